@@ -1,0 +1,128 @@
+using System.Collections;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using FastGeo.Mmdb.Data;
+using FastGeo.Mmdb.Storage;
+using MaxMind.Db;
+
+namespace FastGeo.Mmdb.Binding;
+
+/// <summary>Runs MaxMind.Db's object mapping on this reader's bytes.</summary>
+/// <remarks>
+/// MaxMind.Db's public reader decodes only by address, and only from its own copy of a file. So this class drives
+/// its internal decoder, which is why the package is pinned to one version. Every name is a constant that the
+/// trimmer and the AOT compiler follow. The decoder checks each read against the length given here, and the memory
+/// is kept alive around each call.
+/// </remarks>
+internal sealed class MaxMindDecoder
+{
+    private const string BufferType = "MaxMind.Db.MemoryMapBuffer, MaxMind.Db";
+    private const string DecoderType = "MaxMind.Db.Decoder, MaxMind.Db";
+    private const string CreatorType = "MaxMind.Db.TypeActivatorCreator, MaxMind.Db";
+    private const string ActivatorType = "MaxMind.Db.TypeActivator, MaxMind.Db";
+    private const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    private readonly DataSection _data;
+    private readonly IReadOnlyDictionary<string, object>? _inject;
+    private readonly object _buffer = RuntimeHelpers.GetUninitializedObject(Type.GetType(BufferType, throwOnError: true)!);
+    private readonly object _decoder;
+    private readonly IDictionary _typesMet;
+    private readonly Lock _copyLock = new();
+    private volatile bool _hasInjected;
+
+    public MaxMindDecoder(DataSection data, IReadOnlyDictionary<string, object>? inject)
+    {
+        (_data, _inject) = (data, inject);
+        (Pointer(_buffer), Length(_buffer)) = (data.Source.Address, data.Start + data.Length);
+        _decoder = NewDecoder(_buffer, data.Start, followPointers: true);
+        var creator = Type.GetType(DecoderType, throwOnError: true)!.GetField("_typeActivatorCreator", Members)!.GetValue(_decoder);
+        _typesMet = (IDictionary)Type.GetType(CreatorType, throwOnError: true)!.GetField("_typeConstructors", Members)!.GetValue(creator)!;
+    }
+
+    /// <summary>Whether any type decoded so far, at any depth, takes the network or an injected value.</summary>
+    public bool HasInjected
+    {
+        get
+        {
+            if (_hasInjected)
+                return true;
+
+            var activatorType = Type.GetType(ActivatorType, throwOnError: true)!;
+            var networks = activatorType.GetProperty("NetworkParameters", Members)!;
+            var injected = activatorType.GetProperty("InjectableParameters", Members)!;
+            foreach (DictionaryEntry met in _typesMet)
+            {
+                if (networks.GetValue(met.Value) is Array { Length: > 0 } || injected.GetValue(met.Value) is Array { Length: > 0 })
+                    return _hasInjected = true;
+            }
+
+            return false;
+        }
+    }
+
+    public T Decode<T>(MmdbValue value, MmdbResult? result)
+        where T : class
+    {
+        var source = _data.Source;
+        source.ThrowIfClosed();
+        var offset = value.Offset;
+        var network = result is { } found ? new Network(found.Address.ToIPAddress(), found.PrefixLength) : null;
+        var injectables = Injectables(result);
+        try
+        {
+            return source.Address == 0 ? DecodeCopy<T>(offset, injectables, network) : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
+        }
+        catch (Exception fault) when (fault is InvalidDatabaseException or DeserializationException or InvalidCastException or ArgumentException or OverflowException)
+        {
+            // Damage shows as any of these. Where this reader finds some, it can say where.
+            new DataVerifier(_data).VerifyRecord(offset);
+            throw fault is InvalidDatabaseException
+                ? new MmdbFormatException(_data.Start + offset, fault.Message.TrimEnd('.'), fault)
+                : new MmdbTypeException(value.Path, $"The value does not fit {typeof(T).Name}: {fault.Message}", fault);
+        }
+        finally
+        {
+            GC.KeepAlive(source);
+        }
+    }
+
+    // With no memory to point at, the decoder is pointed at a copy of the one record.
+    private T DecodeCopy<T>(long offset, InjectableValues injectables, Network? network)
+        where T : class
+    {
+        var copy = new InlineCopy(_data);
+        copy.Visit(offset);
+        var pinned = new ByteSource(MemoryBlock.Pin(copy.Bytes), 0, copy.Bytes.Length);
+        lock (_copyLock)
+        {
+            (Pointer(_buffer), Length(_buffer)) = (pinned.Address, pinned.Length);
+            var decoded = Decode<T>(_decoder, 0, out _, injectables, network);
+            GC.KeepAlive(pinned);
+            return decoded;
+        }
+    }
+
+    private InjectableValues Injectables(MmdbResult? result)
+    {
+        var values = new InjectableValues();
+        foreach (var (name, value) in _inject ?? Enumerable.Empty<KeyValuePair<string, object>>())
+            values.AddValue(name, value);
+        if (_inject?.ContainsKey("ip_address") != true)
+            values.AddValue("ip_address", result?.Address.ToString()!);
+        return values;
+    }
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_ptr")]
+    private static extern ref nint Pointer([UnsafeAccessorType(BufferType)] object buffer);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "<Length>k__BackingField")]
+    private static extern ref long Length([UnsafeAccessorType(BufferType)] object buffer);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
+    [return: UnsafeAccessorType(DecoderType)]
+    private static extern object NewDecoder([UnsafeAccessorType(BufferType)] object buffer, long pointerBase, bool followPointers);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method)]
+    private static extern T Decode<T>([UnsafeAccessorType(DecoderType)] object decoder, long offset, out long next, InjectableValues? injectables, Network? network)
+        where T : class;
+}

@@ -1,0 +1,203 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Text;
+using FastGeo.Mmdb.Storage;
+
+namespace FastGeo.Mmdb.Data;
+
+/// <summary>Reads single fields of the data section, or of the metadata, by their offset in it.</summary>
+internal sealed class DataSection(ByteSource source, long start, long length)
+{
+    public ByteSource Source { get; private set; } = source;
+
+    public long Start => start;
+
+    public long Length => length;
+
+    public void Close() => Source = ByteSource.Closed;
+
+    public MmdbFormatException Damaged(long offset, string fault) => new(start + offset, fault);
+
+    /// <summary>Reads a header as it stands, which may be a pointer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Field Read(long offset)
+    {
+        if ((ulong)offset >= (ulong)length)
+            ThrowPastEnd(offset);
+
+        var word = Source.Word(start + offset);
+        var kind = (MmdbKind)(word >> 61);
+        var size = (uint)(word >> 56) & 0x1F;
+        if (kind == Field.Pointer)
+        {
+            var extraBytes = (int)(size >> 3);
+            var target = extraBytes == 3 ? (uint)(word >> 24) : (uint)(word << 5 >> (53 - (8 * extraBytes))) + PointerBias[extraBytes];
+            return new(kind, target, offset + 2 + extraBytes);
+        }
+
+        return kind != 0 && size < 29 ? new(kind, size, offset + 1) : ReadLongHeader(offset, word);
+    }
+
+    /// <summary>Reads the value at an offset, through a pointer if one stands there, and checks its size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Field Resolve(long offset)
+    {
+        var field = Read(offset);
+        if (field.Kind == Field.Pointer)
+            field = Follow(offset, field);
+        if (field.Size > SizeLimit[(int)field.Kind] || field.Size < SizeFloor[(int)field.Kind] || field.End + field.Children > length)
+            ThrowBadSize(offset, field);
+        return field;
+    }
+
+    /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
+    public long Target(long offset) => Read(offset) is { Kind: Field.Pointer } pointer ? pointer.Size : offset;
+
+    /// <summary>Reads a map's key, and moves the offset on to its value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Field ReadKey(ref long offset)
+    {
+        var key = Read(offset);
+        var next = key.Payload + key.Size;
+        if (key.Kind == Field.Pointer)
+            (next, key) = (key.Payload, Follow(offset, key));
+        if (key.Kind != MmdbKind.String || key.Payload + key.Size > length)
+            ThrowBadKey(offset);
+        offset = next;
+        return key;
+    }
+
+    /// <summary>The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Skip(long offset)
+    {
+        var field = Read(offset);
+        return field.Kind == Field.Pointer ? field.Payload : SkipInline(field);
+    }
+
+    /// <summary>The offset of the value under a key, or -1.</summary>
+    public long Find(Field map, ReadOnlySpan<byte> key, out int ordinal)
+    {
+        var offset = map.Payload;
+        for (var entry = 0; entry < map.Size; entry++)
+        {
+            var candidate = ReadKey(ref offset);
+            if (candidate.Size == key.Length && PayloadEquals(candidate, key))
+            {
+                ordinal = entry;
+                return offset;
+            }
+
+            offset = Skip(offset);
+        }
+
+        return ordinal = -1;
+    }
+
+    public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes)
+    {
+        if (field.Size != bytes.Length)
+            return false;
+
+        var position = start + field.Payload;
+        for (; bytes.Length >= 8; bytes = bytes[8..], position += 8)
+        {
+            if (Source.Word(position) != BinaryPrimitives.ReadUInt64BigEndian(bytes))
+                return false;
+        }
+
+        var word = Source.Word(position);
+        foreach (var expected in bytes)
+        {
+            if (word >> 56 != expected)
+                return false;
+            word <<= 8;
+        }
+
+        return true;
+    }
+
+    public void CopyPayload(Field field, Span<byte> destination) => Source.CopyTo(start + field.Payload, destination[..(int)field.Size]);
+
+    public byte[] GetBytes(Field field) => Source.ToArray(start + field.Payload, (int)field.Size);
+
+    public string GetString(Field field)
+    {
+        var buffer = ArrayPool<byte>.Shared.Rent((int)field.Size);
+        CopyPayload(field, buffer);
+        var text = Encoding.UTF8.GetString(buffer, 0, (int)field.Size);
+        ArrayPool<byte>.Shared.Return(buffer);
+        return text;
+    }
+
+    /// <summary>A payload of up to eight bytes as a big-endian number.</summary>
+    public ulong GetBits(Field field) => field.Size == 0 ? 0 : Source.Word(start + field.Payload) >> (64 - (8 * (int)field.Size));
+
+    public UInt128 GetWideBits(Field field) => field.Size <= 8
+        ? GetBits(field)
+        : new UInt128(GetBits(field with { Size = field.Size - 8 }), Source.Word(start + field.End - 8));
+
+    public double GetDouble(Field field) => BitConverter.UInt64BitsToDouble(GetBits(field));
+
+    public float GetSingle(Field field) => BitConverter.UInt32BitsToSingle((uint)GetBits(field));
+
+    private static ReadOnlySpan<uint> PointerBias => [0, 2048, 526336];
+
+    // The sizes that each type may have, by type number.
+    private static ReadOnlySpan<uint> SizeFloor => [0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4];
+
+    private static ReadOnlySpan<uint> SizeLimit => [0, 0, ~0u, 8, ~0u, 2, 4, ~0u, 4, 8, 16, ~0u, 0, 0, 1, 4];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Field Follow(long offset, Field pointer)
+    {
+        if (pointer.Size >= length)
+            ThrowBadPointer(offset, "outside the data section");
+        var field = Read(pointer.Size);
+        if (field.Kind == Field.Pointer)
+            ThrowBadPointer(offset, "to another pointer");
+        return field;
+    }
+
+    private long SkipInline(Field field)
+    {
+        for (var pending = field.Children; pending > 0; pending += field.Children - 1)
+            field = Read(field.End);
+        return field.End;
+    }
+
+    private Field ReadLongHeader(long offset, ulong word)
+    {
+        var kind = (MmdbKind)(word >> 61);
+        var size = (uint)(word >> 56) & 0x1F;
+        var payload = offset + 1;
+        word <<= 8;
+        if (kind == 0)
+        {
+            kind = (MmdbKind)(word >> 56) + 7;
+            if (kind is not ((>= MmdbKind.Int32 and <= MmdbKind.Array) or MmdbKind.Boolean or MmdbKind.Float))
+                throw Damaged(offset, $"type {(int)kind} is not a type of value");
+            word <<= 8;
+            payload++;
+        }
+
+        return size switch
+        {
+            29 => new(kind, 29 + (uint)(word >> 56), payload + 1),
+            30 => new(kind, 285 + (uint)(word >> 48), payload + 2),
+            31 => new(kind, 65821 + (uint)(word >> 40), payload + 3),
+            _ => new(kind, size, payload),
+        };
+    }
+
+    private void ThrowPastEnd(long offset) => throw Damaged(offset, "a value starts past the end of its section");
+
+    private void ThrowBadPointer(long offset, string where) => throw Damaged(offset, $"a pointer leads {where}");
+
+    private void ThrowBadKey(long offset) => throw Damaged(offset, "a map key is not a whole string");
+
+    private void ThrowBadSize(long offset, Field field) => throw Damaged(Target(offset), field.End + field.Children > length
+        ? $"a value of type {field.Kind} and size {field.Size} runs past the end of its section"
+        : $"a value of type {field.Kind} cannot have size {field.Size}");
+}

@@ -1,0 +1,107 @@
+using System.Buffers.Binary;
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+using System.Text;
+
+namespace FastGeo.Mmdb;
+
+/// <summary>An IPv4 or IPv6 address that parses, masks and prints without allocating.</summary>
+public readonly record struct MmdbAddress
+{
+    /// <summary>The most bytes that <see cref="Format"/> writes.</summary>
+    public const int MaxTextLength = 39;
+
+    // The bits are aligned left for both families, so that bit N of a prefix is in the same place in each.
+    internal MmdbAddress(ulong high, ulong low, bool isIPv6) => (High, Low, IsIPv6) = (high, low, isIPv6);
+
+    /// <summary>Reads 4 or 16 bytes in network order.</summary>
+    /// <exception cref="MmdbAddressException">There are neither 4 nor 16 bytes.</exception>
+    public MmdbAddress(ReadOnlySpan<byte> bytes) => this = bytes.Length switch
+    {
+        4 => FromIPv4(BinaryPrimitives.ReadUInt32BigEndian(bytes)),
+        16 => new(BinaryPrimitives.ReadUInt64BigEndian(bytes), BinaryPrimitives.ReadUInt64BigEndian(bytes[8..]), true),
+        _ => throw new MmdbAddressException($"An IP address has 4 or 16 bytes, not {bytes.Length}."),
+    };
+
+    /// <summary>Converts an <see cref="IPAddress"/>, dropping its zone.</summary>
+    public MmdbAddress(IPAddress address)
+    {
+        ArgumentNullException.ThrowIfNull(address);
+        Span<byte> bytes = stackalloc byte[16];
+        address.TryWriteBytes(bytes, out var length);
+        this = new(bytes[..length]);
+    }
+
+    /// <summary>Whether this is an IPv6 address. <c>::ffff:1.2.3.4</c> is one; see <see cref="Unmap"/>.</summary>
+    public bool IsIPv6 { get; }
+
+    internal ulong High { get; }
+
+    internal ulong Low { get; }
+
+    /// <summary>Parses an address as <see cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/> does.</summary>
+    /// <exception cref="MmdbAddressException">The text is not an address.</exception>
+    public static MmdbAddress Parse(ReadOnlySpan<char> text) =>
+        TryParse(text, out var address, out var problem) ? address : throw new MmdbAddressException(problem);
+
+    /// <summary>
+    /// Parses an address as people paste it: with spaces around it, brackets, a port or a zone. Forms that other
+    /// parsers read as some other address (<c>1.2</c>, <c>0x7f.1</c>, <c>010.1.1.1</c>) are refused.
+    /// </summary>
+    /// <param name="utf8">The text.</param>
+    /// <param name="address">The address, on success.</param>
+    /// <param name="problem">A sentence that names the cause, on failure. It never quotes the text.</param>
+    public static bool TryParse(ReadOnlySpan<byte> utf8, out MmdbAddress address, [NotNullWhen(false)] out string? problem) =>
+        (problem = AddressParser.Parse(utf8, out address)) is null;
+
+    /// <inheritdoc cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/>
+    public static bool TryParse(ReadOnlySpan<char> text, out MmdbAddress address, [NotNullWhen(false)] out string? problem)
+    {
+        Span<byte> utf8 = stackalloc byte[256];
+        if (Encoding.UTF8.TryGetBytes(text.Trim(), utf8, out var length))
+            return TryParse(utf8[..length], out address, out problem);
+        (address, problem) = (default, AddressParser.NotAnAddress);
+        return false;
+    }
+
+    /// <summary>The IPv4 address inside <c>::ffff:a.b.c.d</c>. Any other address is returned as it is.</summary>
+    public MmdbAddress Unmap() => IsIPv6 && High == 0 && Low >> 32 == 0xFFFF ? FromIPv4((uint)Low) : this;
+
+    /// <summary>The first address of the network of this length that holds this address.</summary>
+    public MmdbAddress Mask(int prefixLength)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)prefixLength, IsIPv6 ? 128u : 32u, nameof(prefixLength));
+        return prefixLength switch
+        {
+            0 => new(0, 0, IsIPv6),
+            <= 64 => new(High & (ulong.MaxValue << (64 - prefixLength)), 0, IsIPv6),
+            _ => new(High, Low & (ulong.MaxValue << (128 - prefixLength)), IsIPv6),
+        };
+    }
+
+    /// <summary>Writes the canonical text (RFC 5952) and returns its length.</summary>
+    /// <param name="utf8">Room for at least <see cref="MaxTextLength"/> bytes. Those after the text may be overwritten.</param>
+    public int Format(Span<byte> utf8)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(utf8.Length, MaxTextLength, nameof(utf8));
+        return AddressFormatter.Format(this, utf8);
+    }
+
+    /// <summary>Converts to an <see cref="IPAddress"/>.</summary>
+    public IPAddress ToIPAddress()
+    {
+        Span<byte> bytes = stackalloc byte[16];
+        BinaryPrimitives.WriteUInt64BigEndian(bytes, High);
+        BinaryPrimitives.WriteUInt64BigEndian(bytes[8..], Low);
+        return new IPAddress(IsIPv6 ? bytes : bytes[..4]);
+    }
+
+    /// <summary>The canonical text (RFC 5952).</summary>
+    public override string ToString()
+    {
+        Span<byte> utf8 = stackalloc byte[MaxTextLength];
+        return Encoding.ASCII.GetString(utf8[..Format(utf8)]);
+    }
+
+    internal static MmdbAddress FromIPv4(uint bits) => new((ulong)bits << 32, 0, false);
+}

@@ -1,0 +1,69 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+using FastGeo.Mmdb.Binding;
+using FastGeo.Mmdb.Data;
+
+namespace FastGeo.Mmdb;
+
+/// <summary>Decodes the values of one reader to <typeparamref name="T"/>. Safe to share between threads.</summary>
+/// <remarks>A value that does not fit the type throws <see cref="MmdbTypeException"/>.</remarks>
+public sealed class MmdbBinding<T>
+{
+    private readonly MmdbReader _reader;
+    private readonly DataSection _data;
+    private readonly MaxMindDecoder _decoder;
+    private readonly Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> _decode;
+
+    // An offset has one slot, and the latest object to want a slot takes it.
+    private readonly Entry?[] _cache;
+
+    internal MmdbBinding(MmdbReader reader, DataSection data, Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> decode, MmdbBindingOptions options)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(options.CacheSize);
+        (_reader, _data, _decode) = (reader, data, decode);
+        _decoder = new(data, options.Inject);
+        _cache = new Entry[options.CacheSize];
+    }
+
+    /// <summary>The record of an address, or the default of <typeparamref name="T"/> if it has none.</summary>
+    public T? Find(IPAddress address) => TryDecode(_reader.Lookup(address), out var record) ? record : default;
+
+    /// <inheritdoc cref="Find(IPAddress)"/>
+    public T? Find(ReadOnlySpan<char> address) => TryDecode(_reader.Lookup(address), out var record) ? record : default;
+
+    /// <summary>Decodes the record of a lookup, with its address and network injected. False for a miss.</summary>
+    public bool TryDecode(MmdbResult result, [MaybeNullWhen(false)] out T record)
+    {
+        record = result.Found ? Decode(result.Record, result) : default;
+        return result.Found;
+    }
+
+    /// <summary>Decodes any value of the reader, such as one part of a record. It has no address or network to inject.</summary>
+    public T Decode(MmdbValue value) =>
+        value.Exists ? Decode(value, null) : throw new MmdbTypeException(value.Path, $"There is no value to decode to {typeof(T).Name}.");
+
+    /// <summary>Lists networks as <see cref="MmdbReader.Networks"/> does, with their records decoded.</summary>
+    public IEnumerable<(IPNetwork Network, T Record)> Networks(IPNetwork? within = null, bool includeAliases = false) =>
+        _reader.Networks(within, includeAliases).Select(each => (each.Network, Decode(each.Record, each)));
+
+    private T Decode(MmdbValue value, MmdbResult? result)
+    {
+        if (value.Data != _data)
+            throw new ArgumentException("The value does not belong to this binding's reader.", nameof(value));
+        if (_cache.Length == 0)
+            return _decode(_decoder, value, result);
+
+        _data.Source.ThrowIfClosed();
+        var offset = result?.Offset ?? value.Offset;
+        ref var slot = ref _cache[(ulong)((uint)offset * 0x9E3779B1) * (ulong)_cache.Length >> 32];
+        if (Volatile.Read(ref slot) is { } entry && entry.Offset == offset)
+            return entry.Value;
+
+        var decoded = _decode(_decoder, value, result);
+        if (!_decoder.HasInjected)
+            Volatile.Write(ref slot, new(offset, decoded));
+        return decoded;
+    }
+
+    private sealed record Entry(long Offset, T Value);
+}

@@ -1,0 +1,111 @@
+using FastGeo.Mmdb.Data;
+using FastGeo.Mmdb.Storage;
+
+namespace FastGeo.Mmdb;
+
+/// <summary>What a database says about itself.</summary>
+public sealed class MmdbMetadata
+{
+    private const int SearchedBytes = 128 * 1024;
+
+    private MmdbMetadata(DataSection section, long markerPosition)
+    {
+        (Section, MarkerPosition) = (section, markerPosition);
+        var raw = Raw;
+        raw.EnumerateMap();
+        BinaryFormatMajorVersion = Required("binary_format_major_version").GetInteger<int>();
+        BinaryFormatMinorVersion = raw["binary_format_minor_version"] is { Exists: true } minor ? minor.GetInteger<int>() : 0;
+        NodeCount = Required("node_count").GetInteger<uint>();
+        RecordSize = Required("record_size").GetInteger<int>();
+        IPVersion = Required("ip_version").GetInteger<int>();
+        BuildEpoch = Required("build_epoch").GetInteger<ulong>();
+        DatabaseType = Required("database_type").GetString();
+        Languages = [.. raw["languages"].EnumerateArray().Select(language => language.GetString())];
+        Description = raw["description"].EnumerateMap().Select(entry => (Key: entry.Key.GetString(), Value: entry.Value.GetString())).DistinctBy(entry => entry.Key).ToDictionary();
+
+        MmdbValue Required(string key) => raw[key] is { Exists: true } value ? value : throw section.Damaged(0, $"the metadata has no {key}");
+    }
+
+    /// <summary>The major version of the file format, which is always 2.</summary>
+    public int BinaryFormatMajorVersion { get; }
+
+    /// <summary>The minor version of the file format.</summary>
+    public int BinaryFormatMinorVersion { get; }
+
+    /// <summary>When the file was built, in seconds since 1970.</summary>
+    public ulong BuildEpoch { get; }
+
+    /// <summary>When the file was built. A time past the year 9999 reads as the end of that year.</summary>
+    public DateTimeOffset BuildTime => DateTimeOffset.FromUnixTimeSeconds((long)Math.Min(BuildEpoch, (ulong)DateTimeOffset.MaxValue.ToUnixTimeSeconds()));
+
+    /// <summary>The vendor's name for the shape of the records, such as <c>GeoLite2-City</c>.</summary>
+    public string DatabaseType { get; }
+
+    /// <summary>A description for each language code.</summary>
+    public IReadOnlyDictionary<string, string> Description { get; }
+
+    /// <summary>The languages in which records may have names.</summary>
+    public IReadOnlyList<string> Languages { get; }
+
+    /// <summary>4 if the file holds only IPv4, and 6 if it can hold both families.</summary>
+    public int IPVersion { get; }
+
+    /// <summary>The number of nodes in the search tree.</summary>
+    public long NodeCount { get; }
+
+    /// <summary>The bits in each half of a node: 24, 28 or 32.</summary>
+    public int RecordSize { get; }
+
+    /// <summary>The bytes in one node.</summary>
+    public int NodeByteSize => RecordSize / 4;
+
+    /// <summary>The bytes in the search tree.</summary>
+    public long SearchTreeSize => NodeCount * NodeByteSize;
+
+    /// <summary>The metadata as the file has it, with any keys that the vendor added. It stays readable after Dispose.</summary>
+    public MmdbValue Raw => new(Section, 0);
+
+    internal DataSection Section { get; }
+
+    internal long MarkerPosition { get; }
+
+    private static ReadOnlySpan<byte> Marker => [0xAB, 0xCD, 0xEF, (byte)'M', (byte)'a', (byte)'x', (byte)'M', (byte)'i', (byte)'n', (byte)'d', (byte)'.', (byte)'c', (byte)'o', (byte)'m'];
+
+    internal static MmdbMetadata Read(ByteSource source)
+    {
+        var tailStart = Math.Max(0, source.Length - SearchedBytes);
+        var tail = source.ToArray(tailStart, (int)(source.Length - tailStart));
+        var head = source.ToArray(0, (int)Math.Min(source.Length, 1024));
+        var marker = tail.AsSpan().LastIndexOf(Marker);
+
+        // A plain tar, or a zip that stores without compressing, has the marker near its end too.
+        if (marker < 0 || FileDiagnosis.IsZip(head) || FileDiagnosis.IsTar(head))
+            throw FileDiagnosis.NotADatabase(head, tail);
+
+        var copy = tail[(marker + Marker.Length)..];
+        var start = source.Length - copy.Length;
+        try
+        {
+            var section = new DataSection(new(MemoryBlock.Pin(copy), 0, copy.Length), 0, copy.Length);
+            new DataVerifier(section).VerifyRecord(0);
+            return new MmdbMetadata(section, tailStart + marker).Checked();
+        }
+        catch (MmdbFormatException fault)
+        {
+            throw new MmdbFormatException(start + fault.Position.GetValueOrDefault(), $"{fault.Fault} (the metadata is cut short or damaged)", fault);
+        }
+        catch (MmdbTypeException fault)
+        {
+            throw new MmdbFormatException(start, $"the metadata{(fault.Path.Length > 0 ? $"'s {fault.Path}" : "")} has the wrong type", fault);
+        }
+    }
+
+    private MmdbMetadata Checked() => this switch
+    {
+        { BinaryFormatMajorVersion: not 2 } => throw Section.Damaged(0, $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read"),
+        { RecordSize: not (24 or 28 or 32) } => throw Section.Damaged(0, $"record_size is {RecordSize}, not 24, 28 or 32"),
+        { IPVersion: not (4 or 6) } => throw Section.Damaged(0, $"ip_version is {IPVersion}, not 4 or 6"),
+        _ when SearchTreeSize + 16 > MarkerPosition => throw Section.Damaged(0, $"a tree of {NodeCount} nodes does not fit in the file"),
+        _ => this,
+    };
+}

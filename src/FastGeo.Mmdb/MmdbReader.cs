@@ -1,0 +1,152 @@
+using System.Net;
+using System.Runtime.CompilerServices;
+using FastGeo.Mmdb.Data;
+using FastGeo.Mmdb.Storage;
+using FastGeo.Mmdb.Tree;
+using Microsoft.Win32.SafeHandles;
+
+namespace FastGeo.Mmdb;
+
+/// <summary>Reads a MaxMind DB file. One reader serves any number of threads, and takes no lock.</summary>
+public sealed class MmdbReader : IDisposable
+{
+    private readonly DataSection _data;
+    private SearchTree? _tree;
+
+    private MmdbReader(ByteSource source)
+    {
+        try
+        {
+            Metadata = MmdbMetadata.Read(source);
+            var dataStart = Metadata.SearchTreeSize + SearchTree.SeparatorLength;
+            _data = new(source, dataStart, Metadata.MarkerPosition - dataStart);
+            _tree = new(source, Metadata, _data);
+            Length = source.Length;
+        }
+        catch
+        {
+            source.CloseFile();
+            throw;
+        }
+    }
+
+    /// <summary>What the database says about itself.</summary>
+    public MmdbMetadata Metadata { get; }
+
+    /// <summary>The size of the database in bytes, unpacked.</summary>
+    public long Length { get; }
+
+    private SearchTree Tree => _tree ?? throw new ObjectDisposedException(nameof(MmdbReader));
+
+    /// <summary>Opens a <c>.mmdb</c>, <c>.mmdb.gz</c> or <c>.tar.gz</c> file. Its content decides which it is, not its name.</summary>
+    /// <exception cref="MmdbFormatException">The file is not a database. The message says what it is, where that can be told.</exception>
+    public static MmdbReader Open(string path, MmdbMode mode = MmdbMode.Map) => new(SourceOpener.Open(path, mode));
+
+    /// <summary>Opens a file by its handle, which stays the caller's. Only <see cref="MmdbMode.File"/> needs it to stay open.</summary>
+    /// <exception cref="MmdbFormatException">The file is not a database.</exception>
+    public static MmdbReader Open(SafeFileHandle file, MmdbMode mode = MmdbMode.Map)
+    {
+        ArgumentNullException.ThrowIfNull(file);
+        return new(SourceOpener.Open(file, mode, ownsFile: false));
+    }
+
+    /// <summary>Reads a stream from its position to its end into a snapshot, and leaves it open.</summary>
+    /// <exception cref="MmdbFormatException">The stream is not a database.</exception>
+    public static MmdbReader Open(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        return new(SourceOpener.Open(stream));
+    }
+
+    /// <summary>Reads bytes where they are, without a copy. They must not change while the reader is in use.</summary>
+    /// <exception cref="MmdbFormatException">The bytes are not a database.</exception>
+    public static MmdbReader Open(ReadOnlyMemory<byte> bytes) => new(SourceOpener.Open(bytes));
+
+    /// <summary>Finds the network and record of an address, without allocating.</summary>
+    /// <exception cref="MmdbAddressFamilyException">The address is IPv6 and the file holds only IPv4.</exception>
+    /// <exception cref="MmdbFormatException">The search tree is damaged.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public MmdbResult Lookup(MmdbAddress address) => Tree.Lookup(address);
+
+    /// <inheritdoc cref="Lookup(MmdbAddress)"/>
+    public MmdbResult Lookup(IPAddress address) => Lookup(new MmdbAddress(address));
+
+    /// <summary>Finds the network and record of an address given as text.</summary>
+    /// <exception cref="MmdbAddressException">The text is not an address.</exception>
+    public MmdbResult Lookup(ReadOnlySpan<char> address) => Lookup(MmdbAddress.Parse(address));
+
+    /// <summary>Finds the network and record of an address given as 4 or 16 bytes in network order.</summary>
+    /// <exception cref="MmdbAddressException">There are neither 4 nor 16 bytes.</exception>
+    public MmdbResult Lookup(ReadOnlySpan<byte> address) => Lookup(new MmdbAddress(address));
+
+    /// <summary>The record or nested value at an offset that this same file gave out.</summary>
+    public MmdbValue ValueAt(long offset)
+    {
+        _data.Source.ThrowIfClosed();
+        ArgumentOutOfRangeException.ThrowIfNegative(offset);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(offset, Math.Min(_data.Length, 1L << 32));
+        return new(_data, (uint)offset);
+    }
+
+    /// <summary>Lists the networks that have a record, lazily and in address order. IPv4 networks come first, as IPv4.</summary>
+    /// <param name="within">Only networks in this prefix. A prefix inside one network gives that network.</param>
+    /// <param name="includeAliases">
+    /// Also list the IPv6 ranges that lead into the IPv4 tree, such as <c>2002::/16</c>. A prefix at or inside an
+    /// alias is listed either way.
+    /// </param>
+    /// <exception cref="MmdbAddressFamilyException">The prefix is IPv6 and the file holds only IPv4.</exception>
+    public IEnumerable<MmdbResult> Networks(IPNetwork? within = null, bool includeAliases = false)
+    {
+        (MmdbAddress, int)? prefix = within is { } network ? (new(network.BaseAddress), network.PrefixLength) : null;
+
+        // Made here as well, so that a wrong prefix throws from this call and not from the first step.
+        _ = new NetworkWalk(Tree, prefix, includeAliases);
+        return Enumerate();
+
+        IEnumerable<MmdbResult> Enumerate()
+        {
+            for (var walk = new NetworkWalk(Tree, prefix, includeAliases); walk.TryNext(out var next);)
+            {
+                _data.Source.ThrowIfClosed();
+                yield return next;
+            }
+        }
+    }
+
+    /// <summary>Decodes records to your own class or record, marked up with MaxMind.Db's attributes. Keep the binding and reuse it.</summary>
+    public MmdbBinding<T> Bind<T>(MmdbBindingOptions? options = null)
+        where T : class => Bind<T, T>(record => record, options);
+
+    /// <summary>Decodes records to <typeparamref name="TRecord"/> and converts each. A cache holds the converted results.</summary>
+    public MmdbBinding<T> Bind<TRecord, T>(Func<TRecord, T> convert, MmdbBindingOptions? options = null)
+        where TRecord : class
+    {
+        ArgumentNullException.ThrowIfNull(convert);
+        return new(this, _data, (decoder, value, result) => convert(decoder.Decode<TRecord>(value, result)), options ?? new());
+    }
+
+    /// <summary>Checks the separator, the search tree and every record. Opening has checked the metadata.</summary>
+    /// <param name="progress">Told now and then what share is done, from 0 to 1.</param>
+    /// <param name="cancellationToken">Stops the check.</param>
+    /// <exception cref="MmdbFormatException">The first fault found, with its position.</exception>
+    public void Verify(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        var tree = Tree;
+        var separator = _data.Source.ToArray(Metadata.SearchTreeSize, SearchTree.SeparatorLength);
+        if (separator.AsSpan().IndexOfAnyExcept((byte)0) is >= 0 and var index)
+            throw new MmdbFormatException(Metadata.SearchTreeSize + index, "the separator between the search tree and the data is not all zeros");
+        new TreeVerifier(tree, new(_data), progress, cancellationToken).Verify();
+    }
+
+    /// <summary>
+    /// Ends the use of this reader and of its values. A read that is under way either finishes or throws
+    /// <see cref="ObjectDisposedException"/>. The memory or mapping goes at a later garbage collection.
+    /// </summary>
+    public void Dispose()
+    {
+        var source = _data.Source;
+        _tree = null;
+        _data.Close();
+        source.CloseFile();
+    }
+}

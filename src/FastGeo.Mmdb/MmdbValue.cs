@@ -1,0 +1,166 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Json;
+using FastGeo.Mmdb.Data;
+
+namespace FastGeo.Mmdb;
+
+/// <summary>
+/// A value in a database, read only as far as it is asked about. A step to a key or index that is not there gives
+/// a value of kind <see cref="MmdbKind.None"/>, so steps can be chained and checked once at the end.
+/// </summary>
+/// <remarks>Any read may throw <see cref="MmdbFormatException"/>, or <see cref="ObjectDisposedException"/> after the reader is disposed.</remarks>
+public readonly partial struct MmdbValue
+{
+    private readonly DataSection? _data;
+    private readonly long _position;
+    private readonly Trail _trail;
+
+    internal MmdbValue(DataSection data, uint offset) => (_data, _position, _trail) = (data, offset, new(offset, 0, 0));
+
+    private MmdbValue(DataSection? data, long position, Trail trail) => (_data, _position, _trail) = (data, position, trail);
+
+    /// <summary>Whether there is a value here.</summary>
+    public bool Exists => _data is not null && _position >= 0;
+
+    /// <summary>The type of the value.</summary>
+    public MmdbKind Kind => Field.Kind;
+
+    /// <summary>
+    /// Where the value lies in the data section, or -1 for none. Values with one offset are one value, which makes
+    /// it a key for caches, but only within the file that it came from.
+    /// </summary>
+    public long Offset => Exists ? _data!.Target(_position) : -1;
+
+    /// <summary>The entries of a map or array, the bytes of a string or of bytes, and otherwise 0.</summary>
+    public int Length => Field is { Kind: MmdbKind.Map or MmdbKind.Array or MmdbKind.String or MmdbKind.Bytes } sized ? (int)sized.Size : 0;
+
+    internal DataSection? Data => _data;
+
+    internal string Path => _data is null ? "" : _trail.ToPath(_data);
+
+    private Field Field
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Exists ? _data!.Resolve(_position) : default;
+    }
+
+    private MmdbValue Missing => new(_data, -1, _trail);
+
+    /// <summary>The value under a key, or none if this is not a map that has it.</summary>
+    public MmdbValue this[string key]
+    {
+        [SkipLocalsInit]
+        get
+        {
+            ArgumentNullException.ThrowIfNull(key);
+            Span<byte> utf8 = stackalloc byte[128];
+            return Encoding.UTF8.TryGetBytes(key, utf8, out var length) ? this[utf8[..length]] : this[Encoding.UTF8.GetBytes(key)];
+        }
+    }
+
+    /// <summary>The value under a UTF-8 key, or none if this is not a map that has it.</summary>
+    public MmdbValue this[ReadOnlySpan<byte> utf8Key] =>
+        Field is { Kind: MmdbKind.Map } map && _data!.Find(map, utf8Key, out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
+
+    /// <summary>The item at an index, or none if this is not an array that has it. A negative index counts from the end.</summary>
+    public MmdbValue this[int index]
+    {
+        get
+        {
+            var array = Field;
+            if (index < 0)
+                index += (int)array.Size;
+            if (array.Kind != MmdbKind.Array || (uint)index >= array.Size)
+                return Missing;
+
+            var position = array.Payload;
+            for (var skipped = 0; skipped < index; skipped++)
+                position = _data!.Skip(position);
+            return Child(position, index);
+        }
+    }
+
+    /// <summary>The value at the end of a path, or none.</summary>
+    public MmdbValue this[MmdbPath path]
+    {
+        get
+        {
+            ArgumentNullException.ThrowIfNull(path);
+            var value = this;
+            foreach (var (key, index) in path.Steps)
+                value = index is not null && value.Kind == MmdbKind.Array ? value[index.Value] : value[key];
+            return value;
+        }
+    }
+
+    /// <summary>The keys and values of a map, in the file's order. Where there is no value there are no entries.</summary>
+    /// <exception cref="MmdbTypeException">The value is not a map.</exception>
+    public MmdbMapEnumerator EnumerateMap() => new(this, Exists ? Require(MmdbKind.Map) : default);
+
+    /// <summary>The items of an array. Where there is no value there are no items.</summary>
+    /// <exception cref="MmdbTypeException">The value is not an array.</exception>
+    public MmdbArrayEnumerator EnumerateArray() => new(this, Exists ? Require(MmdbKind.Array) : default);
+
+    /// <summary>
+    /// Decodes the whole value: a map to <c>Dictionary&lt;string, object&gt;</c>, an array to <c>List&lt;object&gt;</c>,
+    /// a scalar to the .NET type of its kind, and no value to null.
+    /// </summary>
+    public object? ToObject()
+    {
+        if (!Exists)
+            return null;
+        var walk = new ObjectWalk(_data!);
+        walk.Visit(_position);
+        return walk.Result;
+    }
+
+    /// <summary>
+    /// Writes the whole value as JSON, and null for no value. Bytes become base64 and a 128-bit integer a decimal
+    /// string. Numbers that JSON cannot hold become <c>"Infinity"</c>, <c>"-Infinity"</c> and <c>"NaN"</c>.
+    /// </summary>
+    public void WriteTo(Utf8JsonWriter writer)
+    {
+        ArgumentNullException.ThrowIfNull(writer);
+        if (Exists)
+            new JsonWalk(_data!, writer).Visit(_position);
+        else
+            writer.WriteNullValue();
+    }
+
+    /// <summary>A string's text, the JSON of any other value, and empty text for no value.</summary>
+    public override string ToString()
+    {
+        if (!Exists)
+            return "";
+        if (TryGetString(out var text))
+            return text;
+
+        using var buffer = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(buffer))
+            WriteTo(writer);
+        return Encoding.UTF8.GetString(buffer.ToArray());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal MmdbValue Child(long position, int ordinal)
+    {
+        if (_trail.Depth >= RecordCost.MaxDepth)
+            throw RecordCost.TooDeep(_data!, position);
+        return new(_data, position, _trail.Into(ordinal));
+    }
+
+    private Field Require(MmdbKind kind) => Field is var field && field.Kind == kind ? field : throw WrongType(kind.ToString());
+
+    private MmdbTypeException WrongType(string wanted)
+    {
+        var path = Path;
+        var place = path.Length == 0 ? "the record" : $"\"{path}\"";
+        return new(path, this switch
+        {
+            { _data: null } => $"There is no record, so there is no {wanted} to read.",
+            { Exists: false } => $"The key or index asked for is not in {place}, so there is no {wanted} to read.",
+            _ => $"The value of {place} is of type {Kind}, and cannot be read as {wanted}.",
+        });
+    }
+}

@@ -1,0 +1,106 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace FastGeo.Mmdb.Storage;
+
+/// <summary>The bytes of one database, in memory or behind a file handle.</summary>
+/// <remarks>
+/// What keeps the pointer safe: every read checks its range first; no span over the memory leaves this class; and
+/// only the finalizer of <see cref="MemoryBlock"/> frees the memory, which each read holds off with
+/// <see cref="GC.KeepAlive"/>. The range check also picks the slow path, since a source without memory has no
+/// bytes in range. So the other modes cost the mapped one nothing.
+/// </remarks>
+internal sealed unsafe class ByteSource
+{
+    private readonly byte* _start;
+    private readonly ulong _wordLimit;
+    private readonly MemoryBlock? _block;
+    private readonly SafeFileHandle? _file;
+    private readonly bool _ownsFile;
+
+    public ByteSource(MemoryBlock block, long start, long length)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(start | length);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, block.Length - start);
+        _block = block;
+        _start = block.Start + start;
+        _wordLimit = (ulong)Math.Max(0, length - 7);
+        Length = length;
+    }
+
+    public ByteSource(SafeFileHandle file, bool ownsFile) => (_file, _ownsFile, Length) = (file, ownsFile, RandomAccess.GetLength(file));
+
+    private ByteSource()
+    {
+    }
+
+    /// <summary>Stands in after Dispose, so that values which callers still hold do not keep the memory.</summary>
+    public static ByteSource Closed { get; } = new();
+
+    public long Length { get; }
+
+    /// <summary>Where the bytes are, or zero for a file. The caller keeps this source alive while it reads there.</summary>
+    public nint Address => (nint)_start;
+
+    /// <summary>The eight bytes at a position, big-endian, with zeros for those past the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Word(long position)
+    {
+        if ((ulong)position >= _wordLimit)
+            return CopiedWord(position);
+        var word = Unsafe.ReadUnaligned<ulong>(_start + position);
+        GC.KeepAlive(this);
+        return BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
+    }
+
+    public void CopyTo(long position, Span<byte> destination)
+    {
+        if (position < 0 || destination.Length > Length - position)
+            throw Unreadable(position);
+        if (_block is not null)
+        {
+            new ReadOnlySpan<byte>(_start + position, destination.Length).CopyTo(destination);
+            GC.KeepAlive(this);
+            return;
+        }
+
+        while (!destination.IsEmpty)
+        {
+            var read = RandomAccess.Read(_file!, destination, position);
+            if (read == 0)
+                throw Unreadable(position);
+            destination = destination[read..];
+            position += read;
+        }
+    }
+
+    public byte[] ToArray(long position, int length)
+    {
+        var bytes = new byte[length];
+        CopyTo(position, bytes);
+        return bytes;
+    }
+
+    public void ThrowIfClosed() => ObjectDisposedException.ThrowIf(this == Closed, typeof(MmdbReader));
+
+    public void CloseFile()
+    {
+        if (_ownsFile)
+            _file?.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private ulong CopiedWord(long position)
+    {
+        Span<byte> bytes = stackalloc byte[8];
+        CopyTo(position, bytes[..(int)Math.Clamp(Length - position, 1, 8)]);
+        return BinaryPrimitives.ReadUInt64BigEndian(bytes);
+    }
+
+    private MmdbFormatException Unreadable(long position)
+    {
+        ThrowIfClosed();
+        return new(position, "the file ends before the value does");
+    }
+}

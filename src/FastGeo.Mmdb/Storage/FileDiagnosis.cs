@@ -1,0 +1,53 @@
+using System.Text;
+
+namespace FastGeo.Mmdb.Storage;
+
+/// <summary>Says what a file is when it is not a MaxMind DB.</summary>
+internal static class FileDiagnosis
+{
+    public static MmdbFormatException Empty() => new("The file is empty. Download it again.");
+
+    public static bool IsZip(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+
+    public static bool IsTar(ReadOnlySpan<byte> head) => head.Length > 262 && head[257..].StartsWith("ustar"u8);
+
+    public static MmdbFormatException NotADatabase(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+    {
+        var (kind, advice) = Recognise(head, tail);
+        return new(kind is null
+            ? "The file has no MaxMind DB metadata at its end: it is cut short, or is not a .mmdb file. Download it again."
+            : $"The file is {kind}, not a MaxMind DB. {advice}");
+    }
+
+    private static (string? Kind, string Advice) Recognise(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+    {
+        const string Unpack = "Unpack it, and open the .mmdb file inside.";
+        const string OtherEdition = "Download the .mmdb edition.";
+        const string FailedDownload = "A download probably failed; read the file to see why.";
+
+        if (IsZip(head))
+            return ("a zip archive", Unpack);
+        if (head.StartsWith("BZh"u8) || head is [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'7', (byte)'z', 0xBC, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..])
+            return ("a bzip2, xz, 7z or zstd archive", Unpack);
+        if (IsTar(head))
+            return ("a tar archive", Unpack);
+
+        // The legacy format ends in three 0xFF bytes and an edition number, with or without a three-byte count.
+        if (tail is [.., 0xFF, 0xFF, 0xFF, _] or [.., 0xFF, 0xFF, 0xFF, _, _, _, _])
+            return ("a legacy GeoIP .dat file", OtherEdition);
+
+        using var reader = new StreamReader(new MemoryStream(head.ToArray()), Encoding.UTF8);
+        var text = reader.ReadToEnd().TrimStart();
+        if (text.Length == 0 || text.Any(character => char.IsControl(character) && !char.IsWhiteSpace(character)))
+            return (null, "");
+        if (text.StartsWith("version https://git-lfs", StringComparison.Ordinal))
+            return ("a Git LFS pointer", "Run \"git lfs pull\".");
+        return text[0] switch
+        {
+            '<' => ("an HTML or XML page", FailedDownload),
+            '{' or '[' => ("JSON text", FailedDownload),
+            _ when text.Split('\n') is [var first, var second, ..] && first.Contains(',') && second.Contains(',') => ("a CSV file", OtherEdition),
+            _ => ("plain text", FailedDownload),
+        };
+    }
+}

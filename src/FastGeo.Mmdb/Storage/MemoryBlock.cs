@@ -1,0 +1,87 @@
+using System.IO.MemoryMappedFiles;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace FastGeo.Mmdb.Storage;
+
+/// <summary>Memory at a fixed address, released once the garbage collector finds that nothing can read it.</summary>
+/// <remarks>
+/// There is no Dispose on purpose: without one, no race can unmap a page under a reader, and readers share no
+/// reference count. Whoever uses <see cref="Start"/> keeps the block alive until the last access.
+/// </remarks>
+internal sealed unsafe partial class MemoryBlock
+{
+    private const int ReadWrite = 0x3, PrivateAnonymous = 0x22, AdviseHugePages = 14;
+
+    private readonly Action _release;
+
+    private MemoryBlock(void* start, long length, Action release)
+    {
+        Start = (byte*)start;
+        Length = length;
+        _release = release;
+        GC.AddMemoryPressure(Pressure);
+    }
+
+    ~MemoryBlock()
+    {
+        _release();
+        GC.RemoveMemoryPressure(Pressure);
+    }
+
+    public byte* Start { get; }
+
+    public long Length { get; }
+
+    private long Pressure => Math.Clamp(Length, 1, int.MaxValue);
+
+    public static MemoryBlock Map(SafeFileHandle file, long length)
+    {
+        using var mapping = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
+        var view = mapping.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
+        return new((void*)view.SafeMemoryMappedViewHandle.DangerousGetHandle(), length, view.Dispose);
+    }
+
+    public static MemoryBlock Pin(ReadOnlyMemory<byte> bytes)
+    {
+        var pin = bytes.Pin();
+        return new(pin.Pointer, bytes.Length, pin.Dispose);
+    }
+
+    /// <summary>Writable private memory. Pages that are never written cost nothing.</summary>
+    public static MemoryBlock Allocate(long length)
+    {
+        var size = checked((nuint)length);
+        if (!OperatingSystem.IsLinux())
+        {
+            var allocated = (nint)NativeMemory.Alloc(size);
+            return new((void*)allocated, length, () => NativeMemory.Free((void*)allocated));
+        }
+
+        // Unlike malloc, a mapping always goes back to the system. Huge pages spare a tree walk its TLB misses.
+        var start = MapPages(0, size, ReadWrite, PrivateAnonymous, -1, 0);
+        if (start == -1)
+            throw new InsufficientMemoryException($"There is no room in memory for a snapshot of {length} bytes.");
+        _ = Advise(start, size, AdviseHugePages);
+        return new((void*)start, length, () => _ = UnmapPages(start, size));
+    }
+
+    /// <summary>Fills the block from a position on, and returns the position at which the block or the stream ended.</summary>
+    public long Fill(Stream stream, long position)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(position);
+        while (position < Length && stream.Read(new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30))) is > 0 and var read)
+            position += read;
+        GC.KeepAlive(this);
+        return position;
+    }
+
+    [LibraryImport("libc", EntryPoint = "mmap")]
+    private static partial nint MapPages(nint address, nuint length, int protection, int flags, int descriptor, nint offset);
+
+    [LibraryImport("libc", EntryPoint = "munmap")]
+    private static partial int UnmapPages(nint address, nuint length);
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(nint address, nuint length, int advice);
+}

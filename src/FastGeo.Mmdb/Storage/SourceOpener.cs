@@ -1,0 +1,113 @@
+using System.Formats.Tar;
+using System.IO.Compression;
+using Microsoft.Win32.SafeHandles;
+
+namespace FastGeo.Mmdb.Storage;
+
+/// <summary>Turns a file, a stream or bytes into a <see cref="ByteSource"/>, unpacking gzip and tar on the way.</summary>
+internal static class SourceOpener
+{
+    private const long AutoSnapshotLimit = 1L << 30;
+    private const long UnpackedLimit = 4L << 30;
+    private const long FirstGuess = 256L << 20;
+
+    public static ByteSource Open(string path, MmdbMode mode)
+    {
+        var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        var handleInUse = false;
+        try
+        {
+            var source = stream.CanSeek ? Open(stream.SafeFileHandle, mode, ownsFile: true) : Open(stream);
+            handleInUse = source.Address == 0;
+            return source;
+        }
+        finally
+        {
+            if (!handleInUse)
+                stream.Dispose();
+        }
+    }
+
+    public static ByteSource Open(SafeFileHandle file, MmdbMode mode, bool ownsFile)
+    {
+        if (!Enum.IsDefined(mode))
+            throw new ArgumentOutOfRangeException(nameof(mode));
+
+        var source = new ByteSource(file, ownsFile);
+        if (source.Length == 0 || IsGzip(source) || mode == MmdbMode.Snapshot || (mode == MmdbMode.Auto && source.Length <= AutoSnapshotLimit))
+            return Open(new SourceStream(source));
+        if (mode == MmdbMode.File)
+            return source;
+
+        try
+        {
+            return new(MemoryBlock.Map(file, source.Length), 0, source.Length);
+        }
+        catch (IOException) when (mode == MmdbMode.Auto)
+        {
+            return source;
+        }
+    }
+
+    public static ByteSource Open(ReadOnlyMemory<byte> bytes) =>
+        bytes.IsEmpty ? throw FileDiagnosis.Empty() : Unpack(new(MemoryBlock.Pin(bytes), 0, bytes.Length));
+
+    public static ByteSource Open(Stream stream)
+    {
+        // One byte more than the stream promises shows its end without growing the block.
+        var promised = stream.CanSeek ? Math.Max(0, stream.Length - stream.Position) : FirstGuess;
+        var (block, length) = ReadToEnd(stream, promised + 1, Math.Max(promised, UnpackedLimit));
+        return length == 0 ? throw FileDiagnosis.Empty() : Unpack(new(block, 0, length));
+    }
+
+    private static bool IsGzip(ByteSource source) => source.Word(0) >> 40 == 0x1F8B08;
+
+    private static ByteSource Unpack(ByteSource source)
+    {
+        if (!IsGzip(source))
+            return source;
+
+        try
+        {
+            using var gzip = new GZipStream(new SourceStream(source), CompressionMode.Decompress);
+            var (block, length) = ReadToEnd(gzip, FirstGuess, UnpackedLimit);
+            var unpacked = new ByteSource(block, 0, length);
+            return FileDiagnosis.IsTar(unpacked.ToArray(0, (int)Math.Min(length, 512))) ? FirstDatabaseIn(block, length) : unpacked;
+        }
+        catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FormatException or OverflowException or NotSupportedException)
+        {
+            throw new MmdbFormatException("The archive is damaged or cut short. Download it again.", fault);
+        }
+    }
+
+    private static ByteSource FirstDatabaseIn(MemoryBlock tar, long length)
+    {
+        using var archive = new TarReader(new SourceStream(new(tar, 0, length)));
+        while (archive.GetNextEntry() is { } entry)
+        {
+            // "._name" is the resource fork that macOS packs beside each file.
+            var name = Path.GetFileName(entry.Name);
+            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith("._", StringComparison.Ordinal))
+                return entry.Length <= length - entry.DataOffset ? new(tar, entry.DataOffset, entry.Length) : throw new EndOfStreamException();
+        }
+
+        throw new MmdbFormatException("The tar archive holds no .mmdb file.");
+    }
+
+    private static (MemoryBlock Block, long Length) ReadToEnd(Stream stream, long capacity, long limit)
+    {
+        var block = MemoryBlock.Allocate(capacity);
+        var length = block.Fill(stream, 0);
+        while (length == block.Length)
+        {
+            if (length > limit)
+                throw new MmdbFormatException($"The database unpacks to more than {limit >> 30} GiB. Unpack it first, and open the .mmdb file.");
+            var larger = MemoryBlock.Allocate(Math.Min(length * 4, limit + 1));
+            larger.Fill(new SourceStream(new(block, 0, length)), 0);
+            block = larger;
+            length = block.Fill(stream, length);
+        }
+
+        return (block, length);
+    }
+}
