@@ -1,0 +1,44 @@
+using System.Text.Json.Serialization;
+
+namespace FastGeo.Access.Audit;
+
+/// <summary>Who made a change, and by which way.</summary>
+internal sealed record Actor(string Via, string? Name = null, string? TokenId = null);
+
+/// <summary>One line of the audit log. Later versions may add fields and actions, and never change these.</summary>
+internal sealed record AuditEvent(DateTimeOffset Time, string Action)
+{
+    public const string Created = "token_created", Changed = "token_changed", Revoked = "token_revoked", UserRemoved = "user_removed", Refused = "requests_refused";
+
+    [JsonPropertyOrder(-1)]
+    public int Version { get; init; } = 1;
+
+    public string? TokenId { get; init; }
+
+    public string? User { get; init; }
+
+    public string? Name { get; init; }
+
+    public string[]? Scopes { get; init; }
+
+    public string? Via { get; init; }
+
+    public string? By { get; init; }
+
+    public string? ByTokenId { get; init; }
+
+    public string? Code { get; init; }
+
+    public long? Count { get; init; }
+
+    public static AuditEvent Of(string action, Grant grant, Actor actor, DateTimeOffset time) => new(time, action)
+    {
+        TokenId = grant.Hash.Id,
+        User = grant.Terms.User,
+        Name = grant.Terms.Name,
+        Scopes = grant.Terms.Scopes.ToNames(),
+        Via = actor.Via,
+        By = actor.Name,
+        ByTokenId = actor.TokenId,
+    };
+}

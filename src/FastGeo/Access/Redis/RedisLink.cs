@@ -1,0 +1,71 @@
+using System.Globalization;
+using StackExchange.Redis;
+
+namespace FastGeo.Access.Redis;
+
+/// <summary>The connection to Redis. Every call blocks, so none is made on a request's path.</summary>
+internal sealed class RedisLink : IDisposable
+{
+    /// <summary>The version is that of the keys' layout. The braces put all keys in one slot of a cluster, as scripts need.</summary>
+    public const string Prefix = "{fastgeo}:v1:";
+
+    private readonly Lazy<ConnectionMultiplexer> _connection;
+    private readonly string _place;
+
+    /// <exception cref="UsageException">The URL is wrong.</exception>
+    public RedisLink(string url)
+    {
+        var database = 0;
+        if (!Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : $"redis://{url}", UriKind.Absolute, out var uri)
+            || uri.Scheme is not ("redis" or "rediss")
+            || uri.IdnHost.Length == 0
+            || (uri.AbsolutePath.Length > 1 && !int.TryParse(uri.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
+        {
+            throw new UsageException("--redis needs a URL such as redis://[[user]:password@]host[:port][/database], or rediss:// for TLS.");
+        }
+
+        var login = uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
+        var port = uri.Port < 0 ? 6379 : uri.Port;
+        var options = new ConfigurationOptions
+        {
+            EndPoints = { { uri.IdnHost, port } },
+            User = login is [{ Length: > 0 } user, _] ? user : null,
+            Password = login[^1].Length > 0 ? login[^1] : null,
+            Ssl = uri.Scheme == "rediss",
+            DefaultDatabase = database,
+            AbortOnConnectFail = false,
+            BacklogPolicy = BacklogPolicy.FailFast,
+            ReconnectRetryPolicy = new LinearRetry(500),
+            ConnectRetry = 1,
+            ConnectTimeout = 2000,
+            SyncTimeout = 5000,
+        };
+        _place = $"{uri.Host}:{port}";
+        _connection = new(() => ConnectionMultiplexer.Connect(options));
+    }
+
+    /// <exception cref="FailureException">Redis is away, or refuses.</exception>
+    public T Call<T>(Func<IDatabase, T> call)
+    {
+        try
+        {
+            return call(_connection.Value.GetDatabase());
+        }
+        catch (Exception fault) when (fault is RedisException or TimeoutException)
+        {
+            var cause = fault switch
+            {
+                RedisServerException => $"refuses: {fault.Message}",
+                RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } => "refuses the user or password.",
+                _ => "cannot be reached, or refuses the password.",
+            };
+            throw new FailureException($"Redis at {_place} {cause}", fault);
+        }
+    }
+
+    public void Dispose()
+    {
+        if (_connection.IsValueCreated)
+            _connection.Value.Dispose();
+    }
+}

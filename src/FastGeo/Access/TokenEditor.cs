@@ -1,0 +1,49 @@
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using FastGeo.Access.Audit;
+using FastGeo.Access.Redis;
+
+namespace FastGeo.Access;
+
+/// <summary>Makes and revokes tokens for the commands and the admin routes. New tokens go to Redis if there is one, and otherwise to the file.</summary>
+internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog audit, TimeProvider clock)
+{
+    public bool CanCreate => redis is not null || file.IsWritable;
+
+    public TokenSource Destination => redis is null ? TokenSource.File : TokenSource.Redis;
+
+    public static string NewSecret() => "fg_" + Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
+
+    public Grant Create(string secret, TokenTerms terms, Actor actor)
+    {
+        var grant = new Grant(TokenLine.HashOfClear(secret), terms with { Created = clock.GetUtcNow() });
+        if (redis is null)
+            file.Add(grant);
+        else
+            redis.Add(grant);
+        audit.Append([AuditEvent.Of(AuditEvent.Created, grant, actor, clock.GetUtcNow())]);
+        return grant;
+    }
+
+    public List<Grant> Revoke(string id, Actor actor) => Remove((hash, _) => hash.Id.Equals(id, StringComparison.OrdinalIgnoreCase), actor);
+
+    public List<Grant> RemoveUser(string user, Actor actor)
+    {
+        var removed = Remove((_, terms) => terms?.User == user, actor);
+        if (removed.Count > 0)
+            audit.Append([new(clock.GetUtcNow(), AuditEvent.UserRemoved) { User = user, Via = actor.Via, By = actor.Name, ByTokenId = actor.TokenId, Count = removed.Count }]);
+        return removed;
+    }
+
+    // Each store's part is audited as soon as it is done, since the other may yet fail.
+    private List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches, Actor actor)
+    {
+        return [.. Audited(file.Remove(matches)), .. Audited(redis?.Remove(matches) ?? [])];
+
+        List<Grant> Audited(List<Grant> removed)
+        {
+            audit.Append([.. removed.Select(grant => AuditEvent.Of(AuditEvent.Revoked, grant, actor, clock.GetUtcNow()))]);
+            return removed;
+        }
+    }
+}

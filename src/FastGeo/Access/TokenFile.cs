@@ -1,0 +1,88 @@
+using FastGeo.Files;
+using FastGeo.Text;
+
+namespace FastGeo.Access;
+
+/// <summary>The token file. Edits keep every other line byte for byte, except that UTF-16 is saved back as UTF-8.</summary>
+internal sealed class TokenFile(string path)
+{
+    public string Path => path;
+
+    public bool Exists => File.Exists(path);
+
+    public bool IsWritable => DurableFile.CanReplace(path);
+
+    /// <summary>The tokens, and a sentence for each line that grants nothing.</summary>
+    public (List<Grant> Grants, List<string> Problems) Read()
+    {
+        List<Grant> grants = [];
+        List<string> problems = [];
+        Dictionary<TokenHash, int> lineOf = [];
+        var number = 0;
+        foreach (var bytes in SavedText.Lines(SavedText.ReadFile(path)))
+        {
+            number++;
+            var line = TokenLine.Parse(bytes.Span);
+            if (line.Grant is { } grant && lineOf.TryAdd(grant.Hash, number))
+                grants.Add(grant);
+            else if (line.Grant is { } repeated)
+                problems.Add($"{path} line {number}: this token is already on line {lineOf[repeated.Hash]}, which decides its terms.");
+            else if (line.Problem is { } problem)
+                problems.Add($"{path} line {number}: {problem}{(problem.EndsWith('?') ? "" : ".")} This token is off.");
+        }
+
+        return (grants, problems);
+    }
+
+    public void Add(Grant grant) => Edit(text =>
+    {
+        var ending = text.AsSpan().IndexOf("\r\n"u8) >= 0 ? "\r\n" : "\n";
+        var edited = new ByteBuffer().Append(text);
+        if (text is [.., not ((byte)'\n' or (byte)'\r')])
+            edited.Append(ending);
+        return edited.Append(TokenLine.Format(grant)).Append(ending);
+    });
+
+    /// <summary>Removes every line of the tokens that match, and returns those tokens.</summary>
+    public List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches)
+    {
+        Dictionary<TokenHash, Grant> removed = [];
+
+        // Looked at before the lock is taken, so that a read-only file stands in the way only of its own tokens.
+        if (Exists && Matching(SavedText.ReadFile(path)).Any())
+        {
+            Edit(text =>
+            {
+                foreach (var line in Matching(text))
+                    removed.TryAdd(line.Hash!.Value, line.Grant ?? new(line.Hash.Value, new()));
+                var edited = new ByteBuffer();
+                foreach (var line in SavedText.Lines(text).Where(line => TokenLine.Parse(line.Span).Hash is not { } hash || !removed.ContainsKey(hash)))
+                    edited.Append(line.Span);
+                return edited;
+            });
+        }
+
+        return [.. removed.Values];
+
+        IEnumerable<TokenLine> Matching(byte[] text) =>
+            SavedText.Lines(text).Select(line => TokenLine.Parse(line.Span)).Where(line => line.Hash is { } hash && matches(hash, line.Terms));
+    }
+
+    private void Edit(Func<byte[], ByteBuffer> edit)
+    {
+        if (!IsWritable)
+            throw new ReadOnlyTokensException($"The token file {path} is read-only, or its folder is. Change the tokens where that file comes from.");
+        try
+        {
+            using var held = DurableFile.Lock(path);
+            DurableFile.Replace(path, edit(Exists ? SavedText.ReadFile(path) : []).Memory);
+        }
+        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        {
+            throw new FailureException($"Cannot write {path}, which is unchanged: {fault.Message}", fault);
+        }
+    }
+}
+
+/// <summary>A token cannot be changed from here, as its source is read-only.</summary>
+internal sealed class ReadOnlyTokensException(string message) : FailureException(message);

@@ -1,0 +1,71 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+
+namespace FastGeo.Access;
+
+/// <summary>The tokens in force. A reload makes the next set, so a revoked token is in no cache either.</summary>
+internal sealed class TokenSet
+{
+    private readonly Dictionary<TokenHash, Token> _tokens = [];
+
+    // SHA-256 costs several lookups, so secrets that have passed it are remembered. A secret has two slots, picked
+    // by a keyed hash, which leaves timing with nothing to say about a stored secret.
+    private readonly Proven?[] _proven;
+    private readonly ulong _key = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong)));
+
+    /// <summary>Of two tokens with one hash, the first stands.</summary>
+    public TokenSet(IEnumerable<Token> tokens)
+    {
+        foreach (var token in tokens)
+            _tokens.TryAdd(token.Hash, token);
+        _proven = new Proven[BitOperations.RoundUpToPowerOf2((uint)Math.Max(256, 8 * _tokens.Count))];
+    }
+
+    public IReadOnlyCollection<Token> All => _tokens.Values;
+
+    public Token? Find(TokenHash hash) => _tokens.GetValueOrDefault(hash);
+
+    /// <summary>The token with this text, expired or not.</summary>
+    public Token? Find(ReadOnlySpan<byte> secret)
+    {
+        if (secret.Length < sizeof(ulong))
+            return Find(TokenHash.Of(secret));
+
+        var index = SlotOf(secret);
+        if (_proven[index] is { } first && first.Matches(secret))
+            return first.Token;
+        if (_proven[index ^ 1] is { } second && second.Matches(secret))
+            return second.Token;
+
+        var token = Find(TokenHash.Of(secret));
+        if (token is not null)
+            Volatile.Write(ref _proven[_proven[index] is null ? index : index ^ 1], new(secret.ToArray(), token));
+        return token;
+    }
+
+    private int SlotOf(ReadOnlySpan<byte> secret)
+    {
+        var hash = _key;
+        for (var at = 0; at < secret.Length; at += sizeof(ulong))
+            hash = Math.BigMul(hash ^ WordAt(secret, at), 0x9E3779B97F4A7C15, out var low) ^ low;
+        return (int)hash & (_proven.Length - 1);
+    }
+
+    // The last word overlaps the one before it.
+    private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) => MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
+
+    private sealed record Proven(byte[] Secret, Token Token)
+    {
+        // In constant time, like CryptographicOperations.FixedTimeEquals, but a word at a time.
+        public bool Matches(ReadOnlySpan<byte> secret)
+        {
+            if (secret.Length != Secret.Length)
+                return false;
+            ulong difference = 0;
+            for (var at = 0; at < secret.Length; at += sizeof(ulong))
+                difference |= WordAt(secret, at) ^ WordAt(Secret, at);
+            return difference == 0;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+namespace FastGeo.Access.Usage;
+
+/// <summary>One token's count for one day: what this process counted, and what it has learnt of earlier runs and other replicas.</summary>
+internal sealed class DayCount(DateOnly day)
+{
+    private long _own, _elsewhere;
+
+    public DateOnly Day => day;
+
+    public long Own => Volatile.Read(ref _own);
+
+    public long Elsewhere => Volatile.Read(ref _elsewhere);
+
+    public long Total => Own + Elsewhere;
+
+    /// <summary>How much of <see cref="Own"/> is in the usage file.</summary>
+    public long Saved { get; set; }
+
+    /// <summary>How much of <see cref="Own"/> Redis has acknowledged.</summary>
+    public long Shared { get; set; }
+
+    public void Add(long amount) => Interlocked.Add(ref _own, amount);
+
+    public bool TryAdd(long amount, long limit, out long remaining)
+    {
+        while (true)
+        {
+            var own = Own;
+            remaining = Math.Max(0, limit - Elsewhere - own);
+            if (amount > remaining)
+                return false;
+            if (Interlocked.CompareExchange(ref _own, own + amount, own) == own)
+            {
+                remaining -= amount;
+                return true;
+            }
+        }
+    }
+
+    /// <summary>Takes in what a store says others have counted. It only ever rises, so a store that lost data hands no quota back.</summary>
+    public void Learn(long elsewhere)
+    {
+        while (Elsewhere is var known && elsewhere > known && Interlocked.CompareExchange(ref _elsewhere, elsewhere, known) != known)
+        {
+        }
+    }
+}

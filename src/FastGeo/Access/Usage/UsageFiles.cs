@@ -1,0 +1,86 @@
+using System.Text.Json;
+using FastGeo.Files;
+using FastGeo.Telemetry;
+using FastGeo.Text;
+
+namespace FastGeo.Access.Usage;
+
+/// <summary>Keeps usage in one small file a day. A save adds what is new to what the file has, so processes can share a folder.</summary>
+internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
+{
+    private const int Version = 1;
+
+    private readonly string _folder = Path.Join(dataFolder, "usage");
+    private readonly Lock _saving = new();
+
+    public void Load(DateTimeOffset now)
+    {
+        foreach (var day in UsageBook.RecentDays(now))
+        {
+            try
+            {
+                foreach (var (id, total) in Read(PathOf(day)))
+                    book.MeterOf(id).On(day).Learn(total);
+            }
+            catch (Exception fault) when (fault is JsonException || FailureException.IsExpected(fault))
+            {
+                log.Warn("usage_unreadable", $"Cannot read {PathOf(day)}, so that day's usage is not counted: {fault.Message}");
+            }
+        }
+    }
+
+    public void Save()
+    {
+        lock (_saving)
+        {
+            foreach (var day in book.Where(count => count.Own > count.Saved).GroupBy(each => each.Count.Day))
+                Save(PathOf(day.Key), [.. day.Select(each => (each.Id, each.Count, each.Count.Own))]);
+        }
+    }
+
+    private static Dictionary<string, long> Read(string path)
+    {
+        if (!File.Exists(path))
+            return [];
+        var content = JsonSerializer.Deserialize(SavedText.Trim(SavedText.ReadFile(path)), AccessJson.Default.Content);
+        return content switch
+        {
+            { Version: > Version } => throw new FailureException($"{path} is in format {content.Version}, from a newer FastGeo, and is left as it is."),
+            { Version: Version, Tokens: { } tokens } => tokens,
+            _ => throw new JsonException("It has no version or no tokens."),
+        };
+    }
+
+    private void Save(string path, List<(string Id, DayCount Count, long Own)> changed)
+    {
+        using var held = DurableFile.Lock(Path.Join(_folder, "usage"));
+        var totals = ReadOrSetAside(path);
+        foreach (var (id, count, own) in changed)
+            totals[id] = Math.Max(totals.GetValueOrDefault(id), count.Saved) + own - count.Saved;
+        DurableFile.Replace(path, JsonSerializer.SerializeToUtf8Bytes(new Content(Version, totals), AccessJson.Default.Content));
+
+        foreach (var (id, count, own) in changed)
+        {
+            count.Saved = own;
+            count.Learn(totals[id] - own);
+        }
+    }
+
+    private Dictionary<string, long> ReadOrSetAside(string path)
+    {
+        try
+        {
+            return Read(path);
+        }
+        catch (JsonException)
+        {
+            File.Move(path, path + ".damaged", overwrite: true);
+            log.Warn("usage_unreadable", $"{path} is damaged. It is kept as {path}.damaged, and the day starts a new file.");
+            return [];
+        }
+    }
+
+    private string PathOf(DateOnly day) => Path.Join(_folder, $"{Notation.Of(day)}.json");
+
+    internal sealed record Content(int Version, Dictionary<string, long>? Tokens);
+}

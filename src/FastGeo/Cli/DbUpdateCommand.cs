@@ -1,0 +1,19 @@
+using System.CommandLine;
+
+namespace FastGeo.Cli;
+
+internal static class DbUpdateCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("update", "Download newer databases, as geoipupdate does.") { Setting.GeoIpConfFile, Setting.DbUrl, Setting.DataDir, Setting.Tokens, Setting.Redis };
+        command.SetAction(parsed =>
+        {
+            var updater = Setting.Updater(parsed, Output.Messages);
+            if (updater.Feeds.Count == 0)
+                throw new UsageException("There is nothing to download. Give --geoip-conf, --db-url or the GEOIPUPDATE_* variables.");
+            return updater.UpdateAll() ? 0 : 1;
+        });
+        return command;
+    }
+}

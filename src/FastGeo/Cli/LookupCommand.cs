@@ -1,0 +1,68 @@
+using System.CommandLine;
+using System.Text;
+using FastGeo.Lookup;
+using FastGeo.Lookup.Bulk;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Cli;
+
+internal static class LookupCommand
+{
+    private const long CacheBudget = 64 << 20;
+
+    private static readonly Argument<string[]> Addresses = new("ADDRESS") { Description = "The addresses. With none and no --input, standard input is read." };
+    private static readonly Option<string> Input = new("--input") { HelpName = "FILE|-", Description = "A list: one address a line, or a JSON array." };
+    private static readonly Option<string> Format = new Option<string>("--format") { Description = "JSON Lines, the default, or CSV." }.AcceptOnlyFromAmong("json", "csv");
+    private static readonly Option<string> Lang = new("--lang") { HelpName = "L", Description = "The language of names, such as de." };
+    private static readonly Option<string> Fields = new("--fields") { HelpName = "a,b", Description = "Only these fields, in this order." };
+
+    public static Command Create()
+    {
+        var command = new Command("lookup", "Print the summary of each address.") { Addresses, Input, Setting.Db, Format, Lang, Fields, Setting.DataDir };
+        command.SetAction(Run);
+        return command;
+    }
+
+    private static int Run(ParseResult parsed)
+    {
+        var addresses = parsed.GetValue(Addresses) ?? [];
+        if (addresses.FirstOrDefault(address => address.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
+            throw new UsageException($"Unknown option {unknown}. Add --help to see the usage.");
+        var input = parsed.GetValue(Input) ?? (addresses.Length > 0 ? null : Console.IsInputRedirected ? "-" : throw new UsageException("Give an address, or a list with --input."));
+        if (!FieldList.TryParse(Encoding.UTF8.GetBytes(parsed.GetValue(Fields) ?? ""), out var fields))
+            throw new UsageException(FieldList.Unknown);
+
+        using var source = input switch
+        {
+            null => Stream.Null,
+            "-" => Console.OpenStandardInput(),
+            _ when File.Exists(input) => new FileStream(input, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0),
+            _ => throw new FailureException($"{input}: there is no such file."),
+        };
+
+        // A few addresses are quickest on a mapping. A list may run for days as a filter, and must outlive an overwrite.
+        var files = DatabaseFiles.From(Setting.Db.All(parsed), [Setting.DataFolder(parsed)]);
+        var catalog = new DatabaseCatalog(files, input is null ? MmdbMode.Map : MmdbMode.Auto, CacheBudget, TimeProvider.System);
+        catalog.VerifyFirstLoad(small: true);
+
+        using var output = new Output();
+        using var progress = new Progress("addresses", besideResults: true);
+        var language = catalog.Current.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
+        var answers = new AnswerWriter(catalog.Current, language, fields, parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines, new(), output.Buffer);
+        foreach (var address in addresses)
+            answers.Answer(Encoding.UTF8.GetBytes(address));
+
+        var list = new AddressList(source, beforeWaiting: () =>
+        {
+            output.Flush();
+            progress.Report(answers.Count);
+        });
+        while (list.TryNext(out var entry))
+        {
+            answers.Answer(entry);
+            output.FlushIfFull();
+        }
+
+        return answers.Failures == 0 ? 0 : throw new FailureException($"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output.");
+    }
+}

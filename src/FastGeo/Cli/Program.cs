@@ -1,0 +1,36 @@
+using System.CommandLine;
+using FastGeo;
+using FastGeo.Cli;
+
+var root = new RootCommand("A self-hosted IP geolocation server for MaxMind DB (.mmdb) files.")
+{
+    ServeCommand.Create(),
+    LookupCommand.Create(),
+    new Command("db", "Inspect, verify and download databases.")
+    {
+        DbInfoCommand.Create(), DbGetCommand.Create(), DbNetworksCommand.Create(), DbVerifyCommand.Create(), DbUpdateCommand.Create(),
+    },
+    TokenCommand.Create(),
+    UserCommand.Create(),
+    HealthCommand.Create(),
+};
+
+// A leading @ is an ordinary character of a user's name, not a file of more arguments.
+var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+try
+{
+    if (parsed.Errors.Count > 0)
+        throw new UsageException($"{parsed.Errors[0].Message} Add --help to see the usage.");
+
+    // The server drains on SIGTERM by itself, and the other commands may simply die.
+    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (OutputClosedException)
+{
+    return 0;
+}
+catch (Exception fault) when (FailureException.IsExpected(fault))
+{
+    Console.Error.WriteLine($"fastgeo: {fault.Message}");
+    return fault is UsageException ? 2 : 1;
+}

@@ -1,0 +1,116 @@
+namespace FastGeo.Files;
+
+/// <summary>Writes files so that a full disk, a kill or a power cut leaves either the old content or the new.</summary>
+internal static class DurableFile
+{
+    public const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private static readonly TimeSpan LockPatience = TimeSpan.FromSeconds(30);
+
+    /// <summary>Takes the lock that all writers of a file share, in this process or another. It dies with its process.</summary>
+    public static IDisposable Lock(string path)
+    {
+        var lockPath = Beside(Target(path), "lock");
+        CreateFolder(Path.GetDirectoryName(lockPath)!);
+        for (var deadline = Environment.TickCount64 + LockPatience.TotalMilliseconds; ; Thread.Sleep(5))
+        {
+            try
+            {
+                return Open(lockPath, FileMode.OpenOrCreate, FileShare.None, Private, likeOwnerOf: Target(path));
+            }
+            catch (IOException fault) when (IsHeldElsewhere(fault))
+            {
+                if (Environment.TickCount64 > deadline)
+                    throw new IOException($"Another process has held {lockPath} for {LockPatience.TotalSeconds} seconds.", fault);
+            }
+        }
+    }
+
+    public static void Replace(string path, ReadOnlyMemory<byte> content) => Replace(path, Private, draft => draft.Write(content.Span));
+
+    /// <summary>Replaces a file, which keeps its mode and owner. The caller holds its lock. If <paramref name="write"/> throws, the file stays.</summary>
+    public static void Replace(string path, UnixFileMode modeIfNew, Action<FileStream> write)
+    {
+        path = Target(path);
+        var draftPath = Beside(path, "tmp");
+        File.Delete(draftPath);
+        try
+        {
+            using (var draft = Open(draftPath, FileMode.CreateNew, FileShare.Read, modeIfNew, likeOwnerOf: path))
+            {
+                if (!OperatingSystem.IsWindows() && File.Exists(path))
+                    File.SetUnixFileMode(draft.SafeFileHandle, File.GetUnixFileMode(path));
+                write(draft);
+
+                // On a coarse clock the rename would share the write's time, and watchers would wait for the file to settle.
+                File.SetLastWriteTimeUtc(draft.SafeFileHandle, DateTime.UtcNow.AddMilliseconds(-20));
+                draft.Flush(flushToDisk: true);
+            }
+
+            File.Move(draftPath, path, overwrite: true);
+            Libc.SyncFolder(Path.GetDirectoryName(path)!);
+        }
+        finally
+        {
+            File.Delete(draftPath);
+        }
+    }
+
+    /// <summary>Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs only itself.</summary>
+    public static void AppendLines(string path, ReadOnlySpan<byte> lines, bool sync)
+    {
+        using var log = Open(path, FileMode.OpenOrCreate, FileShare.ReadWrite | FileShare.Delete, Private, likeOwnerOf: path);
+        if (log.CanSeek && log.Length > 0)
+        {
+            log.Seek(-1, SeekOrigin.End);
+            if (log.ReadByte() != '\n')
+                log.WriteByte((byte)'\n');
+        }
+
+        log.Write(lines);
+        log.Flush(sync);
+    }
+
+    /// <summary>Whether <see cref="Replace(string, ReadOnlyMemory{byte})"/> could work. A file whose owner may not write it counts as read-only.</summary>
+    public static bool CanReplace(string path)
+    {
+        try
+        {
+            using var held = Lock(path);
+            File.Create(Beside(Target(path), "tmp"), 0, FileOptions.DeleteOnClose).Dispose();
+            return OperatingSystem.IsWindows() || !File.Exists(path) || File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserWrite);
+        }
+        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        {
+            return false;
+        }
+    }
+
+    private static void CreateFolder(string path)
+    {
+        if (OperatingSystem.IsWindows())
+            Directory.CreateDirectory(path);
+        else
+            Directory.CreateDirectory(path, Private | UnixFileMode.UserExecute);
+    }
+
+    // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
+    private static bool IsHeldElsewhere(IOException fault) => fault.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private static string Target(string path) =>
+        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+
+    private static string Beside(string path, string extension) => Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{extension}");
+
+    private static FileStream Open(string path, FileMode mode, FileShare share, UnixFileMode modeIfNew, string likeOwnerOf)
+    {
+        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = 0 };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = modeIfNew;
+        var model = File.Exists(likeOwnerOf) ? likeOwnerOf : Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var isNew = !File.Exists(path);
+        var file = new FileStream(path, options);
+        if (isNew)
+            Libc.CopyOwner(model, file.SafeFileHandle);
+        return file;
+    }
+}

@@ -1,0 +1,36 @@
+namespace FastGeo.Files;
+
+/// <summary>What tells one state of a file from the next, seen through any symlinks. The default stands for no file.</summary>
+internal readonly record struct FileStamp(long Identity, long Size, long Written, long Changed)
+{
+    public bool Exists => this != default;
+
+    public static FileStamp Of(string path)
+    {
+        if (Libc.StatusOf(path) is { } status)
+            return Of(status);
+
+        try
+        {
+            return (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is FileInfo { Exists: true } file
+                ? new(0, file.Length, file.LastWriteTimeUtc.Ticks, file.LastWriteTimeUtc.Ticks)
+                : default;
+        }
+        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        {
+            return default;
+        }
+    }
+
+    /// <summary>
+    /// Whether this file took the place of another by a rename, and so is whole. A write sets both times alike,
+    /// and a rename then moves only the time of the last change.
+    /// </summary>
+    public bool WasRenamedOver(FileStamp earlier) => Identity != earlier.Identity && Changed > Written && Size > 0;
+
+    private static FileStamp Of(Libc.Status status) => new(
+        status.Inode,
+        status.Size,
+        (status.WrittenSeconds * 1_000_000_000) + status.WrittenNanoseconds,
+        (status.ChangedSeconds * 1_000_000_000) + status.ChangedNanoseconds);
+}

@@ -1,0 +1,54 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using Microsoft.AspNetCore.WebUtilities;
+
+namespace FastGeo.Http.Lane;
+
+/// <summary>Puts a reply on the wire as HTTP/1.1.</summary>
+internal static class ResponseWriter
+{
+    private const int MaxFraming = 64;
+
+    private static readonly byte[]?[] StatusLines = new byte[600][];
+    private static volatile DateLine _date = new(0, []);
+
+    public static ReadOnlySpan<byte> RequestTimeout => "HTTP/1.1 408 Request Timeout\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"u8;
+
+    /// <summary>The <c>Date</c> line, made once a second.</summary>
+    public static byte[] DateLineAt(DateTimeOffset now)
+    {
+        var second = now.UtcTicks / TimeSpan.TicksPerSecond;
+        var date = _date;
+        return (date.Second == second ? date : _date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"))).Bytes;
+    }
+
+    /// <summary>Writes a reply, and returns its length.</summary>
+    public static int Write(Reply reply, byte[] dateLine, bool withBody, bool closing, IBufferWriter<byte> output)
+    {
+        var statusLine = StatusLines[reply.Status] ??= Encoding.ASCII.GetBytes($"HTTP/1.1 {reply.Status} {ReasonPhrases.GetReasonPhrase(reply.Status)}\r\n");
+        var body = withBody ? reply.Body.Span : default;
+        var room = output.GetSpan(statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length);
+        var rest = Put(Put(Put(room, statusLine), dateLine), reply.Headers.Span);
+        if (closing)
+            rest = Put(rest, "Connection: close\r\n"u8);
+        if (reply.Status != 204)
+        {
+            rest = Put(rest, "Content-Length: "u8);
+            ((uint)reply.Body.Length).TryFormat(rest, out var digits, default, CultureInfo.InvariantCulture);
+            rest = Put(rest[digits..], "\r\n"u8);
+        }
+
+        var length = room.Length - Put(Put(rest, "\r\n"u8), body).Length;
+        output.Advance(length);
+        return length;
+    }
+
+    private static Span<byte> Put(Span<byte> room, ReadOnlySpan<byte> bytes)
+    {
+        bytes.CopyTo(room);
+        return room[bytes.Length..];
+    }
+
+    private sealed record DateLine(long Second, byte[] Bytes);
+}

@@ -1,0 +1,65 @@
+using System.Net;
+using System.Net.Sockets;
+using FastGeo.Files;
+
+namespace FastGeo.Http;
+
+/// <summary>One place to listen: <c>http://</c>, <c>https://</c> or <c>unix:PATH</c>.</summary>
+internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
+{
+    public const string Default = "http://127.0.0.1:8080";
+
+    /// <summary>The URL at which a client on this machine reaches it.</summary>
+    public string LocalUrl => EndPoint switch
+    {
+        IPEndPoint ip when ip.Address.Equals(IPAddress.Any) || ip.Address.Equals(IPAddress.IPv6Any) => $"{Scheme}://127.0.0.1:{ip.Port}",
+        UnixDomainSocketEndPoint => "http://localhost",
+        _ => ToString(),
+    };
+
+    private string Scheme => IsHttps ? "https" : "http";
+
+    /// <exception cref="UsageException">The text is no such URL.</exception>
+    public static Listener Parse(string text)
+    {
+        if (text.StartsWith("unix:", StringComparison.Ordinal) && text.Length > 5)
+        {
+            var path = text.StartsWith("unix:///", StringComparison.Ordinal) ? text[7..] : text[5..];
+            try
+            {
+                return new(new UnixDomainSocketEndPoint(Path.GetFullPath(path)), false);
+            }
+            catch (ArgumentException)
+            {
+                throw new UsageException($"{text}: the path is too long for a Unix socket.");
+            }
+        }
+
+        var anyHost = Socket.OSSupportsIPv6 ? "://[::]" : "://0.0.0.0";
+        var url = text.Replace("://*", anyHost).Replace("://+", anyHost).Replace("://:", anyHost + ":");
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri is not { Scheme: "http" or "https", PathAndQuery: "/" })
+            throw new UsageException($"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH.");
+        var address = uri.Host == "localhost" ? IPAddress.Loopback
+            : IPAddress.TryParse(uri.IdnHost, out var parsed) ? parsed
+            : throw new UsageException($"{text}: the host must be an IP address, localhost, or * for all addresses.");
+        return new(new IPEndPoint(address, uri.Port), uri.Scheme == "https");
+    }
+
+    /// <summary>Removes a socket file that a killed server left behind. One that answers, or any other file, stays.</summary>
+    public void ClearStaleSocket()
+    {
+        if (EndPoint is not UnixDomainSocketEndPoint || !Libc.IsSocket(EndPoint.ToString()!))
+            return;
+        using var probe = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        try
+        {
+            probe.Connect(EndPoint);
+        }
+        catch (SocketException fault) when (fault.SocketErrorCode == SocketError.ConnectionRefused)
+        {
+            File.Delete(EndPoint.ToString()!);
+        }
+    }
+
+    public override string ToString() => EndPoint is UnixDomainSocketEndPoint ? $"unix:{EndPoint}" : $"{Scheme}://{EndPoint}";
+}

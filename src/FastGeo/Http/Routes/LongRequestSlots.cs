@@ -1,0 +1,42 @@
+using System.Threading.Channels;
+using Microsoft.AspNetCore.Http;
+
+namespace FastGeo.Http.Routes;
+
+/// <summary>Bounds how many requests of one kind hold memory or a core at once. The others wait their turn for a while.</summary>
+internal sealed class LongRequestSlots
+{
+    /// <summary>How much of a streamed answer is made before it is sent.</summary>
+    public const int PartBytes = 60 * 1024;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly Channel<bool> _taken = Channel.CreateBounded<bool>(Limits.LongRequests);
+
+    public async Task RunAsync(HttpContext context, Reply reply, Func<Task> work)
+    {
+        using (var waiting = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted))
+        {
+            waiting.CancelAfter(Patience);
+            try
+            {
+                await _taken.Writer.WriteAsync(true, waiting.Token);
+            }
+            catch (OperationCanceledException) when (!context.RequestAborted.IsCancellationRequested)
+            {
+                reply.AddHeader("Retry-After"u8, 1);
+                reply.Fail(Errors.Busy);
+                return;
+            }
+        }
+
+        try
+        {
+            await work();
+        }
+        finally
+        {
+            _taken.Reader.TryRead(out _);
+        }
+    }
+}

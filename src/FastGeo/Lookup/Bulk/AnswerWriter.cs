@@ -1,0 +1,108 @@
+using FastGeo.Mmdb;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup.Bulk;
+
+internal enum AnswerFormat
+{
+    JsonLines,
+    JsonArray,
+    Csv,
+}
+
+/// <summary>Writes one answer for each entry of a list, in order. An entry that fails costs only itself.</summary>
+internal sealed class AnswerWriter
+{
+    private readonly DatabaseSet _databases;
+    private readonly Language _language;
+    private readonly FieldList _fields;
+    private readonly AnswerFormat _format;
+    private readonly Workspace _workspace;
+    private readonly ByteBuffer _output;
+
+    public AnswerWriter(DatabaseSet databases, Language language, FieldList fields, AnswerFormat format, Workspace workspace, ByteBuffer output)
+    {
+        (_databases, _language, _fields, _format, _workspace, _output) = (databases, language, fields, format, workspace, output);
+        if (format == AnswerFormat.JsonArray)
+            output.Append('[');
+        if (format != AnswerFormat.Csv)
+            return;
+        for (var i = 0; i < fields.Count; i++)
+            output.Append(FieldList.NameOf(fields[i])).Append(',');
+        output.Append("error,code\n"u8);
+    }
+
+    public long Count { get; private set; }
+
+    /// <summary>The entries that were no address, or met a damaged record. An address that has no record is not among them.</summary>
+    public long Failures { get; private set; }
+
+    public void Answer(ReadOnlySpan<byte> entry)
+    {
+        if (Count++ > 0 && _format == AnswerFormat.JsonArray)
+            _output.Append(',');
+
+        if (WriteSummary(entry) is { } problem)
+        {
+            if (problem.Code is Problem.InvalidCode or Problem.DamagedCode)
+                Failures++;
+            WriteProblem(entry, problem);
+        }
+
+        if (_format != AnswerFormat.JsonArray)
+            _output.Append('\n');
+    }
+
+    public void Finish()
+    {
+        if (_format == AnswerFormat.JsonArray)
+            _output.Append(']');
+    }
+
+    private Problem? WriteSummary(ReadOnlySpan<byte> entry)
+    {
+        if (!MmdbAddress.TryParse(entry, out var address, out var cause))
+            return Problem.Invalid(cause);
+
+        try
+        {
+            var summary = _databases.Summarize(address, _language, _workspace);
+            if (!summary.Found)
+                return Problem.Absent(summary.Address);
+            if (_format == AnswerFormat.Csv)
+                WriteRow(summary);
+            else
+                summary.WriteJson(_fields, _workspace, _output);
+            return null;
+        }
+        catch (MmdbFormatException fault)
+        {
+            return Problem.Damaged(fault);
+        }
+    }
+
+    private void WriteRow(in Summary summary)
+    {
+        for (var i = 0; i < _fields.Count; i++)
+        {
+            var value = summary.ValueOf(_fields[i], _workspace);
+            (value is [(byte)'"', ..] ? _output.AppendCsvText(Escaping.Unquote(value)) : _output.Append(value)).Append(',');
+        }
+
+        _output.Append(',');
+    }
+
+    private void WriteProblem(ReadOnlySpan<byte> entry, Problem problem)
+    {
+        if (_format != AnswerFormat.Csv)
+        {
+            problem.WriteMembers(_output.Append("{\"ip\":"u8).AppendJsonString(entry).Append(',')).Append('}');
+            return;
+        }
+
+        for (var i = 0; i < _fields.Count; i++)
+            _output.AppendCsvText(_fields[i] == SummaryField.Ip ? entry : default).Append(',');
+        _workspace.Value.Clear();
+        _output.AppendCsvText(_workspace.Value.Append(problem.Message).Span).Append(',').Append(problem.Code);
+    }
+}

@@ -1,0 +1,127 @@
+using FastGeo.Files;
+using FastGeo.Mmdb;
+using FastGeo.Telemetry;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup;
+
+/// <summary>Keeps the set of databases in step with their files. A bad first load stops the start; a bad reload keeps the last good file.</summary>
+internal sealed class DatabaseCatalog
+{
+    // Files up to this size are verified in less time than the server takes to start.
+    private const long QuicklyVerified = 4 << 20;
+    private const long CollectionRetryMilliseconds = 2000;
+
+    private readonly DatabaseFiles _files;
+    private readonly MmdbMode _mode;
+    private readonly long _cacheBudget;
+    private readonly FileWatch _watch;
+    private readonly Dictionary<string, MmdbReader> _readers;
+    private readonly List<WeakReference> _retired = [];
+    private volatile DatabaseSet _current = new([]);
+    private long _lastCollection;
+
+    /// <exception cref="FailureException">A file cannot be opened.</exception>
+    public DatabaseCatalog(DatabaseFiles files, MmdbMode mode, long cacheBudget, TimeProvider clock)
+    {
+        (_files, _mode, _cacheBudget) = (files, mode, cacheBudget);
+        _watch = new(files.List, clock);
+        _readers = files.List().ToDictionary(path => path, path => DatabaseFiles.Open(path, mode));
+        Publish();
+    }
+
+    public DatabaseSet Current => _current;
+
+    public bool UsesBuiltIn => _readers.Count == 0;
+
+    public long Reloads { get; private set; }
+
+    public long FailedReloads { get; private set; }
+
+    /// <summary>
+    /// Verifies the files of the first load: the small ones, or the rest. Lookups are safe on an unverified file,
+    /// so a large one need not delay the first answer.
+    /// </summary>
+    /// <exception cref="FailureException">A file is damaged.</exception>
+    public void VerifyFirstLoad(bool small)
+    {
+        foreach (var (path, reader) in _readers.Where(file => (file.Value.Length <= QuicklyVerified) == small))
+        {
+            Verified(path, reader);
+            if (!small)
+                ReturnMemory();
+        }
+    }
+
+    /// <summary>Loads the files that changed, and swaps them in together. Only one thread calls it.</summary>
+    public void Refresh(bool atOnce, Log log)
+    {
+        var changed = _watch.Poll(atOnce);
+        if (changed.ConvertAll(path => Load(path, log)).Contains(true))
+            Publish();
+
+        // Lookups make no garbage, so nothing else would free a retired database. One that a request still reads is tried again.
+        if (changed.Count > 0 || (_retired.Count > 0 && Environment.TickCount64 - _lastCollection > CollectionRetryMilliseconds))
+            ReturnMemory();
+    }
+
+    private static MmdbReader Verified(string path, MmdbReader reader) => DatabaseFiles.Guard(path, () =>
+    {
+        reader.Verify();
+        return reader;
+    });
+
+    private void ReturnMemory()
+    {
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        GC.WaitForPendingFinalizers();
+        _retired.RemoveAll(database => !database.IsAlive);
+        _lastCollection = Environment.TickCount64;
+    }
+
+    private bool Load(string path, Log log)
+    {
+        if (!File.Exists(path) && !_files.IsNamed(path) && (_readers.Count > 1 || !_readers.ContainsKey(path)))
+        {
+            log.Info("database_removed", $"{path} is gone, and is no longer served.");
+            return _readers.Remove(path);
+        }
+
+        try
+        {
+            var reader = DatabaseFiles.Open(path, _mode);
+            if (!_watch.IsAsReported(path))
+                return false;
+            _readers[path] = Verified(path, reader);
+            Reloads++;
+            log.Info("database_loaded", $"Loaded {path}: {reader.Metadata.DatabaseType}, built {Notation.Of(reader.Metadata.BuildTime)}.");
+            return true;
+        }
+        catch (FailureException fault)
+        {
+            if (!_watch.IsAsReported(path))
+                return false;
+            FailedReloads++;
+            log.Error("database_reload_failed", $"{fault.Message} The databases loaded before keep serving.");
+            return false;
+        }
+    }
+
+    // A retired reader is not disposed, as requests may still be in it. The collector unmaps it after the last one.
+    private void Publish()
+    {
+        List<(string Name, MmdbReader Reader)> files = UsesBuiltIn
+            ? [(DatabaseFiles.BuiltInName, DatabaseFiles.OpenBuiltIn())]
+            : [.. _files.InOrder(_readers.Keys).Select(path => (DatabaseFiles.NameOf(path), _readers[path]))];
+        var share = _cacheBudget / files.Count;
+        var next = files.Select((file, index) =>
+        {
+            var namesakes = files.Take(index).Count(earlier => earlier.Name == file.Name);
+            var name = namesakes == 0 ? file.Name : $"{file.Name}-{namesakes + 1}";
+            return _current.All.FirstOrDefault(kept => kept.Reader == file.Reader && kept.Name == name && kept.CacheBudget == share) ?? new(name, file.Reader, share);
+        }).ToArray();
+
+        _retired.AddRange(_current.All.Except(next).Select(database => new WeakReference(database)));
+        _current = new(next);
+    }
+}

@@ -1,0 +1,65 @@
+using System.Text;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Lookup;
+
+/// <summary>The databases in force, in order of precedence. It never changes: a reload makes the next one.</summary>
+internal sealed class DatabaseSet(Database[] databases)
+{
+    private readonly Language[] _languages =
+        [.. databases.SelectMany(database => database.Reader.Metadata.Languages.Take(256)).Prepend("en").Distinct().Select(Language.Named)];
+
+    public IReadOnlyList<Database> All => databases;
+
+    public Database? Named(ReadOnlySpan<byte> name)
+    {
+        Span<char> text = stackalloc char[260];
+        if (!Encoding.UTF8.TryGetChars(name, text, out var length))
+            return null;
+        foreach (var database in databases)
+        {
+            if (text[..length].SequenceEqual(database.Name))
+                return database;
+        }
+
+        return null;
+    }
+
+    public Language ChooseLanguage(ReadOnlySpan<byte> wishes) => wishes.IsEmpty ? Language.English : Language.Choose(wishes, _languages);
+
+    /// <summary>
+    /// Merges what the databases know of an address. The place comes whole from the first that has a country, so
+    /// that two vendors' places never mix. The result lasts until the workspace is next used.
+    /// </summary>
+    public Summary Summarize(MmdbAddress address, Language language, Workspace workspace)
+    {
+        var summary = new Summary { Address = address.Unmap() };
+        var renderings = workspace.Renderings;
+        renderings.Clear();
+        foreach (var database in databases)
+        {
+            if (!database.Covers(summary.Address))
+                continue;
+
+            // A miss narrows the network too: a wider one could take in addresses that this database does know.
+            var result = database.Reader.Lookup(summary.Address);
+            summary.PrefixLength = Math.Max(summary.PrefixLength, result.PrefixLength);
+            if (!result.Found)
+                continue;
+
+            var start = renderings.Length;
+            database.Render(View.Summary, result.Offset, language, workspace, renderings);
+            var rendering = new Rendering(renderings.Span[start..]);
+            if (!summary.Found || (!summary.Place.HasCountry && (rendering.HasCountry || (summary.Place.PlaceMembers.IsEmpty && !rendering.PlaceMembers.IsEmpty))))
+            {
+                summary.Place = rendering;
+                (summary.PlaceDatabase, summary.PlaceOffset) = (database, result.Offset);
+            }
+
+            if (summary.As.AsMembers.IsEmpty)
+                summary.As = rendering;
+        }
+
+        return summary;
+    }
+}

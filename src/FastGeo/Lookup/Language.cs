@@ -1,0 +1,68 @@
+using System.Globalization;
+using System.Text;
+
+namespace FastGeo.Lookup;
+
+/// <summary>A language that some database has names in. Its number is the same in every cache, for the life of the process.</summary>
+internal sealed class Language
+{
+    private static readonly Dictionary<string, Language> Known = [];
+
+    private Language(string tag, int id) => (Key, Id) = (Encoding.UTF8.GetBytes(tag), id);
+
+    public static Language English { get; } = Named("en");
+
+    /// <summary>The key in a record's <c>names</c>.</summary>
+    public byte[] Key { get; }
+
+    public int Id { get; }
+
+    public static Language Named(string tag)
+    {
+        lock (Known)
+        {
+            if (!Known.TryGetValue(tag, out var language))
+                Known[tag] = language = new(tag, Known.Count);
+            return language;
+        }
+    }
+
+    /// <summary>The best of the languages on offer for one tag or an <c>Accept-Language</c> list, and otherwise English.</summary>
+    public static Language Choose(ReadOnlySpan<byte> wishes, ReadOnlySpan<Language> offered)
+    {
+        var (best, bestWeight) = (English, 0f);
+        foreach (var range in wishes.Split((byte)','))
+        {
+            var tag = wishes[range];
+            var weight = 1f;
+            if (tag.IndexOf((byte)';') is >= 0 and var semicolon)
+            {
+                _ = float.TryParse(tag[(tag.LastIndexOf((byte)'=') + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out weight);
+                tag = tag[..semicolon];
+            }
+
+            if (weight > bestWeight && Match(tag.Trim((byte)' '), offered) is { } language)
+                (best, bestWeight) = (language, weight);
+            if (bestWeight >= 1)
+                break;
+        }
+
+        return best;
+    }
+
+    private static Language? Match(ReadOnlySpan<byte> tag, ReadOnlySpan<Language> offered)
+    {
+        Language? related = null;
+        foreach (var language in offered)
+        {
+            if (Ascii.EqualsIgnoreCase(tag, language.Key))
+                return language;
+            if (related is null && Ascii.EqualsIgnoreCase(Primary(tag), Primary(language.Key)))
+                related = language;
+        }
+
+        return related;
+    }
+
+    private static ReadOnlySpan<byte> Primary(ReadOnlySpan<byte> tag) => tag.IndexOfAny("-_"u8) is >= 0 and var end ? tag[..end] : tag;
+}

@@ -1,0 +1,65 @@
+using System.Collections;
+using System.Net;
+using System.Numerics;
+using FastGeo.Files;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Lookup;
+
+/// <summary>Compares a sample of a file's answers with those of MaxMind.Db, which has its own tree walk and decoder.</summary>
+internal static class SecondOpinion
+{
+    private const int Samples = 2000;
+
+    /// <summary>A sentence on what was compared.</summary>
+    /// <exception cref="FailureException">The readers disagree.</exception>
+    public static string On(string path, MmdbReader ours)
+    {
+        var compared = 0;
+        try
+        {
+            using var file = File.OpenRead(path);
+            using var theirs = file.Length == ours.Length ? new MaxMind.Db.Reader(path) : new MaxMind.Db.Reader(Archive.Unpacked(file));
+            foreach (var address in Sample(ours))
+            {
+                var result = ours.Lookup(address);
+                var record = theirs.Find<object>(address, out var prefixLength);
+                if (!Same(result.Record.ToObject(), record) || prefixLength != result.PrefixLength)
+                    throw new FailureException($"{path}: MaxMind.Db gives another record or network for {address}.");
+                compared++;
+            }
+        }
+        catch (Exception fault) when (fault is MaxMind.Db.InvalidDatabaseException or MaxMind.Db.DeserializationException or ArgumentException or OverflowException)
+        {
+            // It has limits of its own, and cannot read every sound file.
+            return $"MaxMind.Db agrees on {compared} addresses, and could not read further: {fault.Message}";
+        }
+
+        return $"MaxMind.Db agrees on {compared} sampled addresses.";
+    }
+
+    // Networks at even steps through the file, each time with the address before, which is often a miss.
+    private static IEnumerable<IPAddress> Sample(MmdbReader reader)
+    {
+        var step = Math.Max(1, reader.Metadata.NodeCount / (Samples / 2));
+        foreach (var network in reader.Networks().Take((int)Math.Min(reader.Metadata.NodeCount + 1, int.MaxValue)).Where((_, index) => index % step == 0))
+        {
+            var bytes = network.Address.ToIPAddress().GetAddressBytes();
+            yield return new(bytes);
+            for (var i = bytes.Length - 1; i >= 0 && bytes[i]-- == 0;)
+                i--;
+            yield return new(bytes);
+        }
+    }
+
+    private static bool Same(object? ours, object? theirs) => (ours, theirs) switch
+    {
+        (Dictionary<string, object> map, IDictionary other) => map.Count == other.Count && map.All(entry => other.Contains(entry.Key) && Same(entry.Value, other[entry.Key])),
+        (List<object> list, IList other) => list.Count == other.Count && list.Index().All(each => Same(each.Item, other[each.Index])),
+        (byte[] bytes, byte[] other) => bytes.AsSpan().SequenceEqual(other),
+        (ushort number, int other) => number == other,
+        (uint number, long other) => number == other,
+        (UInt128 number, BigInteger other) => number == other,
+        _ => Equals(ours, theirs),
+    };
+}

@@ -1,0 +1,31 @@
+using System.Text.Json;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup;
+
+/// <summary>The reusable memory that lookups work in. One thread uses it at a time.</summary>
+internal sealed class Workspace
+{
+    private Utf8JsonWriter? _json;
+
+    /// <summary>The renderings behind the latest <see cref="Summary"/>.</summary>
+    public ByteBuffer Renderings { get; } = new();
+
+    /// <summary>Room for a value that is made for each request.</summary>
+    public ByteBuffer Value { get; } = new(128);
+
+    public RecordReader Reader => field ??= new();
+
+    /// <summary>Cache hits since the owner last took and reset the count.</summary>
+    public int CacheHits { get; set; }
+
+    public int CacheMisses { get; set; }
+
+    /// <summary>A writer that appends to a buffer when flushed.</summary>
+    public Utf8JsonWriter JsonInto(ByteBuffer output)
+    {
+        _json ??= new(output, Escaping.JsonOptions);
+        _json.Reset(output);
+        return _json;
+    }
+}

@@ -1,0 +1,31 @@
+using FastGeo.Text;
+
+namespace FastGeo.Telemetry;
+
+/// <summary>Writes Prometheus' text format: a family's header, then its samples.</summary>
+internal sealed class PrometheusText(ByteBuffer output)
+{
+    private string _family = "";
+
+    public PrometheusText Family(string name, string type, string help)
+    {
+        _family = name;
+        output.Append($"# HELP {name} {help}\n# TYPE {name} {type}\n");
+        return this;
+    }
+
+    public PrometheusText Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) => Sample("", value, labels);
+
+    public PrometheusText Sample(string suffix, double value, params ReadOnlySpan<(string Name, string Value)> labels)
+    {
+        output.Append(_family).Append(suffix);
+        for (var i = 0; i < labels.Length; i++)
+        {
+            var escaped = labels[i].Value.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n");
+            output.Append(i == 0 ? '{' : ',').Append($"{labels[i].Name}=\"{escaped}\"");
+        }
+
+        output.Append(labels.IsEmpty ? " "u8 : "} "u8).AppendNumber(value).Append('\n');
+        return this;
+    }
+}

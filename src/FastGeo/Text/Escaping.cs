@@ -1,0 +1,102 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using System.Text.Unicode;
+
+namespace FastGeo.Text;
+
+/// <summary>Keeps text as text inside JSON, CSV and HTTP headers.</summary>
+internal static class Escaping
+{
+    private static readonly SearchValues<byte> JsonSpecials = SearchValues.Create([.. Enumerable.Range(0, 32).Select(code => (byte)code), (byte)'"', (byte)'\\']);
+    private static readonly SearchValues<byte> CsvSpecials = SearchValues.Create("\",;\r\n\t"u8);
+
+    /// <summary>Leaves letters of every script as they are. Answers are served as JSON, never inside HTML.</summary>
+    public static JsonWriterOptions JsonOptions { get; } = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    private static ReadOnlySpan<byte> Hex => "0123456789ABCDEF"u8;
+
+    /// <summary>Appends a quoted JSON string, escaping only what JSON demands.</summary>
+    public static ByteBuffer AppendJsonString(this ByteBuffer output, ReadOnlySpan<byte> text)
+    {
+        text = Repaired(text);
+        output.Append('"');
+        while (text.IndexOfAny(JsonSpecials) is >= 0 and var special)
+        {
+            output.Append(text[..special]).Append('\\');
+            if (text[special] < ' ')
+                output.Append("u00"u8).AppendHex(text[special]);
+            else
+                output.Append((char)text[special]);
+            text = text[(special + 1)..];
+        }
+
+        return output.Append(text).Append('"');
+    }
+
+    public static ByteBuffer AppendJsonString(this ByteBuffer output, string text)
+    {
+        var room = Encoding.UTF8.GetMaxByteCount(text.Length);
+        var utf8 = room <= 512 ? stackalloc byte[room] : new byte[room];
+        return output.AppendJsonString(utf8[..Encoding.UTF8.GetBytes(text, utf8)]);
+    }
+
+    public static ByteBuffer AppendJson<T>(this ByteBuffer output, T model, JsonTypeInfo<T> type)
+    {
+        using var json = new Utf8JsonWriter(output, JsonOptions);
+        JsonSerializer.Serialize(json, model, type);
+        return output;
+    }
+
+    /// <summary>The text of a JSON string, or a JSON number or literal as it stands.</summary>
+    public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json)
+    {
+        if (json is not [(byte)'"', .. var inner, _])
+            return json;
+        if (!inner.Contains((byte)'\\'))
+            return inner;
+
+        var reader = new Utf8JsonReader(json);
+        reader.Read();
+        var text = new byte[inner.Length];
+        return text.AsSpan(0, reader.CopyString(text));
+    }
+
+    /// <summary>Appends a CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe before it.</summary>
+    public static ByteBuffer AppendCsvText(this ByteBuffer output, ReadOnlySpan<byte> text)
+    {
+        text = Repaired(text);
+        var isFormula = text is [(byte)'\t' or (byte)'\r', ..] || text.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
+        if (!text.ContainsAny(CsvSpecials))
+            return (isFormula ? output.Append('\'') : output).Append(text);
+
+        output.Append(isFormula ? "\"'"u8 : "\""u8);
+        while (text.IndexOf((byte)'"') is >= 0 and var quote)
+        {
+            output.Append(text[..(quote + 1)]).Append('"');
+            text = text[(quote + 1)..];
+        }
+
+        return output.Append(text).Append('"');
+    }
+
+    /// <summary>Appends a header value, with controls, '%', outer spaces and all that is not ASCII percent-encoded.</summary>
+    public static ByteBuffer AppendHeaderValue(this ByteBuffer output, ReadOnlySpan<byte> text)
+    {
+        for (var i = 0; i < text.Length; i++)
+        {
+            if (text[i] is < 0x20 or > 0x7E or (byte)'%' || (text[i] == ' ' && (i == 0 || i == text.Length - 1)))
+                output.Append('%').AppendHex(text[i]);
+            else
+                output.Append((char)text[i]);
+        }
+
+        return output;
+    }
+
+    private static ByteBuffer AppendHex(this ByteBuffer output, byte value) => output.Append((char)Hex[value >> 4]).Append((char)Hex[value & 0xF]);
+
+    private static ReadOnlySpan<byte> Repaired(ReadOnlySpan<byte> text) => Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(text));
+}

@@ -1,0 +1,99 @@
+using System.Text;
+
+namespace FastGeo.Text;
+
+/// <summary>Reads text as UTF-8 however it was saved: with or without a BOM, or as UTF-16 or UTF-32 in either byte order.</summary>
+internal static class SavedText
+{
+    public static ReadOnlySpan<byte> Bom => "\uFEFF"u8;
+
+    /// <summary>A UTF-8 view of a stream. A BOM stays in, as UTF-8's; <see cref="Trim"/> takes it off a line.</summary>
+    public static Stream AsUtf8(Stream stream)
+    {
+        var head = new byte[4];
+        var length = stream.ReadAtLeast(head, 2, throwOnEndOfStream: false);
+        if (head is [0xFF, 0xFE, ..] or [0, ..] or [_, 0, ..])
+            length += stream.ReadAtLeast(head.AsSpan(length), head.Length - length, throwOnEndOfStream: false);
+
+        var whole = new RejoinedStream(head.AsMemory(0, length), stream);
+        return Detect(head.AsSpan(0, length)) is { } encoding ? Encoding.CreateTranscodingStream(whole, encoding, Encoding.UTF8) : whole;
+    }
+
+    /// <summary>A whole file as UTF-8.</summary>
+    public static byte[] ReadFile(string path)
+    {
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var text = new MemoryStream();
+        AsUtf8(file).CopyTo(text);
+        return text.ToArray();
+    }
+
+    /// <summary>The lines of a text, each with its own ending: LF, CRLF, CR or none.</summary>
+    public static IEnumerable<ReadOnlyMemory<byte>> Lines(ReadOnlyMemory<byte> text)
+    {
+        while (!text.IsEmpty)
+        {
+            var end = text.Span.IndexOfAny("\r\n"u8);
+            var length = end < 0 ? text.Length : end + (text.Span[end..].StartsWith("\r\n"u8) ? 2 : 1);
+            yield return text[..length];
+            text = text[length..];
+        }
+    }
+
+    /// <summary>Takes off spaces, no-break and zero-width ones too, BOMs (joined files have several) and DOS's end-of-file mark.</summary>
+    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> line)
+    {
+        if (line is [> 0x20 and < 0x7F, .., > 0x20 and < 0x7F])
+            return line;
+        while (!line.IsEmpty && Rune.DecodeFromUtf8(line, out var first, out var size) is var _ && IsBlank(first))
+            line = line[size..];
+        while (!line.IsEmpty && Rune.DecodeLastFromUtf8(line, out var last, out var size) is var _ && IsBlank(last))
+            line = line[..^size];
+        return line;
+    }
+
+    private static bool IsBlank(Rune rune) => Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x1A;
+
+    // Without a BOM, zero bytes give wide encodings away, since these files begin in ASCII.
+    private static Encoding? Detect(ReadOnlySpan<byte> head) => head switch
+    {
+        [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => Encoding.UTF32,
+        [0, 0, 0xFE, 0xFF] or [0, 0, 0, not 0] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
+    private sealed class RejoinedStream(ReadOnlyMemory<byte> head, Stream rest) : Stream
+    {
+        public override bool CanRead => true;
+
+        public override bool CanSeek => false;
+
+        public override bool CanWrite => false;
+
+        public override long Length => throw new NotSupportedException();
+
+        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            if (head.IsEmpty)
+                return rest.Read(buffer, offset, count);
+            count = Math.Min(count, head.Length);
+            head.Span[..count].CopyTo(buffer.AsSpan(offset));
+            head = head[count..];
+            return count;
+        }
+
+        public override void Flush()
+        {
+        }
+
+        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+        public override void SetLength(long value) => throw new NotSupportedException();
+
+        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+    }
+}

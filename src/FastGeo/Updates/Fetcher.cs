@@ -1,0 +1,99 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Net.Sockets;
+using System.Text;
+
+namespace FastGeo.Updates;
+
+/// <summary>A server asked to be left alone: 408, 429 or 5xx.</summary>
+internal sealed class BackOffException(string message, TimeSpan? retryAfter) : FailureException(message)
+{
+    public TimeSpan? RetryAfter => retryAfter;
+}
+
+/// <summary>
+/// GETs with blocking sockets, which keeps a download's work off the I/O threads. Credentials go only to the origin
+/// that they were given for, and a message names no more of a URL than its host.
+/// </summary>
+internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
+{
+    private const int MaxRedirects = 10, StallMilliseconds = 60_000;
+
+    private readonly HttpClient _client = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, Proxy = proxy, ConnectCallback = Connect });
+
+    /// <summary>Returns a 200 or a 304, with its body unread.</summary>
+    /// <exception cref="FailureException">Any other outcome.</exception>
+    public HttpResponseMessage Get(Uri url, string? login, Action<HttpRequestHeaders>? addHeaders = null)
+    {
+        var origin = url;
+        for (var redirects = 0; redirects <= MaxRedirects; redirects++)
+        {
+            using var request = new HttpRequestMessage(HttpMethod.Get, url);
+            request.Headers.UserAgent.ParseAdd("fastgeo");
+            if (login is not null && (url.Scheme, url.Authority) == (origin.Scheme, origin.Authority))
+                request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
+            addHeaders?.Invoke(request.Headers);
+
+            var response = Send(request);
+            var status = (int)response.StatusCode;
+            if (status is 200 or 304)
+                return response;
+
+            response.Dispose();
+            if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
+                throw Refusal(url, response);
+            var next = new Uri(url, location);
+            url = next.Scheme == "https" || next.Scheme == url.Scheme ? next : throw new FailureException($"{url.Host} redirects to a URL that is not HTTPS.");
+        }
+
+        throw new FailureException($"{origin.Host} redirects more than {MaxRedirects} times.");
+    }
+
+    public void Dispose() => _client.Dispose();
+
+    private static FailureException Refusal(Uri url, HttpResponseMessage response)
+    {
+        var status = (int)response.StatusCode;
+        var retryAfter = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow;
+        return status switch
+        {
+            429 => new BackOffException($"{url.Host} answered 429: too many downloads.", retryAfter ?? TimeSpan.FromHours(1)),
+            408 or >= 500 => new BackOffException($"{url.Host} answered {status}.", retryAfter),
+            401 or 403 => new FailureException($"{url.Host} answered {status}. Check the account, its key, and that it may have this database."),
+            _ => new FailureException($"{url.Host} answered {status}."),
+        };
+    }
+
+    private static ValueTask<Stream> Connect(SocketsHttpConnectionContext context, CancellationToken cancellation)
+    {
+        var addresses = Dns.GetHostAddresses(context.DnsEndPoint.Host);
+        for (var i = 0; ; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { SendTimeout = StallMilliseconds / 4, ReceiveTimeout = StallMilliseconds };
+            try
+            {
+                socket.Connect(addresses[i], context.DnsEndPoint.Port);
+                return new(new NetworkStream(socket, ownsSocket: true));
+            }
+            catch (Exception fault) when (fault is SocketException or NotSupportedException)
+            {
+                socket.Dispose();
+                if (i == addresses.Length - 1)
+                    throw;
+            }
+        }
+    }
+
+    private HttpResponseMessage Send(HttpRequestMessage request)
+    {
+        try
+        {
+            return _client.Send(request, HttpCompletionOption.ResponseHeadersRead);
+        }
+        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
+        {
+            throw new FailureException($"Cannot reach {request.RequestUri!.Host}: {fault.GetBaseException().Message.TrimEnd('.')}.", fault);
+        }
+    }
+}
