@@ -18,6 +18,7 @@ internal sealed class Setting : Option<string[]>
         (_variable, _repeats) = ("FASTGEO_" + name[2..].Replace('-', '_').ToUpperInvariant(), repeats);
         (HelpName, Description) = (value, $"{description}{(repeats ? " Repeats." : "")} [{_variable}]");
         Arity = repeats ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne;
+        CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
     }
 
     public static Setting DataDir { get; } = new("--data-dir", "DIR", "The folder for tokens, usage, the audit log and downloads.");

@@ -1,0 +1,119 @@
+// Draws the admin page's tables, figures and chart.
+import { builtOn, make, part } from "./page.js";
+
+/**
+ * @typedef {{ today: number, month: number, days: Record<string, number> }} Usage
+ * @typedef {{ id: string, user: string, name?: string, scopes: string[], expires?: string, expired: boolean, rate?: string, quota?: string, source: string, usage: Usage }} Token
+ * @typedef {{ username: string, tokens: number, usage_month: number }} User
+ * @typedef {{ time: string, action: string, token_id?: string, user?: string, via?: string, by?: string, code?: string, count?: number }} AuditEvent
+ */
+
+const MAX_ROWS = 100;
+const CHART_DAYS = 30;
+const DAY = 86_400_000;
+
+/** @param {number} count */
+const number = (count) => count.toLocaleString("en");
+
+/** @param {number[]} counts */
+const sum = (counts) => counts.reduce((total, count) => total + count, 0);
+
+/** @param {string} text */
+const muted = (text) => Object.assign(make("p", text), { className: "muted" });
+
+/**
+ * @template T
+ * @param {string} id
+ * @param {T[]} rows
+ * @param {string} whenEmpty
+ * @param {Record<string, (row: T) => Node | string>} columns
+ */
+function table(id, rows, whenEmpty, columns) {
+  const cells = (/** @type {T} */ row) =>
+    Object.entries(columns).map(([label, value]) => {
+      const cell = make("td", value(row));
+      cell.dataset.label = label;
+      return cell;
+    });
+  const head = make("thead", make("tr", ...Object.keys(columns).map((label) => make("th", label))));
+  const body = make("tbody", ...rows.slice(0, MAX_ROWS).map((row) => make("tr", ...cells(row))));
+  part(id).replaceChildren(rows.length ? make("table", head, body) : Object.assign(make("p", whenEmpty), { className: "empty" }));
+  if (rows.length > MAX_ROWS) part(id).append(muted(`The first ${MAX_ROWS} of ${number(rows.length)}. Search to narrow them.`));
+}
+
+/** @param {string} verb @param {string} object @param {boolean} isPossible @param {() => void} act */
+function action(verb, object, isPossible, act) {
+  const button = Object.assign(make("button", verb), { className: "danger", ariaLabel: `${verb} ${object}`, disabled: !isPossible });
+  button.addEventListener("click", act);
+  return button;
+}
+
+/** @param {Token[]} tokens @param {boolean} canEdit @param {(token: Token) => void} revoke */
+export function showTokens(tokens, canEdit, revoke) {
+  table("tokens", tokens, "No token matches.", {
+    Id: (token) => make("code", token.id),
+    User: (token) => token.user,
+    Name: (token) => token.name ?? "–",
+    Scopes: (token) => token.scopes.join(", "),
+    Expires: (token) => (token.expired ? "expired" : (token.expires?.slice(0, 10) ?? "never")),
+    Limits: (token) => [token.rate, token.quota].filter(Boolean).join(", ") || "–",
+    Today: (token) => number(token.usage.today),
+    Month: (token) => number(token.usage.month),
+    "": (token) => action("Revoke", token.id, canEdit && token.source !== "environment", () => revoke(token)),
+  });
+}
+
+/** @param {User[]} users @param {boolean} canEdit @param {(user: User) => void} remove */
+export function showUsers(users, canEdit, remove) {
+  table("users", users, "No user matches.", {
+    User: (user) => user.username,
+    Tokens: (user) => number(user.tokens),
+    Month: (user) => number(user.usage_month),
+    "": (user) => action("Remove", user.username, canEdit, () => remove(user)),
+  });
+}
+
+/** @param {import("./page.js").Database[]} databases */
+export function showDatabases(databases) {
+  table("databases", databases, "No database is loaded.", {
+    Name: (database) => database.name,
+    Built: builtOn,
+    Age: (database) => `${number(Math.max(0, Math.floor((Date.now() - database.build_epoch * 1000) / DAY)))} days`,
+  });
+}
+
+/** @param {AuditEvent[]} events */
+export function showAudit(events) {
+  table("audit", events, "Nothing has been recorded yet.", {
+    "Time (UTC)": (event) => event.time.slice(0, 19).replace("T", " "),
+    What: (event) => (event.code ? `${number(event.count ?? 0)} refused: ${event.code}` : event.action).replaceAll("_", " "),
+    Token: (event) => make("code", event.token_id ?? "–"),
+    User: (event) => event.user ?? "–",
+    By: (event) => (event.by ? `${event.by} (${event.via})` : (event.via ?? "–")),
+  });
+}
+
+/** @param {Token[]} tokens */
+export function showUsage(tokens) {
+  const figures = {
+    "Lookups today": sum(tokens.map((token) => token.usage.today)),
+    "This month": sum(tokens.map((token) => token.usage.month)),
+    Tokens: tokens.length,
+    Users: new Set(tokens.map((token) => token.user)).size,
+  };
+  part("figures").replaceChildren(...Object.entries(figures).map(([label, count]) => make("div", muted(label), Object.assign(make("span", number(count)), { className: "figure" }))));
+
+  const days = Array.from({ length: CHART_DAYS }, (_, i) => new Date(Date.now() - (CHART_DAYS - 1 - i) * DAY).toISOString().slice(0, 10));
+  const counts = days.map((day) => sum(tokens.map((token) => token.usage.days[day] ?? 0)));
+  const peak = Math.max(...counts);
+  const caption = peak ? `Busiest day: ${number(peak)}` : "No lookups yet";
+  part("chart").ariaLabel = `Lookups on each of the last ${CHART_DAYS} days. ${caption}.`;
+  part("chart").replaceChildren(
+    ...days.map((day, i) => {
+      const bar = Object.assign(make("div"), { title: `${day}: ${number(counts[i])}` });
+      bar.style.height = `${(100 * counts[i]) / (peak || 1)}%`;
+      return bar;
+    }),
+  );
+  part("chart-scale").replaceChildren(...[days[0], caption, "today"].map((text) => make("span", text)));
+}
