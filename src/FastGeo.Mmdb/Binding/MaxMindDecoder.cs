@@ -48,8 +48,8 @@ internal sealed class MaxMindDecoder
                 return true;
 
             var activatorType = Type.GetType(ActivatorType, throwOnError: true)!;
-            var networks = activatorType.GetProperty("NetworkParameters", Members)!;
-            var injected = activatorType.GetProperty("InjectableParameters", Members)!;
+            var networks = activatorType.GetField("NetworkParameters", Members)!;
+            var injected = activatorType.GetField("InjectableParameters", Members)!;
             foreach (DictionaryEntry met in _typesMet)
             {
                 if (networks.GetValue(met.Value) is Array { Length: > 0 } || injected.GetValue(met.Value) is Array { Length: > 0 })

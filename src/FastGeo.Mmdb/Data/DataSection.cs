@@ -31,8 +31,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         var size = (uint)(word >> 56) & 0x1F;
         if (kind == Field.Pointer)
         {
+            // Pointers of two and three bytes start where the shorter ones end: at 0x800 and at 0x80800.
             var extraBytes = (int)(size >> 3);
-            var target = extraBytes == 3 ? (uint)(word >> 24) : (uint)(word << 5 >> (53 - (8 * extraBytes))) + PointerBias[extraBytes];
+            var bias = 0x80800u & ((16u << (8 * extraBytes)) - 1);
+            var target = extraBytes == 3 ? (uint)(word >> 24) : (uint)(word << 5 >> (53 - (8 * extraBytes))) + bias;
             return new(kind, target, offset + 2 + extraBytes);
         }
 
@@ -46,7 +48,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         var field = Read(offset);
         if (field.Kind == Field.Pointer)
             field = Follow(offset, field);
-        if (field.Size > SizeLimit[(int)field.Kind] || field.Size < SizeFloor[(int)field.Kind] || field.End + field.Children > length)
+        if (field.Size > (uint)SizeLimit[(int)field.Kind] || field.Size < SizeFloor[(int)field.Kind] || field.End + field.Children > length)
             ThrowBadSize(offset, field);
         return field;
     }
@@ -142,12 +144,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public float GetSingle(Field field) => BitConverter.UInt32BitsToSingle((uint)GetBits(field));
 
-    private static ReadOnlySpan<uint> PointerBias => [0, 2048, 526336];
+    // The sizes that each type may have, by type number. A limit of -1 is none.
+    private static ReadOnlySpan<byte> SizeFloor => [0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4];
 
-    // The sizes that each type may have, by type number.
-    private static ReadOnlySpan<uint> SizeFloor => [0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4];
-
-    private static ReadOnlySpan<uint> SizeLimit => [0, 0, ~0u, 8, ~0u, 2, 4, ~0u, 4, 8, 16, ~0u, 0, 0, 1, 4];
+    private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Field Follow(long offset, Field pointer)

@@ -20,7 +20,7 @@ var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
 try
 {
     if (parsed.Errors.Count > 0)
-        throw new UsageException($"{parsed.Errors[0].Message} Add --help to see the usage.");
+        throw new UsageException($"{parsed.Errors[0].Message.Replace("\n\t", " ").TrimEnd('.')}. Add --help to see the usage.");
 
     // The server drains on SIGTERM by itself, and the other commands may simply die.
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });

@@ -53,7 +53,7 @@ internal sealed class StoredTokens : IDisposable
         var tokens = grants.ConvertAll(grant => new Token(grant, TokenSource.File, usage));
         if (_redis is not null)
         {
-            new RedisUsage(_redis, usage).Load(UsageBook.RecentDays(now));
+            new RedisUsage(_redis, usage).Reconcile(UsageBook.RecentDays(now));
             tokens.AddRange(new RedisTokens(_redis).Read().Select(grant => new Token(grant, TokenSource.Redis, usage)));
         }
 

@@ -26,7 +26,9 @@ internal sealed class WebHost : IAsyncDisposable
         builder.WebHost.UseKestrelCore().UseSockets(sockets =>
         {
             sockets.UnsafePreferInlineScheduling = fastLane is not null;
-            sockets.WaitForDataBeforeAllocatingBuffer = false;
+
+            // Waiting saves an idle connection 4 KB, and costs each request a system call.
+            sockets.WaitForDataBeforeAllocatingBuffer = fastLane is null;
             sockets.MaxReadBufferSize = Limits.ReadBufferBytes;
             sockets.MaxWriteBufferSize = Limits.WriteBufferBytes;
             sockets.Backlog = 4096;

@@ -25,11 +25,13 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
     private static Problem? Count(RequestBody body, out int count)
     {
         count = 0;
+        if (body.Bytes.IsEmpty)
+            return Errors.AddressMissing;
         try
         {
             for (var list = new AddressList(body.Open()); count <= Limits.BulkAddresses && list.TryNext(out _);)
                 count++;
-            return body.Bytes.IsEmpty ? Errors.AddressMissing : count > Limits.BulkAddresses ? TooManyAddresses : null;
+            return count > Limits.BulkAddresses ? TooManyAddresses : null;
         }
         catch (FailureException fault)
         {

@@ -1,0 +1,28 @@
+using System.Formats.Tar;
+using System.IO.Compression;
+
+namespace FastGeo.Testing;
+
+public static class Packing
+{
+    public static byte[] Gzip(byte[] content)
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
+            gzip.Write(content);
+        return packed.ToArray();
+    }
+
+    /// <summary>A tar laid out as MaxMind's are: a dated folder, with a licence before the database.</summary>
+    public static byte[] Tar(byte[] database, string name = "City.mmdb")
+    {
+        using var packed = new MemoryStream();
+        using (var tar = new TarWriter(packed))
+        {
+            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, "City_20260101/LICENSE.txt") { DataStream = new MemoryStream("terms"u8.ToArray()) });
+            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{name}") { DataStream = new MemoryStream(database) });
+        }
+
+        return packed.ToArray();
+    }
+}

@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using System.Text;
+
+namespace FastGeo.Tests.Support;
+
+internal sealed record Outcome(int Exit, string Out, string Error)
+{
+    public string[] Lines => Out.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>Standard output, once the command is known to have succeeded.</summary>
+    public string Ok => Exit == 0 ? Out.Trim() : throw new InvalidOperationException($"Exit {Exit}: {Error}{Out}");
+}
+
+/// <summary>A process that a test started, with its output so far. Disposing it kills it.</summary>
+internal sealed class Child : IDisposable
+{
+    private readonly StringBuilder _out = new(), _error = new();
+    private readonly Thread[] _readers;
+
+    public Child(IEnumerable<string> command, IEnumerable<(string Name, string Value)>? environment = null)
+    {
+        var start = new ProcessStartInfo(command.First(), command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 };
+        foreach (var inherited in start.Environment.Keys.Where(name => name.StartsWith("FASTGEO_", StringComparison.Ordinal) || name.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal) || name.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase)).ToList())
+            start.Environment.Remove(inherited);
+        foreach (var (name, value) in environment ?? [])
+            start.Environment[name] = value;
+        Process = Process.Start(start)!;
+        _readers = [Collect(Process.StandardOutput, _out), Collect(Process.StandardError, _error)];
+    }
+
+    /// <summary>The published binary if <c>FASTGEO_BINARY</c> names one, and otherwise the build beside the tests.</summary>
+    public static string[] FastGeo => Environment.GetEnvironmentVariable("FASTGEO_BINARY") is { } native
+        ? [native]
+        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "fastgeo.dll")];
+
+    public Process Process { get; }
+
+    public string Out => Snapshot(_out);
+
+    public string Error => Snapshot(_error);
+
+    public long ResidentMegabytes => Megabytes("VmRSS");
+
+    public long PeakMegabytes => Megabytes("VmHWM");
+
+    public static Outcome Run(params string[] command)
+    {
+        using var child = new Child(command);
+        return child.Finish();
+    }
+
+    public void Signal(string name) => _ = Run("sh", "-c", $"kill -{name} {Process.Id}").Ok;
+
+    public void Type(ReadOnlySpan<byte> input)
+    {
+        Process.StandardInput.BaseStream.Write(input);
+        Process.StandardInput.BaseStream.Flush();
+    }
+
+    public Outcome Finish()
+    {
+        Process.StandardInput.Close();
+        Assert.True(Process.WaitForExit(TimeSpan.FromMinutes(3)), $"The process did not end. {Error}");
+        Array.ForEach(_readers, reader => reader.Join());
+        return new(Process.ExitCode, Out, Error);
+    }
+
+    public void Dispose()
+    {
+        Process.Kill(entireProcessTree: true);
+        Process.WaitForExit();
+        Array.ForEach(_readers, reader => reader.Join());
+        Process.Dispose();
+    }
+
+    private static string Snapshot(StringBuilder text)
+    {
+        lock (text)
+            return text.ToString();
+    }
+
+    private static Thread Collect(StreamReader source, StringBuilder text)
+    {
+        var thread = new Thread(() =>
+        {
+            var buffer = new byte[64 * 1024];
+            var (decoder, characters) = (Encoding.UTF8.GetDecoder(), new char[buffer.Length + 1]);
+            while (source.BaseStream.Read(buffer) is > 0 and var read)
+            {
+                lock (text)
+                    text.Append(characters, 0, decoder.GetChars(buffer, 0, read, characters, 0));
+            }
+        });
+        thread.Start();
+        return thread;
+    }
+
+    private long Megabytes(string key) => long.Parse(File.ReadLines($"/proc/{Process.Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal))[6..^2], null) / 1024;
+}

@@ -1,0 +1,51 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace FastGeo.Tests.Support;
+
+/// <summary>Requests on open connections, without pause, until <see cref="Finish"/> says whether any failed.</summary>
+internal sealed class Load : IDisposable
+{
+    private readonly Task[] _clients;
+    private volatile bool _isStopping;
+    private long _count;
+
+    public Load(Server server, Action<Wire> ask, int connections = 2) => _clients = [.. Enumerable.Range(0, connections).Select(_ => Task.Factory.StartNew(
+        () =>
+        {
+            using var wire = new Wire(server.Url.Port);
+            do
+            {
+                ask(wire);
+                Interlocked.Increment(ref _count);
+            }
+            while (!_isStopping);
+        },
+        TaskCreationOptions.LongRunning))];
+
+    public static Load Lookups(Server server, string token = Site.Reader) => new(server, wire => Assert.Equal("200", wire.Ask($"GET {Fixtures.Lookup}", token).Verdict));
+
+    /// <summary>A port for a program that cannot be asked to pick its own. It lies below the range that the system hands out.</summary>
+    public static int FreePort()
+    {
+        while (true)
+        {
+            using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+            var port = Random.Shared.Next(20_000, 32_000);
+            if (Record.Exception(() => probe.Bind(new IPEndPoint(IPAddress.Loopback, port))) is null)
+                return port;
+        }
+    }
+
+    public static void WaitForPort(int port) => Wait.Until(() => Record.Exception(() => new Wire(port).Dispose()) is null, "the port is open");
+
+    public long Finish()
+    {
+        _isStopping = true;
+        Task.WaitAll(_clients);
+        Wait.Note($"{_count} requests, none failed");
+        return _count;
+    }
+
+    public void Dispose() => _isStopping = true;
+}

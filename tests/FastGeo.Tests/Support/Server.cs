@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace FastGeo.Tests.Support;
+
+internal sealed record Answer(int Status, Dictionary<string, string> Headers, string Text)
+{
+    public JsonNode Json => JsonNode.Parse(Text)!;
+
+    /// <summary>The status, and the error's code if there is one.</summary>
+    public string Verdict => Status >= 400 && Text.Length > 0 ? $"{Status} {this["code"]}" : $"{Status}";
+
+    public string? this[string field] => Json[field]?.ToString();
+
+    public string? Header(string name) => Headers.GetValueOrDefault(name);
+}
+
+/// <summary>A running <c>fastgeo serve</c>.</summary>
+internal sealed partial class Server : IDisposable
+{
+    public Server(Child process)
+    {
+        Process = process;
+        Wait.Until(() => Listening().IsMatch(Log) || process.Process.HasExited, "the server listens");
+        Assert.Matches(Listening(), Log);
+        Url = new(Listening().Match(Log).Groups[1].Value);
+        Client = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Url };
+    }
+
+    public Child Process { get; }
+
+    public Uri Url { get; }
+
+    public HttpClient Client { get; }
+
+    public string Log => Process.Error;
+
+    /// <summary>Sends a request such as <c>POST /v1/lookup</c> on a connection of its own, so that it starts in the fast lane.</summary>
+    public Answer Send(string line, string? token = Site.Reader, string headers = "", byte[]? body = null)
+    {
+        using var wire = new Wire(Url.Port);
+        return wire.Ask(line, token, headers, body);
+    }
+
+    public Answer Get(string target, string? token = Site.Reader, string headers = "") => Send($"GET {target}", token, headers);
+
+    public Answer Post(string target, string body, string? token = Site.Reader, string headers = "") => Send($"POST {target}", token, headers, System.Text.Encoding.UTF8.GetBytes(body));
+
+    /// <summary>The sum of the samples whose lines hold all of these parts.</summary>
+    public double Metric(params string[] parts) => Get("/metrics", Site.Admin).Text.Split('\n')
+        .Where(line => !line.StartsWith('#') && parts.All(line.Contains)).Sum(line => double.Parse(line.Split(' ')[^1], CultureInfo.InvariantCulture));
+
+    /// <summary>Sends SIGTERM, and expects a clean exit.</summary>
+    public void Stop()
+    {
+        Needs.Unix();
+        Process.Signal("TERM");
+        Assert.Equal(0, Process.Finish().Exit);
+    }
+
+    public void Dispose() => Client.Dispose();
+
+    [GeneratedRegex("Listening on (http://[0-9.:]+)\"")]
+    private static partial Regex Listening();
+}

@@ -1,0 +1,62 @@
+namespace FastGeo.Tests.Support;
+
+/// <summary>A base for tests that run the product: a folder of their own, with a data folder, tokens and two databases.</summary>
+public abstract class Site : IDisposable
+{
+    internal const string Admin = "admin-token-0123456789abcdef", Reader = "reader-token-0123456789abcdef";
+
+    private readonly List<IDisposable> _started = [];
+
+    protected Site()
+    {
+        Tokens = Folder.Write("data/tokens.txt", $"{Admin} user=root scopes=admin\n{Reader} user=alice\n");
+        City = Fixtures.City().Save(Folder["city.mmdb"]);
+        Asn = Fixtures.Asn().Save(Folder["asn.mmdb"]);
+    }
+
+    internal TempFolder Folder { get; } = new();
+
+    internal string Tokens { get; }
+
+    internal string City { get; }
+
+    internal string Asn { get; }
+
+    internal Dictionary<string, string> Variables { get; } = [];
+
+    public void Dispose()
+    {
+        _started.AsEnumerable().Reverse().ToList().ForEach(each => each.Dispose());
+        Folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    internal T Own<T>(T started)
+        where T : IDisposable
+    {
+        lock (_started)
+            _started.Add(started);
+        return started;
+    }
+
+    internal Child Start(params string[] arguments) =>
+        Own(new Child([.. Child.FastGeo, .. arguments], [("FASTGEO_DATA_DIR", Folder["data"]), .. Variables.Select(each => (each.Key, each.Value))]));
+
+    internal Outcome Run(params string[] arguments) => Start(arguments).Finish();
+
+    /// <summary>Starts a server with exactly these options, on a free port.</summary>
+    internal Server ServeWith(params string[] options) => Own(new Server(Start(["serve", "--listen", "http://127.0.0.1:0", .. options])));
+
+    /// <summary>Starts a server on the two fixture databases.</summary>
+    internal Server Serve(params string[] options) => ServeWith(["--db", City, "--db", Asn, .. options]);
+
+    internal void AddToken(string line) => File.AppendAllText(Tokens, line + "\n");
+
+    /// <summary>Replaces a file by a rename.</summary>
+    internal void Swap(string path, byte[] content)
+    {
+        var draft = Folder.Write("draft", content);
+        File.SetLastWriteTimeUtc(draft, DateTime.UtcNow.AddSeconds(-1));
+        File.Move(draft, path, overwrite: true);
+    }
+}

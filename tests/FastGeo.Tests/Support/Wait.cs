@@ -1,0 +1,17 @@
+using System.Diagnostics;
+
+namespace FastGeo.Tests.Support;
+
+internal static class Wait
+{
+    /// <summary>Waits for a condition, and notes in the test's output how long that took.</summary>
+    public static void Until(Func<bool> condition, string what, int seconds = 60)
+    {
+        var clock = Stopwatch.StartNew();
+        for (; !condition(); Thread.Sleep(10))
+            Assert.True(clock.Elapsed < TimeSpan.FromSeconds(seconds), $"Gave up waiting until {what}.");
+        Note($"{clock.ElapsedMilliseconds} ms until {what}");
+    }
+
+    public static void Note(string text) => TestContext.Current.TestOutputHelper?.WriteLine(text);
+}
