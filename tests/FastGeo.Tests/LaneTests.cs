@@ -1,6 +1,6 @@
-using System.Buffers;
 using System.Net.Sockets;
 using System.Text;
+using FastGeo.Http;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 using Microsoft.Extensions.Time.Testing;
@@ -132,17 +132,15 @@ public sealed class LaneTests : Site
         using var server = new InProcess(this, new FakeTimeProvider());
         var requests = Encoding.ASCII.GetBytes(string.Concat([.. Ordinary[..3], Ordinary[5], Ordinary[6], Wire.Head($"GET {Fixtures.Lookup}", Limited)]));
         var output = new ByteBuffer(64 * 1024);
-
-        // Other tests share the pool of replies and may take the warm one, so the best of several rounds counts.
-        var allocated = Enumerable.Range(0, 20).Min(_ =>
+        var (reply, peer) = (new Reply(), MmdbAddress.Parse("127.0.0.1"));
+        var allocated = Enumerable.Range(0, 2).Select(round =>
         {
             output.Clear();
-            var input = new ReadOnlySequence<byte>(requests);
             var before = GC.GetAllocatedBytesForCurrentThread();
-            server.Lane.Answer(ref input, output, MmdbAddress.Parse("127.0.0.1"), draining: false);
+            server.Lane.Answer(requests, output, reply, peer, draining: false, out _);
             return GC.GetAllocatedBytesForCurrentThread() - before;
-        });
-        Assert.Equal((0, 6), (allocated, output.Span.Count("HTTP/1.1 20"u8)));
+        }).ToList();
+        Assert.Equal((0, 6), (allocated[^1], output.Span.Count("HTTP/1.1 20"u8)));
     }
 
     // With a split, the rest follows only once the first request is answered, so the server has truly seen a part.

@@ -120,6 +120,7 @@ public sealed class PageTests : Site
         {
             await page.SetViewportSizeAsync(width, 800);
             await page.EmulateMediaAsync(new() { ColorScheme = scheme });
+            await page.EvaluateAsync("scrollTo(0, 0)");
             Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 1, width);
             if (Environment.GetEnvironmentVariable("FASTGEO_SCREENSHOTS") is { } folder)
                 await page.ScreenshotAsync(new() { Path = Path.Join(folder, $"{name}{suffix}.png"), FullPage = name == "admin" || width < 400, Caret = ScreenshotCaret.Initial });

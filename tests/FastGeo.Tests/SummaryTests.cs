@@ -66,7 +66,7 @@ public sealed class SummaryTests : Site
             (string Json, int Length) Answer(uint bits)
             {
                 var (workspace, output) = (new Workspace(), new ByteBuffer());
-                var summary = databases.Summarize(AddressOf(bits), Language.English, workspace);
+                databases.Summarize(AddressOf(bits), Language.English, workspace, out var summary);
                 summary.WriteJson(default, workspace, output);
                 return (output.ToString().Split(',', 2)[1], summary.PrefixLength);
             }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 
@@ -7,6 +8,8 @@ namespace FastGeo.Access;
 /// <summary>The tokens in force. A reload makes the next set, so a revoked token is in no cache either.</summary>
 internal sealed class TokenSet
 {
+    private const ulong Mixer = 0x9E3779B97F4A7C15;
+
     private readonly Dictionary<TokenHash, Token> _tokens = [];
 
     // SHA-256 costs several lookups, so secrets that have passed it are remembered. A secret has two slots, picked
@@ -48,11 +51,12 @@ internal sealed class TokenSet
     {
         var hash = _key;
         for (var at = 0; at < secret.Length; at += sizeof(ulong))
-            hash = Math.BigMul(hash ^ WordAt(secret, at), 0x9E3779B97F4A7C15, out var low) ^ low;
-        return (int)hash & (_proven.Length - 1);
+            hash = BitOperations.RotateLeft((hash ^ WordAt(secret, at)) * Mixer, 29);
+        return (int)((hash * Mixer) >> 32) & (_proven.Length - 1);
     }
 
     // The last word overlaps the one before it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) => MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
 
     private sealed record Proven(byte[] Secret, Token Token)

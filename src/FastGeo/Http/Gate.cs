@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Buffers.Text;
-using System.Text;
 using FastGeo.Access;
 using FastGeo.Access.Audit;
 using FastGeo.Lookup;
@@ -58,8 +57,8 @@ internal sealed class Gate(TokenSources tokens, Scopes publicScopes, RefusalAudi
 
         var scheme = request.Authorization[..space];
         secret = request.Authorization[space..].TrimStart((byte)' ');
-        if (!Ascii.EqualsIgnoreCase(scheme, "Basic"u8))
-            return Ascii.EqualsIgnoreCase(scheme, "Bearer"u8) || Ascii.EqualsIgnoreCase(scheme, "Token"u8);
+        if (!scheme.Is("Basic"u8))
+            return scheme.Is("Bearer"u8) || scheme.Is("Token"u8);
 
         var login = scratch.GetSpan(secret.Length);
         if (Base64.DecodeFromUtf8(secret, login, out _, out var length) == OperationStatus.Done)

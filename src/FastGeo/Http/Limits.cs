@@ -3,7 +3,7 @@ namespace FastGeo.Http;
 /// <summary>What one client may take of the server. Both lanes keep to these.</summary>
 internal static class Limits
 {
-    public const int Connections = 50_000;
+    public const int Connections = 50_000, Backlog = 4096;
     public const int RequestLineBytes = 8 * 1024;
     public const int HeaderBytes = 32 * 1024;
     public const int HeaderCount = 100;

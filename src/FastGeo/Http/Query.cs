@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using FastGeo.Text;
 
@@ -26,19 +27,19 @@ internal ref struct Query
             // A '+' stays in a token, as it may be base64's. Around an address it can only be a space.
             switch (name.Length)
             {
-                case 2 when Ip.IsEmpty && Ascii.EqualsIgnoreCase(name, "ip"u8):
+                case 2 when Ip.IsEmpty && name.Is("ip"u8):
                     Ip = value.Trim((byte)'+');
                     break;
-                case 6 when ApiKey.IsEmpty && Ascii.EqualsIgnoreCase(name, "apikey"u8):
+                case 6 when ApiKey.IsEmpty && name.Is("apikey"u8):
                     ApiKey = value;
                     break;
-                case 6 when Fields.IsEmpty && Ascii.EqualsIgnoreCase(name, "fields"u8):
+                case 6 when Fields.IsEmpty && name.Is("fields"u8):
                     Fields = value;
                     break;
-                case 5 when Token.IsEmpty && Ascii.EqualsIgnoreCase(name, "token"u8):
+                case 5 when Token.IsEmpty && name.Is("token"u8):
                     Token = value;
                     break;
-                case 4 when Lang.IsEmpty && Ascii.EqualsIgnoreCase(name, "lang"u8):
+                case 4 when Lang.IsEmpty && name.Is("lang"u8):
                     Lang = value;
                     break;
             }
@@ -78,6 +79,7 @@ internal ref struct Query
         return decoded[..length];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryTake(scoped ref ReadOnlySpan<byte> text, out ReadOnlySpan<byte> name, out ReadOnlySpan<byte> value)
     {
         var end = text.IndexOf((byte)'&');

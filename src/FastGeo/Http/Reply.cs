@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FastGeo.Access;
 using FastGeo.Lookup;
 using FastGeo.Mmdb;
@@ -55,6 +56,7 @@ internal sealed class Reply : IResettable
     }
 
     /// <summary>Sets the status and the header lines that describe the body.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Answer(int status, ReadOnlySpan<byte> contentHeaders = default)
     {
         Status = status;

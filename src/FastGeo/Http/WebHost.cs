@@ -2,9 +2,11 @@ using System.Net.Security;
 using System.Net.Sockets;
 using FastGeo.Http.Lane;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -25,13 +27,9 @@ internal sealed class WebHost : IAsyncDisposable
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Limits.Drain);
         builder.WebHost.UseKestrelCore().UseSockets(sockets =>
         {
-            sockets.UnsafePreferInlineScheduling = fastLane is not null;
-
-            // Waiting saves an idle connection 4 KB, and costs each request a system call.
-            sockets.WaitForDataBeforeAllocatingBuffer = fastLane is null;
-            sockets.MaxReadBufferSize = Limits.ReadBufferBytes;
-            sockets.MaxWriteBufferSize = Limits.WriteBufferBytes;
-            sockets.Backlog = 4096;
+            var transport = Transport(inline: fastLane is not null);
+            (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (transport.UnsafePreferInlineScheduling, transport.WaitForDataBeforeAllocatingBuffer);
+            (sockets.MaxReadBufferSize, sockets.MaxWriteBufferSize, sockets.Backlog) = (transport.MaxReadBufferSize, transport.MaxWriteBufferSize, Limits.Backlog);
         }).ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
@@ -39,6 +37,8 @@ internal sealed class WebHost : IAsyncDisposable
             foreach (var listener in listeners)
                 kestrel.Listen(listener.EndPoint, options => Configure(options, listener.IsHttps ? certificate : null, fastLane));
         });
+        if (fastLane is not null && OperatingSystem.IsLinux())
+            builder.Services.AddSingleton<IConnectionListenerFactory>(new LoopListener.Factory(listeners, fastLane));
         _app = builder.Build();
         _app.Run(kestrelLane.HandleAsync);
     }
@@ -49,6 +49,16 @@ internal sealed class WebHost : IAsyncDisposable
     /// </summary>
     public static void PrepareSockets(bool fastLane) =>
         Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", fastLane ? "1" : "0");
+
+    public static SocketConnectionFactoryOptions Transport(bool inline) => new()
+    {
+        UnsafePreferInlineScheduling = inline,
+
+        // Waiting saves an idle connection 4 KB, and costs each request a system call.
+        WaitForDataBeforeAllocatingBuffer = !inline,
+        MaxReadBufferSize = Limits.ReadBufferBytes,
+        MaxWriteBufferSize = Limits.WriteBufferBytes,
+    };
 
     /// <summary>Starts listening, and returns the listeners with the ports that they got.</summary>
     /// <exception cref="FailureException">A listener cannot be bound.</exception>

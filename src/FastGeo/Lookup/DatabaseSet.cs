@@ -31,9 +31,10 @@ internal sealed class DatabaseSet(Database[] databases)
     /// Merges what the databases know of an address. The place comes whole from the first that has a country, so
     /// that two vendors' places never mix. The result lasts until the workspace is next used.
     /// </summary>
-    public Summary Summarize(MmdbAddress address, Language language, Workspace workspace)
+    public void Summarize(MmdbAddress address, Language language, Workspace workspace, out Summary summary)
     {
-        var summary = new Summary { Address = address.Unmap() };
+        summary = default;
+        summary.Address = address.Unmap();
         var renderings = workspace.Renderings;
         renderings.Clear();
         foreach (var database in databases)
@@ -59,7 +60,5 @@ internal sealed class DatabaseSet(Database[] databases)
             if (summary.As.AsMembers.IsEmpty)
                 summary.As = rendering;
         }
-
-        return summary;
     }
 }

@@ -41,16 +41,18 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
         }
 
         var isAll = joined is null || bytes.Length == input.Length;
-        var end = Answer(bytes, output, peer, draining && isAll, out var consumed);
+        var reply = Reply.Pool.Get();
+        var end = Answer(bytes, output, reply, peer, draining && isAll, out var consumed);
+        Reply.Pool.Return(reply);
         input = input.Slice(consumed);
         if (joined is not null)
             ArrayPool<byte>.Shared.Return(joined);
         return end == BatchEnd.Starved && !isAll ? BatchEnd.Full : end;
     }
 
-    private BatchEnd Answer(ReadOnlySpan<byte> input, IBufferWriter<byte> output, MmdbAddress peer, bool draining, out int consumed)
+    /// <summary>The same, for bytes in one piece and with the caller's own scratch reply.</summary>
+    public BatchEnd Answer(ReadOnlySpan<byte> input, IBufferWriter<byte> output, Reply reply, MmdbAddress peer, bool draining, out int consumed)
     {
-        var reply = Reply.Pool.Get();
         var moment = Moment.Now(clock);
         var date = ResponseWriter.DateLineAt(moment.Utc);
         var batch = api.Traffic.Begin(LaneKind.Fast);
@@ -75,7 +77,6 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
         }
 
         batch.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);
-        Reply.Pool.Return(reply);
         return end;
     }
 }

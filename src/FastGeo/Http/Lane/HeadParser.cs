@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using FastGeo.Text;
 
 namespace FastGeo.Http.Lane;
 
@@ -101,17 +102,17 @@ internal sealed class HeadParser(string forwardingHeader)
 
             var isPlain = name.Length switch
             {
-                4 when Ascii.EqualsIgnoreCase(name, "Host"u8) => TrySet(ref host, value),
-                6 when Ascii.EqualsIgnoreCase(name, "Origin"u8) => TrySet(ref request.Origin, value),
-                6 when Ascii.EqualsIgnoreCase(name, "Expect"u8) => false,
-                7 when Ascii.EqualsIgnoreCase(name, "Upgrade"u8) => false,
-                9 when Ascii.EqualsIgnoreCase(name, "X-API-Key"u8) => TrySet(ref request.ApiKey, value),
-                10 when Ascii.EqualsIgnoreCase(name, "Connection"u8) => TrySet(ref connection, value),
-                13 when Ascii.EqualsIgnoreCase(name, "Authorization"u8) => TrySet(ref request.Authorization, value),
-                14 when Ascii.EqualsIgnoreCase(name, "Content-Length"u8) => false,
-                15 when Ascii.EqualsIgnoreCase(name, "Accept-Language"u8) => TrySet(ref request.AcceptLanguage, value),
-                17 when Ascii.EqualsIgnoreCase(name, "Transfer-Encoding"u8) => false,
-                _ => !Ascii.EqualsIgnoreCase(name, _forwardingHeader) || TrySet(ref request.Forwarding, value),
+                4 when name.Is("Host"u8) => TrySet(ref host, value),
+                6 when name.Is("Origin"u8) => TrySet(ref request.Origin, value),
+                6 when name.Is("Expect"u8) => false,
+                7 when name.Is("Upgrade"u8) => false,
+                9 when name.Is("X-API-Key"u8) => TrySet(ref request.ApiKey, value),
+                10 when name.Is("Connection"u8) => TrySet(ref connection, value),
+                13 when name.Is("Authorization"u8) => TrySet(ref request.Authorization, value),
+                14 when name.Is("Content-Length"u8) => false,
+                15 when name.Is("Accept-Language"u8) => TrySet(ref request.AcceptLanguage, value),
+                17 when name.Is("Transfer-Encoding"u8) => false,
+                _ => !name.Is(_forwardingHeader) || TrySet(ref request.Forwarding, value),
             };
             if (!isPlain)
                 return Head.Foreign;
@@ -120,8 +121,8 @@ internal sealed class HeadParser(string forwardingHeader)
         text = text[2..];
         if (!IsHost(host))
             return Head.Foreign;
-        if (connection.IsEmpty || Ascii.EqualsIgnoreCase(connection, "keep-alive"u8))
+        if (connection.IsEmpty || connection.Is("keep-alive"u8))
             return Head.KeepAlive;
-        return Ascii.EqualsIgnoreCase(connection, "close"u8) ? Head.Close : Head.Foreign;
+        return connection.Is("close"u8) ? Head.Close : Head.Foreign;
     }
 }

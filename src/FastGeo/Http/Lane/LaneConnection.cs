@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.IO.Pipelines;
 using System.Net;
 using Microsoft.AspNetCore.Connections;
@@ -7,7 +6,7 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lane;
 
-/// <summary>Runs one connection in the fast lane, with the time limits, back-pressure and draining that Kestrel would give it.</summary>
+/// <summary>Runs one connection in the fast lane on its pipes, with the time limits, back-pressure and draining that Kestrel would give it.</summary>
 internal sealed class LaneConnection(ConnectionContext connection, FastLane lane)
 {
     // A client that always has more waiting gives the thread up after this many batches.
@@ -47,6 +46,9 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
         var peer = Proxies.PeerAt((connection.RemoteEndPoint as IPEndPoint)?.Address);
         try
         {
+            if (connection.Features.Get<Leftover>() is { Unsent.Length: > 0 } leftover && (!await SendAsync(leftover.Unsent) || leftover.ClosesAfterSending))
+                return false;
+
             for (var streak = 0; ;)
             {
                 var reading = _input.ReadAsync();
@@ -90,13 +92,16 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
     private async ValueTask<bool> EndAsync(bool hasPart, bool inputEnded)
     {
         if (hasPart && !inputEnded)
-        {
-            Await(Waiting.ForClientToRead);
-            _output.Write(ResponseWriter.RequestTimeout);
-            await _output.FlushAsync();
-        }
-
+            await SendAsync(ResponseWriter.RequestTimeout.ToArray());
         return hasPart && inputEnded;
+    }
+
+    private async ValueTask<bool> SendAsync(byte[] bytes)
+    {
+        Await(Waiting.ForClientToRead);
+        var flush = await _output.WriteAsync(bytes);
+        Await(Waiting.ForRequest);
+        return !flush.IsCompleted;
     }
 
     private void Await(Waiting what) => (_seconds, _waiting) = (0, what);

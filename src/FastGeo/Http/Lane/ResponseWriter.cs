@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Microsoft.AspNetCore.WebUtilities;
 
@@ -44,6 +45,7 @@ internal static class ResponseWriter
         return length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Span<byte> Put(Span<byte> room, ReadOnlySpan<byte> bytes)
     {
         bytes.CopyTo(room);

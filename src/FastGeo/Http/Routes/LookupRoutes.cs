@@ -25,7 +25,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         if (!parameters.TryGetAddress(text, request, reply, out var address))
             return false;
         var databases = catalog.Current;
-        summary = databases.Summarize(address, Parameters.LanguageOf(request, databases, reply), reply.Workspace);
+        databases.Summarize(address, Parameters.LanguageOf(request, databases, reply), reply.Workspace, out summary);
         return true;
     }
 

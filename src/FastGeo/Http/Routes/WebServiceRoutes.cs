@@ -19,7 +19,7 @@ internal sealed class WebServiceRoutes(DatabaseCatalog catalog, Parameters param
         {
             if (!parameters.TryGetAddress(request.First, request, reply, out var address))
                 return;
-            var summary = catalog.Current.Summarize(address, Language.English, reply.Workspace);
+            catalog.Current.Summarize(address, Language.English, reply.Workspace, out var summary);
             if (!summary.Found)
             {
                 reply.Fail(Problem.Absent(address));

@@ -66,7 +66,7 @@ internal sealed class AnswerWriter
 
         try
         {
-            var summary = _databases.Summarize(address, _language, _workspace);
+            _databases.Summarize(address, _language, _workspace, out var summary);
             if (!summary.Found)
                 return Problem.Absent(summary.Address);
             if (_format == AnswerFormat.Csv)
