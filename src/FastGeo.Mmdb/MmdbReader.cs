@@ -80,11 +80,11 @@ public sealed class MmdbReader : IDisposable
     public MmdbResult Lookup(ReadOnlySpan<byte> address) => Lookup(new MmdbAddress(address));
 
     /// <summary>The record or nested value at an offset that this same file gave out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbValue ValueAt(long offset)
     {
-        _data.Source.ThrowIfClosed();
-        ArgumentOutOfRangeException.ThrowIfNegative(offset);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(offset, Math.Min(_data.Length, 1L << 32));
+        ObjectDisposedException.ThrowIf(_tree is null, this);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((ulong)offset, (ulong)Math.Min(_data.Length, 1L << 32), nameof(offset));
         return new(_data, (uint)offset);
     }
 

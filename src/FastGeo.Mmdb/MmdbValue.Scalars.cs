@@ -14,17 +14,11 @@ public readonly partial struct MmdbValue
     public bool TryGetBytes([NotNullWhen(true)] out byte[]? value) =>
         (value = Field is { Kind: MmdbKind.Bytes } field ? _data!.GetBytes(field) : null) is not null;
 
-    /// <summary>Copies a string's UTF-8, or bytes, without allocating. False also if they do not fit; see <see cref="Length"/>.</summary>
-    public bool TryCopyTo(Span<byte> destination, out int written)
-    {
-        var field = Field;
-        written = 0;
-        if (field.Kind is not (MmdbKind.String or MmdbKind.Bytes) || field.Size > destination.Length)
-            return false;
-        _data!.CopyPayload(field, destination);
-        written = (int)field.Size;
-        return true;
-    }
+    /// <summary>Copies a string's UTF-8 without allocating. False also if it does not fit; see <see cref="Length"/>.</summary>
+    public bool TryCopyString(Span<byte> utf8, out int written) => TryCopy(MmdbKind.String, utf8, out written);
+
+    /// <summary>Copies bytes without allocating. False also if they do not fit; see <see cref="Length"/>.</summary>
+    public bool TryCopyBytes(Span<byte> destination, out int written) => TryCopy(MmdbKind.Bytes, destination, out written);
 
     /// <summary>Whether this is a string with exactly this UTF-8 text. Allocates nothing.</summary>
     public bool ValueEquals(ReadOnlySpan<byte> utf8) => Field is { Kind: MmdbKind.String } field && _data!.PayloadEquals(field, utf8);
@@ -99,4 +93,15 @@ public readonly partial struct MmdbValue
     /// <exception cref="MmdbTypeException">The value is absent, is not an integer, or does not fit.</exception>
     public T GetInteger<T>()
         where T : struct, IBinaryInteger<T> => TryGetInteger(out T value) ? value : throw WrongType(typeof(T).Name);
+
+    private bool TryCopy(MmdbKind kind, Span<byte> destination, out int written)
+    {
+        var field = Field;
+        written = 0;
+        if (field.Kind != kind || field.Size > destination.Length)
+            return false;
+        _data!.CopyPayload(field, destination);
+        written = (int)field.Size;
+        return true;
+    }
 }

@@ -37,6 +37,8 @@ public readonly partial struct MmdbValue
 
     internal DataSection? Data => _data;
 
+    internal long Position => _position;
+
     internal string Path => _data is null ? "" : _trail.ToPath(_data);
 
     private Field Field
@@ -64,22 +66,8 @@ public readonly partial struct MmdbValue
         Field is { Kind: MmdbKind.Map } map && _data!.Find(map, utf8Key, out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
 
     /// <summary>The item at an index, or none if this is not an array that has it. A negative index counts from the end.</summary>
-    public MmdbValue this[int index]
-    {
-        get
-        {
-            var array = Field;
-            if (index < 0)
-                index += (int)array.Size;
-            if (array.Kind != MmdbKind.Array || (uint)index >= array.Size)
-                return Missing;
-
-            var position = array.Payload;
-            for (var skipped = 0; skipped < index; skipped++)
-                position = _data!.Skip(position);
-            return Child(position, index);
-        }
-    }
+    public MmdbValue this[int index] =>
+        Field is { Kind: MmdbKind.Array } array && _data!.Find(array, index, out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
 
     /// <summary>The value at the end of a path, or none.</summary>
     public MmdbValue this[MmdbPath path]
@@ -87,10 +75,23 @@ public readonly partial struct MmdbValue
         get
         {
             ArgumentNullException.ThrowIfNull(path);
-            var value = this;
-            foreach (var (key, index) in path.Steps)
-                value = index is not null && value.Kind == MmdbKind.Array ? value[index.Value] : value[key];
-            return value;
+            if (!Exists)
+                return this;
+
+            var (data, position, trail) = (_data!, _position, _trail);
+            data.Prefetch(position, 3);
+            foreach (ref readonly var step in path.Steps.AsSpan())
+            {
+                var (container, ordinal) = (data.Resolve(position), 0);
+                position = container.Kind == MmdbKind.Map ? data.Find(container, step.Key, out ordinal)
+                    : container.Kind == MmdbKind.Array && step.Index is { } index ? data.Find(container, index, out ordinal)
+                    : -1;
+                if (position < 0)
+                    break;
+                trail = trail.Into(ordinal);
+            }
+
+            return new(data, position, trail);
         }
     }
 

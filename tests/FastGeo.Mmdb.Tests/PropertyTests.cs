@@ -52,6 +52,24 @@ public sealed class PropertyTests
     });
 
     [Fact]
+    public void A_set_of_paths_finds_what_each_path_finds_alone() => Seeded.Check(Gen.Select(Maps(3), Gen.Int), 2000, each =>
+    {
+        using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", each.Item1).ToBytes());
+        var (record, random) = (reader.Lookup("1.1.1.1").Record, new Random(each.Item2));
+        var paths = PathsIn(each.Item1).Where(_ => random.Next(3) > 0).Select(steps => new MmdbPath(steps)).ToList();
+        var offsets = new long[paths.Count];
+        new MmdbPathSet(paths).Find(record, offsets);
+        Assert.Equal(paths.Select(path => record[path].Offset), offsets);
+
+        static IEnumerable<string[]> PathsIn(object value) => (value switch
+        {
+            Map map => map.Select(entry => (entry.Key, entry.Value)),
+            List<object> list => list.Index().SelectMany(item => new[] { ($"{item.Index}", item.Item), ($"{item.Index - list.Count}", item.Item) }),
+            _ => [],
+        }).SelectMany(child => PathsIn(child.Item2).Select(rest => (string[])[child.Item1, .. rest])).Concat([[], ["absent"], ["9"]]);
+    });
+
+    [Fact]
     public void Listed_networks_are_in_order_and_are_exactly_those_that_lookups_find() => Seeded.Check(Fixtures, 100, fixture =>
     {
         using var reader = MmdbReader.Open(fixture.ToBytes());
@@ -85,7 +103,11 @@ public sealed class PropertyTests
             var verifyFaults = Faults(() => reader!.Verify());
             var readFaults = Faults(() => reader!.Networks(includeAliases: true).Take(200).ToList().ForEach(network => network.Record.WriteTo(new Utf8JsonWriter(Stream.Null))));
             foreach (var (network, _) in fixture.Entries.Where(entry => reader!.Metadata.IPVersion == fixture.Version))
+            {
                 readFaults |= Faults(() => reader!.Lookup(network.BaseAddress).Record["a"][-1].ToObject());
+                readFaults |= Faults(() => new MmdbPathSet([new("a", "b"), new("", "-1", "a")]).Find(reader!.Lookup(network.BaseAddress).Record, new long[2]));
+            }
+
             Assert.True(verifyFaults || !readFaults, "A read failed on a file that Verify had passed.");
         }
 

@@ -90,6 +90,10 @@ public sealed class SummaryTests : Site
     }
 
     [Fact]
+    public void A_coordinate_prints_as_any_other_number_does() => Seeded.Check(Gen.Select(Gen.Int[-20_000_000, 20_000_000], Gen.Int[0, 8], (digits, places) => digits / Math.Pow(10, places)), 200_000, number =>
+        Assert.Equal(new ByteBuffer(64).AppendNumber(number).ToString(), new ByteBuffer(64).AppendCoordinate(number).ToString()));
+
+    [Fact]
     public void A_cache_far_too_small_for_its_threads_never_gives_a_wrong_or_torn_entry()
     {
         const int Budget = 32 * 1024;

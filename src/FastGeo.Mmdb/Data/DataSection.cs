@@ -15,6 +15,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public long Length => length;
 
+    /// <summary>Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(long offset, int lines) => Source.Prefetch(start + offset, lines);
+
     public void Close() => Source = ByteSource.Closed;
 
     public MmdbFormatException Damaged(long offset, string fault) => new(start + offset, fault);
@@ -56,6 +60,18 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
     public long Target(long offset) => Read(offset) is { Kind: Field.Pointer } pointer ? pointer.Size : offset;
 
+    /// <summary>Reads the header that the pointer at an offset leads to.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Field Follow(long offset, Field pointer)
+    {
+        if (pointer.Size >= length)
+            ThrowBadPointer(offset, "outside the data section");
+        var field = Read(pointer.Size);
+        if (field.Kind == Field.Pointer)
+            ThrowBadPointer(offset, "to another pointer");
+        return field;
+    }
+
     /// <summary>Reads a map's key, and moves the offset on to its value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field ReadKey(ref long offset)
@@ -75,7 +91,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     public long Skip(long offset)
     {
         var field = Read(offset);
-        return field.Kind == Field.Pointer ? field.Payload : SkipInline(field);
+        return field.IsContainer ? SkipContent(field) : field.End;
     }
 
     /// <summary>The offset of the value under a key, or -1.</summary>
@@ -96,6 +112,23 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
         return ordinal = -1;
     }
+
+    /// <summary>The offset of the item at an index, which counts from the end if negative, or -1.</summary>
+    public long Find(Field array, int index, out int ordinal)
+    {
+        ordinal = index < 0 ? index + (int)array.Size : index;
+        if ((uint)ordinal >= array.Size)
+            return -1;
+
+        var offset = array.Payload;
+        for (var skipped = 0; skipped < ordinal; skipped++)
+            offset = Skip(offset);
+        return offset;
+    }
+
+    /// <summary>Up to eight bytes of a payload, aligned left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong HeadOf(Field field) => Source.Word(start + field.Payload) & (field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size)));
 
     public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes)
     {
@@ -120,6 +153,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyPayload(Field field, Span<byte> destination) => Source.CopyTo(start + field.Payload, destination[..(int)field.Size]);
 
     public byte[] GetBytes(Field field) => Source.ToArray(start + field.Payload, (int)field.Size);
@@ -149,18 +183,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Field Follow(long offset, Field pointer)
-    {
-        if (pointer.Size >= length)
-            ThrowBadPointer(offset, "outside the data section");
-        var field = Read(pointer.Size);
-        if (field.Kind == Field.Pointer)
-            ThrowBadPointer(offset, "to another pointer");
-        return field;
-    }
-
-    private long SkipInline(Field field)
+    private long SkipContent(Field field)
     {
         for (var pending = field.Children; pending > 0; pending += field.Children - 1)
             field = Read(field.End);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>The decoded header of one value.</summary>
@@ -8,13 +10,32 @@ internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
 {
     public const MmdbKind Pointer = (MmdbKind)1;
 
-    public bool IsContainer => Kind is MmdbKind.Map or MmdbKind.Array;
+    // A bit for each type whose size counts bytes. A mask, because a branch on the type is hard to predict.
+    private const uint WithPayload = ~((1u << (int)Pointer) | (1u << (int)MmdbKind.Map) | (1u << (int)MmdbKind.Array) | (1u << (int)MmdbKind.Boolean));
+
+    public bool IsContainer
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Kind is MmdbKind.Map or MmdbKind.Array;
+    }
 
     /// <summary>How many fields follow as this one's content. A map's keys count.</summary>
-    public long Children => Kind == MmdbKind.Map ? 2L * Size : Kind == MmdbKind.Array ? Size : 0;
+    public long Children
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Kind == MmdbKind.Map ? 2L * Size : Kind == MmdbKind.Array ? Size : 0;
+    }
 
-    public uint PayloadLength => Kind is Pointer or MmdbKind.Map or MmdbKind.Array or MmdbKind.Boolean ? 0 : Size;
+    public uint PayloadLength
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Size * ((WithPayload >> (int)Kind) & 1);
+    }
 
     /// <summary>The offset of the next field: a container's first child, or whatever follows any other value.</summary>
-    public long End => Payload + PayloadLength;
+    public long End
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Payload + PayloadLength;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
@@ -54,25 +55,24 @@ internal sealed unsafe class ByteSource
         return BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
     }
 
+    /// <summary>Asks the processor for cache lines from a position on. It is a hint, which cannot fault wherever it points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(long position, int lines)
+    {
+        for (var line = 0; Sse.IsSupported && line < lines; line++)
+            Sse.Prefetch0(_start + position + (64 * line));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyTo(long position, Span<byte> destination)
     {
         if (position < 0 || destination.Length > Length - position)
             throw Unreadable(position);
-        if (_block is not null)
-        {
+        if (_block is null)
+            ReadFile(position, destination);
+        else
             new ReadOnlySpan<byte>(_start + position, destination.Length).CopyTo(destination);
-            GC.KeepAlive(this);
-            return;
-        }
-
-        while (!destination.IsEmpty)
-        {
-            var read = RandomAccess.Read(_file!, destination, position);
-            if (read == 0)
-                throw Unreadable(position);
-            destination = destination[read..];
-            position += read;
-        }
+        GC.KeepAlive(this);
     }
 
     public byte[] ToArray(long position, int length)
@@ -88,6 +88,18 @@ internal sealed unsafe class ByteSource
     {
         if (_ownsFile)
             _file?.Dispose();
+    }
+
+    private void ReadFile(long position, Span<byte> destination)
+    {
+        while (!destination.IsEmpty)
+        {
+            var read = RandomAccess.Read(_file!, destination, position);
+            if (read == 0)
+                throw Unreadable(position);
+            destination = destination[read..];
+            position += read;
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -1,5 +1,6 @@
 using System.IO.MemoryMappedFiles;
 using System.Runtime.InteropServices;
+using FastGeo.Storage;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
@@ -11,7 +12,7 @@ namespace FastGeo.Mmdb.Storage;
 /// </remarks>
 internal sealed unsafe partial class MemoryBlock
 {
-    private const int ReadWrite = 0x3, PrivateAnonymous = 0x22, AdviseHugePages = 14;
+    private const int ReadWrite = 0x3, PrivateAnonymous = 0x22;
 
     private readonly Action _release;
 
@@ -58,11 +59,11 @@ internal sealed unsafe partial class MemoryBlock
             return new((void*)allocated, length, () => NativeMemory.Free((void*)allocated));
         }
 
-        // Unlike malloc, a mapping always goes back to the system. Huge pages spare a tree walk its TLB misses.
+        // Unlike malloc, a mapping always goes back to the system.
         var start = MapPages(0, size, ReadWrite, PrivateAnonymous, -1, 0);
         if (start == -1)
             throw new InsufficientMemoryException($"There is no room in memory for a snapshot of {length} bytes.");
-        _ = Advise(start, size, AdviseHugePages);
+        HugePages.Advise(start, size);
         return new((void*)start, length, () => _ = UnmapPages(start, size));
     }
 
@@ -81,7 +82,4 @@ internal sealed unsafe partial class MemoryBlock
 
     [LibraryImport("libc", EntryPoint = "munmap")]
     private static partial int UnmapPages(nint address, nuint length);
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(nint address, nuint length, int advice);
 }

@@ -16,9 +16,8 @@ internal sealed class SearchTree
     private readonly ByteSource _source;
     private readonly DataSection _data;
     private readonly int _nodeBytes;
-    private readonly uint[] _ipv4Table;
+    private readonly ArraySegment<uint> _ipv4Table, _ipv6Table;
     private readonly int _ipv4TableShift;
-    private readonly uint[]? _ipv6Table;
 
     public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data)
     {
@@ -31,7 +30,7 @@ internal sealed class SearchTree
         var inMemory = source.Address != 0;
         var ipv4Bits = StartTable.IPv4Bits(NodeCount, inMemory);
         (_ipv4Table, _ipv4TableShift) = (StartTable.ForIPv4(this, ipv4Bits), 32 - ipv4Bits);
-        _ipv6Table = HasIPv6 ? StartTable.ForIPv6(this, inMemory) : null;
+        _ipv6Table = HasIPv6 ? StartTable.ForIPv6(this, inMemory) : default;
     }
 
     public uint NodeCount { get; }
@@ -98,9 +97,15 @@ internal sealed class SearchTree
         return BadLink(node, link);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (uint Link, int Depth) WalkIPv4(uint address)
     {
-        var (link, depth) = StartTable.Unpack(_ipv4Table[address >> _ipv4TableShift], IPv4Root);
+        var (link, depth) = StartTable.Unpack(_ipv4Table.Array![_ipv4Table.Offset + (int)(address >> _ipv4TableShift)], IPv4Root);
+        if (link >= NodeCount)
+            return (link, depth);
+
+        // A subtree's nodes follow its root, so the misses on the way down can overlap.
+        _source.Prefetch(PositionOf(link), 4);
         for (; link < NodeCount && depth < 32; depth++)
             link = Child(link, address << depth >> 31);
         return (link, depth);
@@ -108,8 +113,10 @@ internal sealed class SearchTree
 
     private (uint Link, int Depth) WalkIPv6(MmdbAddress address)
     {
-        var table = _ipv6Table ?? throw new MmdbAddressFamilyException(address);
+        var table = HasIPv6 ? _ipv6Table.AsSpan() : throw new MmdbAddressFamilyException(address);
         var (link, depth) = StartTable.Unpack(StartTable.FindIPv6(table, address.High), 0);
+        if (link < NodeCount)
+            _source.Prefetch(PositionOf(link), 12);
         for (; link < NodeCount && depth < 64; depth++)
             link = Child(link, (uint)(address.High << depth >> 63));
         for (; link < NodeCount && depth < 128; depth++)

@@ -7,7 +7,7 @@ namespace FastGeo.Files;
 /// <remarks>What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of <c>struct statx</c>.</remarks>
 internal static partial class Libc
 {
-    private const int CurrentFolder = -100, BasicFields = 0x7FF, CloseOnExec = 0x80000, HugePages = 14, BrokenPipe = 32;
+    private const int CurrentFolder = -100, BasicFields = 0x7FF, CloseOnExec = 0x80000, BrokenPipe = 32;
 
     public static Status? StatusOf(string path) => OperatingSystem.IsLinux() && Statx(CurrentFolder, path, 0, BasicFields, out var status) == 0 ? status : null;
 
@@ -27,17 +27,6 @@ internal static partial class Libc
             return;
         using var folder = new SafeFileHandle(descriptor, ownsHandle: true);
         _ = Sync(descriptor);
-    }
-
-    /// <summary>Asks for huge pages under an array on the pinned heap, which spares reads all over it their TLB misses.</summary>
-    public static void AdviseHugePages(byte[] pinned)
-    {
-        const int PageSize = 2 << 20;
-        if (!OperatingSystem.IsLinux() || pinned.Length < 2 * PageSize)
-            return;
-        var start = Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0);
-        var first = (start + PageSize - 1) & -PageSize;
-        _ = Advise(first, (nuint)((start + pinned.Length - first) & -PageSize), HugePages);
     }
 
     /// <summary>
@@ -73,9 +62,6 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "fchown")]
     private static partial int ChangeOwner(int descriptor, uint user, uint group);
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(nint start, nuint length, int advice);
 
     [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
     private static partial nint Write(int descriptor, ReadOnlySpan<byte> bytes, nuint length);

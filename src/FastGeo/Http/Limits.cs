@@ -9,7 +9,7 @@ internal static class Limits
     public const int HeaderCount = 100;
 
     /// <summary>How much is read ahead, and how much output is held, for one connection.</summary>
-    public const int ReadBufferBytes = 48 * 1024, WriteBufferBytes = 32 * 1024;
+    public const int ReadBufferBytes = 16 * 1024, WriteBufferBytes = 16 * 1024;
 
     public const int BulkAddresses = 1_000_000;
     public const int BulkBytes = 64 << 20;

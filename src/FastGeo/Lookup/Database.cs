@@ -29,11 +29,14 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
 
     public bool Covers(MmdbAddress address) => _hasIPv6 || !address.IsIPv6;
 
+    /// <summary>Starts fetching what <see cref="Render"/> will first read.</summary>
+    public void Expect(View view, long offset, Language language) => _cache.Expect(KeyOf(view, offset, language));
+
     /// <summary>Appends a view of the value at an offset, from the cache where it can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Render(View view, long offset, Language language, Workspace workspace, ByteBuffer output)
     {
-        var key = (ulong)offset | ((ulong)view << 32) | ((ulong)(uint)language.Id << 40);
+        var key = KeyOf(view, offset, language);
         if (_cache.TryRead(key, output))
             workspace.CacheHits++;
         else
@@ -83,23 +86,24 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
         json.Flush();
     }
 
+    private static ulong KeyOf(View view, long offset, Language language) => (uint)offset | ((ulong)view << 32) | ((ulong)(uint)language.Id << 40);
+
     private void RenderAfresh(ulong key, View view, long offset, Language language, Workspace workspace, ByteBuffer output)
     {
         workspace.CacheMisses++;
         var start = output.Length;
-        var value = reader.ValueAt(offset);
         switch (view)
         {
             case View.Summary:
-                workspace.Reader.Render(value, language, output);
+                workspace.Reader.Render(reader, offset, language, output);
                 break;
             case View.Raw:
                 var json = workspace.JsonInto(output);
-                value.WriteTo(json);
+                reader.ValueAt(offset).WriteTo(json);
                 json.Flush();
                 break;
             default:
-                WebServiceBody.RenderRecord(value, view == View.WebServiceCity, workspace, output);
+                WebServiceBody.RenderRecord(reader, offset, view == View.WebServiceCity, workspace, output);
                 break;
         }
 

@@ -37,24 +37,29 @@ internal sealed class DatabaseSet(Database[] databases)
         summary.Address = address.Unmap();
         var renderings = workspace.Renderings;
         renderings.Clear();
-        foreach (var database in databases)
+
+        // All trees are walked before any record is fetched, so that their waits for memory overlap.
+        var offsets = workspace.Offsets(databases.Length);
+        for (var i = 0; i < offsets.Length; i++)
         {
-            if (!database.Covers(summary.Address))
-                continue;
-
             // A miss narrows the network too: a wider one could take in addresses that this database does know.
-            var result = database.Reader.Lookup(summary.Address);
+            var result = databases[i].Covers(summary.Address) ? databases[i].Reader.Lookup(summary.Address) : default;
             summary.PrefixLength = Math.Max(summary.PrefixLength, result.PrefixLength);
-            if (!result.Found)
+            databases[i].Expect(View.Summary, offsets[i] = result.Offset, language);
+        }
+
+        for (var i = 0; i < offsets.Length; i++)
+        {
+            var (database, offset, start) = (databases[i], offsets[i], renderings.Length);
+            if (offset < 0)
                 continue;
 
-            var start = renderings.Length;
-            database.Render(View.Summary, result.Offset, language, workspace, renderings);
+            database.Render(View.Summary, offset, language, workspace, renderings);
             var rendering = new Rendering(renderings.Span[start..]);
             if (!summary.Found || (!summary.Place.HasCountry && (rendering.HasCountry || (summary.Place.PlaceMembers.IsEmpty && !rendering.PlaceMembers.IsEmpty))))
             {
                 summary.Place = rendering;
-                (summary.PlaceDatabase, summary.PlaceOffset) = (database, result.Offset);
+                (summary.PlaceDatabase, summary.PlaceOffset) = (database, offset);
             }
 
             if (summary.As.AsMembers.IsEmpty)

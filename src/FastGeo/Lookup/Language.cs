@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using FastGeo.Mmdb;
 
 namespace FastGeo.Lookup;
 
@@ -16,6 +17,8 @@ internal sealed class Language
     public byte[] Key { get; }
 
     public int Id { get; }
+
+    public MmdbPathSet Paths => field ??= Schemas.PathsIn(Encoding.UTF8.GetString(Key));
 
     public static Language Named(string tag)
     {

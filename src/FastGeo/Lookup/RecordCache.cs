@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using FastGeo.Files;
+using System.Runtime.Intrinsics.X86;
+using FastGeo.Storage;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup;
@@ -14,11 +15,11 @@ namespace FastGeo.Lookup;
 /// </remarks>
 internal sealed class RecordCache
 {
-    private const int Ways = 4, TagBits = 12, Alignment = 8, HeaderLength = 12, TypicalEntry = 256;
+    private const int Ways = 4, TagBits = 12, Alignment = 8, HeaderLength = 12, TypicalEntry = 256, CacheLine = 64;
     private const ulong TagMask = (1 << TagBits) - 1;
 
-    private readonly byte[] _ring;
-    private readonly ulong[] _index;
+    private readonly ArraySegment<byte> _ring;
+    private readonly ArraySegment<ulong> _index;
     private readonly int _setShift;
     private long _head = Alignment;
     private long _lapStart;
@@ -27,15 +28,16 @@ internal sealed class RecordCache
     public RecordCache(long budget)
     {
         var sets = 1 << BitOperations.Log2((ulong)Math.Clamp(budget / (TypicalEntry * Ways), 2, 1 << 21));
-        _index = new ulong[sets * Ways];
+        _index = HugePages.Array<ulong>(sets * Ways);
+        _index.AsSpan().Clear();
         _setShift = 64 - BitOperations.Log2((uint)sets);
-
-        // Not cleared and never moved, so pages that no entry has reached cost no memory.
-        _ring = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(budget - (_index.Length * sizeof(ulong)), 0, 0x7FFF_0000) & -Alignment, pinned: true);
-        Libc.AdviseHugePages(_ring);
+        _ring = HugePages.Array<byte>((int)Math.Clamp(budget - (_index.Count * sizeof(ulong)), 0, 0x7F00_0000) & -Alignment);
     }
 
-    public long Bytes => Math.Min(Volatile.Read(ref _head) - Alignment, _ring.Length);
+    public long Bytes => Math.Min(Volatile.Read(ref _head) - Alignment, _ring.Count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(ulong key) => Prefetch(ref SetOf(key, out _)[0]);
 
     /// <summary>Appends the entry for a key, if it is here.</summary>
     public bool TryRead(ulong key, ByteBuffer output)
@@ -54,13 +56,21 @@ internal sealed class RecordCache
     public void Offer(ulong key, ReadOnlySpan<byte> entry)
     {
         var size = (HeaderLength + entry.Length + Alignment - 1) & -Alignment;
-        if (size > _ring.Length / 8 || Interlocked.Exchange(ref _isWriting, 1) == 1)
+        if (size > _ring.Count / 8 || Interlocked.Exchange(ref _isWriting, 1) == 1)
             return;
 
         // Once the ring is full, taking one offer in four keeps a scan from pushing out what is asked for often.
         if (_lapStart == 0 || ++_offers % 4 == 0)
             Write(key, entry, size);
         Volatile.Write(ref _isWriting, 0);
+    }
+
+    // Only a hint, which reads nothing, so it does not matter if the array has moved.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch<T>(ref T place)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(Unsafe.AsPointer(ref place));
     }
 
     private static long PositionIn(ulong slot) => (long)(slot >> TagBits) * Alignment;
@@ -78,18 +88,22 @@ internal sealed class RecordCache
     {
         // An entry is in this lap or the one before. A lap start that is out of date gives a wrong place, which the checks below refuse.
         var lapStart = Volatile.Read(ref _lapStart);
-        var start = position - lapStart + (position < lapStart ? _ring.Length : 0);
-        if (start < 0 || start > _ring.Length - HeaderLength)
+        var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
+        if (start < 0 || start > _ring.Count - HeaderLength)
             return false;
 
         var entry = _ring.AsSpan((int)start);
+
+        // The copy cannot start until the length has come from memory, so the lines that it will need are asked for now.
+        for (var line = CacheLine; line <= 5 * CacheLine && line < entry.Length; line += CacheLine)
+            Prefetch(ref entry[line]);
         var length = MemoryMarshal.Read<int>(entry[sizeof(ulong)..]);
         if (MemoryMarshal.Read<ulong>(entry) != key || (uint)length > (uint)(entry.Length - HeaderLength))
             return false;
 
         entry.Slice(HeaderLength, length).CopyTo(output.GetSpan(length));
         Volatile.ReadBarrier();
-        if (Volatile.Read(ref _head) - position > _ring.Length)
+        if (Volatile.Read(ref _head) - position > _ring.Count)
             return false;
         output.Advance(length);
         return true;
@@ -98,8 +112,8 @@ internal sealed class RecordCache
     private void Write(ulong key, ReadOnlySpan<byte> entry, int size)
     {
         var position = _head;
-        if (position + size > _lapStart + _ring.Length)
-            Volatile.Write(ref _lapStart, position = _lapStart + _ring.Length);
+        if (position + size > _lapStart + _ring.Count)
+            Volatile.Write(ref _lapStart, position = _lapStart + _ring.Count);
         Interlocked.Exchange(ref _head, position + size);
 
         var room = _ring.AsSpan((int)(position - _lapStart));

@@ -41,10 +41,14 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
             output.Advance(HeaderLength);
         }
 
-        public void Add(SummaryField field, ReadOnlySpan<byte> json)
+        /// <summary>Writes a field's name, and returns where its value starts.</summary>
+        public int Begin(SummaryField field) => _output.Append(FieldList.MemberOf(field)).Length;
+
+        /// <summary>Ends a field, taking its name back if no value followed.</summary>
+        public void End(SummaryField field, int valueStart)
         {
-            if (!json.IsEmpty && _output.Length - _start + FieldList.MemberOf(field).Length + json.Length <= ushort.MaxValue)
-                _output.Append(FieldList.MemberOf(field)).Append(json);
+            if (_output.Length == valueStart || _output.Length - _start > ushort.MaxValue)
+                _output.Length = valueStart - FieldList.MemberOf(field).Length;
             BinaryPrimitives.WriteUInt16LittleEndian(_output.Span[(_start + (sizeof(ushort) * (field - FirstField)))..], (ushort)(_output.Length - _start));
         }
     }

@@ -1,3 +1,4 @@
+using FastGeo.Mmdb;
 using static FastGeo.Lookup.SummaryField;
 
 namespace FastGeo.Lookup;
@@ -31,12 +32,12 @@ internal enum Reading
 /// <param name="Field">The field that it fills.</param>
 /// <param name="Reading">How the value is read.</param>
 /// <param name="Beside">A field that the record must also have a key for. It keeps a common word from being misread in an unknown schema.</param>
-internal sealed record FieldRule(string Path, SummaryField Field, Reading Reading = Reading.Text, SummaryField? Beside = null);
+internal readonly record struct FieldRule(string Path, SummaryField Field, Reading Reading = Reading.Text, SummaryField? Beside = null);
 
 /// <summary>Every known schema. To add one, add its keys. Where a record fits two rules for one field, the earlier rule wins.</summary>
 internal static class Schemas
 {
-    public static readonly FieldRule[] Rules =
+    private static readonly FieldRule[] Rules =
     [
         // MaxMind, DB-IP, IP2Location
         new("continent.code", ContinentCode),
@@ -84,4 +85,16 @@ internal static class Schemas
         new("state1", Region, Beside: CountryCode),
         new("postcode", PostalCode, Beside: CountryCode),
     ];
+
+    /// <summary>The rules by field, in the order in which they are tried. A name is two: in the language asked for, then in English.</summary>
+    public static readonly FieldRule[] Steps = [.. Rules.OrderBy(rule => rule.Field).SelectMany(rule =>
+        rule.Reading == Reading.Names ? [rule, rule with { Path = $"{rule.Path}.en", Reading = Reading.Text }] : new[] { rule })];
+
+    private static readonly int[][] StepsByField = [.. Enum.GetValues<SummaryField>().Select(field => Enumerable.Range(0, Steps.Length).Where(step => Steps[step].Field == field).ToArray())];
+
+    public static int[] StepsOf(SummaryField field) => StepsByField[(int)field];
+
+    /// <summary>The path of each step.</summary>
+    public static MmdbPathSet PathsIn(string language) =>
+        new(Steps.Select(step => step.Reading == Reading.Names ? new MmdbPath([.. step.Path.Split('.'), language]) : MmdbPath.Parse(step.Path)));
 }

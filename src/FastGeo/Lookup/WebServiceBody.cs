@@ -24,8 +24,9 @@ internal static class WebServiceBody
         output.Append("\"ip_address\":\""u8).Append(summary.Address).Append("\",\"network\":\""u8).AppendNetwork(summary.Address, summary.PrefixLength).Append("\"}}"u8);
     }
 
-    public static void RenderRecord(MmdbValue record, bool withCity, Workspace workspace, ByteBuffer output)
+    public static void RenderRecord(MmdbReader reader, long offset, bool withCity, Workspace workspace, ByteBuffer output)
     {
+        var record = reader.ValueAt(offset);
         var json = workspace.JsonInto(output);
         json.WriteStartObject();
         if (CountryParts.Concat(CityParts).Any(part => record[part].Kind == MmdbKind.Map))
@@ -35,7 +36,7 @@ internal static class WebServiceBody
         else
         {
             var rendered = new ByteBuffer();
-            workspace.Reader.Render(record, Language.English, rendered);
+            workspace.Reader.Render(reader, offset, Language.English, rendered);
             Reshape(new(rendered.Span), withCity, json);
         }
 

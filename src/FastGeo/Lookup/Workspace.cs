@@ -7,6 +7,7 @@ namespace FastGeo.Lookup;
 internal sealed class Workspace
 {
     private Utf8JsonWriter? _json;
+    private long[] _offsets = [];
 
     /// <summary>The renderings behind the latest <see cref="Summary"/>.</summary>
     public ByteBuffer Renderings { get; } = new();
@@ -20,6 +21,8 @@ internal sealed class Workspace
     public int CacheHits { get; set; }
 
     public int CacheMisses { get; set; }
+
+    public Span<long> Offsets(int count) => (_offsets.Length < count ? _offsets = new long[count] : _offsets).AsSpan(0, count);
 
     /// <summary>A writer that appends to a buffer when flushed.</summary>
     public Utf8JsonWriter JsonInto(ByteBuffer output)

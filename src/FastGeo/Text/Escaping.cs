@@ -11,6 +11,7 @@ namespace FastGeo.Text;
 internal static class Escaping
 {
     private static readonly SearchValues<byte> JsonSpecials = SearchValues.Create([.. Enumerable.Range(0, 32).Select(code => (byte)code), (byte)'"', (byte)'\\']);
+    private static readonly SearchValues<byte> JsonPlain = SearchValues.Create([.. Enumerable.Range(0, 127).Select(code => (byte)code).Where(code => !JsonSpecials.Contains(code))]);
     private static readonly SearchValues<byte> CsvSpecials = SearchValues.Create("\",;\r\n\t"u8);
 
     /// <summary>Leaves letters of every script as they are. Answers are served as JSON, never inside HTML.</summary>
@@ -21,8 +22,11 @@ internal static class Escaping
     /// <summary>Appends a quoted JSON string, escaping only what JSON demands.</summary>
     public static ByteBuffer AppendJsonString(this ByteBuffer output, ReadOnlySpan<byte> text)
     {
-        text = Repaired(text);
         output.Append('"');
+        if (!text.ContainsAnyExcept(JsonPlain))
+            return output.Append(text).Append('"');
+
+        text = Repaired(text);
         while (text.IndexOfAny(JsonSpecials) is >= 0 and var special)
         {
             output.Append(text[..special]).Append('\\');
@@ -50,8 +54,8 @@ internal static class Escaping
         return output;
     }
 
-    /// <summary>The text of a JSON string, or a JSON number or literal as it stands.</summary>
-    public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json)
+    /// <summary>The text of a JSON string, or a JSON number or literal as it stands. It lasts until the scratch buffer is next written.</summary>
+    public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json, ByteBuffer scratch)
     {
         if (json is not [(byte)'"', .. var inner, _])
             return json;
@@ -60,8 +64,8 @@ internal static class Escaping
 
         var reader = new Utf8JsonReader(json);
         reader.Read();
-        var text = new byte[inner.Length];
-        return text.AsSpan(0, reader.CopyString(text));
+        var text = scratch.GetSpan(inner.Length);
+        return text[..reader.CopyString(text)];
     }
 
     /// <summary>Appends a CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe before it.</summary>

@@ -79,9 +79,15 @@ internal sealed class SocketLoop(FastLane lane, Action<Socket, Leftover?> releas
         // More may be waiting behind a full buffer, and closing on it would reset the connection.
         var isLast = draining && received < _input.Length;
         client.LastActive = now;
-        _output.Clear();
-        var end = lane.Answer(_input.AsSpan(0, received), _output, _reply, client.Peer, isLast, out var consumed);
-        var sent = _output.Length == 0 ? 0 : Epoll.Send(client.Descriptor, _output.Span);
+        var (end, consumed, sent) = (BatchEnd.Full, 0, _output.Length);
+        while (end == BatchEnd.Full && sent == _output.Length)
+        {
+            _output.Clear();
+            end = lane.Answer(_input.AsSpan(consumed..received), _output, _reply, client.Peer, isLast, out var length);
+            consumed += length;
+            sent = _output.Length == 0 ? 0 : Epoll.Send(client.Descriptor, _output.Span);
+        }
+
         if (sent == Epoll.Failed || (sent == _output.Length && end == BatchEnd.Close))
             Release(client, null);
         else if (sent < _output.Length || consumed < received || draining)

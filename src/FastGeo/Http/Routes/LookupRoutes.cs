@@ -64,7 +64,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         }
         else if (summary.ValueOf(field, reply.Workspace) is { IsEmpty: false } value)
         {
-            reply.Body.Append(Escaping.Unquote(value)).Append('\n');
+            reply.Body.Append(Escaping.Unquote(value, reply.Workspace.Value)).Append('\n');
             reply.Answer(200, Reply.PlainText);
         }
         else
@@ -87,7 +87,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         for (var i = 0; summary.Found && i < fields.Count; i++)
         {
             if (summary.ValueOf(fields[i], reply.Workspace) is { IsEmpty: false } value)
-                reply.Headers.Append(HeaderNames[(int)fields[i]]).AppendHeaderValue(Escaping.Unquote(value)).Append("\r\n"u8);
+                reply.Headers.Append(HeaderNames[(int)fields[i]]).AppendHeaderValue(Escaping.Unquote(value, reply.Workspace.Value)).Append("\r\n"u8);
         }
 
         reply.Answer(204);

@@ -86,7 +86,7 @@ internal sealed class AnswerWriter
         for (var i = 0; i < _fields.Count; i++)
         {
             var value = summary.ValueOf(_fields[i], _workspace);
-            (value is [(byte)'"', ..] ? _output.AppendCsvText(Escaping.Unquote(value)) : _output.Append(value)).Append(',');
+            (value is [(byte)'"', ..] ? _output.AppendCsvText(Escaping.Unquote(value, _workspace.Value)) : _output.Append(value)).Append(',');
         }
 
         _output.Append(',');

@@ -1,0 +1,116 @@
+using System.Net;
+using System.Text;
+using FastGeo.Lookup;
+using FastGeo.Lookup.Bulk;
+using FastGeo.Mmdb;
+using FastGeo.Testing;
+using FastGeo.Text;
+using nietras.SeparatedValues;
+
+namespace FastGeo.Bench;
+
+/// <summary>From an address to the bytes of its summary, as the server makes them.</summary>
+public class SummaryBenchmarks
+{
+    private const long Budget = 64 << 20;
+
+    private DatabaseSet _warm = null!, _cold = null!, _small = null!;
+    private Lazy<DatabaseSet> _withAsn = null!;
+    private LibMaxMindDb _peer = null!;
+    private MmdbAddress[] _addresses = [];
+    private byte[][] _texts = [];
+
+    [Params(4, 6)]
+    public int Family { get; set; }
+
+    [GlobalSetup]
+    public void Open()
+    {
+        var texts = Family == 4 ? IPv4() : IPv6();
+        var city = MmdbReader.Open(Workload.Database, MmdbMode.Snapshot);
+        (_peer, _addresses, _texts) = (new(texts), Array.ConvertAll(texts, text => MmdbAddress.Parse(text)), Array.ConvertAll(texts, Encoding.ASCII.GetBytes));
+        (_warm, _cold, _small) = (new([new("city", city, Budget)]), new([new("city", city, 0)]), new([new("city", city, 2 << 20)]));
+        _withAsn = new(() => new([new("city", city, Budget / 2), new("asn", SyntheticAsn(city), Budget / 2)]));
+    }
+
+    [Benchmark(OperationsPerInvoke = Count)]
+    public long Warm() => Pass(_warm, 0, Count);
+
+    [Benchmark(OperationsPerInvoke = Count)]
+    public long WarmWithAsn() => Pass(_withAsn.Value, 0, Count);
+
+    /// <summary>Each thread makes many passes over the whole list, starting from its own place, so that starting it does not count.</summary>
+    [Benchmark(OperationsPerInvoke = 16 * Count)]
+    public void WarmAllThreads() => Parallel.For(0, 16, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, pass =>
+    {
+        Pass(_warm, pass * Count / 16, Count);
+        Pass(_warm, 0, pass * Count / 16);
+    });
+
+    [Benchmark(OperationsPerInvoke = Count)]
+    public long LibMaxMindDb() => _peer.Pass(Measuring.LibMaxMindDb.Summary);
+
+    /// <summary>With no cache at all, so every lookup decodes its record.</summary>
+    [Benchmark(OperationsPerInvoke = Count)]
+    public long Cold() => Pass(_cold, 0, Count);
+
+    [Benchmark(OperationsPerInvoke = Count)]
+    public long SmallCache() => Pass(_small, 0, Count);
+
+    [Benchmark(OperationsPerInvoke = Count)]
+    public void Csv()
+    {
+        var output = new ByteBuffer();
+        var answers = new AnswerWriter(_warm, Language.English, default, AnswerFormat.Csv, new(), output);
+        foreach (var text in _texts)
+        {
+            output.Clear();
+            answers.Answer(text);
+        }
+    }
+
+    /// <summary>The same rows through Sep, which works in UTF-16, and without the guard against formulas.</summary>
+    [Benchmark(OperationsPerInvoke = Count)]
+    public void CsvSep()
+    {
+        using var csv = Sep.New(',').Writer(options => options with { Escape = true, WriteHeader = false }).To(Stream.Null);
+        var (workspace, cell) = (new Workspace(), new char[4096]);
+        foreach (var text in _texts)
+        {
+            _ = MmdbAddress.TryParse(text, out var address, out _);
+            _warm.Summarize(address, Language.English, workspace, out var summary);
+            using var row = csv.NewRow();
+            for (var field = 0; field < FieldList.Total; field++)
+                row[field].Set(cell.AsSpan(0, Encoding.UTF8.GetChars(Escaping.Unquote(summary.ValueOf((SummaryField)field, workspace), workspace.Value), cell)));
+        }
+    }
+
+    // About the size of a real ASN file: every tenth network of the City file, widened to a routable prefix, among 75,000 systems.
+    private static MmdbReader SyntheticAsn(MmdbReader city)
+    {
+        var systems = Enumerable.Range(1, 75_000).Select(number => new Dictionary<string, object> { ["autonomous_system_number"] = (uint)number, ["autonomous_system_organization"] = $"Example Networks {number}" }).ToArray();
+        var (writer, random) = (new DatabaseWriter().Add("0.0.0.0/1", systems[0]).Add("128.0.0.0/1", systems[1]), new Random(1));
+        foreach (var network in city.Networks().Where((_, index) => index % 10 == 0))
+        {
+            var length = Math.Min(network.PrefixLength, network.Address.IsIPv6 ? 48 : 24);
+            writer.Add(new IPNetwork(network.Address.Mask(length).ToIPAddress(), length), systems[random.Next(systems.Length)]);
+        }
+
+        return MmdbReader.Open(new MemoryStream(writer.ToBytes()));
+    }
+
+    private long Pass(DatabaseSet databases, int from, int to)
+    {
+        var (workspace, output) = (new Workspace(), new ByteBuffer());
+        long bytes = 0;
+        foreach (var address in _addresses.AsSpan(from..to))
+        {
+            output.Clear();
+            databases.Summarize(address, Language.English, workspace, out var summary);
+            summary.WriteJson(default, workspace, output);
+            bytes += output.Length;
+        }
+
+        return bytes;
+    }
+}

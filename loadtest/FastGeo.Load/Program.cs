@@ -1,0 +1,26 @@
+using FastGeo.Load;
+
+var rig = new Rig(Brief: args.Contains("--brief"), IPv4());
+Dictionary<string, Action<Rig>> parts = new()
+{
+    ["throughput"] = Throughput.Run,
+    ["latency"] = Latency.Compare,
+    ["scenarios"] = Latency.RunScenarios,
+    ["batch"] = Commands.Batch,
+    ["start"] = Commands.Start,
+    ["walk"] = Commands.Walk,
+};
+var wanted = args.Except(["--brief"]).ToList();
+if (wanted.Except(parts.Keys).FirstOrDefault() is { } unknown)
+{
+    Console.Error.WriteLine($"\"{unknown}\" is neither a file nor one of: {string.Join(", ", parts.Keys)}.");
+    return 2;
+}
+
+foreach (var (name, run) in parts.Where(part => wanted.Count == 0 || wanted.Contains(part.Key)))
+{
+    Console.WriteLine($"\n## {name}\n");
+    run(rig);
+}
+
+return 0;
