@@ -65,7 +65,7 @@ public class SummaryBenchmarks
         foreach (var text in _texts)
         {
             output.Clear();
-            answers.Answer(text);
+            answers.Add(text);
         }
     }
 

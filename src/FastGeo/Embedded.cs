@@ -3,7 +3,7 @@ namespace FastGeo;
 /// <summary>The files built into the binary.</summary>
 internal static class Embedded
 {
-    public static bool Has(string name) => typeof(Embedded).Assembly.GetManifestResourceNames().Contains(name);
+    public static string[] Names => typeof(Embedded).Assembly.GetManifestResourceNames();
 
     public static Stream Open(string name) =>
         typeof(Embedded).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not built in.");

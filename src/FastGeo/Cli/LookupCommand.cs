@@ -50,17 +50,26 @@ internal static class LookupCommand
         var language = catalog.Current.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
         var answers = new AnswerWriter(catalog.Current, language, fields, parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines, new(), output.Buffer);
         foreach (var address in addresses)
-            answers.Answer(Encoding.UTF8.GetBytes(address));
+            answers.Add(Encoding.UTF8.GetBytes(address));
 
         var list = new AddressList(source, beforeWaiting: () =>
         {
+            answers.Flush();
             output.Flush();
             progress.Report(answers.Count);
         });
-        while (list.TryNext(out var entry))
+        try
         {
-            answers.Answer(entry);
-            output.FlushIfFull();
+            while (list.TryNext(out var entry))
+            {
+                answers.Add(entry);
+                output.FlushIfFull();
+            }
+        }
+        finally
+        {
+            // What came before a fault in the list is still answered.
+            answers.Finish();
         }
 
         return answers.Failures == 0 ? 0 : throw new FailureException($"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output.");

@@ -29,8 +29,11 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
 
     public bool Covers(MmdbAddress address) => _hasIPv6 || !address.IsIPv6;
 
-    /// <summary>Starts fetching what <see cref="Render"/> will first read.</summary>
-    public void Expect(View view, long offset, Language language) => _cache.Expect(KeyOf(view, offset, language));
+    /// <summary>Starts fetching the part of the cache's index that a summary is under.</summary>
+    public void Expect(long offset, Language language) => _cache.Expect(KeyOf(View.Summary, offset, language));
+
+    /// <summary>Starts fetching the cached summary itself, which takes a read of the index.</summary>
+    public void ExpectRendering(long offset, Language language) => _cache.ExpectEntry(KeyOf(View.Summary, offset, language));
 
     /// <summary>Appends a view of the value at an offset, from the cache where it can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -27,6 +27,26 @@ internal sealed class DatabaseSet(Database[] databases)
 
     public Language ChooseLanguage(ReadOnlySpan<byte> wishes) => wishes.IsEmpty ? Language.English : Language.Choose(wishes, _languages);
 
+    /// <summary>Brings what summarizing these addresses will read into the processor's cache, many fetches at a time.</summary>
+    public void Expect(ReadOnlySpan<MmdbAddress> addresses, Language language, Workspace workspace)
+    {
+        var offsets = workspace.Offsets(addresses.Length);
+        try
+        {
+            foreach (var database in databases)
+            {
+                for (var i = 0; i < offsets.Length; i++)
+                    database.Expect(offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1, language);
+                foreach (var offset in offsets)
+                    database.ExpectRendering(offset, language);
+            }
+        }
+        catch (MmdbFormatException)
+        {
+            // The address that met the damage will meet it again, and report it.
+        }
+    }
+
     /// <summary>
     /// Merges what the databases know of an address. The place comes whole from the first that has a country, so
     /// that two vendors' places never mix. The result lasts until the workspace is next used.
@@ -45,7 +65,7 @@ internal sealed class DatabaseSet(Database[] databases)
             // A miss narrows the network too: a wider one could take in addresses that this database does know.
             var result = databases[i].Covers(summary.Address) ? databases[i].Reader.Lookup(summary.Address) : default;
             summary.PrefixLength = Math.Max(summary.PrefixLength, result.PrefixLength);
-            databases[i].Expect(View.Summary, offsets[i] = result.Offset, language);
+            databases[i].Expect(offsets[i] = result.Offset, language);
         }
 
         for (var i = 0; i < offsets.Length; i++)

@@ -39,6 +39,15 @@ internal sealed class RecordCache
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Expect(ulong key) => Prefetch(ref SetOf(key, out _)[0]);
 
+    public void ExpectEntry(ulong key)
+    {
+        foreach (var slot in SetOf(key, out var tag))
+        {
+            if ((slot & TagMask) == tag)
+                Fetch(PositionIn(slot));
+        }
+    }
+
     /// <summary>Appends the entry for a key, if it is here.</summary>
     public bool TryRead(ulong key, ByteBuffer output)
     {
@@ -83,22 +92,27 @@ internal sealed class RecordCache
         return _index.AsSpan((int)(hash >> _setShift) * Ways, Ways);
     }
 
+    // The ring from a position on. A copy cannot start until its length has come from memory, so a typical entry's lines are all asked for now.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Fetch(long position)
+    {
+        // An entry is in this lap or the one before. A lap start that is out of date gives a wrong place, which TryCopy refuses.
+        var lapStart = Volatile.Read(ref _lapStart);
+        var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
+        var entry = (ulong)start < (ulong)_ring.Count ? _ring.AsSpan((int)start) : default;
+        for (var line = 0; line <= 5 * CacheLine && line < entry.Length; line += CacheLine)
+            Prefetch(ref entry[line]);
+        return entry;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryCopy(long position, ulong key, ByteBuffer output)
     {
-        // An entry is in this lap or the one before. A lap start that is out of date gives a wrong place, which the checks below refuse.
-        var lapStart = Volatile.Read(ref _lapStart);
-        var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
-        if (start < 0 || start > _ring.Count - HeaderLength)
+        var entry = Fetch(position);
+        if (entry.Length < HeaderLength || MemoryMarshal.Read<ulong>(entry) != key)
             return false;
-
-        var entry = _ring.AsSpan((int)start);
-
-        // The copy cannot start until the length has come from memory, so the lines that it will need are asked for now.
-        for (var line = CacheLine; line <= 5 * CacheLine && line < entry.Length; line += CacheLine)
-            Prefetch(ref entry[line]);
         var length = MemoryMarshal.Read<int>(entry[sizeof(ulong)..]);
-        if (MemoryMarshal.Read<ulong>(entry) != key || (uint)length > (uint)(entry.Length - HeaderLength))
+        if ((uint)length > (uint)(entry.Length - HeaderLength))
             return false;
 
         entry.Slice(HeaderLength, length).CopyTo(output.GetSpan(length));

@@ -68,7 +68,7 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
             var answers = new AnswerWriter(databases, language, fields, format, reply.Workspace, reply.Body);
             while (list.TryNext(out var entry))
             {
-                answers.Answer(entry);
+                answers.Add(entry);
                 if (reply.Body.Length >= LongRequestSlots.PartBytes)
                     await KestrelLane.SendPartAsync(context, reply);
             }

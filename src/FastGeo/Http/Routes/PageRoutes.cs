@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 
 namespace FastGeo.Http.Routes;
@@ -16,6 +17,9 @@ internal static class PageRoutes
         [".json"] = "application/json",
     };
 
+    private static readonly string[] Assets = [.. Embedded.Names.Where(name => Path.GetExtension(name) is ".css" or ".js" or ".svg")];
+    private static readonly ConcurrentDictionary<string, (byte[] Headers, byte[] Body)> Loaded = new();
+
     public static IEnumerable<Route> All =>
     [
         new(Verb.Get, "/", Audience.Everyone) { Quick = (in _, reply) => Send("index.html", reply) },
@@ -26,17 +30,24 @@ internal static class PageRoutes
 
     private static void Asset(in Request request, Reply reply)
     {
-        var name = Encoding.UTF8.GetString(request.First);
-        if (Path.GetExtension(name) is ".css" or ".js" or ".svg" && Embedded.Has(name))
+        foreach (var name in Assets)
+        {
+            if (!Ascii.Equals(request.First, name))
+                continue;
             Send(name, reply);
-        else
-            reply.Fail(Errors.NoRoute);
+            return;
+        }
+
+        reply.Fail(Errors.NoRoute);
     }
 
     private static void Send(string name, Reply reply)
     {
-        reply.Body.Append(Embedded.Read(name));
-        reply.Headers.Append($"Content-Type: {Types[Path.GetExtension(name)]}; charset=utf-8\r\nContent-Security-Policy: {Policy}\r\n");
-        reply.Answer(200, "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-cache\r\n"u8);
+        var (headers, body) = Loaded.GetOrAdd(name, static name => (
+            Encoding.ASCII.GetBytes($"Content-Type: {Types[Path.GetExtension(name)]}; charset=utf-8\r\nContent-Security-Policy: {Policy}\r\n"
+                + "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-cache\r\n"),
+            Embedded.Read(name)));
+        reply.Body.Append(body);
+        reply.Answer(200, headers);
     }
 }

@@ -13,12 +13,18 @@ internal enum AnswerFormat
 /// <summary>Writes one answer for each entry of a list, in order. An entry that fails costs only itself.</summary>
 internal sealed class AnswerWriter
 {
+    private const int GroupSize = 32;
+
     private readonly DatabaseSet _databases;
     private readonly Language _language;
     private readonly FieldList _fields;
     private readonly AnswerFormat _format;
     private readonly Workspace _workspace;
     private readonly ByteBuffer _output;
+    private readonly ByteBuffer _texts = new();
+    private readonly MmdbAddress[] _addresses = new MmdbAddress[GroupSize];
+    private readonly (Range Text, string? Cause)[] _entries = new (Range, string?)[GroupSize];
+    private int _waiting;
 
     public AnswerWriter(DatabaseSet databases, Language language, FieldList fields, AnswerFormat format, Workspace workspace, ByteBuffer output)
     {
@@ -37,33 +43,46 @@ internal sealed class AnswerWriter
     /// <summary>The entries that were no address, or met a damaged record. An address that has no record is not among them.</summary>
     public long Failures { get; private set; }
 
-    public void Answer(ReadOnlySpan<byte> entry)
+    /// <summary>Takes an entry. It is answered with its group, so that their waits for memory overlap.</summary>
+    public void Add(ReadOnlySpan<byte> entry)
     {
-        if (Count++ > 0 && _format == AnswerFormat.JsonArray)
-            _output.Append(',');
+        _ = MmdbAddress.TryParse(entry, out _addresses[_waiting], out var cause);
+        _entries[_waiting] = (_texts.Length.._texts.Append(entry).Length, cause);
+        if (++_waiting == GroupSize)
+            Flush();
+    }
 
-        if (WriteSummary(entry) is { } problem)
+    /// <summary>Answers the entries that are waiting.</summary>
+    public void Flush()
+    {
+        _databases.Expect(_addresses.AsSpan(0, _waiting), _language, _workspace);
+        for (var i = 0; i < _waiting; i++)
         {
-            if (problem.Code is Problem.InvalidCode or Problem.DamagedCode)
-                Failures++;
-            WriteProblem(entry, problem);
+            if (Count++ > 0 && _format == AnswerFormat.JsonArray)
+                _output.Append(',');
+            if ((_entries[i].Cause is { } cause ? Problem.Invalid(cause) : WriteSummary(_addresses[i])) is { } problem)
+            {
+                Failures += problem.Code is Problem.InvalidCode or Problem.DamagedCode ? 1 : 0;
+                WriteProblem(_texts.Span[_entries[i].Text], problem);
+            }
+
+            if (_format != AnswerFormat.JsonArray)
+                _output.Append('\n');
         }
 
-        if (_format != AnswerFormat.JsonArray)
-            _output.Append('\n');
+        _waiting = 0;
+        _texts.Clear();
     }
 
     public void Finish()
     {
+        Flush();
         if (_format == AnswerFormat.JsonArray)
             _output.Append(']');
     }
 
-    private Problem? WriteSummary(ReadOnlySpan<byte> entry)
+    private Problem? WriteSummary(MmdbAddress address)
     {
-        if (!MmdbAddress.TryParse(entry, out var address, out var cause))
-            return Problem.Invalid(cause);
-
         try
         {
             _databases.Summarize(address, _language, _workspace, out var summary);
