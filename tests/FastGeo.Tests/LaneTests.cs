@@ -94,6 +94,22 @@ public sealed class LaneTests : Site
         Assert.Equal(Fixtures.Summary, wire.Ask($"GET {Fixtures.Lookup}").Text);
     }
 
+    [Theory]
+    [InlineData("on")]
+    [InlineData("off")]
+    public void A_client_that_closes_its_sending_side_still_gets_its_answer(string lane)
+    {
+        var server = Serve("--fast-lane", lane);
+        string[] requests = [Ordinary[0], Wire.Head("GET /user/me"), "GET /healthz HTTP/1.0\r\n\r\n", Wire.Head("POST /v1/lookup", headers: "Content-Length: 8000") + string.Concat(Enumerable.Repeat("5.5.5.5\n", 1000))];
+        Assert.All(Enumerable.Repeat(requests, 20).SelectMany(each => each), request =>
+        {
+            using var wire = new Wire(server.Url.Port);
+            wire.Send(request);
+            wire.Socket.Shutdown(SocketShutdown.Send);
+            Assert.Equal((200, null), (wire.Read()?.Status, wire.Read()));
+        });
+    }
+
     [Fact]
     public void A_head_that_never_ends_gets_408_in_both_lanes()
     {

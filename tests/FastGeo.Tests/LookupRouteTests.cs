@@ -40,7 +40,7 @@ public sealed class LookupRouteTests : Site
     {
         var server = Serve();
         Assert.All(
-            [("&lang=DE", "", "Schweden"), ("&lang=pt", "", "Suécia"), ("&lang=xx", "de", "Sweden"), ("", "fr;q=0.9, en;q=0.5, de-CH;q=0.8", "Schweden"), ("", "de;q=0", "Sweden"), ("", "en-US,de", "Sweden")],
+            [("&lang=DE", "", "Schweden"), ("&lang=pt", "", "Suécia"), ("&lang=xx", "de", "Sweden"), ("", "sv;q=0.9, en;q=0.5, de-CH;q=0.8", "Schweden"), ("", "de;q=0", "Sweden"), ("", "en-US,de", "Sweden")],
             each => Assert.Equal($$"""{"city":"Linköping","country":"{{each.Item3}}"}""", server.Get($"{Fixtures.Lookup}?fields=city,country{each.Item1}", headers: $"Accept-Language: {each.Item2}").Text));
         Assert.Equal("Schweden\n", server.Get($"{Fixtures.Lookup}/country?lang=de").Text);
         Assert.Equal("29518\n", server.Get($"{Fixtures.Lookup}/asn").Text);

@@ -1,3 +1,7 @@
+using FastGeo.Lookup;
+using FastGeo.Mmdb;
+using FastGeo.Telemetry;
+
 namespace FastGeo.Tests;
 
 public sealed class ReloadTests : Site
@@ -37,6 +41,20 @@ public sealed class ReloadTests : Site
     }
 
     [Fact]
+    public void The_last_file_of_a_folder_serves_after_its_removal_only_until_another_comes()
+    {
+        var log = new Log(TextWriter.Null, asJson: false, TimeProvider.System);
+        var old = Folder.Write("dbs/2026-01.mmdb", Version(1, 0));
+        var catalog = new DatabaseCatalog(DatabaseFiles.From([Folder["dbs"]], []), MmdbMode.Snapshot, 1 << 20, TimeProvider.System);
+        File.Delete(old);
+        catalog.Refresh(atOnce: true, log);
+        Assert.Equal("2026-01", Assert.Single(catalog.Current.All).Name);
+        Folder.Write("dbs/2026-02.mmdb", Version(2, 0));
+        catalog.Refresh(atOnce: true, log);
+        Assert.Equal("2026-02", Assert.Single(catalog.Current.All).Name);
+    }
+
+    [Fact]
     public void Damage_under_a_mapped_file_costs_only_the_requests_that_meet_it()
     {
         Needs.Unix();
@@ -46,6 +64,9 @@ public sealed class ReloadTests : Site
             RandomAccess.Write(file, [0, 200], writer.DataStart);
         using var wire = new Wire(server.Url.Port);
         Assert.Equal(("500 database_damaged", "200"), (wire.Ask($"GET {Fixtures.Lookup}").Verdict, wire.Ask("GET /v1/lookup/5.5.5.5").Verdict));
+        Assert.Matches("database_damaged.*\n.*FR", server.Post("/v1/lookup", $"{Fixtures.Address}\n5.5.5.5").Text);
+        var export = server.Get("/v1/databases/mapped/networks", Admin);
+        Assert.Equal(("500 database_damaged", "application/json; charset=utf-8"), (export.Verdict, export.Header("Content-Type")));
     }
 
     // Each version has its number in two fields and moves its record, so a mixed or stale answer shows.

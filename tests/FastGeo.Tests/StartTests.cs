@@ -48,6 +48,7 @@ public sealed class StartTests : Site
             (["serve", "--listen", "8080"], 2, "not a place to listen"), (["serve", "--cache-mb", "-1"], 2, "--cache-mb"), (["serve", "--listen", "https://127.0.0.1:0"], 2, "--tls-cert"),
             (["serve", "--trusted-proxy", "10.1/8"], 2, "--trusted-proxy"), (["nonsense"], 2, "--help"), (["lookup", "--format", "xml"], 2, "xml"), (["lookup", "1.1.1.1", "--fields", "town"], 2, "country_code"),
             (["db", "info", Folder.Write("empty.mmdb", "")], 1, "empty"), (["db", "verify", Folder["bad.mmdb"]], 1, "damaged at byte"), (["db", "get", City, "8.8.8.8"], 1, "No database has"),
+            (["db", "info", ""], 2, "FILE is empty"), (["lookup", "--input", ""], 2, "--input is empty"), (["lookup", "--input", Folder.Path], 1, "a folder"), (["token", "list", "--tokens", ""], 2, "is empty"),
             (["db", "get", City, "1.2"], 1, "four parts"), (["db", "networks", Asn, "--within", "::/0"], 1, "only IPv4"), (["db", "update"], 2, "nothing to download"), (["token", "generate"], 2, "--user"),
         ];
         Assert.All(cases, each =>

@@ -49,6 +49,18 @@ public sealed class SummaryTests : Site
         Assert.Equal(["""{"network":"5.5.5.0/24","country_code":"SE","region":"Skåne"}""", """{"network":"6.6.6.0/24","country_code":"US"}""", """{"network":"2001:218::/32","country_code":"JP"}"""], answers.Lines);
     }
 
+    [Theory]
+    [InlineData("de", "Schweden")]
+    [InlineData("zh", "瑞典")]
+    [InlineData("PT-pt", "Suécia")]
+    [InlineData("fr", "Sweden")]
+    public void A_name_is_found_where_the_metadata_omits_its_language_or_spells_it_otherwise(string language, string expected)
+    {
+        var names = new Map { ["de"] = "Schweden", ["en"] = "Sweden", ["pt"] = "Suécia", ["zh-CN"] = "瑞典" };
+        var path = new DatabaseWriter { Metadata = { ["languages"] = new List<object> { "en", "zh" } } }.Add("1.0.0.0/8", new Map { ["country"] = new Map { ["names"] = names } }).Save(Folder["few.mmdb"]);
+        Assert.Equal($$"""{"country":"{{expected}}"}""", Run("lookup", "1.1.1.1", "--db", path, "--lang", language, "--fields", "country").Ok);
+    }
+
     [Fact]
     public void The_first_and_last_address_of_the_network_get_the_same_answer()
     {

@@ -87,16 +87,52 @@ public sealed class TokenFileTests : Site
         Assert.Equal(401, Status(Secret));
         AddToken(Secret);
         Wait.Until(() => Status(Secret) == 200, "the added token works");
-        File.WriteAllText(Tokens, $"typo\n{Reader}\n");
+        File.WriteAllText(Tokens, $"typo\n{Reader}\n{Admin} scopes=admin\n");
         Wait.Until(() => Status(Secret) == 401, "the removed token fails");
 
         File.Delete(Tokens);
         Wait.Until(() => server.Log.Contains("token_file_fault"), "the missing file is reported");
+        Assert.Equal("503 unavailable", server.Post("/v1/tokens", """{"user":"a"}""", Admin).Verdict);
         Assert.Equal(200, Status(Reader));
         File.WriteAllText(Tokens, "");
         Wait.Until(() => Status(Reader) == 401, "the empty file applies");
 
         int Status(string token) => wire.Ask($"GET {Fixtures.Lookup}", token).Status;
+    }
+
+    [Fact]
+    public void A_revocation_that_could_not_be_read_at_first_applies_once_it_can()
+    {
+        var server = Serve();
+        var draft = Folder.Write("draft", $"{Admin}\n");
+        Needs.Unix();
+
+        // An exclusive handle keeps the server from opening the file, and closing it changes nothing that a poll could see.
+        using (File.Open(draft, FileMode.Open, FileAccess.ReadWrite, FileShare.None))
+        {
+            File.Move(draft, Tokens, overwrite: true);
+            Wait.Until(() => server.Log.Contains("token_file_fault"), "the read has failed");
+            Assert.Equal(200, server.Get(Fixtures.Lookup).Status);
+        }
+
+        Wait.Until(() => server.Get(Fixtures.Lookup).Status == 401, "the revocation applies");
+    }
+
+    [Fact]
+    public async Task An_edit_waits_for_a_program_that_is_still_writing_the_file()
+    {
+        var file = new TokenFile(Tokens);
+        Task adding;
+        using (var writer = new StreamWriter(new FileStream(Tokens, FileMode.Truncate, FileAccess.Write, FileShare.ReadWrite)) { AutoFlush = true })
+        {
+            writer.WriteLine(Admin);
+            adding = Task.Factory.StartNew(() => file.Add(new(TokenLine.HashOfClear(Secret), new())), TaskCreationOptions.LongRunning);
+            Wait.Until(() => File.Exists(Folder["data/.tokens.txt.lock"]), "the edit has begun");
+            writer.WriteLine(Reader);
+        }
+
+        await adding;
+        Assert.Equal(3, file.Read().Grants.Count);
     }
 
     [Fact]

@@ -35,15 +35,25 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
         return removed;
     }
 
-    // Each store's part is audited as soon as it is done, since the other may yet fail.
+    // A fault in one store must not keep a token alive in the other, so each does and audits its part regardless.
     private List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches, Actor actor)
     {
-        return [.. Audited(file.Remove(matches)), .. Audited(redis?.Remove(matches) ?? [])];
+        List<Grant> all = [];
+        try
+        {
+            Note(file.Remove(matches));
+        }
+        finally
+        {
+            Note(redis?.Remove(matches) ?? []);
+        }
 
-        List<Grant> Audited(List<Grant> removed)
+        return all;
+
+        void Note(List<Grant> removed)
         {
             audit.Append([.. removed.Select(grant => AuditEvent.Of(AuditEvent.Revoked, grant, actor, clock.GetUtcNow()))]);
-            return removed;
+            all.AddRange(removed);
         }
     }
 }

@@ -12,6 +12,9 @@ internal sealed class TokenFile(string path)
 
     public bool IsWritable => DurableFile.CanReplace(path);
 
+    /// <summary>Set by the server. While it holds, a missing file is a fault, and an edit must not start a new one without those tokens.</summary>
+    public bool HoldsTokensInForce { get; set; }
+
     /// <summary>The tokens, and a sentence for each line that grants nothing.</summary>
     public (List<Grant> Grants, List<string> Problems) Read()
     {
@@ -47,6 +50,7 @@ internal sealed class TokenFile(string path)
     public List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches)
     {
         Dictionary<TokenHash, Grant> removed = [];
+        RequireWhole();
 
         // Looked at before the lock is taken, so that a read-only file stands in the way only of its own tokens.
         if (Exists && Matching(SavedText.ReadFile(path)).Any())
@@ -68,6 +72,14 @@ internal sealed class TokenFile(string path)
             SavedText.Lines(text).Select(line => TokenLine.Parse(line.Span)).Where(line => line.Hash is { } hash && matches(hash, line.Terms));
     }
 
+    private void RequireWhole()
+    {
+        if (!FileWatch.WaitUntilSettled(path))
+            throw new FailureException($"Another program is still writing {path}. Try again when it has finished.");
+        if (HoldsTokensInForce && !Exists)
+            throw new FailureException($"{path} is missing, and its last tokens are still in force. Put it back, or make it empty, first.");
+    }
+
     private void Edit(Func<byte[], ByteBuffer> edit)
     {
         if (!IsWritable)
@@ -75,6 +87,7 @@ internal sealed class TokenFile(string path)
         try
         {
             using var held = DurableFile.Lock(path);
+            RequireWhole();
             DurableFile.Replace(path, edit(Exists ? SavedText.ReadFile(path) : []).Memory);
         }
         catch (Exception fault) when (FailureException.IsFileFault(fault))

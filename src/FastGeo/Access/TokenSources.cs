@@ -47,12 +47,14 @@ internal sealed class TokenSources(TokenFile file, UsageBook usage, EditAudit ed
                 if (!_watch.IsAsReported(file.Path))
                     return;
                 Apply(content);
+                log.Recovered("token_file_fault", "The token file can be read again.");
                 log.Info("tokens_loaded", $"Loaded {content.Grants.Count} token(s) from {file.Path}.");
             }
             catch (Exception fault) when (FailureException.IsFileFault(fault))
             {
                 FileFaults++;
-                log.Warn("token_file_fault", $"Cannot read the token file, so its last tokens stay in force: {fault.Message}");
+                _watch.RetryAfter(fault, file.Path);
+                log.WarnOnce("token_file_fault", $"Cannot read the token file, so its last tokens stay in force: {fault.Message}");
             }
         }
     }
@@ -73,6 +75,7 @@ internal sealed class TokenSources(TokenFile file, UsageBook usage, EditAudit ed
     private void Apply((List<Grant> Grants, List<string> Problems) content)
     {
         Set(TokenSource.File, content.Grants);
+        file.HoldsTokensInForce = content.Grants.Count > 0;
         BadLines = content.Problems.Count;
         if (BadLines > 0)
             FileFaults++;

@@ -81,7 +81,7 @@ internal sealed class AccessControl : IDisposable
 
     public void RefreshNow()
     {
-        Tokens.RefreshFile(atOnce: true);
+        Tokens.RefreshFile(atOnce: _file.Exists && FileWatch.WaitUntilSettled(_file.Path));
         Replica?.RefreshTokens();
     }
 

@@ -17,7 +17,7 @@ internal static class DbCommand
         command.Arguments.Insert(0, File);
         command.SetAction(parsed =>
         {
-            var path = parsed.GetRequiredValue(File);
+            var path = parsed.GetRequiredValue(File) is { Length: > 0 } given ? given : throw new UsageException("FILE is empty. Name a database.");
             using var reader = DatabaseFiles.Open(path, MmdbMode.Map);
             using var output = new Output();
             try

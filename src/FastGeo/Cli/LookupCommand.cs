@@ -36,6 +36,8 @@ internal static class LookupCommand
         {
             null => Stream.Null,
             "-" => Console.OpenStandardInput(),
+            "" => throw new UsageException("--input is empty. Name a file, or - for standard input."),
+            _ when Directory.Exists(input) => throw new FailureException($"{input}: this is a folder; name a file in it."),
             _ when File.Exists(input) => new FileStream(input, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0),
             _ => throw new FailureException($"{input}: there is no such file."),
         };

@@ -32,11 +32,13 @@ internal sealed class Certificate
         try
         {
             _current = Load();
+            log.Recovered("certificate_reload_failed", "The certificate and its key can be used again.");
             log.Info("certificate_loaded", $"Loaded the certificate in {_certificatePath}.");
         }
         catch (FailureException fault)
         {
-            log.Warn("certificate_reload_failed", $"{fault.Message} The last good certificate stays in use.");
+            _watch.RetryAfter(fault.InnerException, _certificatePath);
+            log.WarnOnce("certificate_reload_failed", $"{fault.Message} The last good certificate stays in use.");
         }
     }
 

@@ -12,6 +12,8 @@ internal sealed class Reply : IResettable
 {
     private const int MaxPooledBytes = 256 * 1024;
 
+    private int _contentHeadersAt;
+
     public static ObjectPool<Reply> Pool { get; } = ObjectPool.Create<Reply>();
 
     public int Status { get; private set; }
@@ -55,11 +57,13 @@ internal sealed class Reply : IResettable
         return Body.Capacity + Workspace.Renderings.Capacity <= MaxPooledBytes;
     }
 
-    /// <summary>Sets the status and the header lines that describe the body.</summary>
+    /// <summary>Sets the status and the header lines that describe the body, in place of any that were set before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Answer(int status, ReadOnlySpan<byte> contentHeaders = default)
     {
-        Status = status;
+        if (Status != 0)
+            Headers.Length = _contentHeadersAt;
+        (Status, _contentHeadersAt) = (status, Headers.Length);
         Headers.Append(contentHeaders);
     }
 

@@ -124,5 +124,7 @@ internal sealed class WebHost : IAsyncDisposable
 
         if (fastLane is not null)
             options.Use(next => connection => new LaneConnection(connection, fastLane).RunAsync(next));
+        if (certificate is null)
+            options.Use(next => connection => next(HalfCloseTransport.Allow(connection)));
     }
 }

@@ -17,8 +17,10 @@ internal sealed class DatabaseCatalog
     private readonly long _cacheBudget;
     private readonly FileWatch _watch;
     private readonly Dictionary<string, MmdbReader> _readers;
+    private readonly HashSet<(string Path, FileStamp Stamp)> _reportedFaults = [];
     private readonly List<WeakReference> _retired = [];
     private volatile DatabaseSet _current = new([]);
+    private List<string> _gone = [];
     private long _lastCollection;
 
     /// <exception cref="FailureException">A file cannot be opened.</exception>
@@ -57,7 +59,9 @@ internal sealed class DatabaseCatalog
     public void Refresh(bool atOnce, Log log)
     {
         var changed = _watch.Poll(atOnce);
-        if (changed.ConvertAll(path => Load(path, log)).Contains(true))
+        var gone = changed.FindAll(path => !File.Exists(path) && !_files.IsNamed(path));
+        _gone = [.. _gone.Except(changed).Union(gone).Where(_readers.ContainsKey)];
+        if (changed.Except(gone).Select(path => Load(path, log)).ToList().Contains(true) | DropGone(log))
             Publish();
 
         // Lookups make no garbage, so nothing else would free a retired database. One that a request still reads is tried again.
@@ -79,27 +83,37 @@ internal sealed class DatabaseCatalog
         _lastCollection = Environment.TickCount64;
     }
 
-    private bool Load(string path, Log log)
+    // Files that have left their folder keep serving for as long as there is no other.
+    private bool DropGone(Log log)
     {
-        if (!File.Exists(path) && !_files.IsNamed(path) && (_readers.Count > 1 || !_readers.ContainsKey(path)))
+        if (_gone.Count == 0 || _gone.Count == _readers.Count)
+            return false;
+        foreach (var path in _gone)
         {
+            _readers.Remove(path);
             log.Info("database_removed", $"{path} is gone, and is no longer served.");
-            return _readers.Remove(path);
         }
 
+        return true;
+    }
+
+    private bool Load(string path, Log log)
+    {
         try
         {
             var reader = DatabaseFiles.Open(path, _mode);
             if (!_watch.IsAsReported(path))
                 return false;
             _readers[path] = Verified(path, reader);
+            _reportedFaults.RemoveWhere(reported => reported.Path == path);
             Reloads++;
             log.Info("database_loaded", $"Loaded {path}: {reader.Metadata.DatabaseType}, built {Notation.Of(reader.Metadata.BuildTime)}.");
             return true;
         }
         catch (FailureException fault)
         {
-            if (!_watch.IsAsReported(path))
+            _watch.RetryAfter(fault.InnerException, path);
+            if (!_watch.IsAsReported(path) || !_reportedFaults.Add((path, FileStamp.Of(path))))
                 return false;
             FailedReloads++;
             log.Error("database_reload_failed", $"{fault.Message} The databases loaded before keep serving.");

@@ -7,7 +7,7 @@ namespace FastGeo.Lookup;
 internal sealed class DatabaseSet(Database[] databases)
 {
     private readonly Language[] _languages =
-        [.. databases.SelectMany(database => database.Reader.Metadata.Languages.Take(256)).Prepend("en").Distinct().Select(Language.Named)];
+        [.. databases.SelectMany(database => database.Reader.Metadata.Languages.Take(256)).Union(Language.Usual).Select(Language.Named)];
 
     public IReadOnlyList<Database> All => databases;
 

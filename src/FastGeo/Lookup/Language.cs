@@ -9,7 +9,12 @@ internal sealed class Language
 {
     private static readonly Dictionary<string, Language> Known = [];
 
-    private Language(string tag, int id) => (Key, Id) = (Encoding.UTF8.GetBytes(tag), id);
+    private readonly string _tag;
+
+    private Language(string tag, int id) => (_tag, Key, Id) = (tag, Encoding.UTF8.GetBytes(tag), id);
+
+    /// <summary>MaxMind's languages. They are always on offer, as some files have names in more than their metadata lists.</summary>
+    public static IReadOnlyList<string> Usual { get; } = ["en", "de", "es", "fr", "ja", "pt-BR", "ru", "zh-CN"];
 
     public static Language English { get; } = Named("en");
 
@@ -18,7 +23,10 @@ internal sealed class Language
 
     public int Id { get; }
 
-    public MmdbPathSet Paths => field ??= Schemas.PathsIn(Encoding.UTF8.GetString(Key));
+    public MmdbPathSet Paths => field ??= Schemas.PathsIn([_tag, Sibling, "en"]);
+
+    // The other spelling that a record may use: zh-CN for zh, and pt for pt-BR.
+    private string Sibling => _tag.Contains('-') ? _tag.Split('-')[0] : Usual.FirstOrDefault(usual => usual.StartsWith(_tag + "-", StringComparison.Ordinal), _tag);
 
     public static Language Named(string tag)
     {

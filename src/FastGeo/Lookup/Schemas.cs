@@ -37,6 +37,8 @@ internal readonly record struct FieldRule(string Path, SummaryField Field, Readi
 /// <summary>Every known schema. To add one, add its keys. Where a record fits two rules for one field, the earlier rule wins.</summary>
 internal static class Schemas
 {
+    private const int LanguagesTried = 3;
+
     private static readonly FieldRule[] Rules =
     [
         // MaxMind, DB-IP, IP2Location
@@ -86,15 +88,14 @@ internal static class Schemas
         new("postcode", PostalCode, Beside: CountryCode),
     ];
 
-    /// <summary>The rules by field, in the order in which they are tried. A name is two: in the language asked for, then in English.</summary>
-    public static readonly FieldRule[] Steps = [.. Rules.OrderBy(rule => rule.Field).SelectMany(rule =>
-        rule.Reading == Reading.Names ? [rule, rule with { Path = $"{rule.Path}.en", Reading = Reading.Text }] : new[] { rule })];
+    /// <summary>The rules by field, in the order in which they are tried. A name has one for each language that is tried.</summary>
+    public static readonly FieldRule[] Steps = [.. Rules.OrderBy(rule => rule.Field).SelectMany(rule => Enumerable.Repeat(rule, rule.Reading == Reading.Names ? LanguagesTried : 1))];
 
     private static readonly int[][] StepsByField = [.. Enum.GetValues<SummaryField>().Select(field => Enumerable.Range(0, Steps.Length).Where(step => Steps[step].Field == field).ToArray())];
 
     public static int[] StepsOf(SummaryField field) => StepsByField[(int)field];
 
-    /// <summary>The path of each step.</summary>
-    public static MmdbPathSet PathsIn(string language) =>
-        new(Steps.Select(step => step.Reading == Reading.Names ? new MmdbPath([.. step.Path.Split('.'), language]) : MmdbPath.Parse(step.Path)));
+    /// <summary>The path of each step, given the languages to try, in order.</summary>
+    public static MmdbPathSet PathsIn(string[] languages) => new(Steps.Select((step, index) =>
+        step.Reading == Reading.Names ? new MmdbPath([.. step.Path.Split('.'), languages[index - Array.IndexOf(Steps, step)]]) : MmdbPath.Parse(step.Path)));
 }
