@@ -16,7 +16,7 @@ var wanted = args.Where(argument => argument != "--brief").DefaultIfEmpty("").To
 var native = NativeAotToolchain.CreateBuilder().UseNuGet().IlcInstructionSet("x86-64").RootAllApplicationAssemblies(false).TargetFrameworkMoniker("net10.0").ToToolchain();
 var job = Job.Default.WithInvocationCount(1).WithUnrollFactor(1).WithEvaluateOverhead(false).WithWarmupCount(brief ? 0 : 2).WithIterationCount(brief ? 1 : 5).WithToolchain(brief ? InProcessNoEmitToolchain.Instance : native)
     .WithMsBuildArguments("-p:ValidateExecutableReferencesMatchSelfContained=false", "-p:RunAnalyzers=false");
-var config = Enumerable.Range(1, brief ? 1 : 5)
+var config = Enumerable.Range(1, brief ? 1 : 3)
     .Aggregate(ManualConfig.Create(DefaultConfig.Instance), (config, round) => config.AddJob(job.WithEnvironmentVariable("ROUND", $"{round}").WithId($"round {round}")))
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddFilter(new SimpleFilter(each => wanted.Any(Ratios.NameOf(each).Contains)))

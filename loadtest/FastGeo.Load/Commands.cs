@@ -42,13 +42,12 @@ internal static class Commands
         Rig.Header("command", "FastGeo s", "maxminddb-golang s", "times faster", "FastGeo's peak MB");
 
         // Both print whole records; the networks, cut out of each line, must be the same list.
-        foreach (var (verb, filter) in new[] { ("networks", "cut -d'\"' -f4 | cksum"), ("verify", "cat >/dev/null") })
+        // Go's verifier demands a description, which the built-in file of a brief run lacks.
+        foreach (var (verb, filter) in new[] { ("networks", "cut -d'\"' -f4 | cksum"), ("verify", "cat >/dev/null") }.Take(rig.Brief ? 1 : 2))
         {
             string ours = "", theirs = "";
             var ourTime = Rig.SecondsFor(() => ours = Rig.Shell($"/usr/bin/time -f %M -o \"$3\" taskset -c 0 \"$1\" db {verb} \"$2\" | {filter}", Rig.Binary, Database, peak));
-
-            // Go's verifier also demands a description, which the built-in file of a brief run lacks.
-            var theirTime = Rig.SecondsFor(() => theirs = Rig.Shell($"taskset -c 0 \"$1\" {verb} \"$2\" | {filter}{(rig.Brief && verb == "verify" ? " || true" : "")}", go, Database));
+            var theirTime = Rig.SecondsFor(() => theirs = Rig.Shell($"taskset -c 0 \"$1\" {verb} \"$2\" | {filter}", go, Database));
             Rig.Require(ours == theirs, "FastGeo and maxminddb-golang list different networks.");
             Rig.Row($"db {verb}", $"{ourTime:0.0}", $"{theirTime:0.0}", $"{theirTime / ourTime:0.0}", $"{int.Parse(File.ReadAllText(peak), null) / 1024}");
         }

@@ -23,6 +23,7 @@ internal static class Throughput
             var rounds = Enumerable.Range(0, rig.Rounds).Select(_ => Depths.SelectMany(depth => servers.Select(server => (server.Name, depth, Result: Wrk(server, depth, rig)))).ToDictionary(each => (each.Name, each.depth), each => each.Result)).ToList();
             allocated = servers[0].Metric("fastgeo_allocated_bytes_total") - allocated;
 
+            // wrk often reports a p99 of zero when it pipelines, so none is shown there.
             foreach (var depth in Depths)
             {
                 Rig.Header(depth == 1 ? "one request at a time" : $"{depth} pipelined", "CPU µs a request", "times FastGeo's", "thousands a second", "p50 ms", "p99 ms", "resident MB");
@@ -31,7 +32,7 @@ internal static class Throughput
                     var own = rounds.ConvertAll(round => round[(server.Name, depth)]);
                     Rig.Row(
                         server.Name, Spread(own.Select(each => each.Cpu), "0.0"), Spread(rounds.Select(round => round[(server.Name, depth)].Cpu / round[(Contender.FastGeo, depth)].Cpu)),
-                        $"{Median(own.Select(each => each.Rate)) / 1000:0}", $"{Median(own.Select(each => each.P50)):0.0}", $"{Median(own.Select(each => each.P99)):0.0}", $"{own.Max(each => each.Megabytes):0}");
+                        $"{Median(own.Select(each => each.Rate)) / 1000:0}", $"{Median(own.Select(each => each.P50)):0.0}", depth == 1 ? $"{Median(own.Select(each => each.P99)):0.0}" : "n/a", $"{own.Max(each => each.Megabytes):0}");
                 }
 
                 Console.WriteLine();
