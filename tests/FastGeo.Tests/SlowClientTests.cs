@@ -43,7 +43,7 @@ public sealed class SlowClientTests : Site
         var growth = server.Process.PeakMegabytes - before;
         Wait.Note($"peak memory grew by {growth} MB");
 
-        // The stated sizes: 20 KB for an idle connection, and 160 KB for one with full buffers.
+        // 20 KB for an idle connection, and 160 KB on average for a slow one.
         Assert.InRange(growth, 0, ((10_000 * 20) + (1000 * 160)) / 1024);
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
@@ -59,9 +60,10 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock)
 
         if (!HttpMethods.IsHead(context.Request.Method) && reply.Body.Length > 0)
         {
-            // One large segment is one chunk and one send, where the default would be many of 4 KB.
-            reply.Body.Span.CopyTo(response.BodyWriter.GetSpan(reply.Body.Length));
-            response.BodyWriter.Advance(reply.Body.Length);
+            // A part of a stream goes as one chunk in one segment. Other bodies fill the pooled blocks of 4 KB.
+            if (!isWhole)
+                response.BodyWriter.GetSpan(reply.Body.Length);
+            response.BodyWriter.Write(reply.Body.Span);
         }
 
         reply.Body.Clear();

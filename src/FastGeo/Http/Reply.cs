@@ -10,11 +10,12 @@ namespace FastGeo.Http;
 /// <summary>The answer being made, and the scratch memory for making it. Replies are pooled, and each lane sends one in its own way.</summary>
 internal sealed class Reply : IResettable
 {
-    private const int MaxPooledBytes = 256 * 1024;
+    // A reply is held while its client is slow, so many can be out at once.
+    private const int MaxPooled = 1024, MaxPooledBytes = 16 * 1024;
 
     private int _contentHeadersAt;
 
-    public static ObjectPool<Reply> Pool { get; } = ObjectPool.Create<Reply>();
+    public static ObjectPool<Reply> Pool { get; } = new DefaultObjectPool<Reply>(new DefaultPooledObjectPolicy<Reply>(), MaxPooled);
 
     public int Status { get; private set; }
 
