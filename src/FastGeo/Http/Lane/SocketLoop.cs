@@ -10,8 +10,8 @@ namespace FastGeo.Http.Lane;
 internal sealed record Leftover(byte[] Unread, byte[] Unsent, bool ClosesAfterSending);
 
 /// <summary>
-/// One thread that runs the fast lane straight on sockets: one read and one write a request, which saves Kestrel's
-/// transport a third of its cost. It keeps no bytes between reads. A connection that would need it to, with half a
+/// One thread that runs the fast lane straight on sockets: one read and one write a request, with none of the cost of
+/// Kestrel's transport. It keeps no bytes between reads. A connection that would need it to, with half a
 /// request or an answer that the socket will not take, moves to a <see cref="LaneConnection"/> for good.
 /// </summary>
 /// <param name="lane">Answers the requests.</param>
