@@ -5,8 +5,6 @@ namespace FastGeo.Text;
 /// <summary>Reads text as UTF-8 however it was saved: with or without a BOM, or as UTF-16 or UTF-32 in either byte order.</summary>
 internal static class SavedText
 {
-    public static ReadOnlySpan<byte> Bom => "\uFEFF"u8;
-
     /// <summary>A UTF-8 view of a stream. A BOM stays in, as UTF-8's; <see cref="Trim"/> takes it off a line.</summary>
     public static Stream AsUtf8(Stream stream)
     {
