@@ -81,7 +81,7 @@ public class SummaryBenchmarks
             _warm.Summarize(address, Language.English, workspace, out var summary);
             using var row = csv.NewRow();
             for (var field = 0; field < FieldList.Total; field++)
-                row[field].Set(cell.AsSpan(0, Encoding.UTF8.GetChars(Escaping.Unquote(summary.ValueOf((SummaryField)field, workspace), workspace.Value), cell)));
+                row[field].Set(cell.AsSpan(0, Encoding.UTF8.GetChars(Escaping.Unquote(summary[(SummaryField)field], workspace.Value), cell)));
         }
     }
 
@@ -107,7 +107,7 @@ public class SummaryBenchmarks
         {
             output.Clear();
             databases.Summarize(address, Language.English, workspace, out var summary);
-            summary.WriteJson(default, workspace, output);
+            summary.WriteJson(default, output);
             bytes += output.Length;
         }
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb;
 
@@ -9,16 +10,8 @@ internal static class AddressFormatter
     // Each number from 0 to 255 with a dot after it, as up to four little-endian bytes, and their count above those.
     private static readonly ulong[] Parts = [.. Enumerable.Range(0, 256).Select(Part)];
 
-    public static int Format(MmdbAddress address, Span<byte> text)
-    {
-        if (!address.IsIPv6)
-            return FormatIPv4((uint)(address.High >> 32), text);
-        if (address.Unmap().IsIPv6)
-            return FormatIPv6(address, text);
-
-        "::ffff:"u8.CopyTo(text);
-        return 7 + FormatIPv4((uint)address.Low, text[7..]);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Format(MmdbAddress address, Span<byte> text) => address.IsIPv6 ? FormatIPv6(address, text) : FormatIPv4((uint)(address.High >> 32), text);
 
     private static int FormatIPv4(uint bits, Span<byte> text)
     {
@@ -36,6 +29,12 @@ internal static class AddressFormatter
 
     private static int FormatIPv6(MmdbAddress address, Span<byte> text)
     {
+        if (!address.Unmap().IsIPv6)
+        {
+            "::ffff:"u8.CopyTo(text);
+            return 7 + FormatIPv4((uint)address.Low, text[7..]);
+        }
+
         // The gap is the first of the longest runs of two or more zero groups.
         int gapStart = -1, gapLength = 1;
         for (int index = 0, run = 0; index < 8; index++)

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace FastGeo.Mmdb;
@@ -65,9 +66,11 @@ public readonly record struct MmdbAddress
     }
 
     /// <summary>The IPv4 address inside <c>::ffff:a.b.c.d</c>. Any other address is returned as it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbAddress Unmap() => IsIPv6 && High == 0 && Low >> 32 == 0xFFFF ? FromIPv4((uint)Low) : this;
 
     /// <summary>The first address of the network of this length that holds this address.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbAddress Mask(int prefixLength)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)prefixLength, IsIPv6 ? 128u : 32u, nameof(prefixLength));
@@ -81,6 +84,7 @@ public readonly record struct MmdbAddress
 
     /// <summary>Writes the canonical text (RFC 5952) and returns its length.</summary>
     /// <param name="utf8">Room for at least <see cref="MaxTextLength"/> bytes. Those after the text may be overwritten.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Format(Span<byte> utf8)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(utf8.Length, MaxTextLength, nameof(utf8));

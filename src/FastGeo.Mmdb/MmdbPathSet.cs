@@ -11,7 +11,7 @@ public sealed class MmdbPathSet
     public MmdbPathSet(IEnumerable<MmdbPath> paths)
     {
         var numbered = paths.Select((path, index) => (path.Steps.AsMemory(), index)).ToList();
-        (_root, Count) = (new(default, numbered), numbered.Count);
+        (_root, Count) = (new(numbered), numbered.Count);
     }
 
     /// <summary>The number of paths.</summary>
@@ -26,6 +26,6 @@ public sealed class MmdbPathSet
         if (!value.Exists)
             return;
         value.Data!.Prefetch(value.Position, 3);
-        _root.Visit(value.Data, value.Position, offsets, needsEnd: false);
+        _root.Visit(value.Data, value.Position, offsets);
     }
 }

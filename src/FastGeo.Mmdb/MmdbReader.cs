@@ -36,7 +36,16 @@ public sealed class MmdbReader : IDisposable
     /// <summary>The size of the database in bytes, unpacked.</summary>
     public long Length { get; }
 
-    private SearchTree Tree => _tree ?? throw new ObjectDisposedException(nameof(MmdbReader));
+    private SearchTree Tree
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            var tree = _tree;
+            ObjectDisposedException.ThrowIf(tree is null, this);
+            return tree;
+        }
+    }
 
     /// <summary>Opens a <c>.mmdb</c>, <c>.mmdb.gz</c> or <c>.tar.gz</c> file. Its content decides which it is, not its name.</summary>
     /// <exception cref="MmdbFormatException">The file is not a database. The message says what it is, where that can be told.</exception>

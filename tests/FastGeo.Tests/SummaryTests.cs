@@ -79,7 +79,7 @@ public sealed class SummaryTests : Site
             {
                 var (workspace, output) = (new Workspace(), new ByteBuffer());
                 databases.Summarize(AddressOf(bits), Language.English, workspace, out var summary);
-                summary.WriteJson(default, workspace, output);
+                summary.WriteJson(default, output);
                 return (output.ToString().Split(',', 2)[1], summary.PrefixLength);
             }
         });

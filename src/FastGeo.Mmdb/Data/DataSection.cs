@@ -17,7 +17,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(long offset, int lines) => Source.Prefetch(start + offset, lines);
+    public void Prefetch(long offset, int lines) => FastGeo.Storage.Prefetch.Lines(Source.Address + (nint)(start + offset), lines);
 
     public void Close() => Source = ByteSource.Closed;
 
@@ -27,22 +27,13 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field Read(long offset)
     {
-        if ((ulong)offset >= (ulong)length)
-            ThrowPastEnd(offset);
-
-        var word = Source.Word(start + offset);
-        var kind = (MmdbKind)(word >> 61);
-        var size = (uint)(word >> 56) & 0x1F;
+        var word = WordAt(offset);
+        var (kind, size, payload) = ((MmdbKind)(word >> 61), (uint)(word >> 56) & 0x1F, offset + 1);
         if (kind == Field.Pointer)
-        {
-            // Pointers of two and three bytes start where the shorter ones end: at 0x800 and at 0x80800.
-            var extraBytes = (int)(size >> 3);
-            var bias = 0x80800u & ((16u << (8 * extraBytes)) - 1);
-            var target = extraBytes == 3 ? (uint)(word >> 24) : (uint)(word << 5 >> (53 - (8 * extraBytes))) + bias;
-            return new(kind, target, offset + 2 + extraBytes);
-        }
-
-        return kind != 0 && size < 29 ? new(kind, size, offset + 1) : ReadLongHeader(offset, word);
+            (size, payload) = (ControlByte.TargetOf(word), payload + 1 + (size >> 3));
+        else if (kind == 0 || size >= 29)
+            (kind, size, payload) = ReadLongHeader(offset, word);
+        return new(kind, size, payload);
     }
 
     /// <summary>Reads the value at an offset, through a pointer if one stands there, and checks its size.</summary>
@@ -58,7 +49,8 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     }
 
     /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
-    public long Target(long offset) => Read(offset) is { Kind: Field.Pointer } pointer ? pointer.Size : offset;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Target(long offset) => WordAt(offset) is var word && word >> 61 == (int)Field.Pointer ? ControlByte.TargetOf(word) : offset;
 
     /// <summary>Reads the header that the pointer at an offset leads to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -76,23 +68,19 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field ReadKey(ref long offset)
     {
-        var key = Read(offset);
-        var next = key.Payload + key.Size;
-        if (key.Kind == Field.Pointer)
-            (next, key) = (key.Payload, Follow(offset, key));
-        if (key.Kind != MmdbKind.String || key.Payload + key.Size > length)
-            ThrowBadKey(offset);
-        offset = next;
-        return key;
+        // Nearly every key is a string of under 29 bytes near the start of the section, reached by the shortest pointer.
+        var at = (long)(WordAt(offset) >> 48) - ControlByte.ShortestPointer;
+        var payload = at + 1;
+        if ((ulong)at < ControlByte.ShortestReach && at + 29 < length && (uint)(Source.Word(start + at) >> 56) - ControlByte.EmptyString is < 29 and var size)
+            offset += 2;
+        else
+            ((_, size, payload), offset) = (ReadAnyKey(offset), Skip(offset));
+        return new(MmdbKind.String, size, payload);
     }
 
     /// <summary>The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Skip(long offset)
-    {
-        var field = Read(offset);
-        return field.IsContainer ? SkipContent(field) : field.End;
-    }
+    public long Skip(long offset) => ControlByte.StepOver(WordAt(offset)) is (> 0 and var bytes, 0) ? offset + bytes : SkipAny(offset);
 
     /// <summary>The offset of the value under a key, or -1.</summary>
     public long Find(Field map, ReadOnlySpan<byte> key, out int ordinal)
@@ -183,11 +171,34 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
-    private long SkipContent(Field field)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong WordAt(long offset) => (ulong)offset < (ulong)length ? Source.Word(start + offset) : throw PastEnd(offset);
+
+    private Field ReadAnyKey(long offset)
     {
-        for (var pending = field.Children; pending > 0; pending += field.Children - 1)
-            field = Read(field.End);
-        return field.End;
+        var key = Read(offset);
+        if (key.Kind == Field.Pointer)
+            key = Follow(offset, key);
+        return key.Kind == MmdbKind.String && key.End <= length ? key : throw Damaged(offset, "a map key is not a whole string");
+    }
+
+    private long SkipAny(long offset)
+    {
+        for (long pending = 1; pending > 0; pending--)
+        {
+            var word = WordAt(offset);
+            var (bytes, children) = ControlByte.StepOver(word);
+            if (bytes > 0)
+            {
+                (offset, pending) = (offset + bytes, pending + children);
+                continue;
+            }
+
+            var field = ReadLongHeader(offset, word);
+            (offset, pending) = (field.End, pending + field.Children);
+        }
+
+        return offset;
     }
 
     private Field ReadLongHeader(long offset, ulong word)
@@ -214,11 +225,9 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         };
     }
 
-    private void ThrowPastEnd(long offset) => throw Damaged(offset, "a value starts past the end of its section");
+    private MmdbFormatException PastEnd(long offset) => Damaged(offset, "a value starts past the end of its section");
 
     private void ThrowBadPointer(long offset, string where) => throw Damaged(offset, $"a pointer leads {where}");
-
-    private void ThrowBadKey(long offset) => throw Damaged(offset, "a map key is not a whole string");
 
     private void ThrowBadSize(long offset, Field field) => throw Damaged(Target(offset), field.End + field.Children > length
         ? $"a value of type {field.Kind} and size {field.Size} runs past the end of its section"

@@ -1,87 +1,118 @@
 using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>One step of a <see cref="MmdbPathSet"/>, with the steps that follow it. The depth of a visit is that of the paths, whatever the file holds.</summary>
 internal sealed class PathNode
 {
-    private const int Buckets = 32;
-
-    private readonly byte[] _key;
-    private readonly int? _index;
-
-    // The key's first eight bytes, which settle most comparisons alone.
-    private readonly ulong _head;
-
     // The paths that end here.
     private readonly int[] _paths;
-    private readonly PathNode[] _children;
-    private readonly PathNode[][] _childrenByLength;
+    private readonly Branch[] _branches;
 
-    public PathNode((byte[]? Key, int? Index) step, List<(Memory<(byte[] Key, int? Index)> Steps, int Number)> paths)
+    // The branches again, by a hash of their keys. At most a quarter is in use, so a key that is not wanted mostly meets a gap at once.
+    private readonly Branch[] _table;
+
+    public PathNode(List<(Memory<(byte[] Key, int? Index)> Steps, int Number)> paths)
     {
-        (_key, _index) = (step.Key ?? [], step.Index);
-        _head = BinaryPrimitives.ReadUInt64BigEndian([.. _key, .. new byte[8]]);
         _paths = [.. paths.Where(path => path.Steps.IsEmpty).Select(path => path.Number)];
-        _children = [.. paths.Where(path => !path.Steps.IsEmpty)
+        _branches = [.. paths.Where(path => !path.Steps.IsEmpty)
             .GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key))
-            .Select(same => new PathNode(same.First().Steps.Span[0], [.. same.Select(path => (path.Steps[1..], path.Number))]))];
-        _childrenByLength = new PathNode[_children.Length == 0 ? 0 : Buckets][];
-        _childrenByLength.AsSpan().Fill([]);
-        foreach (var child in _children)
-            _childrenByLength[child._key.Length % Buckets] = [.. _childrenByLength[child._key.Length % Buckets], child];
-    }
-
-    /// <summary>Notes the paths at and below the value at an offset. Returns the offset after it, if that is needed.</summary>
-    public long Visit(DataSection data, long offset, Span<long> offsets, bool needsEnd)
-    {
-        var field = data.Read(offset);
-        var isPointer = field.Kind == Field.Pointer;
-        var target = isPointer ? field.Size : offset;
-        var content = isPointer && (_children.Length > 0 || target >= data.Length) ? data.Follow(offset, field) : field;
-
-        // Of two equal keys the first stands, as it does for a read by key.
-        foreach (var path in _paths)
-            offsets[path] = offsets[path] < 0 ? target : offsets[path];
-        if (content.Kind == MmdbKind.Map && _children.Length > 0)
+            .Select(same => new Branch(same.First().Steps.Span[0], same.First().Number, new([.. same.Select(path => (path.Steps[1..], path.Number))])))];
+        _table = new Branch[BitOperations.RoundUpToPowerOf2(4 * (uint)_branches.Length)];
+        foreach (var branch in _branches)
         {
-            var end = VisitMap(data, content, offsets, needsEnd && !isPointer);
-            return isPointer ? field.Payload : end;
+            var place = HashOf(branch.Head, branch.Length);
+            while (_table[place &= _table.Length - 1].Node is not null)
+                place++;
+            _table[place] = branch;
         }
-
-        if (content.Kind == MmdbKind.Array)
-            VisitArray(data, content, offsets);
-        else if (isPointer)
-            data.Prefetch(target, 1);
-        return needsEnd && field.IsContainer ? data.Skip(offset) : field.End;
     }
 
-    private long VisitMap(DataSection data, Field map, Span<long> offsets, bool needsEnd)
+    /// <summary>Notes the paths at and below the value at an offset.</summary>
+    public void Visit(DataSection data, long offset, Span<long> offsets)
     {
-        var (offset, wanted) = (map.Payload, _children.Length);
-        for (var left = map.Size; left > 0 && (wanted > 0 || needsEnd); left--)
+        var target = data.Target(offset);
+        foreach (var path in _paths)
+            offsets[path] = target;
+        if (_branches.Length == 0 && target < data.Length)
+            return;
+
+        var field = data.Resolve(offset);
+        if (field.Kind == MmdbKind.Map)
+            VisitMap(data, field, offsets);
+        else if (field.Kind == MmdbKind.Array)
+            VisitArray(data, field, offsets);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int HashOf(ulong head, uint length) => (int)((head + length) * 0x9E3779B97F4A7C15 >> 40);
+
+    // All of a map's keys are matched before any value is entered, so that the fetches of what they point to overlap.
+    private void VisitMap(DataSection data, Field map, Span<long> offsets)
+    {
+        var (offset, wanted) = (map.Payload, _branches.Length);
+        for (var left = map.Size; left > 0; offset = data.Skip(offset))
         {
-            var key = data.ReadKey(ref offset);
-            PathNode? match = null;
-            foreach (var child in _childrenByLength[key.Size % Buckets])
+            // Of two equal keys the first stands, as it does for a read by key.
+            if (SlotOf(data, data.ReadKey(ref offset)) is >= 0 and var slot && offsets[slot] < 0)
             {
-                if (key.Size == child._key.Length && data.HeadOf(key) == child._head && (key.Size <= 8 || data.PayloadEquals(key, child._key)))
-                    match = child;
+                offsets[slot] = offset;
+                data.Prefetch(data.Target(offset), 2);
+                wanted--;
             }
 
-            wanted -= match is null ? 0 : 1;
-            offset = match is null ? data.Skip(offset) : match.Visit(data, offset, offsets, needsEnd || (wanted > 0 && left > 1));
+            if (--left == 0 || wanted == 0)
+                break;
         }
 
-        return offset;
+        foreach (ref readonly var branch in _branches.AsSpan())
+        {
+            if (offsets[branch.Slot] is not (>= 0 and var found))
+                continue;
+            offsets[branch.Slot] = -1;
+            branch.Node.Visit(data, found, offsets);
+        }
     }
 
     private void VisitArray(DataSection data, Field array, Span<long> offsets)
     {
-        foreach (var child in _children)
+        foreach (ref readonly var branch in _branches.AsSpan())
         {
-            if (child._index is { } index && data.Find(array, index, out _) is >= 0 and var item)
-                child.Visit(data, item, offsets, needsEnd: false);
+            if (branch.Index is { } index && data.Find(array, index, out _) is >= 0 and var item)
+                branch.Node.Visit(data, item, offsets);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int SlotOf(DataSection data, Field key)
+    {
+        var head = data.HeadOf(key);
+        for (var place = HashOf(head, key.Size); ; place++)
+        {
+            ref readonly var branch = ref _table[place & (_table.Length - 1)];
+            if (branch.Node is null)
+                return -1;
+            if (branch.Head == head && branch.Length == key.Size && (key.Size <= 8 || data.PayloadEquals(key, branch.Key)))
+                return branch.Slot;
+        }
+    }
+
+    private readonly struct Branch((byte[] Key, int? Index) step, int slot, PathNode node)
+    {
+        public byte[] Key { get; } = step.Key;
+
+        public int? Index { get; } = step.Index;
+
+        public uint Length { get; } = (uint)step.Key.Length;
+
+        /// <summary>The key's first eight bytes, which settle most comparisons alone.</summary>
+        public ulong Head { get; } = BinaryPrimitives.ReadUInt64BigEndian([.. step.Key, .. new byte[8]]);
+
+        /// <summary>A path that takes this branch. Between matching and entering, its result holds where the branch's value is.</summary>
+        public int Slot { get; } = slot;
+
+        public PathNode Node { get; } = node;
     }
 }

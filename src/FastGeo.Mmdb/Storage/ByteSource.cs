@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
@@ -53,14 +52,6 @@ internal sealed unsafe class ByteSource
         var word = Unsafe.ReadUnaligned<ulong>(_start + position);
         GC.KeepAlive(this);
         return BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
-    }
-
-    /// <summary>Asks the processor for cache lines from a position on. It is a hint, which cannot fault wherever it points.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(long position, int lines)
-    {
-        for (var line = 0; Sse.IsSupported && line < lines; line++)
-            Sse.Prefetch0(_start + position + (64 * line));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

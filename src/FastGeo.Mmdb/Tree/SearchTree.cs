@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using FastGeo.Mmdb.Data;
 using FastGeo.Mmdb.Storage;
+using FastGeo.Storage;
 
 namespace FastGeo.Mmdb.Tree;
 
@@ -16,21 +17,21 @@ internal sealed class SearchTree
     private readonly ByteSource _source;
     private readonly DataSection _data;
     private readonly int _nodeBytes;
-    private readonly ArraySegment<uint> _ipv4Table, _ipv6Table;
-    private readonly int _ipv4TableShift;
+    private readonly long _firstRecordLink, _dataLength;
+    private readonly IPv4Table _ipv4Table;
+    private readonly IPv6Table _ipv6Table;
 
     public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data)
     {
         (_source, _data, _nodeBytes, NodeCount) = (source, data, metadata.NodeByteSize, (uint)metadata.NodeCount);
-        HasIPv6 = metadata.IPVersion == 6;
+        (_firstRecordLink, _dataLength, HasIPv6) = (metadata.NodeCount + SeparatorLength, data.Length, metadata.IPVersion == 6);
         for (var depth = 0; HasIPv6 && depth < IPv4Depth && IPv4Root < NodeCount; depth++)
             IPv4Root = Child(IPv4Root, 0);
 
         // Building a table reads a node for each entry, which through a file handle is a system call.
         var inMemory = source.Address != 0;
-        var ipv4Bits = StartTable.IPv4Bits(NodeCount, inMemory);
-        (_ipv4Table, _ipv4TableShift) = (StartTable.ForIPv4(this, ipv4Bits), 32 - ipv4Bits);
-        _ipv6Table = HasIPv6 ? StartTable.ForIPv6(this, inMemory) : default;
+        _ipv4Table = new(this, inMemory);
+        _ipv6Table = HasIPv6 ? new(this, inMemory) : default;
     }
 
     public uint NodeCount { get; }
@@ -59,24 +60,28 @@ internal sealed class SearchTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbResult Lookup(MmdbAddress address)
     {
-        var (link, depth) = address.IsIPv6 ? WalkIPv6(address) : WalkIPv4((uint)(address.High >> 32));
-        return link == NodeCount ? new(null, 0, address, depth) : Leaf(link, address, depth);
+        // Most IPv4 walks end in the table. With so little to do for those, the processor overlaps one lookup's misses with the next's.
+        var shortcut = address.IsIPv6 ? default : _ipv4Table[(uint)(address.High >> 32)];
+        var (data, depth) = ((DataSection?)_data, shortcut.Depth);
+        if (!TryGetOffset(shortcut.Link, out var offset))
+        {
+            (var link, depth) = address.IsIPv6 ? WalkIPv6(address.High, address.Low) : WalkIPv4(address.High, shortcut);
+            if (!TryGetOffset(link, out offset))
+                data = link == NodeCount ? null : throw BadLink(address, depth);
+        }
+
+        return new(data, offset, address, depth);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public MmdbResult Leaf(uint link, MmdbAddress address, int depth)
-    {
-        if (!TryGetOffset(link, out var offset))
-            throw BadLink(address, depth);
-        return new(_data, offset, address, depth);
-    }
+    public MmdbResult Leaf(uint link, MmdbAddress address, int depth) =>
+        TryGetOffset(link, out var offset) ? new(_data, offset, address, depth) : throw BadLink(address, depth);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryGetOffset(uint link, out uint offset)
     {
-        var wide = (long)link - NodeCount - SeparatorLength;
+        var wide = link - _firstRecordLink;
         offset = (uint)wide;
-        return (ulong)wide < (ulong)_data.Length;
+        return (ulong)wide < (ulong)_dataLength;
     }
 
     /// <summary>The fault of a node whose link leads to a node where the address has ended, or to no record.</summary>
@@ -97,30 +102,27 @@ internal sealed class SearchTree
         return BadLink(node, link);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (uint Link, int Depth) WalkIPv4(uint address)
+    private (uint Link, int Depth) WalkIPv4(ulong address, Shortcut shortcut)
     {
-        var (link, depth) = StartTable.Unpack(_ipv4Table.Array![_ipv4Table.Offset + (int)(address >> _ipv4TableShift)], IPv4Root);
-        if (link >= NodeCount)
-            return (link, depth);
-
-        // A subtree's nodes follow its root, so the misses on the way down can overlap.
-        _source.Prefetch(PositionOf(link), 4);
-        for (; link < NodeCount && depth < 32; depth++)
-            link = Child(link, address << depth >> 31);
-        return (link, depth);
+        var (link, depth) = shortcut.From(IPv4Root);
+        return Descend(link, address << depth, depth, 32, lines: 4);
     }
 
-    private (uint Link, int Depth) WalkIPv6(MmdbAddress address)
+    private (uint Link, int Depth) WalkIPv6(ulong high, ulong low)
     {
-        var table = HasIPv6 ? _ipv6Table.AsSpan() : throw new MmdbAddressFamilyException(address);
-        var (link, depth) = StartTable.Unpack(StartTable.FindIPv6(table, address.High), 0);
+        var (link, depth) = HasIPv6 ? _ipv6Table[high].From(0) : throw new MmdbAddressFamilyException(new(high, low, true));
+        (link, depth) = Descend(link, high << depth, depth, 64, lines: 12);
+        return link < NodeCount ? Descend(link, low, depth, 128, lines: 0) : (link, depth);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (uint Link, int Depth) Descend(uint link, ulong bits, int depth, int end, int lines)
+    {
+        // A subtree's nodes follow its root, so the misses on the way down can overlap.
         if (link < NodeCount)
-            _source.Prefetch(PositionOf(link), 12);
-        for (; link < NodeCount && depth < 64; depth++)
-            link = Child(link, (uint)(address.High << depth >> 63));
-        for (; link < NodeCount && depth < 128; depth++)
-            link = Child(link, (uint)(address.Low << (depth - 64) >> 63));
+            Prefetch.Lines(_source.Address + (nint)PositionOf(link), lines);
+        for (; link < NodeCount && depth < end; depth++, bits <<= 1)
+            link = Child(link, (uint)(bits >> 63));
         return (link, depth);
     }
 }

@@ -49,10 +49,8 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     /// <summary>Appends <c>{"ip","network","record"}</c>, or for a listed network <c>{"network","record"}</c>.</summary>
     public void WriteRecord(MmdbResult result, long offset, bool withIp, Workspace workspace, ByteBuffer output)
     {
-        output.Append('{');
-        if (withIp)
-            output.Append("\"ip\":\""u8).Append(result.Address).Append("\","u8);
-        output.Append("\"network\":\""u8).AppendNetwork(result.Address, result.PrefixLength).Append("\",\"record\":"u8);
+        var head = new SummaryHead(result.Address, result.PrefixLength, workspace.Head);
+        (withIp ? output.Append(head.Json) : output.Append("{\"network\":"u8).Append(head.Network)).Append(",\"record\":"u8);
         Render(View.Raw, offset, Language.English, workspace, output);
         output.Append('}');
     }

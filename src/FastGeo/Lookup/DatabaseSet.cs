@@ -68,6 +68,8 @@ internal sealed class DatabaseSet(Database[] databases)
             databases[i].Expect(offsets[i] = result.Offset, language);
         }
 
+        // Printed while the cache's index is on its way from memory.
+        summary.Head = new(summary.Address, summary.PrefixLength, workspace.Head);
         for (var i = 0; i < offsets.Length; i++)
         {
             var (database, offset, start) = (databases[i], offsets[i], renderings.Length);

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 using FastGeo.Storage;
 using FastGeo.Text;
 
@@ -15,7 +14,7 @@ namespace FastGeo.Lookup;
 /// </remarks>
 internal sealed class RecordCache
 {
-    private const int Ways = 4, TagBits = 12, Alignment = 8, HeaderLength = 12, TypicalEntry = 256, CacheLine = 64;
+    private const int Ways = 4, TagBits = 12, Alignment = 8, HeaderLength = 12, TypicalEntry = 256, TypicalLines = 6;
     private const ulong TagMask = (1 << TagBits) - 1;
 
     private readonly ArraySegment<byte> _ring;
@@ -37,7 +36,7 @@ internal sealed class RecordCache
     public long Bytes => Math.Min(Volatile.Read(ref _head) - Alignment, _ring.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Expect(ulong key) => Prefetch(ref SetOf(key, out _)[0]);
+    public void Expect(ulong key) => Prefetch.Lines(ref SetOf(key, out _)[0], 1);
 
     public void ExpectEntry(ulong key)
     {
@@ -74,14 +73,6 @@ internal sealed class RecordCache
         Volatile.Write(ref _isWriting, 0);
     }
 
-    // Only a hint, which reads nothing, so it does not matter if the array has moved.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void Prefetch<T>(ref T place)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch0(Unsafe.AsPointer(ref place));
-    }
-
     private static long PositionIn(ulong slot) => (long)(slot >> TagBits) * Alignment;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -100,8 +91,7 @@ internal sealed class RecordCache
         var lapStart = Volatile.Read(ref _lapStart);
         var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
         var entry = (ulong)start < (ulong)_ring.Count ? _ring.AsSpan((int)start) : default;
-        for (var line = 0; line <= 5 * CacheLine && line < entry.Length; line += CacheLine)
-            Prefetch(ref entry[line]);
+        Prefetch.Lines(ref MemoryMarshal.GetReference(entry), TypicalLines);
         return entry;
     }
 

@@ -45,7 +45,7 @@ internal sealed class RecordReader
             output.AppendJsonString(text);
     }
 
-    private void Append(Reading reading, MmdbValue value, ByteBuffer output)
+    private void Append(Reading reading, in MmdbValue value, ByteBuffer output)
     {
         switch (reading)
         {
@@ -66,7 +66,7 @@ internal sealed class RecordReader
         }
     }
 
-    private void AppendNumber(MmdbValue value, ByteBuffer output)
+    private void AppendNumber(in MmdbValue value, ByteBuffer output)
     {
         if (value.TryGetDouble(out var number) || double.TryParse(TextOf(value), NumberStyles.Float, CultureInfo.InvariantCulture, out number))
         {
@@ -83,7 +83,7 @@ internal sealed class RecordReader
         }
     }
 
-    private ReadOnlySpan<byte> TextOf(MmdbValue value, Reading reading = Reading.Text) =>
+    private ReadOnlySpan<byte> TextOf(scoped in MmdbValue value, Reading reading = Reading.Text) =>
         value.TryCopyString(_text, out var length) && (reading is not (Reading.TextIfCode or Reading.TextIfName) || IsCode(_text.AsSpan(0, length)) == (reading == Reading.TextIfCode))
             ? _text.AsSpan(0, length)
             : default;

@@ -21,7 +21,7 @@ internal static class WebServiceBody
             output.Append("\"autonomous_system_number\":"u8).Append(number).Append(',');
         if (summary.As[SummaryField.AsOrganization] is { IsEmpty: false } organization)
             output.Append("\"autonomous_system_organization\":"u8).Append(organization).Append(',');
-        output.Append("\"ip_address\":\""u8).Append(summary.Address).Append("\",\"network\":\""u8).AppendNetwork(summary.Address, summary.PrefixLength).Append("\"}}"u8);
+        output.Append("\"ip_address\":"u8).Append(summary.Head.Ip).Append(",\"network\":"u8).Append(summary.Head.Network).Append("}}"u8);
     }
 
     public static void RenderRecord(MmdbReader reader, long offset, bool withCity, Workspace workspace, ByteBuffer output)

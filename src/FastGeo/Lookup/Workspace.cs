@@ -12,7 +12,10 @@ internal sealed class Workspace
     /// <summary>The renderings behind the latest <see cref="Summary"/>.</summary>
     public ByteBuffer Renderings { get; } = new();
 
-    /// <summary>Room for a value that is made for each request.</summary>
+    /// <summary>Room for the latest <see cref="SummaryHead"/>.</summary>
+    public byte[] Head { get; } = new byte[SummaryHead.MaxLength];
+
+    /// <summary>Room for text that has to be unescaped.</summary>
     public ByteBuffer Value { get; } = new(128);
 
     public RecordReader Reader => field ??= new();

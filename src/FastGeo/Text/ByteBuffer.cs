@@ -70,17 +70,6 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
         return this;
     }
 
-    /// <summary>Appends the network of an address in CIDR form.</summary>
-    public ByteBuffer AppendNetwork(MmdbAddress address, int prefixLength)
-    {
-        Append(address.Mask(prefixLength)).Append('/');
-        if (prefixLength >= 100)
-            Append('1');
-        if (prefixLength >= 10)
-            Append((char)('0' + ((uint)prefixLength / 10 % 10)));
-        return Append((char)('0' + ((uint)prefixLength % 10)));
-    }
-
     /// <summary>Appends a number in its shortest exact form.</summary>
     public ByteBuffer AppendNumber<T>(T number)
         where T : IUtf8SpanFormattable

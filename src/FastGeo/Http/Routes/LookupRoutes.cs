@@ -39,7 +39,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
             return;
         }
 
-        summary.WriteJson(fields, reply.Workspace, reply.Body);
+        summary.WriteJson(fields, reply.Body);
         reply.Answer(200, Reply.Json);
     }
 
@@ -62,7 +62,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         {
             reply.Fail(Problem.Absent(summary.Address));
         }
-        else if (summary.ValueOf(field, reply.Workspace) is { IsEmpty: false } value)
+        else if (summary[field] is { IsEmpty: false } value)
         {
             reply.Body.Append(Escaping.Unquote(value, reply.Workspace.Value)).Append('\n');
             reply.Answer(200, Reply.PlainText);
@@ -86,7 +86,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
             return;
         for (var i = 0; summary.Found && i < fields.Count; i++)
         {
-            if (summary.ValueOf(fields[i], reply.Workspace) is { IsEmpty: false } value)
+            if (summary[fields[i]] is { IsEmpty: false } value)
                 reply.Headers.Append(HeaderNames[(int)fields[i]]).AppendHeaderValue(Escaping.Unquote(value, reply.Workspace.Value)).Append("\r\n"u8);
         }
 

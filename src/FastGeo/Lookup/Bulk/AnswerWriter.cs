@@ -91,7 +91,7 @@ internal sealed class AnswerWriter
             if (_format == AnswerFormat.Csv)
                 WriteRow(summary);
             else
-                summary.WriteJson(_fields, _workspace, _output);
+                summary.WriteJson(_fields, _output);
             return null;
         }
         catch (MmdbFormatException fault)
@@ -104,7 +104,7 @@ internal sealed class AnswerWriter
     {
         for (var i = 0; i < _fields.Count; i++)
         {
-            var value = summary.ValueOf(_fields[i], _workspace);
+            var value = summary[_fields[i]];
             (value is [(byte)'"', ..] ? _output.AppendCsvText(Escaping.Unquote(value, _workspace.Value)) : _output.Append(value)).Append(',');
         }
 

@@ -1,0 +1,65 @@
+using System.IO.Compression;
+using System.Net;
+
+namespace FastGeo.Mmdb.Tests;
+
+/// <summary>The tables and quick paths that stand in for a plain walk must never change its answer.</summary>
+public sealed class ShortcutTests
+{
+    [Fact]
+    public void Every_edge_of_every_network_in_a_full_size_tree_is_where_MaxMind_Db_has_it()
+    {
+        var path = Repository.PathOf("src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz");
+        using var ours = MmdbReader.Open(path);
+        using var unpacked = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
+        using var theirs = new MaxMind.Db.Reader(unpacked);
+        var edges = 0;
+        foreach (var address in ours.Networks().SelectMany(each => Oracle.Around(each.Network).Take(2)))
+        {
+            var result = ours.Lookup(address);
+            Assert.Equal((theirs.Find<Map>(address, out var prefixLength)?["country_code"] ?? "", prefixLength), (result.Record["country_code"].ToString(), result.PrefixLength));
+            edges++;
+        }
+
+        Assert.True(edges > 500_000);
+    }
+
+    [Fact]
+    public void A_tree_that_shares_nodes_and_so_outgrows_its_table_is_still_walked_right()
+    {
+        // Both links of each IPv4 node but the last lead to the next, so only an address's last bit counts.
+        var writer = new DatabaseWriter().Add("0.0.0.0/32", "even").Add("0.0.0.1/32", "odd");
+        writer.Link = (node, sound) => node is >= 96 and < 127 ? node + 1 : sound;
+        using var reader = MmdbReader.Open(writer.ToBytes());
+        Assert.All(Enumerable.Range(0, 4096), i =>
+        {
+            var result = reader.Lookup(new IPAddress([(byte)(i >> 4), (byte)(i << 4), 7, (byte)i]));
+            Assert.Equal((i % 2 == 0 ? "even" : "odd", 32), (result.Record.GetString(), result.PrefixLength));
+        });
+    }
+
+    [Fact]
+    public void Of_two_equal_keys_the_first_stands_and_the_second_hides_no_other()
+    {
+        // {"a": {"x": "1"}, "a": {"y": "2"}, "b": "3"}
+        var record = new Raw([0xE3, 0x41, .. "a"u8, 0xE1, 0x41, .. "x"u8, 0x41, .. "1"u8, 0x41, .. "a"u8, 0xE1, 0x41, .. "y"u8, 0x41, .. "2"u8, 0x41, .. "b"u8, 0x41, .. "3"u8]);
+        using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", record).ToBytes());
+        var offsets = new long[3];
+        new MmdbPathSet([new("a", "x"), new("a", "y"), new("b")]).Find(reader.Lookup("1.1.1.1").Record, offsets);
+        Assert.Equal(["1", null, "3"], offsets.Select(offset => offset < 0 ? null : reader.ValueAt(offset).GetString()));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2030)]
+    [InlineData(600_000)]
+    public void A_key_is_found_however_long_it_is_and_however_far_its_pointer_leads(int padding)
+    {
+        string[] keys = [.. Enumerable.Range(0, 40).Select(length => new string('k', length))];
+        var (first, second) = (keys.ToDictionary(key => key, _ => (object)true), keys.ToDictionary(key => key, key => (object)key.Length));
+        using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("3.0.0.0/8", new byte[padding]).Add("2.0.0.0/8", first).Add("1.0.0.0/8", second).ToBytes());
+        var (record, offsets) = (reader.Lookup("1.1.1.1").Record, new long[keys.Length]);
+        new MmdbPathSet(keys.Select(key => new MmdbPath(key))).Find(record, offsets);
+        Assert.All(keys, key => Assert.Equal((key.Length, key.Length), (record[key].GetInteger<int>(), reader.ValueAt(offsets[key.Length]).GetInteger<int>())));
+    }
+}
