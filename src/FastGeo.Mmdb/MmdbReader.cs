@@ -88,6 +88,12 @@ public sealed class MmdbReader : IDisposable
     /// <exception cref="MmdbAddressException">There are neither 4 nor 16 bytes.</exception>
     public MmdbResult Lookup(ReadOnlySpan<byte> address) => Lookup(new MmdbAddress(address));
 
+    /// <summary>
+    /// Starts fetching from memory what looking up these addresses will read, so that the waits overlap. It changes no
+    /// result. In a long list, give it a few dozen addresses, look those up, and go on to the next.
+    /// </summary>
+    public void Prefetch(ReadOnlySpan<MmdbAddress> addresses) => Tree.Expect(addresses);
+
     /// <summary>The record or nested value at an offset that this same file gave out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbValue ValueAt(long offset)

@@ -32,11 +32,19 @@ internal readonly struct IPv4Table
         get
         {
             var (words, slot) = (_words.Array!, address >> _shift);
-            var block = _words.Offset + (int)words[_words.Offset + (int)(slot >> BlockBits)];
-            Prefetch.Lines(ref words[block], 3);
+            var block = FetchBlock(address);
             var starts = words[block] | ((ulong)words[block + 1] << 32);
             return new(words[block + HeaderWords + BitOperations.PopCount(starts << (int)~slot)]);
         }
+    }
+
+    /// <summary>Starts fetching an address's block, and returns where it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int FetchBlock(uint address)
+    {
+        var block = _words.Offset + (int)_words.Array![_words.Offset + (int)(address >> _shift >> BlockBits)];
+        Prefetch.Lines(ref _words.Array[block], 3);
+        return block;
     }
 
     private ref struct Builder(SearchTree tree, Span<uint> words, int bits)

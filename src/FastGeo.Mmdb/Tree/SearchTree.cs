@@ -14,6 +14,9 @@ internal sealed class SearchTree
     public const int SeparatorLength = 16;
     public const int IPv4Depth = 96;
 
+    // The cache lines of a typical subtree below the IPv4 table.
+    private const int SubtreeLines = 4;
+
     private readonly ByteSource _source;
     private readonly DataSection _data;
     private readonly int _nodeBytes;
@@ -73,6 +76,18 @@ internal sealed class SearchTree
         return new(data, offset, address, depth);
     }
 
+    /// <summary>Starts the fetches of many walks, one level at a time.</summary>
+    public void Expect(ReadOnlySpan<MmdbAddress> addresses)
+    {
+        foreach (ref readonly var address in addresses)
+            _ipv4Table.FetchBlock((uint)(address.High >> 32));
+        foreach (ref readonly var address in addresses)
+        {
+            var link = address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High].Link : _ipv4Table[(uint)(address.High >> 32)].Link;
+            Prefetch.Lines(_source.Address + (nint)PositionOf(link * (link < NodeCount ? 1u : 0)), SubtreeLines);
+        }
+    }
+
     public MmdbResult Leaf(uint link, MmdbAddress address, int depth) =>
         TryGetOffset(link, out var offset) ? new(_data, offset, address, depth) : throw BadLink(address, depth);
 
@@ -105,13 +120,13 @@ internal sealed class SearchTree
     private (uint Link, int Depth) WalkIPv4(ulong address, Shortcut shortcut)
     {
         var (link, depth) = shortcut.From(IPv4Root);
-        return Descend(link, address << depth, depth, 32, lines: 4);
+        return Descend(link, address << depth, depth, 32, SubtreeLines);
     }
 
     private (uint Link, int Depth) WalkIPv6(ulong high, ulong low)
     {
         var (link, depth) = HasIPv6 ? _ipv6Table[high].From(0) : throw new MmdbAddressFamilyException(new(high, low, true));
-        (link, depth) = Descend(link, high << depth, depth, 64, lines: 12);
+        (link, depth) = Descend(link, high << depth, depth, 64, 3 * SubtreeLines);
         return link < NodeCount ? Descend(link, low, depth, 128, lines: 0) : (link, depth);
     }
 

@@ -11,7 +11,10 @@ internal sealed class OutputClosedException : Exception;
 /// <summary>A command's results on standard output, sent in large writes.</summary>
 internal sealed class Output : IDisposable
 {
-    private const int BatchBytes = 60 * 1024;
+    // Each write to a pipe wakes its reader, which on a virtual machine can cost as much as a hundred lookups.
+    private const int BatchBytes = 256 * 1024;
+
+    public Output() => Libc.GrowOutputPipe(4 * BatchBytes);
 
     /// <summary>Messages beside a command's results.</summary>
     public static Log Messages { get; } = new(Console.Error, asJson: false, TimeProvider.System);

@@ -51,6 +51,17 @@ internal static partial class Libc
         return true;
     }
 
+    /// <summary>If standard output is a pipe, lets it hold this much, so that a write need not wait for the reader to take the one before.</summary>
+    public static void GrowOutputPipe(int bytes)
+    {
+        const int SetSize = 1031, GetSize = 1032;
+        if (OperatingSystem.IsLinux() && Control(1, GetSize, 0) is > 0 and var size && size < bytes)
+            _ = Control(1, SetSize, bytes);
+    }
+
+    [LibraryImport("libc", EntryPoint = "fcntl")]
+    private static partial int Control(int descriptor, int command, int argument);
+
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Statx(int folder, string path, int flags, int fields, out Status status);
 

@@ -35,6 +35,7 @@ internal sealed class DatabaseSet(Database[] databases)
         {
             foreach (var database in databases)
             {
+                database.Reader.Prefetch(addresses);
                 for (var i = 0; i < offsets.Length; i++)
                     database.Expect(offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1, language);
                 foreach (var offset in offsets)

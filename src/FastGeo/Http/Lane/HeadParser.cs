@@ -23,55 +23,49 @@ internal sealed class HeadParser(string forwardingHeader)
     /// <summary>Below each of Kestrel's limits, so that only Kestrel ever has to enforce them.</summary>
     public const int MaxLength = Limits.RequestLineBytes;
 
-    private static readonly SearchValues<byte> NameBytes = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"u8);
-    private static readonly SearchValues<byte> HostBytes = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."u8);
     private static readonly SearchValues<byte> IPv6Bytes = SearchValues.Create("abcdefABCDEF0123456789:."u8);
 
     private readonly byte[] _forwardingHeader = Encoding.ASCII.GetBytes(forwardingHeader);
 
     public Head Parse(ReadOnlySpan<byte> input, ref Request request, out int length)
     {
-        length = 0;
         var window = input[..Math.Min(input.Length, MaxLength)];
-        var rest = window;
-        var head = ParseRequestLine(ref rest, ref request);
+        var head = ParseRequestLine(window, ref request, out length);
         if (head == Head.KeepAlive)
-            head = ParseHeaders(ref rest, ref request);
-        if (head is Head.KeepAlive or Head.Close)
-            length = window.Length - rest.Length;
+            head = ParseHeaders(window, ref request, ref length);
         return head == Head.Incomplete && window.Length == MaxLength ? Head.Foreign : head;
     }
 
     private static Head Unmatched(ReadOnlySpan<byte> text, ReadOnlySpan<byte> expected) => expected.StartsWith(text) ? Head.Incomplete : Head.Foreign;
 
-    private static Head ParseRequestLine(scoped ref ReadOnlySpan<byte> text, ref Request request)
+    private static Head ParseRequestLine(ReadOnlySpan<byte> text, ref Request request, out int length)
     {
+        length = 0;
         request.IsHead = text.StartsWith("HEAD /"u8);
         if (!request.IsHead && !text.StartsWith("GET /"u8))
             return Unmatched(text, text is [(byte)'H', ..] ? "HEAD /"u8 : "GET /"u8);
 
-        text = text[(request.IsHead ? 5 : 4)..];
-        var end = text.IndexOfAnyExceptInRange((byte)'!', (byte)'~');
-        if (end < 0)
-            return Head.Incomplete;
-        request.Target = text[..end];
-        text = text[end..];
+        // No whole request line is shorter. One that has already ended is malformed.
+        if (text.Length < HeadScan.Width)
+            return text.Contains((byte)'\n') ? Head.Foreign : Head.Incomplete;
 
+        var start = request.IsHead ? 5 : 4;
+        var end = HeadScan.Visible(text, start);
         var version = " HTTP/1.1\r\n"u8;
-        if (!text.StartsWith(version))
-            return Unmatched(text, version);
-        text = text[version.Length..];
+        if (!text[end..].StartsWith(version))
+            return Unmatched(text[end..], version);
+        request.Target = text[start..end];
+        length = end + version.Length;
 
         // Kestrel refuses a path with an encoded NUL.
         return request.Target.Contains((byte)'%') && request.Target.IndexOf("%00"u8) >= 0 ? Head.Foreign : Head.KeepAlive;
     }
 
-    private static bool IsHost(ReadOnlySpan<byte> value)
+    private static bool IsHost(ReadOnlySpan<byte> value, int nameLength)
     {
-        var end = value.IndexOfAnyExcept(HostBytes);
-        if (end == 0 && value[0] == '[' && value[1..].IndexOfAnyExcept(IPv6Bytes) is >= 3 and var inside && value[inside + 1] == ']')
-            end = inside + 2;
-        return !value.IsEmpty && (end < 0 || end == value.Length || (end > 0 && value[end..] is [(byte)':', _, ..] port && !port[1..].ContainsAnyExceptInRange((byte)'0', (byte)'9')));
+        if (value is [(byte)'[', .. var rest] && rest.IndexOfAnyExcept(IPv6Bytes) is >= 3 and var inside && rest[inside] == ']')
+            nameLength = inside + 2;
+        return nameLength > 0 && (nameLength == value.Length || (value[nameLength..] is [(byte)':', _, ..] port && !port[1..].ContainsAnyExceptInRange((byte)'0', (byte)'9')));
     }
 
     // A header that is empty or comes twice is left to Kestrel.
@@ -82,27 +76,30 @@ internal sealed class HeadParser(string forwardingHeader)
         return isFirst;
     }
 
-    private Head ParseHeaders(scoped ref ReadOnlySpan<byte> text, ref Request request)
+    private Head ParseHeaders(ReadOnlySpan<byte> text, ref Request request, ref int length)
     {
         ReadOnlySpan<byte> host = default, connection = default;
-        for (var count = 0; !text.StartsWith("\r\n"u8); count++)
+        var at = length;
+        for (var count = 0; !text[at..].StartsWith("\r\n"u8); count++)
         {
-            var end = text.IndexOfAnyExceptInRange((byte)' ', (byte)'~');
-            if (end < 0)
-                return Head.Incomplete;
+            var (colon, end) = (HeadScan.Name(text, at), HeadScan.Printable(text, at));
             if (!text[end..].StartsWith("\r\n"u8))
                 return Unmatched(text[end..], "\r\n"u8);
-
-            var colon = text.IndexOfAnyExcept(NameBytes);
-            if (colon == 0 || text[colon] != ':' || count == Limits.HeaderCount - 1)
+            if (colon == at || text[colon] != ':' || count == Limits.HeaderCount - 1)
                 return Head.Foreign;
-            var name = text[..colon];
-            var value = text[(colon + 1)..end].Trim((byte)' ');
-            text = text[(end + 2)..];
+
+            var name = text[at..colon];
+            var start = colon + 1;
+            at = end + 2;
+            while (text[start] == ' ')
+                start++;
+            while (end > start && text[end - 1] == ' ')
+                end--;
+            var value = text[start..end];
 
             var isPlain = name.Length switch
             {
-                4 when name.Is("Host"u8) => TrySet(ref host, value),
+                4 when name.Is("Host"u8) => TrySet(ref host, value) && IsHost(value, HeadScan.Name(text, start) - start),
                 6 when name.Is("Origin"u8) => TrySet(ref request.Origin, value),
                 6 when name.Is("Expect"u8) => false,
                 7 when name.Is("Upgrade"u8) => false,
@@ -118,8 +115,8 @@ internal sealed class HeadParser(string forwardingHeader)
                 return Head.Foreign;
         }
 
-        text = text[2..];
-        if (!IsHost(host))
+        length = at + 2;
+        if (host.IsEmpty)
             return Head.Foreign;
         if (connection.IsEmpty || connection.Is("keep-alive"u8))
             return Head.KeepAlive;
