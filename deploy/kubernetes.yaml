@@ -21,7 +21,7 @@ spec:
       securityContext: { runAsNonRoot: true, runAsUser: 65532, fsGroup: 65532 }
       containers:
         - name: fastgeo
-          image: fastgeo:1.0.0
+          image: fastgeo:1.1.0
           env:
             - { name: FASTGEO_TOKENS, value: /secrets/tokens.txt }
             # To share quotas and manage tokens at run time:

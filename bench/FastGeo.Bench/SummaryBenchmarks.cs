@@ -10,27 +10,19 @@ using nietras.SeparatedValues;
 namespace FastGeo.Bench;
 
 /// <summary>From an address to the bytes of its summary, as the server makes them.</summary>
-public class SummaryBenchmarks
+public class SummaryBenchmarks : LookupBenchmarks
 {
     private const long Budget = 64 << 20;
 
     private DatabaseSet _warm = null!, _cold = null!, _small = null!;
     private Lazy<DatabaseSet> _withAsn = null!;
-    private LibMaxMindDb _peer = null!;
-    private MmdbAddress[] _addresses = [];
-    private byte[][] _texts = [];
-
-    [Params(4, 6)]
-    public int Family { get; set; }
 
     [GlobalSetup]
     public void Open()
     {
-        var texts = Family == 4 ? IPv4() : IPv6();
-        var city = MmdbReader.Open(Workload.Database, MmdbMode.Snapshot);
-        (_peer, _addresses, _texts) = (new(texts), Array.ConvertAll(texts, text => MmdbAddress.Parse(text)), Array.ConvertAll(texts, Encoding.ASCII.GetBytes));
-        (_warm, _cold, _small) = (new([new("city", city, Budget)]), new([new("city", city, 0)]), new([new("city", city, 2 << 20)]));
-        _withAsn = new(() => new([new("city", city, Budget / 2), new("asn", SyntheticAsn(city), Budget / 2)]));
+        OpenWorkload();
+        (_warm, _cold, _small) = (new([new("city", Ours, Budget)]), new([new("city", Ours, 0)]), new([new("city", Ours, 2 << 20)]));
+        _withAsn = new(() => new([new("city", Ours, Budget / 2), new("asn", SyntheticAsn(Ours), Budget / 2)]));
     }
 
     [Benchmark(OperationsPerInvoke = Count)]
@@ -48,7 +40,7 @@ public class SummaryBenchmarks
     });
 
     [Benchmark(OperationsPerInvoke = Count)]
-    public long LibMaxMindDb() => _peer.Pass(Measuring.LibMaxMindDb.Summary);
+    public long LibMaxMindDb() => Peer.Pass(Measuring.LibMaxMindDb.Summary);
 
     /// <summary>With no cache at all, so every lookup decodes its record.</summary>
     [Benchmark(OperationsPerInvoke = Count)]
@@ -62,7 +54,7 @@ public class SummaryBenchmarks
     {
         var output = new ByteBuffer();
         var answers = new AnswerWriter(_warm, Language.English, default, AnswerFormat.Csv, new(), output);
-        foreach (var text in _texts)
+        foreach (var text in Texts)
         {
             output.Clear();
             answers.Add(text);
@@ -75,7 +67,7 @@ public class SummaryBenchmarks
     {
         using var csv = Sep.New(',').Writer(options => options with { Escape = true, WriteHeader = false }).To(Stream.Null);
         var (workspace, cell) = (new Workspace(), new char[4096]);
-        foreach (var text in _texts)
+        foreach (var text in Texts)
         {
             _ = MmdbAddress.TryParse(text, out var address, out _);
             _warm.Summarize(address, Language.English, workspace, out var summary);
@@ -103,7 +95,7 @@ public class SummaryBenchmarks
     {
         var (workspace, output) = (new Workspace(), new ByteBuffer());
         long bytes = 0;
-        foreach (var address in _addresses.AsSpan(from..to))
+        foreach (var address in Addresses.AsSpan(from..to))
         {
             output.Clear();
             databases.Summarize(address, Language.English, workspace, out var summary);

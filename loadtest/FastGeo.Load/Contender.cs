@@ -13,7 +13,10 @@ internal sealed class Contender : IDisposable
     private readonly Process _process;
 
     /// <summary>Starts a server, and returns at its first answer.</summary>
-    public Contender(string name, string? database = null)
+    /// <param name="name">Which server.</param>
+    /// <param name="database">Its file, if not the rig's.</param>
+    /// <param name="launch">The command that stands for <c>fastgeo</c>, if not the rig's binary.</param>
+    public Contender(string name, string? database = null, string[]? launch = null)
     {
         using (var probe = new TcpListener(IPAddress.Loopback, 0))
         {
@@ -21,7 +24,7 @@ internal sealed class Contender : IDisposable
             (Name, Port) = (name, ((IPEndPoint)probe.LocalEndpoint).Port);
         }
 
-        var command = CommandFor(database ?? Database);
+        var command = CommandFor(database ?? Database, launch ?? [Rig.Binary]);
         var clock = Stopwatch.StartNew();
         _process = Process.Start("sh", ["-c", "exec taskset -c 0 \"$@\" 2>>\"$0\"", Path.Join(Folder, "servers.log"), .. command]);
         for (; !Answers(); Thread.Sleep(1))
@@ -66,11 +69,11 @@ internal sealed class Contender : IDisposable
         _process.Dispose();
     }
 
-    private string[] CommandFor(string database)
+    private string[] CommandFor(string database, string[] launch)
     {
         var port = $"{Port}";
         var data = Directory.CreateDirectory(Path.Join(Folder, "data")).FullName;
-        string[] serve = [Rig.Binary, "serve", "--listen", Url, "--db", database, "--data-dir", data, "--tokens", Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"])];
+        string[] serve = [.. launch, "serve", "--listen", Url, "--db", database, "--data-dir", data, "--tokens", Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"])];
         var nginx = File.ReadLines("loadtest/peers/nginx-geoip2.conf").Select(line => line.Replace("@PORT@", port).Replace("@DB@", database).Replace("@TOKEN@", Rig.Token).Replace("@RUN@", Folder));
         return Name switch
         {

@@ -17,7 +17,8 @@ internal static class Latency
         var steady = Plan.All(rig.Addresses, Rig.Token, rate, TimeSpan.FromSeconds(rig.Seconds))[0];
         Console.WriteLine($"{rate} requests a second, half of nginx's maximum.\n");
 
-        var rounds = Enumerable.Range(0, rig.Rounds).Select(_ => new[] { ours, nginx, laneOff }.ToDictionary(server => server.Name, server => Checked(server, steady))).ToList();
+        // A tail differs far more from round to round than a mean does, so it takes more rounds.
+        var rounds = Enumerable.Range(0, rig.Brief ? 1 : 3 * rig.Rounds).Select(_ => new[] { ours, nginx, laneOff }.ToDictionary(server => server.Name, server => Checked(server, steady))).ToList();
         Rig.Header("server", "p50 ms", "p99 ms", "p99.9 ms", "p99, times nginx's");
         foreach (var name in rounds[0].Keys)
             Print(name, rounds.ConvertAll(round => round[name]), Spread(rounds.Select(round => round[name].P99 / round[Contender.Nginx].P99)));

@@ -8,6 +8,7 @@ Dictionary<string, Action<Rig>> parts = new()
     ["scenarios"] = Latency.RunScenarios,
     ["batch"] = Commands.Batch,
     ["start"] = Commands.Start,
+    ["variants"] = Variants.Run,
     ["walk"] = Commands.Walk,
 };
 var wanted = args.Except(["--brief"]).ToList();

@@ -11,43 +11,34 @@ internal static class Throughput
 
     public static void Run(Rig rig)
     {
-        List<Contender> servers = [];
-        try
+        using var servers = new Lineup(Names.Select(name => new Contender(name)));
+        CheckAnswers(servers, rig);
+        servers.ForEach(server => Wrk(server, 16, rig));
+
+        var allocated = servers[0].Metric("fastgeo_allocated_bytes_total");
+        var rounds = Enumerable.Range(0, rig.Rounds).Select(_ => Depths.SelectMany(depth => servers.Select(server => (server.Name, depth, Result: Wrk(server, depth, rig)))).ToDictionary(each => (each.Name, each.depth), each => each.Result)).ToList();
+        allocated = servers[0].Metric("fastgeo_allocated_bytes_total") - allocated;
+
+        // wrk often reports a p99 of zero when it pipelines, so none is shown there.
+        foreach (var depth in Depths)
         {
-            foreach (var name in Names)
-                servers.Add(new Contender(name).Ready());
-            CheckAnswers(servers, rig);
-            servers.ForEach(server => Wrk(server, 16, rig));
-
-            var allocated = servers[0].Metric("fastgeo_allocated_bytes_total");
-            var rounds = Enumerable.Range(0, rig.Rounds).Select(_ => Depths.SelectMany(depth => servers.Select(server => (server.Name, depth, Result: Wrk(server, depth, rig)))).ToDictionary(each => (each.Name, each.depth), each => each.Result)).ToList();
-            allocated = servers[0].Metric("fastgeo_allocated_bytes_total") - allocated;
-
-            // wrk often reports a p99 of zero when it pipelines, so none is shown there.
-            foreach (var depth in Depths)
+            Rig.Header(depth == 1 ? "one request at a time" : $"{depth} pipelined", "CPU µs a request", "times FastGeo's", "thousands a second", "p50 ms", "p99 ms", "resident MB");
+            foreach (var server in servers)
             {
-                Rig.Header(depth == 1 ? "one request at a time" : $"{depth} pipelined", "CPU µs a request", "times FastGeo's", "thousands a second", "p50 ms", "p99 ms", "resident MB");
-                foreach (var server in servers)
-                {
-                    var own = rounds.ConvertAll(round => round[(server.Name, depth)]);
-                    Rig.Row(
-                        server.Name, Spread(own.Select(each => each.Cpu), "0.0"), Spread(rounds.Select(round => round[(server.Name, depth)].Cpu / round[(Contender.FastGeo, depth)].Cpu)),
-                        $"{Median(own.Select(each => each.Rate)) / 1000:0}", $"{Median(own.Select(each => each.P50)):0.0}", depth == 1 ? $"{Median(own.Select(each => each.P99)):0.0}" : "n/a", $"{own.Max(each => each.Megabytes):0}");
-                }
-
-                Console.WriteLine();
+                var own = rounds.ConvertAll(round => round[(server.Name, depth)]);
+                Rig.Row(
+                    server.Name, Spread(own.Select(each => each.Cpu), "0.0"), Spread(rounds.Select(round => round[(server.Name, depth)].Cpu / round[(Contender.FastGeo, depth)].Cpu)),
+                    $"{Median(own.Select(each => each.Rate)) / 1000:0}", $"{Median(own.Select(each => each.P50)):0.0}", depth == 1 ? $"{Median(own.Select(each => each.P99)):0.0}" : "n/a", $"{own.Max(each => each.Megabytes):0}");
             }
 
-            var requests = rounds.Sum(round => Depths.Sum(depth => round[(Contender.FastGeo, depth)].Requests));
-            Console.WriteLine($"FastGeo allocated {allocated / requests:0.00} bytes a request over {requests:N0} requests, its background work and new connections included.");
-            Console.WriteLine("Chart: " + Rig.Save("cpu.svg", Chart.Draw([.. Depths.Select(depth => (
-                depth == 1 ? "One request at a time" : $"{depth} pipelined",
-                Names.Select(name => (name, Median(rounds.Select(round => round[(name, depth)].Cpu)))).ToList()))])));
+            Console.WriteLine();
         }
-        finally
-        {
-            servers.ForEach(server => server.Dispose());
-        }
+
+        var requests = rounds.Sum(round => Depths.Sum(depth => round[(Contender.FastGeo, depth)].Requests));
+        Console.WriteLine($"FastGeo allocated {allocated / requests:0.00} bytes a request over {requests:N0} requests, its background work and new connections included.");
+        Console.WriteLine("Chart: " + Rig.Save("cpu.svg", Chart.Draw([.. Depths.Select(depth => (
+            depth == 1 ? "One request at a time" : $"{depth} pipelined",
+            Names.Select(name => (name, Median(rounds.Select(round => round[(name, depth)].Cpu)))).ToList()))])));
     }
 
     public static Result Wrk(Contender server, int depth, Rig rig)

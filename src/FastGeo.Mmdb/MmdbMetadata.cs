@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Mmdb.Data;
 using FastGeo.Mmdb.Storage;
 
@@ -75,11 +76,11 @@ public sealed class MmdbMetadata
     {
         var tailStart = Math.Max(0, source.Length - SearchedBytes);
         var tail = source.ToArray(tailStart, (int)(source.Length - tailStart));
-        var head = source.ToArray(0, (int)Math.Min(source.Length, 1024));
+        var head = source.Head(1024);
         var marker = tail.AsSpan().LastIndexOf(Marker);
 
         // A plain tar, or a zip that stores without compressing, has the marker near its end too.
-        if (marker < 0 || FileDiagnosis.IsZip(head) || FileDiagnosis.IsTar(head))
+        if (marker < 0 || Archives.IsZip(head) || Archives.IsTar(head))
             throw FileDiagnosis.NotADatabase(head, tail);
 
         var copy = tail[(marker + Marker.Length)..];

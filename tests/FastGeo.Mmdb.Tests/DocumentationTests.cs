@@ -38,7 +38,7 @@ public sealed class DocumentationTests
             ["location"] = new Map { ["accuracy_radius"] = (ushort)10 },
             ["subdivisions"] = new List<object> { new Map { ["iso_code"] = "ENG" }, new Map { ["iso_code"] = "LND" } },
         }).Save(folder["city.mmdb"]));
-        Assert.Equal("81.2.69.128/26 is in GB|10|LND|en: London|4|London|81.2.69.142 GB|GB|81.2.69.128/26 GB|Fixture, built 2023-11-14|", Console.ToString());
+        Assert.Equal("81.2.69.128/26 is in GB|1|10|LND|en: London|4|London|81.2.69.142 GB|GB|81.2.69.128/26 GB|Fixture, built 2023-11-14|", Console.ToString());
     }
 
     private void RunExamples(string path)
@@ -48,6 +48,13 @@ public sealed class DocumentationTests
         var hit = db.Lookup("81.2.69.142");
         if (hit.Found && hit.Record["country"]["iso_code"].TryGetString(out var code))
             Console.WriteLine($"{hit.Network} is in {code}");
+
+        MmdbAddress[] addresses = [hit.Address, default];
+        foreach (var group in addresses.Chunk(32))
+        {
+            db.Prefetch(group);
+            Console.WriteLine(group.Count(address => db.Lookup(address).Found));
+        }
 
         var record = db.Lookup("81.2.69.142").Record;
         Console.WriteLine(record["location"]["accuracy_radius"].GetInteger<int>());

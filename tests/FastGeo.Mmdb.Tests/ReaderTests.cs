@@ -74,6 +74,16 @@ public sealed class ReaderTests : IDisposable
     }
 
     [Fact]
+    public void Each_scalar_is_read_as_its_own_type_and_no_other()
+    {
+        using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", new List<object> { true, new byte[] { 1, 2 }, 1.5f, 2.5 }).ToBytes());
+        var (list, room) = (reader.Lookup("1.0.0.0").Record, new byte[2]);
+        Assert.Equal((true, "0102", 1.5f, 1.5, 2.5), (list[0].GetBoolean(), Convert.ToHexString(list[1].GetBytes()), list[2].GetSingle(), list[2].GetDouble(), list[3].GetDouble()));
+        Assert.Equal((true, 2, "0102"), (list[1].TryCopyBytes(room, out var written), written, Convert.ToHexString(room)));
+        Assert.Equal([false, false, false, false], [list[1].TryCopyBytes(room.AsSpan(1), out _), list[1].TryCopyString(room, out _), list[3].TryGetSingle(out _), list[2].TryGetBoolean(out _)]);
+    }
+
+    [Fact]
     public void Values_that_JSON_cannot_hold_are_written_as_strings()
     {
         List<object> values = [new byte[] { 1, 2 }, UInt128.MaxValue, ulong.MaxValue, 51.4036f, double.PositiveInfinity, float.NegativeInfinity, double.NaN];

@@ -38,6 +38,18 @@ public sealed class ShortcutTests
         });
     }
 
+    [Theory]
+    [InlineData(4, MmdbMode.Map)]
+    [InlineData(6, MmdbMode.Snapshot)]
+    [InlineData(6, MmdbMode.File)]
+    public void Prefetching_takes_any_address_and_changes_no_result(int version, MmdbMode mode)
+    {
+        using var folder = new TempFolder();
+        using var reader = MmdbReader.Open(new DatabaseWriter(version).Add("1.2.3.4/32", "a").Save(folder["db.mmdb"]), mode);
+        reader.Prefetch([.. "1.2.3.4 0.0.0.0 255.255.255.255 :: ::1.2.3.4 ffff:ffff:ffff:ffff::1".Split(' ').Select(text => MmdbAddress.Parse(text))]);
+        Assert.Equal("a", reader.Lookup("1.2.3.4").Record.GetString());
+    }
+
     [Fact]
     public void Of_two_equal_keys_the_first_stands_and_the_second_hides_no_other()
     {

@@ -28,6 +28,7 @@ public sealed class LaneTests : Site
         Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 9000)), Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 33_000)), Wire.Head("GET /" + new string('x', 9000)),
         Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 99).Select(i => $"H{i}: x"))), Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 98).Select(i => $"H{i}: x"))),
         "GET /healthz HTTP/1.0\r\n\r\n", "GET /healthz HTTP/1.1\r\n\r\n", "GET /healthz HTTP/1.1\nHost: x\n\n", "GET /healthz HTTP/1.1\r\nHost: [::1]:80\r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: a:b\r\n\r\n",
+        "GET /\r\n", "GET /healthz HTTP/1.1\r\nHost:   a.b-c_d:80  \r\nA.b:\r\nC:  \r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: \r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: a b\r\n\r\n",
     ];
 
     private static readonly string Last = Wire.Head("GET /healthz", null, "Connection: close");

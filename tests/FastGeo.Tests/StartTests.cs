@@ -128,7 +128,7 @@ public sealed class StartTests : Site
         _ = Child.Run(Repository.PathOf("scripts/image-root"), binary, Folder["root"]).Ok;
         var port = Load.FreePort();
         (string, string)[] environment = [("FASTGEO_DATA_DIR", "/data"), ("FASTGEO_LISTEN", $"http://127.0.0.1:{port}")];
-        var server = Own(new Server(InRoot(environment, "serve")));
+        var server = new Server(InRoot(environment, "serve"));
         Assert.Equal("ok", InRoot(environment, "health").Finish().Ok);
         var token = InRoot(environment, "token", "generate", "--user", "bob").Finish().Ok;
         Wait.Until(() => server.Get("/v1/lookup/8.8.8.8", token).Status == 200, "the token works");
@@ -149,7 +149,7 @@ public sealed class StartTests : Site
         Assert.SkipUnless(Environment.IsPrivilegedProcess, "chroot needs root.");
         Directory.CreateDirectory(Folder["root"]);
         File.Copy(binary, Folder["root/fastgeo"]);
-        return Own(new Server(InRoot([], "serve", "--listen", "http://127.0.0.1:0")));
+        return new(InRoot([], "serve", "--listen", "http://127.0.0.1:0"));
     }
 
     private Child InRoot((string, string)[] environment, params string[] arguments) =>

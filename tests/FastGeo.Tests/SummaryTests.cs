@@ -80,7 +80,7 @@ public sealed class SummaryTests : Site
                 var (workspace, output) = (new Workspace(), new ByteBuffer());
                 databases.Summarize(AddressOf(bits), Language.English, workspace, out var summary);
                 summary.WriteJson(default, output);
-                return (output.ToString().Split(',', 2)[1], summary.PrefixLength);
+                return (output.ToString().Split(',', 2)[1], IPNetwork.Parse(summary.Head.Network[1..^1]).PrefixLength);
             }
         });
 

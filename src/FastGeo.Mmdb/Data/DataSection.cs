@@ -17,7 +17,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(long offset, int lines) => FastGeo.Storage.Prefetch.Lines(Source.Address + (nint)(start + offset), lines);
+    public void Prefetch(long offset, int lines) => Common.Prefetch.Lines(Source.Address + (nint)(start + offset), lines);
 
     public void Close() => Source = ByteSource.Closed;
 

@@ -73,6 +73,9 @@ internal sealed unsafe class ByteSource
         return bytes;
     }
 
+    /// <summary>The first bytes, or all if there are fewer.</summary>
+    public byte[] Head(int length) => ToArray(0, (int)Math.Min(Length, length));
+
     public void ThrowIfClosed() => ObjectDisposedException.ThrowIf(this == Closed, typeof(MmdbReader));
 
     public void CloseFile()

@@ -1,4 +1,5 @@
 using System.Text;
+using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Storage;
 
@@ -6,10 +7,6 @@ namespace FastGeo.Mmdb.Storage;
 internal static class FileDiagnosis
 {
     public static MmdbFormatException Empty() => new("The file is empty. Download it again.");
-
-    public static bool IsZip(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
-
-    public static bool IsTar(ReadOnlySpan<byte> head) => head.Length > 262 && head[257..].StartsWith("ustar"u8);
 
     public static MmdbFormatException NotADatabase(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
     {
@@ -25,11 +22,11 @@ internal static class FileDiagnosis
         const string OtherEdition = "Download the .mmdb edition.";
         const string FailedDownload = "A download probably failed; read the file to see why.";
 
-        if (IsZip(head))
+        if (Archives.IsZip(head))
             return ("a zip archive", Unpack);
         if (head.StartsWith("BZh"u8) || head is [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'7', (byte)'z', 0xBC, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..])
             return ("a bzip2, xz, 7z or zstd archive", Unpack);
-        if (IsTar(head))
+        if (Archives.IsTar(head))
             return ("a tar archive", Unpack);
 
         // The legacy format ends in three 0xFF bytes and an edition number, with or without a three-byte count.

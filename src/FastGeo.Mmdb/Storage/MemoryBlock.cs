@@ -1,6 +1,6 @@
 using System.IO.MemoryMappedFiles;
 using System.Runtime.InteropServices;
-using FastGeo.Storage;
+using FastGeo.Common;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;

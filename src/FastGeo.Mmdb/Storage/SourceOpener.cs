@@ -1,5 +1,6 @@
 using System.Formats.Tar;
 using System.IO.Compression;
+using FastGeo.Common;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
@@ -60,7 +61,7 @@ internal static class SourceOpener
         return length == 0 ? throw FileDiagnosis.Empty() : Unpack(new(block, 0, length));
     }
 
-    private static bool IsGzip(ByteSource source) => source.Word(0) >> 40 == 0x1F8B08;
+    private static bool IsGzip(ByteSource source) => Archives.IsGzip(source.Head(Archives.HeadLength));
 
     private static ByteSource Unpack(ByteSource source)
     {
@@ -72,7 +73,7 @@ internal static class SourceOpener
             using var gzip = new GZipStream(new SourceStream(source), CompressionMode.Decompress);
             var (block, length) = ReadToEnd(gzip, FirstGuess, UnpackedLimit);
             var unpacked = new ByteSource(block, 0, length);
-            return FileDiagnosis.IsTar(unpacked.ToArray(0, (int)Math.Min(length, 512))) ? FirstDatabaseIn(block, length) : unpacked;
+            return Archives.IsTar(unpacked.Head(Archives.HeadLength)) ? FirstDatabaseIn(block, length) : unpacked;
         }
         catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FormatException or OverflowException or NotSupportedException)
         {
@@ -83,15 +84,8 @@ internal static class SourceOpener
     private static ByteSource FirstDatabaseIn(MemoryBlock tar, long length)
     {
         using var archive = new TarReader(new SourceStream(new(tar, 0, length)));
-        while (archive.GetNextEntry() is { } entry)
-        {
-            // "._name" is the resource fork that macOS packs beside each file.
-            var name = Path.GetFileName(entry.Name);
-            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith("._", StringComparison.Ordinal))
-                return entry.Length <= length - entry.DataOffset ? new(tar, entry.DataOffset, entry.Length) : throw new EndOfStreamException();
-        }
-
-        throw new MmdbFormatException("The tar archive holds no .mmdb file.");
+        var entry = Archives.FirstDatabaseIn(archive) ?? throw new MmdbFormatException("The tar archive holds no .mmdb file.");
+        return entry.Length <= length - entry.DataOffset ? new(tar, entry.DataOffset, entry.Length) : throw new EndOfStreamException();
     }
 
     private static (MemoryBlock Block, long Length) ReadToEnd(Stream stream, long capacity, long limit)

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using FastGeo.Storage;
+using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Tree;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using FastGeo.Storage;
+using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Tree;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using FastGeo.Common;
 using FastGeo.Mmdb.Data;
 using FastGeo.Mmdb.Storage;
-using FastGeo.Storage;
 
 namespace FastGeo.Mmdb.Tree;
 

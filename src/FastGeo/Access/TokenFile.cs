@@ -22,10 +22,9 @@ internal sealed class TokenFile(string path)
         List<string> problems = [];
         Dictionary<TokenHash, int> lineOf = [];
         var number = 0;
-        foreach (var bytes in SavedText.Lines(SavedText.ReadFile(path)))
+        foreach (var (_, line) in Parse(SavedText.ReadFile(path)))
         {
             number++;
-            var line = TokenLine.Parse(bytes.Span);
             if (line.Grant is { } grant && lineOf.TryAdd(grant.Hash, number))
                 grants.Add(grant);
             else if (line.Grant is { } repeated)
@@ -49,28 +48,26 @@ internal sealed class TokenFile(string path)
     /// <summary>Removes every line of the tokens that match, and returns those tokens.</summary>
     public List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches)
     {
-        Dictionary<TokenHash, Grant> removed = [];
         RequireWhole();
 
         // Looked at before the lock is taken, so that a read-only file stands in the way only of its own tokens.
-        if (Exists && Matching(SavedText.ReadFile(path)).Any())
-        {
-            Edit(text =>
-            {
-                foreach (var line in Matching(text))
-                    removed.TryAdd(line.Hash!.Value, line.Grant ?? new(line.Hash.Value, new()));
-                var edited = new ByteBuffer();
-                foreach (var line in SavedText.Lines(text).Where(line => TokenLine.Parse(line.Span).Hash is not { } hash || !removed.ContainsKey(hash)))
-                    edited.Append(line.Span);
-                return edited;
-            });
-        }
+        if (!Exists || !Parse(SavedText.ReadFile(path)).Any(each => IsMatch(each.Line)))
+            return [];
 
+        Dictionary<TokenHash, Grant> removed = [];
+        Edit(text =>
+        {
+            var lines = Parse(text).ToList();
+            foreach (var (_, line) in lines.Where(each => IsMatch(each.Line)))
+                removed.TryAdd(line.Hash!.Value, line.Grant ?? new(line.Hash.Value, new()));
+            return lines.Where(each => each.Line.Hash is not { } hash || !removed.ContainsKey(hash)).Aggregate(new ByteBuffer(), (edited, kept) => edited.Append(kept.Bytes.Span));
+        });
         return [.. removed.Values];
 
-        IEnumerable<TokenLine> Matching(byte[] text) =>
-            SavedText.Lines(text).Select(line => TokenLine.Parse(line.Span)).Where(line => line.Hash is { } hash && matches(hash, line.Terms));
+        bool IsMatch(TokenLine line) => line.Hash is { } hash && matches(hash, line.Terms);
     }
+
+    private static IEnumerable<(ReadOnlyMemory<byte> Bytes, TokenLine Line)> Parse(byte[] text) => SavedText.Lines(text).Select(bytes => (bytes, TokenLine.Parse(bytes.Span)));
 
     private void RequireWhole()
     {

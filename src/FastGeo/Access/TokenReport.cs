@@ -1,6 +1,4 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
-using FastGeo.Access.Audit;
 using FastGeo.Access.Usage;
 using FastGeo.Text;
 
@@ -53,23 +51,4 @@ internal sealed record UserReport(string Username, int Tokens, long UsageToday, 
     public static List<UserReport> Of(IEnumerable<TokenReport> tokens) =>
         [.. tokens.GroupBy(token => token.User, (user, owned) => new UserReport(user, owned.Count(), owned.Sum(token => token.Usage.Today), owned.Sum(token => token.Usage.Month)))
             .OrderBy(user => user.Username, StringComparer.Ordinal)];
-}
-
-[JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
-    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-    RespectNullableAnnotations = true,
-    Converters = [typeof(UtcSeconds)])]
-[JsonSerializable(typeof(List<TokenReport>))]
-[JsonSerializable(typeof(List<UserReport>))]
-[JsonSerializable(typeof(List<AuditEvent>))]
-[JsonSerializable(typeof(UsageFiles.Content))]
-internal sealed partial class AccessJson : JsonSerializerContext
-{
-    internal sealed class UtcSeconds : JsonConverter<DateTimeOffset>
-    {
-        public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDateTimeOffset();
-
-        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) => writer.WriteStringValue(Notation.Of(value));
-    }
 }

@@ -18,7 +18,7 @@ internal sealed record TokenTerms
     public const int MinSecretLength = 24;
     private const int MaxNameLength = 256;
 
-    public static IReadOnlyList<string> Keys { get; } = ["user", "name", "scopes", "created", "expires", "rate", "quota"];
+    private static readonly string[] Keys = ["user", "name", "scopes", "created", "expires", "rate", "quota"];
 
     public string User { get; init; } = "default";
 
@@ -54,8 +54,7 @@ internal sealed record TokenTerms
         _ => throw new UsageException($"unknown key{Shown(key)}; {(Keys.FirstOrDefault(known => IsNear(known, key)) is { } near ? $"did you mean \"{near}\"?" : $"the keys are {string.Join(", ", Keys)}")}"),
     };
 
-    /// <summary>Whether text has a line break or another control character.</summary>
-    public static bool HasControls(string text) => text.Any(character => char.IsControl(character) || character is '\u2028' or '\u2029');
+    private static bool HasControls(string text) => text.Any(character => char.IsControl(character) || character is '\u2028' or '\u2029');
 
     private static string OneLine(string key, string value) =>
         HasControls(value) ? throw new UsageException($"the {key} holds a line break or another control character")

@@ -20,10 +20,10 @@ internal sealed class AccessControl : IDisposable
     /// <exception cref="FailureException">A token source is missing or wrong.</exception>
     public AccessControl(ServeOptions options, Log log, TimeProvider clock)
     {
-        var dataFolder = Setting.DataFolder(options.Parsed);
+        var dataFolder = Settings.DataFolder(options.Parsed);
         var fromEnvironment = EnvironmentGrant();
-        (_log, _file, _redis) = (log, Setting.TokenFile(options.Parsed), Setting.RedisLink(options.Parsed));
-        if (Setting.Tokens.One(options.Parsed) is not null && !_file.Exists)
+        (_log, _file, _redis) = (log, Settings.TokenFile(options.Parsed), Settings.RedisLink(options.Parsed));
+        if (Settings.Tokens.One(options.Parsed) is not null && !_file.Exists)
             throw new FailureException($"{_file.Path}: there is no such token file. \"fastgeo token generate --user NAME --tokens FILE\" makes one.");
         _isFirstStart = !_file.Exists && fromEnvironment is null && _redis is null && options.PublicScopes == Scopes.None;
 

@@ -18,7 +18,7 @@ internal static class LookupCommand
 
     public static Command Create()
     {
-        var command = new Command("lookup", "Print the summary of each address.") { Addresses, Input, Setting.Db, Format, Lang, Fields, Setting.DataDir };
+        var command = new Command("lookup", "Print the summary of each address.") { Addresses, Input, Settings.Db, Format, Lang, Fields, Settings.DataDir };
         command.SetAction(Run);
         return command;
     }
@@ -43,7 +43,7 @@ internal static class LookupCommand
         };
 
         // A few addresses are quickest on a mapping. A list may run for days as a filter, and must outlive an overwrite.
-        var files = DatabaseFiles.From(Setting.Db.All(parsed), [Setting.DataFolder(parsed)]);
+        var files = DatabaseFiles.From(Settings.Db.All(parsed), [Settings.DataFolder(parsed)]);
         var catalog = new DatabaseCatalog(files, input is null ? MmdbMode.Map : MmdbMode.Auto, CacheBudget, TimeProvider.System);
         catalog.VerifyFirstLoad(small: true);
 

@@ -1,5 +1,3 @@
-using System.Globalization;
-using FastGeo.Files;
 using FastGeo.Telemetry;
 using FastGeo.Text;
 
@@ -14,7 +12,7 @@ internal sealed class Output : IDisposable
     // Each write to a pipe wakes its reader, which on a virtual machine can cost as much as a hundred lookups.
     private const int BatchBytes = 256 * 1024;
 
-    public Output() => Libc.GrowOutputPipe(4 * BatchBytes);
+    public Output() => StandardOutput.GrowPipe(4 * BatchBytes);
 
     /// <summary>Messages beside a command's results.</summary>
     public static Log Messages { get; } = new(Console.Error, asJson: false, TimeProvider.System);
@@ -42,40 +40,9 @@ internal sealed class Output : IDisposable
     {
         var bytes = Buffer.Span;
         Buffer.Clear();
-        if (!OperatingSystem.IsLinux())
-        {
-            using var console = Console.OpenStandardOutput();
-            console.Write(bytes);
-        }
-        else if (!Libc.WriteToStandardOutput(bytes))
-        {
+        if (!StandardOutput.TryWrite(bytes))
             throw new OutputClosedException();
-        }
     }
 
     public void Dispose() => Flush();
-}
-
-/// <summary>A line of progress on standard error, if that is a terminal and the results are not scrolling over it.</summary>
-internal sealed class Progress(string unit, bool besideResults) : IProgress<double>, IDisposable
-{
-    private readonly bool _isShown = !Console.IsErrorRedirected && (!besideResults || Console.IsOutputRedirected);
-    private long _next = Environment.TickCount64 + 200;
-    private int _width;
-
-    public void Report(double value)
-    {
-        if (!_isShown || Environment.TickCount64 < _next)
-            return;
-        _next = Environment.TickCount64 + 100;
-        var text = besideResults ? $"{value.ToString("N0", CultureInfo.InvariantCulture)} {unit}" : $"{(int)(100 * value)}% {unit}";
-        Console.Error.Write($"\r{text}");
-        _width = text.Length;
-    }
-
-    public void Dispose()
-    {
-        if (_width > 0)
-            Console.Error.Write($"\r{new string(' ', _width)}\r");
-    }
 }

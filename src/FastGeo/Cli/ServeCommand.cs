@@ -42,8 +42,8 @@ internal static class ServeCommand
     {
         WebHost.PrepareSockets(options.FastLane);
         var log = new Log(Console.Error, asJson: Console.IsErrorRedirected, clock);
-        var updater = Setting.Updater(options.Parsed, log);
-        var files = DatabaseFiles.From(Setting.Db.All(options.Parsed), [Setting.DataFolder(options.Parsed), .. updater.Folders]);
+        var updater = Settings.Updater(options.Parsed, log);
+        var files = DatabaseFiles.From(Settings.Db.All(options.Parsed), [Settings.DataFolder(options.Parsed), .. updater.Folders]);
 
         // Reading the databases is most of the start, so the rest is made ready beside it.
         var loading = Task.Run(() => new DatabaseCatalog(files, options.Mode, options.CacheBudget, clock));

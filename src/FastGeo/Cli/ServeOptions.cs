@@ -27,8 +27,8 @@ internal sealed class ServeOptions(ParseResult parsed)
 
     public static IEnumerable<Setting> All =>
     [
-        Listen, Setting.Db, DbMode, Setting.DataDir, Setting.Tokens, Public, CacheMb, Lane, TrustedProxy, ClientIpHeader, CorsOrigin,
-        TlsCert, TlsKey, AccessLogFile, Setting.GeoIpConfFile, Setting.DbUrl, UpdateEvery, Setting.Redis,
+        Listen, Settings.Db, DbMode, Settings.DataDir, Settings.Tokens, Public, CacheMb, Lane, TrustedProxy, ClientIpHeader, CorsOrigin,
+        TlsCert, TlsKey, AccessLogFile, Settings.GeoIpConfFile, Settings.DbUrl, UpdateEvery, Settings.Redis,
     ];
 
     public ParseResult Parsed => parsed;

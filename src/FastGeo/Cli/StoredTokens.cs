@@ -16,8 +16,8 @@ internal sealed class StoredTokens : IDisposable
 
     private StoredTokens(ParseResult parsed)
     {
-        (_dataFolder, _file, _redis) = (Setting.DataFolder(parsed), Setting.TokenFile(parsed), Setting.RedisLink(parsed));
-        _fileIsNamed = Setting.Tokens.One(parsed) is not null;
+        (_dataFolder, _file, _redis) = (Settings.DataFolder(parsed), Settings.TokenFile(parsed), Settings.RedisLink(parsed));
+        _fileIsNamed = Settings.Tokens.One(parsed) is not null;
         Editor = new(_file, _redis is null ? null : new(_redis), new(_dataFolder, Output.Messages), TimeProvider.System);
     }
 
@@ -30,7 +30,7 @@ internal sealed class StoredTokens : IDisposable
     /// <summary>Gives a command the options that locate the tokens, and its action.</summary>
     public static Command Using(Command command, Action<ParseResult, StoredTokens, Output> action)
     {
-        foreach (var setting in (Setting[])[Setting.DataDir, Setting.Tokens, Setting.Redis])
+        foreach (var setting in (Setting[])[Settings.DataDir, Settings.Tokens, Settings.Redis])
             command.Add(setting);
         command.SetAction(parsed =>
         {

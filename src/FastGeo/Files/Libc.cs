@@ -3,11 +3,11 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Files;
 
-/// <summary>The Linux calls that .NET does not expose. Each does nothing, or reports nothing, on other systems.</summary>
+/// <summary>The Linux calls on files that .NET does not expose. Each does nothing, or reports nothing, on other systems.</summary>
 /// <remarks>What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of <c>struct statx</c>.</remarks>
 internal static partial class Libc
 {
-    private const int CurrentFolder = -100, BasicFields = 0x7FF, CloseOnExec = 0x80000, BrokenPipe = 32;
+    private const int CurrentFolder = -100, BasicFields = 0x7FF, CloseOnExec = 0x80000;
 
     public static Status? StatusOf(string path) => OperatingSystem.IsLinux() && Statx(CurrentFolder, path, 0, BasicFields, out var status) == 0 ? status : null;
 
@@ -29,39 +29,6 @@ internal static partial class Libc
         _ = Sync(descriptor);
     }
 
-    /// <summary>
-    /// Writes to standard output, and returns false once its reader has gone. Console's stream hides that, which
-    /// would keep a command at work long after <c>head</c> has had enough.
-    /// </summary>
-    public static bool WriteToStandardOutput(ReadOnlySpan<byte> bytes)
-    {
-        const int Interrupted = 4, WouldBlock = 11;
-        while (!bytes.IsEmpty)
-        {
-            var written = Write(1, bytes, (nuint)bytes.Length);
-            var error = written < 0 ? Marshal.GetLastPInvokeError() : 0;
-            if (error == BrokenPipe)
-                return false;
-            if (error is Interrupted or WouldBlock)
-                Thread.Sleep(1);
-            else
-                bytes = error == 0 ? bytes[(int)written..] : throw new IOException($"Cannot write the output: {Marshal.GetPInvokeErrorMessage(error)}.");
-        }
-
-        return true;
-    }
-
-    /// <summary>If standard output is a pipe, lets it hold this much, so that a write need not wait for the reader to take the one before.</summary>
-    public static void GrowOutputPipe(int bytes)
-    {
-        const int SetSize = 1031, GetSize = 1032;
-        if (OperatingSystem.IsLinux() && Control(1, GetSize, 0) is > 0 and var size && size < bytes)
-            _ = Control(1, SetSize, bytes);
-    }
-
-    [LibraryImport("libc", EntryPoint = "fcntl")]
-    private static partial int Control(int descriptor, int command, int argument);
-
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Statx(int folder, string path, int flags, int fields, out Status status);
 
@@ -73,9 +40,6 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "fchown")]
     private static partial int ChangeOwner(int descriptor, uint user, uint group);
-
-    [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
-    private static partial nint Write(int descriptor, ReadOnlySpan<byte> bytes, nuint length);
 
     [StructLayout(LayoutKind.Explicit, Size = 256)]
     public readonly struct Status

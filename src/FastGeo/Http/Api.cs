@@ -8,6 +8,8 @@ namespace FastGeo.Http;
 /// <summary>The one way from a request to its reply: route, CORS, token and limits, handler, counters. Both lanes call it.</summary>
 internal sealed class Api(RouteTable routes, Gate gate, Cors cors, Traffic traffic, Log log)
 {
+    public Traffic Traffic => traffic;
+
     /// <summary>Answers if the request is for a quick route. Otherwise it has had no effect, and Kestrel can take it from the start.</summary>
     public bool TryAnswerQuickly(ref Request request, Reply reply)
     {
@@ -46,8 +48,6 @@ internal sealed class Api(RouteTable routes, Gate gate, Cors cors, Traffic traff
         var route = reply.Route?.Template;
         ThreadPool.QueueUserWorkItem(_ => log.WarnOnce($"request_failed_{fault.GetType().Name}", $"{route} failed: {fault}"));
     }
-
-    public Traffic Traffic => traffic;
 
     private Func<HttpContext, Task>? Run(Route route, in Request request, Reply reply)
     {

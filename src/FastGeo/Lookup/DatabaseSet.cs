@@ -61,16 +61,17 @@ internal sealed class DatabaseSet(Database[] databases)
 
         // All trees are walked before any record is fetched, so that their waits for memory overlap.
         var offsets = workspace.Offsets(databases.Length);
+        var prefixLength = 0;
         for (var i = 0; i < offsets.Length; i++)
         {
             // A miss narrows the network too: a wider one could take in addresses that this database does know.
             var result = databases[i].Covers(summary.Address) ? databases[i].Reader.Lookup(summary.Address) : default;
-            summary.PrefixLength = Math.Max(summary.PrefixLength, result.PrefixLength);
+            prefixLength = Math.Max(prefixLength, result.PrefixLength);
             databases[i].Expect(offsets[i] = result.Offset, language);
         }
 
         // Printed while the cache's index is on its way from memory.
-        summary.Head = new(summary.Address, summary.PrefixLength, workspace.Head);
+        summary.Head = new(summary.Address, prefixLength, workspace.Head);
         for (var i = 0; i < offsets.Length; i++)
         {
             var (database, offset, start) = (databases[i], offsets[i], renderings.Length);

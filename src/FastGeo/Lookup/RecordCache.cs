@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using FastGeo.Storage;
+using FastGeo.Common;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup;

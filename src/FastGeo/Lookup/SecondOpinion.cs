@@ -19,7 +19,7 @@ internal static class SecondOpinion
         try
         {
             using var file = File.OpenRead(path);
-            using var theirs = file.Length == ours.Length ? new MaxMind.Db.Reader(path) : new MaxMind.Db.Reader(Archive.Unpacked(file));
+            using var theirs = file.Length == ours.Length ? new MaxMind.Db.Reader(path) : new MaxMind.Db.Reader(PackedFile.Unpacked(file));
             foreach (var address in Sample(ours))
             {
                 var result = ours.Lookup(address);

@@ -7,7 +7,6 @@ namespace FastGeo.Lookup;
 internal ref struct Summary
 {
     public MmdbAddress Address;
-    public int PrefixLength;
     public SummaryHead Head;
     public Rendering Place;
     public Rendering As;

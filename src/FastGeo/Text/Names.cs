@@ -3,6 +3,7 @@ using System.Text;
 
 namespace FastGeo.Text;
 
+/// <summary>Matches the names of headers, parameters and schemes.</summary>
 internal static class Names
 {
     /// <summary>Compares with a literal, ignoring case. The usual spelling is tried first, which compiles to a couple of instructions.</summary>

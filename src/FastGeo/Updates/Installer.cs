@@ -29,7 +29,7 @@ internal static class Installer
             Copy(response.Content.ReadAsStream(), packed, MaxBytes);
             DurableFile.Replace(path, Shared, draft =>
             {
-                Copy(Archive.Unpacked(packed), draft, Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length)));
+                Copy(PackedFile.Unpacked(packed), draft, Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length)));
                 draft.Position = 0;
                 if (md5 is not null && !Md5Of(draft).Equals(md5, StringComparison.OrdinalIgnoreCase))
                     throw new FailureException("The download does not have the MD5 that the server gave for it.");

@@ -17,7 +17,7 @@ internal sealed record Answer(int Status, Dictionary<string, string> Headers, st
 }
 
 /// <summary>A running <c>fastgeo serve</c>.</summary>
-internal sealed partial class Server : IDisposable
+internal sealed partial class Server
 {
     public Server(Child process)
     {
@@ -25,14 +25,11 @@ internal sealed partial class Server : IDisposable
         Wait.Until(() => Listening().IsMatch(Log) || process.Process.HasExited, "the server listens");
         Assert.Matches(Listening(), Log);
         Url = new(Listening().Match(Log).Groups[1].Value);
-        Client = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Url };
     }
 
     public Child Process { get; }
 
     public Uri Url { get; }
-
-    public HttpClient Client { get; }
 
     public string Log => Process.Error;
 
@@ -58,8 +55,6 @@ internal sealed partial class Server : IDisposable
         Process.Signal("TERM");
         Assert.Equal(0, Process.Finish().Exit);
     }
-
-    public void Dispose() => Client.Dispose();
 
     [GeneratedRegex("Listening on (http://[0-9.:]+)\"")]
     private static partial Regex Listening();

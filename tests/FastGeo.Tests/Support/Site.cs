@@ -45,7 +45,7 @@ public abstract class Site : IDisposable
     internal Outcome Run(params string[] arguments) => Start(arguments).Finish();
 
     /// <summary>Starts a server with exactly these options, on a free port.</summary>
-    internal Server ServeWith(params string[] options) => Own(new Server(Start(["serve", "--listen", "http://127.0.0.1:0", .. options])));
+    internal Server ServeWith(params string[] options) => new(Start(["serve", "--listen", "http://127.0.0.1:0", .. options]));
 
     /// <summary>Starts a server on the two fixture databases.</summary>
     internal Server Serve(params string[] options) => ServeWith(["--db", City, "--db", Asn, .. options]);

@@ -1,6 +1,4 @@
-using System.Buffers;
 using System.Text;
-using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using FastGeo.Access;
 using FastGeo.Access.Audit;
@@ -54,25 +52,6 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
         return Task.CompletedTask;
     };
 
-    private static TokenTerms TermsIn(ReadOnlySequence<byte> body, DateTimeOffset now)
-    {
-        var misshapen = new UsageException("the body must be a JSON object such as {\"user\":\"alice\",\"scopes\":[\"lookup\"],\"rate\":\"100/s\"}");
-        try
-        {
-            using var json = JsonDocument.Parse(SavedText.Trim(body.ToArray()).ToArray());
-            var members = json.RootElement.EnumerateObject().Where(member => member.Value.ValueKind != JsonValueKind.Null).ToList();
-            var terms = members.Aggregate(new TokenTerms(), (terms, member) => terms.With(
-                member.Name,
-                member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array } ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString())) : member.Value.GetString()!,
-                now));
-            return members.Any(member => member.NameEquals("user")) ? terms : throw new UsageException("the body has no \"user\"");
-        }
-        catch (Exception fault) when (fault is JsonException or InvalidOperationException)
-        {
-            throw misshapen;
-        }
-    }
-
     private IEnumerable<TokenReport> Reports()
     {
         var now = clock.GetUtcNow();
@@ -104,7 +83,7 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
         await OffThread(reply, () =>
         {
             var (secret, now) = (TokenEditor.NewSecret(), clock.GetUtcNow());
-            var grant = editor.Create(secret, TermsIn(body.Bytes, now), ActorOf(reply));
+            var grant = editor.Create(secret, TokenOrder.Parse(body.Bytes, now), ActorOf(reply));
             refreshTokens();
             var token = tokens.Current.Find(grant.Hash) ?? new(grant, editor.Destination, new());
             Send(201, TokenReport.Of(token, now) with { Token = secret }, AccessJson.Default.TokenReport, reply);

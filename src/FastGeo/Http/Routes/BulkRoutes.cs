@@ -22,6 +22,7 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
         request.GetTypedHeaders().Accept.Where(type => type.Quality != 0).OrderByDescending(type => type.Quality ?? 1)
             .Select(type => type.MediaType.Value?.ToLowerInvariant()).FirstOrDefault(type => type is "text/csv" or "application/json" or "application/x-ndjson") == "text/csv";
 
+    // A pass of its own, because a list is refused whole, for its size, its form or its quota, before any answer is sent.
     private static Problem? Count(RequestBody body, out int count)
     {
         count = 0;

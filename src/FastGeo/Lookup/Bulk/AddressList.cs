@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
+using FastGeo.Common;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup.Bulk;
@@ -41,7 +42,7 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
         do
         {
             var text = SavedText.Trim(Unread);
-            if (text.StartsWith("PK\u0003\u0004"u8) || text is [0x1F, 0x8B, ..])
+            if (Archives.IsZip(text) || Archives.IsGzip(text))
                 throw new FailureException("The list is an archive or a spreadsheet file. Give it as plain text, one address a line.");
             if (text is [(byte)'{', .. var members] && SavedText.Trim(members) is [(byte)'"' or (byte)'}', ..])
                 throw new FailureException("The list is a JSON object. Give a JSON array of strings, or one address a line.");

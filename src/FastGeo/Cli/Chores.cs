@@ -1,4 +1,6 @@
-namespace FastGeo.Telemetry;
+using FastGeo.Telemetry;
+
+namespace FastGeo.Cli;
 
 /// <summary>Runs work that repeats and may block, each on a thread of its own, so that none delays a request or another.</summary>
 internal sealed class Chores(Log log) : IDisposable

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace FastGeo.Storage;
+namespace FastGeo.Common;
 
-/// <summary>Huge pages, which spare reads all over a large table their TLB misses. The server compiles this file too.</summary>
+/// <summary>Huge pages, which spare reads all over a large table their TLB misses.</summary>
 internal static partial class HugePages
 {
     private const int PageSize = 2 << 20, Advice = 14;

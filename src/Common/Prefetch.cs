@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 
-namespace FastGeo.Storage;
+namespace FastGeo.Common;
 
-/// <summary>Starts fetching memory that is about to be read, so that its cache misses overlap. The server compiles this file too.</summary>
+/// <summary>Starts fetching memory that is about to be read, so that its cache misses overlap.</summary>
 /// <remarks>What keeps it safe: a prefetch is a hint, which reads nothing and cannot fault wherever it points.</remarks>
 internal static unsafe class Prefetch
 {

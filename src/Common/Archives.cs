@@ -1,0 +1,30 @@
+using System.Formats.Tar;
+
+namespace FastGeo.Common;
+
+/// <summary>How databases come packed.</summary>
+internal static class Archives
+{
+    /// <summary>Enough of a file's start to tell what it is.</summary>
+    public const int HeadLength = 512;
+
+    public static bool IsGzip(ReadOnlySpan<byte> head) => head is [0x1F, 0x8B, 0x08, ..];
+
+    public static bool IsTar(ReadOnlySpan<byte> head) => head.Length > 262 && head[257..].StartsWith("ustar"u8);
+
+    public static bool IsZip(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+
+    /// <summary>The first entry that has content and a database's name, or null.</summary>
+    public static TarEntry? FirstDatabaseIn(TarReader archive)
+    {
+        while (archive.GetNextEntry() is { } entry)
+        {
+            // "._name" is the resource fork that macOS packs beside each file.
+            var name = Path.GetFileName(entry.Name);
+            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith("._", StringComparison.Ordinal))
+                return entry;
+        }
+
+        return null;
+    }
+}

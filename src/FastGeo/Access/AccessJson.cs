@@ -1,0 +1,27 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using FastGeo.Access.Audit;
+using FastGeo.Access.Usage;
+using FastGeo.Text;
+
+namespace FastGeo.Access;
+
+/// <summary>The JSON form of all that is shown or stored of tokens, usage and the audit.</summary>
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    Converters = [typeof(UtcSeconds)])]
+[JsonSerializable(typeof(List<TokenReport>))]
+[JsonSerializable(typeof(List<UserReport>))]
+[JsonSerializable(typeof(List<AuditEvent>))]
+[JsonSerializable(typeof(UsageFiles.Content))]
+internal sealed partial class AccessJson : JsonSerializerContext
+{
+    internal sealed class UtcSeconds : JsonConverter<DateTimeOffset>
+    {
+        public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDateTimeOffset();
+
+        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) => writer.WriteStringValue(Notation.Of(value));
+    }
+}

@@ -1,0 +1,41 @@
+using System.Text.Json;
+
+namespace FastGeo.Updates;
+
+/// <summary>One edition at MaxMind's update service, spoken to as geoipupdate does.</summary>
+internal sealed class MaxMindFeed(GeoIpConf conf, string edition, string folder) : Feed(folder, edition)
+{
+    public override bool Update(FeedState state)
+    {
+        using var fetcher = new Fetcher(conf.Proxy);
+        var (host, login) = (conf.Host.AbsoluteUri.TrimEnd('/'), $"{conf.AccountId}:{conf.LicenseKey}");
+        using var metadata = fetcher.Get(new($"{host}/geoip/updates/metadata?edition_id={Name}"), login);
+        var (md5, date) = LatestIn(metadata);
+        if (File.Exists(Path))
+        {
+            using var current = File.OpenRead(Path);
+            if (Installer.Md5Of(current).Equals(md5, StringComparison.OrdinalIgnoreCase))
+                return false;
+        }
+
+        using var download = fetcher.Get(new($"{host}/geoip/databases/{Name}/download?date={Uri.EscapeDataString(date.Replace("-", ""))}&suffix=tar.gz"), login);
+        Installer.Install(download, Path, md5);
+        return true;
+    }
+
+    private (string Md5, string Date) LatestIn(HttpResponseMessage response)
+    {
+        var body = new byte[64 * 1024];
+        var length = response.Content.ReadAsStream().ReadAtLeast(body, body.Length, throwOnEndOfStream: false);
+        try
+        {
+            using var json = JsonDocument.Parse(body.AsMemory(0, length));
+            var latest = json.RootElement.GetProperty("databases").EnumerateArray().First(each => !each.TryGetProperty("edition_id", out var id) || id.ValueEquals(Name));
+            return (latest.GetProperty("md5").GetString() ?? "", latest.GetProperty("date").GetString() ?? "");
+        }
+        catch (Exception fault) when (fault is JsonException or InvalidOperationException or KeyNotFoundException)
+        {
+            throw new FailureException($"{conf.Host.Host} did not answer with this edition's MD5 and date.", fault);
+        }
+    }
+}
