@@ -19,9 +19,9 @@ internal static class Archives
     {
         while (archive.GetNextEntry() is { } entry)
         {
-            // "._name" is the resource fork that macOS packs beside each file.
+            // A hidden name is a leftover, such as the "._name" resource fork that macOS packs beside each file.
             var name = Path.GetFileName(entry.Name);
-            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith("._", StringComparison.Ordinal))
+            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith('.'))
                 return entry;
         }
 

@@ -1,6 +1,7 @@
 using FastGeo.Common;
 using FastGeo.Mmdb.Data;
 using FastGeo.Mmdb.Storage;
+using FastGeo.Mmdb.Tree;
 
 namespace FastGeo.Mmdb;
 
@@ -106,7 +107,7 @@ public sealed class MmdbMetadata
         { BinaryFormatMajorVersion: not 2 } => throw Section.Damaged(0, $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read"),
         { RecordSize: not (24 or 28 or 32) } => throw Section.Damaged(0, $"record_size is {RecordSize}, not 24, 28 or 32"),
         { IPVersion: not (4 or 6) } => throw Section.Damaged(0, $"ip_version is {IPVersion}, not 4 or 6"),
-        _ when SearchTreeSize + 16 > MarkerPosition => throw Section.Damaged(0, $"a tree of {NodeCount} nodes does not fit in the file"),
+        _ when SearchTreeSize + SearchTree.SeparatorLength > MarkerPosition => throw Section.Damaged(0, $"a tree of {NodeCount} nodes does not fit in the file"),
         _ => this,
     };
 }

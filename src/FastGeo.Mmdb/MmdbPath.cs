@@ -1,5 +1,4 @@
-using System.Globalization;
-using System.Text;
+using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb;
 
@@ -15,15 +14,10 @@ public sealed class MmdbPath
     public MmdbPath(params ReadOnlySpan<string> steps)
     {
         _text = string.Join('.', steps);
-        Steps = new (byte[], int?)[steps.Length];
-        for (var i = 0; i < steps.Length; i++)
-        {
-            var isIndex = int.TryParse(steps[i], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var index);
-            Steps[i] = (Encoding.UTF8.GetBytes(steps[i]), isIndex ? index : null);
-        }
+        Steps = Array.ConvertAll(steps.ToArray(), step => new PathStep(step));
     }
 
-    internal (byte[] Key, int? Index)[] Steps { get; }
+    internal PathStep[] Steps { get; }
 
     /// <summary>Reads steps joined by dots, such as <c>subdivisions.0.iso_code</c>. Empty text leads to the value itself.</summary>
     public static MmdbPath Parse(string text)

@@ -92,7 +92,7 @@ public sealed class MmdbReader : IDisposable
     /// Starts fetching from memory what looking up these addresses will read, so that the waits overlap. It changes no
     /// result. In a long list, give it a few dozen addresses, look those up, and go on to the next.
     /// </summary>
-    public void Prefetch(ReadOnlySpan<MmdbAddress> addresses) => Tree.Expect(addresses);
+    public void Prefetch(ReadOnlySpan<MmdbAddress> addresses) => Tree.Prefetch(addresses);
 
     /// <summary>The record or nested value at an offset that this same file gave out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -63,7 +63,7 @@ public readonly partial struct MmdbValue
 
     /// <summary>The value under a UTF-8 key, or none if this is not a map that has it.</summary>
     public MmdbValue this[ReadOnlySpan<byte> utf8Key] =>
-        Field is { Kind: MmdbKind.Map } map && _data!.Find(map, utf8Key, out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
+        Field is { Kind: MmdbKind.Map } map && _data!.Find(map, utf8Key, PathStep.HeadOf(utf8Key), out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
 
     /// <summary>The item at an index, or none if this is not an array that has it. A negative index counts from the end.</summary>
     public MmdbValue this[int index] =>
@@ -83,7 +83,7 @@ public readonly partial struct MmdbValue
             foreach (ref readonly var step in path.Steps.AsSpan())
             {
                 var (container, ordinal) = (data.Resolve(position), 0);
-                position = container.Kind == MmdbKind.Map ? data.Find(container, step.Key, out ordinal)
+                position = container.Kind == MmdbKind.Map ? data.Find(container, step.Key, step.Head, out ordinal)
                     : container.Kind == MmdbKind.Array && step.Index is { } index ? data.Find(container, index, out ordinal)
                     : -1;
                 if (position < 0)

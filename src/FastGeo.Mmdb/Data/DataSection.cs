@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text;
+using FastGeo.Common;
 using FastGeo.Mmdb.Storage;
 
 namespace FastGeo.Mmdb.Data;
@@ -17,7 +18,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(long offset, int lines) => Common.Prefetch.Lines(Source.Address + (nint)(start + offset), lines);
+    public void Prefetch(long offset, int lines) => CpuCache.Prefetch(Source.Address + (nint)(start + offset), lines);
 
     public void Close() => Source = ByteSource.Closed;
 
@@ -82,14 +83,14 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Skip(long offset) => ControlByte.StepOver(WordAt(offset)) is (> 0 and var bytes, 0) ? offset + bytes : SkipAny(offset);
 
-    /// <summary>The offset of the value under a key, or -1.</summary>
-    public long Find(Field map, ReadOnlySpan<byte> key, out int ordinal)
+    /// <summary>The offset of the value under a key with this <see cref="PathStep.Head"/>, or -1.</summary>
+    public long Find(Field map, ReadOnlySpan<byte> key, ulong head, out int ordinal)
     {
         var offset = map.Payload;
         for (var entry = 0; entry < map.Size; entry++)
         {
             var candidate = ReadKey(ref offset);
-            if (candidate.Size == key.Length && PayloadEquals(candidate, key))
+            if (candidate.Size == key.Length && HeadOf(candidate) == head && RestEquals(candidate, key))
             {
                 ordinal = entry;
                 return offset;
@@ -118,28 +119,25 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong HeadOf(Field field) => Source.Word(start + field.Payload) & (field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size)));
 
-    public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes)
+    /// <summary>Whether a payload with the same first eight bytes as these has the same length and the same rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool RestEquals(Field field, ReadOnlySpan<byte> bytes)
     {
         if (field.Size != bytes.Length)
             return false;
 
-        var position = start + field.Payload;
-        for (; bytes.Length >= 8; bytes = bytes[8..], position += 8)
+        // The last word overlaps the one before it.
+        for (var end = 16; end < bytes.Length + 8; end += 8)
         {
-            if (Source.Word(position) != BinaryPrimitives.ReadUInt64BigEndian(bytes))
+            var at = Math.Min(end, bytes.Length) - 8;
+            if (Source.Word(start + field.Payload + at) != BinaryPrimitives.ReadUInt64BigEndian(bytes[at..]))
                 return false;
-        }
-
-        var word = Source.Word(position);
-        foreach (var expected in bytes)
-        {
-            if (word >> 56 != expected)
-                return false;
-            word <<= 8;
         }
 
         return true;
     }
+
+    public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes) => HeadOf(field) == PathStep.HeadOf(bytes) && RestEquals(field, bytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyPayload(Field field, Span<byte> destination) => Source.CopyTo(start + field.Payload, destination[..(int)field.Size]);

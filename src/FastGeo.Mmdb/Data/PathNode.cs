@@ -1,10 +1,9 @@
-using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Data;
 
-/// <summary>One step of a <see cref="MmdbPathSet"/>, with the steps that follow it. The depth of a visit is that of the paths, whatever the file holds.</summary>
+/// <summary>A place in a <see cref="MmdbPathSet"/>, with the steps that lead on from it. The depth of a visit is that of the paths, whatever the file holds.</summary>
 internal sealed class PathNode
 {
     // The paths that end here.
@@ -13,17 +12,19 @@ internal sealed class PathNode
 
     // The branches again, by a hash of their keys. At most a quarter is in use, so a key that is not wanted mostly meets a gap at once.
     private readonly Branch[] _table;
+    private readonly int _hashShift;
 
-    public PathNode(List<(Memory<(byte[] Key, int? Index)> Steps, int Number)> paths)
+    public PathNode(List<(Memory<PathStep> Steps, int Number)> paths)
     {
         _paths = [.. paths.Where(path => path.Steps.IsEmpty).Select(path => path.Number)];
         _branches = [.. paths.Where(path => !path.Steps.IsEmpty)
             .GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key))
             .Select(same => new Branch(same.First().Steps.Span[0], same.First().Number, new([.. same.Select(path => (path.Steps[1..], path.Number))])))];
         _table = new Branch[BitOperations.RoundUpToPowerOf2(4 * (uint)_branches.Length)];
+        _hashShift = 64 - BitOperations.Log2((uint)_table.Length);
         foreach (var branch in _branches)
         {
-            var place = HashOf(branch.Head, branch.Length);
+            var place = HashOf(branch.Step.Head, (uint)branch.Step.Key.Length);
             while (_table[place &= _table.Length - 1].Node is not null)
                 place++;
             _table[place] = branch;
@@ -46,8 +47,9 @@ internal sealed class PathNode
             VisitArray(data, field, offsets);
     }
 
+    // Only a product's top bits depend on a key's first bytes.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int HashOf(ulong head, uint length) => (int)((head + length) * 0x9E3779B97F4A7C15 >> 40);
+    private int HashOf(ulong head, uint length) => (int)((head + length) * 0x9E3779B97F4A7C15 >> _hashShift);
 
     // All of a map's keys are matched before any value is entered, so that the fetches of what they point to overlap.
     private void VisitMap(DataSection data, Field map, Span<long> offsets)
@@ -80,7 +82,7 @@ internal sealed class PathNode
     {
         foreach (ref readonly var branch in _branches.AsSpan())
         {
-            if (branch.Index is { } index && data.Find(array, index, out _) is >= 0 and var item)
+            if (branch.Step.Index is { } index && data.Find(array, index, out _) is >= 0 and var item)
                 branch.Node.Visit(data, item, offsets);
         }
     }
@@ -94,25 +96,13 @@ internal sealed class PathNode
             ref readonly var branch = ref _table[place & (_table.Length - 1)];
             if (branch.Node is null)
                 return -1;
-            if (branch.Head == head && branch.Length == key.Size && (key.Size <= 8 || data.PayloadEquals(key, branch.Key)))
+            if (branch.Step.Head == head && data.RestEquals(key, branch.Step.Key))
                 return branch.Slot;
         }
     }
 
-    private readonly struct Branch((byte[] Key, int? Index) step, int slot, PathNode node)
-    {
-        public byte[] Key { get; } = step.Key;
-
-        public int? Index { get; } = step.Index;
-
-        public uint Length { get; } = (uint)step.Key.Length;
-
-        /// <summary>The key's first eight bytes, which settle most comparisons alone.</summary>
-        public ulong Head { get; } = BinaryPrimitives.ReadUInt64BigEndian([.. step.Key, .. new byte[8]]);
-
-        /// <summary>A path that takes this branch. Between matching and entering, its result holds where the branch's value is.</summary>
-        public int Slot { get; } = slot;
-
-        public PathNode Node { get; } = node;
-    }
+    /// <param name="Step">The key or index.</param>
+    /// <param name="Slot">A path that takes this branch. Between matching and entering, its result holds where the branch's value is.</param>
+    /// <param name="Node">What follows.</param>
+    private readonly record struct Branch(PathStep Step, int Slot, PathNode Node);
 }

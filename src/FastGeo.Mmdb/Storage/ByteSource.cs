@@ -40,7 +40,7 @@ internal sealed unsafe class ByteSource
 
     public long Length { get; }
 
-    /// <summary>Where the bytes are, or zero for a file. The caller keeps this source alive while it reads there.</summary>
+    /// <summary>Where the bytes are, or zero for a file. A caller that reads there, and does not just prefetch, keeps this source alive meanwhile.</summary>
     public nint Address => (nint)_start;
 
     /// <summary>The eight bytes at a position, big-endian, with zeros for those past the end.</summary>

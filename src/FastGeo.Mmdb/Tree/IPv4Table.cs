@@ -32,7 +32,7 @@ internal readonly struct IPv4Table
         get
         {
             var (words, slot) = (_words.Array!, address >> _shift);
-            var block = FetchBlock(address);
+            var block = PrefetchBlock(address);
             var starts = words[block] | ((ulong)words[block + 1] << 32);
             return new(words[block + HeaderWords + BitOperations.PopCount(starts << (int)~slot)]);
         }
@@ -40,10 +40,10 @@ internal readonly struct IPv4Table
 
     /// <summary>Starts fetching an address's block, and returns where it is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int FetchBlock(uint address)
+    public int PrefetchBlock(uint address)
     {
         var block = _words.Offset + (int)_words.Array![_words.Offset + (int)(address >> _shift >> BlockBits)];
-        Prefetch.Lines(ref _words.Array[block], 3);
+        CpuCache.Prefetch(ref _words.Array[block], 3);
         return block;
     }
 

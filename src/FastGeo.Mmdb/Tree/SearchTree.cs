@@ -77,14 +77,18 @@ internal sealed class SearchTree
     }
 
     /// <summary>Starts the fetches of many walks, one level at a time.</summary>
-    public void Expect(ReadOnlySpan<MmdbAddress> addresses)
+    public void Prefetch(ReadOnlySpan<MmdbAddress> addresses)
     {
         foreach (ref readonly var address in addresses)
-            _ipv4Table.FetchBlock((uint)(address.High >> 32));
+        {
+            if (!address.IsIPv6)
+                _ipv4Table.PrefetchBlock((uint)(address.High >> 32));
+        }
+
         foreach (ref readonly var address in addresses)
         {
             var link = address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High].Link : _ipv4Table[(uint)(address.High >> 32)].Link;
-            Prefetch.Lines(_source.Address + (nint)PositionOf(link * (link < NodeCount ? 1u : 0)), SubtreeLines);
+            CpuCache.Prefetch(_source.Address + (nint)PositionOf(link * (link < NodeCount ? 1u : 0)), SubtreeLines);
         }
     }
 
@@ -135,7 +139,7 @@ internal sealed class SearchTree
     {
         // A subtree's nodes follow its root, so the misses on the way down can overlap.
         if (link < NodeCount)
-            Prefetch.Lines(_source.Address + (nint)PositionOf(link), lines);
+            CpuCache.Prefetch(_source.Address + (nint)PositionOf(link), lines);
         for (; link < NodeCount && depth < end; depth++, bits <<= 1)
             link = Child(link, (uint)(bits >> 63));
         return (link, depth);

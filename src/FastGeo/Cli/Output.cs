@@ -12,7 +12,7 @@ internal sealed class Output : IDisposable
     // Each write to a pipe wakes its reader, which on a virtual machine can cost as much as a hundred lookups.
     private const int BatchBytes = 256 * 1024;
 
-    public Output() => StandardOutput.GrowPipe(4 * BatchBytes);
+    private bool _grewPipe;
 
     /// <summary>Messages beside a command's results.</summary>
     public static Log Messages { get; } = new(Console.Error, asJson: false, TimeProvider.System);
@@ -31,8 +31,14 @@ internal sealed class Output : IDisposable
 
     public void FlushIfFull()
     {
-        if (Buffer.Length >= BatchBytes)
-            Flush();
+        if (Buffer.Length < BatchBytes)
+            return;
+
+        // A user's pipes share one budget, so only a long output takes more of it.
+        if (!_grewPipe)
+            StandardOutput.GrowPipe(4 * BatchBytes);
+        _grewPipe = true;
+        Flush();
     }
 
     /// <exception cref="OutputClosedException">The reader has gone.</exception>

@@ -30,10 +30,10 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     public bool Covers(MmdbAddress address) => _hasIPv6 || !address.IsIPv6;
 
     /// <summary>Starts fetching the part of the cache's index that a summary is under.</summary>
-    public void Expect(long offset, Language language) => _cache.Expect(KeyOf(View.Summary, offset, language));
+    public void PrefetchIndex(long offset, Language language) => _cache.PrefetchIndex(KeyOf(View.Summary, offset, language));
 
     /// <summary>Starts fetching the cached summary itself, which takes a read of the index.</summary>
-    public void ExpectRendering(long offset, Language language) => _cache.ExpectEntry(KeyOf(View.Summary, offset, language));
+    public void PrefetchEntry(long offset, Language language) => _cache.PrefetchEntry(KeyOf(View.Summary, offset, language));
 
     /// <summary>Appends a view of the value at an offset, from the cache where it can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -49,7 +49,7 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     /// <summary>Appends <c>{"ip","network","record"}</c>, or for a listed network <c>{"network","record"}</c>.</summary>
     public void WriteRecord(MmdbResult result, long offset, bool withIp, Workspace workspace, ByteBuffer output)
     {
-        var head = new SummaryHead(result.Address, result.PrefixLength, workspace.Head);
+        var head = new AnswerHead(result.Address, result.PrefixLength, workspace.Head);
         (withIp ? output.Append(head.Json) : output.Append("{\"network\":"u8).Append(head.Network)).Append(",\"record\":"u8);
         Render(View.Raw, offset, Language.English, workspace, output);
         output.Append('}');

@@ -28,7 +28,7 @@ internal sealed class DatabaseSet(Database[] databases)
     public Language ChooseLanguage(ReadOnlySpan<byte> wishes) => wishes.IsEmpty ? Language.English : Language.Choose(wishes, _languages);
 
     /// <summary>Brings what summarizing these addresses will read into the processor's cache, many fetches at a time.</summary>
-    public void Expect(ReadOnlySpan<MmdbAddress> addresses, Language language, Workspace workspace)
+    public void Prefetch(ReadOnlySpan<MmdbAddress> addresses, Language language, Workspace workspace)
     {
         var offsets = workspace.Offsets(addresses.Length);
         try
@@ -37,9 +37,9 @@ internal sealed class DatabaseSet(Database[] databases)
             {
                 database.Reader.Prefetch(addresses);
                 for (var i = 0; i < offsets.Length; i++)
-                    database.Expect(offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1, language);
+                    database.PrefetchIndex(offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1, language);
                 foreach (var offset in offsets)
-                    database.ExpectRendering(offset, language);
+                    database.PrefetchEntry(offset, language);
             }
         }
         catch (MmdbFormatException)
@@ -67,7 +67,7 @@ internal sealed class DatabaseSet(Database[] databases)
             // A miss narrows the network too: a wider one could take in addresses that this database does know.
             var result = databases[i].Covers(summary.Address) ? databases[i].Reader.Lookup(summary.Address) : default;
             prefixLength = Math.Max(prefixLength, result.PrefixLength);
-            databases[i].Expect(offsets[i] = result.Offset, language);
+            databases[i].PrefetchIndex(offsets[i] = result.Offset, language);
         }
 
         // Printed while the cache's index is on its way from memory.

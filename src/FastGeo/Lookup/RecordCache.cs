@@ -36,14 +36,14 @@ internal sealed class RecordCache
     public long Bytes => Math.Min(Volatile.Read(ref _head) - Alignment, _ring.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Expect(ulong key) => Prefetch.Lines(ref SetOf(key, out _)[0], 1);
+    public void PrefetchIndex(ulong key) => CpuCache.Prefetch(ref SetOf(key, out _)[0], 1);
 
-    public void ExpectEntry(ulong key)
+    public void PrefetchEntry(ulong key)
     {
         foreach (var slot in SetOf(key, out var tag))
         {
             if ((slot & TagMask) == tag)
-                Fetch(PositionIn(slot));
+                PrefetchAt(PositionIn(slot));
         }
     }
 
@@ -85,20 +85,20 @@ internal sealed class RecordCache
 
     // The ring from a position on. A copy cannot start until its length has come from memory, so a typical entry's lines are all asked for now.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<byte> Fetch(long position)
+    private Span<byte> PrefetchAt(long position)
     {
         // An entry is in this lap or the one before. A lap start that is out of date gives a wrong place, which TryCopy refuses.
         var lapStart = Volatile.Read(ref _lapStart);
         var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
         var entry = (ulong)start < (ulong)_ring.Count ? _ring.AsSpan((int)start) : default;
-        Prefetch.Lines(ref MemoryMarshal.GetReference(entry), TypicalLines);
+        CpuCache.Prefetch(ref MemoryMarshal.GetReference(entry), TypicalLines);
         return entry;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryCopy(long position, ulong key, ByteBuffer output)
     {
-        var entry = Fetch(position);
+        var entry = PrefetchAt(position);
         if (entry.Length < HeaderLength || MemoryMarshal.Read<ulong>(entry) != key)
             return false;
         var length = MemoryMarshal.Read<int>(entry[sizeof(ulong)..]);

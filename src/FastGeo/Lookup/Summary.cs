@@ -7,7 +7,7 @@ namespace FastGeo.Lookup;
 internal ref struct Summary
 {
     public MmdbAddress Address;
-    public SummaryHead Head;
+    public AnswerHead Head;
     public Rendering Place;
     public Rendering As;
     public Database? PlaceDatabase;

@@ -12,8 +12,8 @@ internal sealed class Workspace
     /// <summary>The renderings behind the latest <see cref="Summary"/>.</summary>
     public ByteBuffer Renderings { get; } = new();
 
-    /// <summary>Room for the latest <see cref="SummaryHead"/>.</summary>
-    public byte[] Head { get; } = new byte[SummaryHead.MaxLength];
+    /// <summary>Room for the latest <see cref="AnswerHead"/>.</summary>
+    public byte[] Head { get; } = new byte[AnswerHead.MaxLength];
 
     /// <summary>Room for text that has to be unescaped.</summary>
     public ByteBuffer Value { get; } = new(128);

@@ -83,7 +83,7 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
         await OffThread(reply, () =>
         {
             var (secret, now) = (TokenEditor.NewSecret(), clock.GetUtcNow());
-            var grant = editor.Create(secret, TokenOrder.Parse(body.Bytes, now), ActorOf(reply));
+            var grant = editor.Create(secret, TokenRequest.Parse(body.Bytes, now), ActorOf(reply));
             refreshTokens();
             var token = tokens.Current.Find(grant.Hash) ?? new(grant, editor.Destination, new());
             Send(201, TokenReport.Of(token, now) with { Token = secret }, AccessJson.Default.TokenReport, reply);

@@ -46,7 +46,8 @@ internal sealed class AnswerWriter
     /// <summary>Takes an entry. It is answered with its group, so that their waits for memory overlap.</summary>
     public void Add(ReadOnlySpan<byte> entry)
     {
-        _ = MmdbAddress.TryParse(entry, out _addresses[_waiting], out var cause);
+        _ = MmdbAddress.TryParse(entry, out var address, out var cause);
+        _addresses[_waiting] = address.Unmap();
         _entries[_waiting] = (_texts.Length.._texts.Append(entry).Length, cause);
         if (++_waiting == GroupSize)
             Flush();
@@ -55,7 +56,7 @@ internal sealed class AnswerWriter
     /// <summary>Answers the entries that are waiting.</summary>
     public void Flush()
     {
-        _databases.Expect(_addresses.AsSpan(0, _waiting), _language, _workspace);
+        _databases.Prefetch(_addresses.AsSpan(0, _waiting), _language, _workspace);
         for (var i = 0; i < _waiting; i++)
         {
             if (Count++ > 0 && _format == AnswerFormat.JsonArray)

@@ -5,17 +5,17 @@ namespace FastGeo.Common;
 
 /// <summary>Starts fetching memory that is about to be read, so that its cache misses overlap.</summary>
 /// <remarks>What keeps it safe: a prefetch is a hint, which reads nothing and cannot fault wherever it points.</remarks>
-internal static unsafe class Prefetch
+internal static unsafe class CpuCache
 {
-    private const int CacheLine = 64;
+    private const int LineBytes = 64;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Lines<T>(ref T first, int count) => Lines((nint)Unsafe.AsPointer(ref first), count);
+    public static void Prefetch<T>(ref T first, int lines) => Prefetch((nint)Unsafe.AsPointer(ref first), lines);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Lines(nint first, int count)
+    public static void Prefetch(nint first, int lines)
     {
-        for (var line = 0; Sse.IsSupported && line < count; line++)
-            Sse.Prefetch0((byte*)first + (CacheLine * line));
+        for (var line = 0; Sse.IsSupported && line < lines; line++)
+            Sse.Prefetch0((byte*)first + (LineBytes * line));
     }
 }

@@ -6,7 +6,7 @@ using FastGeo.Text;
 namespace FastGeo.Http.Routes;
 
 /// <summary>The body that asks for a new token: a JSON object with the keys of the token file.</summary>
-internal static class TokenOrder
+internal static class TokenRequest
 {
     /// <exception cref="UsageException">The body has another shape, or a term is wrong.</exception>
     public static TokenTerms Parse(ReadOnlySequence<byte> body, DateTimeOffset now)

@@ -4,14 +4,14 @@ using FastGeo.Mmdb;
 namespace FastGeo.Lookup;
 
 /// <summary>The start of an answer, <c>{"ip":"…","network":"…"</c>. Many networks share one record, so it is never cached.</summary>
-internal readonly ref struct SummaryHead
+internal readonly ref struct AnswerHead
 {
     public const int MaxLength = 32 + (2 * MmdbAddress.MaxTextLength);
 
     private readonly int _ipEnd;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public SummaryHead(MmdbAddress address, int prefixLength, Span<byte> room)
+    public AnswerHead(MmdbAddress address, int prefixLength, Span<byte> room)
     {
         Opening.CopyTo(room);
         _ipEnd = Opening.Length + address.Format(room[Opening.Length..]);
