@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
 using FastGeo.Lookup;
@@ -32,11 +33,12 @@ public class SummaryBenchmarks : LookupBenchmarks
     public long WarmWithAsn() => Pass(_withAsn.Value, 0, Count);
 
     /// <summary>Each thread makes many passes over the whole list, starting from its own place, so that starting it does not count.</summary>
+    /// <remarks>The passes are handed out one at a time. In <c>Parallel.For</c>'s larger lots, one thread would finish early and idle.</remarks>
     [Benchmark(OperationsPerInvoke = 16 * Count)]
-    public void WarmAllThreads() => Parallel.For(0, 16, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, pass =>
+    public void WarmAllThreads() => Parallel.ForEach(Partitioner.Create(0, 16, 1), new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, pass =>
     {
-        Pass(_warm, pass * Count / 16, Count);
-        Pass(_warm, 0, pass * Count / 16);
+        Pass(_warm, pass.Item1 * Count / 16, Count);
+        Pass(_warm, 0, pass.Item1 * Count / 16);
     });
 
     [Benchmark(OperationsPerInvoke = Count)]
