@@ -81,7 +81,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Skip(long offset) => ControlByte.StepOver(WordAt(offset)) is (> 0 and var bytes, 0) ? offset + bytes : SkipAny(offset);
+    public long Skip(long offset) => ControlByte.StepOver(WordAt(offset)) is (var bytes, 0) && bytes > 0 ? offset + bytes : SkipAny(offset);
 
     /// <summary>The offset of the value under a key with this <see cref="PathStep.Head"/>, or -1.</summary>
     public long Find(Field map, ReadOnlySpan<byte> key, ulong head, out int ordinal)
