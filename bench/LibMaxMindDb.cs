@@ -5,7 +5,9 @@ namespace FastGeo.Measuring;
 /// <summary>libmaxminddb on a list of addresses.</summary>
 internal sealed unsafe class LibMaxMindDb
 {
-    public const int Walk = 0, CountryCode = 1, Summary = 12;
+    public const int Walk = 0,
+        CountryCode = 1,
+        Summary = 12;
 
     private readonly nint _peer;
     private readonly delegate* unmanaged<nint, int, long> _pass;

@@ -21,6 +21,9 @@ public abstract class LookupBenchmarks
     {
         var texts = Family == 4 ? IPv4() : IPv6();
         (Ours, Peer) = (MmdbReader.Open(Database, MmdbMode.Snapshot), new(texts));
-        (Addresses, Texts) = (Array.ConvertAll(texts, text => MmdbAddress.Parse(text)), Array.ConvertAll(texts, Encoding.ASCII.GetBytes));
+        (Addresses, Texts) = (
+            Array.ConvertAll(texts, text => MmdbAddress.Parse(text)),
+            Array.ConvertAll(texts, Encoding.ASCII.GetBytes)
+        );
     }
 }

@@ -13,18 +13,36 @@ var brief = args.Contains("--brief");
 var wanted = args.Where(argument => argument != "--brief").DefaultIfEmpty("").ToArray();
 
 // The instruction set is the published binary's, not this machine's.
-var native = NativeAotToolchain.CreateBuilder().UseNuGet().IlcInstructionSet("x86-64").RootAllApplicationAssemblies(false).TargetFrameworkMoniker("net10.0").ToToolchain();
-var job = Job.Default.WithInvocationCount(1).WithUnrollFactor(1).WithEvaluateOverhead(false).WithWarmupCount(brief ? 0 : 2).WithIterationCount(brief ? 1 : 5).WithToolchain(brief ? InProcessNoEmitToolchain.Instance : native)
+var native = NativeAotToolchain
+    .CreateBuilder()
+    .UseNuGet()
+    .IlcInstructionSet("x86-64")
+    .RootAllApplicationAssemblies(false)
+    .TargetFrameworkMoniker("net10.0")
+    .ToToolchain();
+var job = Job
+    .Default.WithInvocationCount(1)
+    .WithUnrollFactor(1)
+    .WithEvaluateOverhead(false)
+    .WithWarmupCount(brief ? 0 : 2)
+    .WithIterationCount(brief ? 1 : 5)
+    .WithToolchain(brief ? InProcessNoEmitToolchain.Instance : native)
     .WithMsBuildArguments("-p:ValidateExecutableReferencesMatchSelfContained=false", "-p:RunAnalyzers=false");
-var config = Enumerable.Range(1, brief ? 1 : 3)
-    .Aggregate(ManualConfig.Create(DefaultConfig.Instance), (config, round) => config.AddJob(job.WithEnvironmentVariable("ROUND", $"{round}").WithId($"round {round}")))
+var config = Enumerable
+    .Range(1, brief ? 1 : 3)
+    .Aggregate(ManualConfig.Create(DefaultConfig.Instance), (config, round) =>
+        config.AddJob(job.WithEnvironmentVariable("ROUND", $"{round}").WithId($"round {round}"))
+    )
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddFilter(new SimpleFilter(each => wanted.Any(Ratios.NameOf(each).Contains)))
     .WithOrderer(new ByRound())
     .WithBuildTimeout(TimeSpan.FromMinutes(15))
     .WithArtifactsPath(Path.Join(Folder, "benchmarks"));
 
-var reports = BenchmarkRunner.Run([typeof(ReaderBenchmarks), typeof(SummaryBenchmarks), typeof(RequestBenchmarks)], config).SelectMany(summary => summary.Reports).ToList();
+var reports = BenchmarkRunner
+    .Run([typeof(ReaderBenchmarks), typeof(SummaryBenchmarks), typeof(RequestBenchmarks)], config)
+    .SelectMany(summary => summary.Reports)
+    .ToList();
 if (reports.Count == 0 || reports.Any(report => !report.Success || report.ResultStatistics is null))
     return 1;
 Ratios.Print(reports);
@@ -33,6 +51,12 @@ return 0;
 /// <summary>Runs all of a class once before any of it runs again, so that both sides of a ratio meet the same machine.</summary>
 internal sealed class ByRound : DefaultOrderer
 {
-    public override IEnumerable<BenchmarkCase> GetExecutionOrder(ImmutableArray<BenchmarkCase> benchmarkCases, IEnumerable<BenchmarkLogicalGroupRule>? order = null) =>
-        benchmarkCases.OrderBy(each => each.Job.Id).ThenBy(each => each.Parameters.DisplayInfo).ThenBy(each => each.Descriptor.MethodIndex);
+    public override IEnumerable<BenchmarkCase> GetExecutionOrder(
+        ImmutableArray<BenchmarkCase> benchmarkCases,
+        IEnumerable<BenchmarkLogicalGroupRule>? order = null
+    ) =>
+        benchmarkCases
+            .OrderBy(each => each.Job.Id)
+            .ThenBy(each => each.Parameters.DisplayInfo)
+            .ThenBy(each => each.Descriptor.MethodIndex);
 }

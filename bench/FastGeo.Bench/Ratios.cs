@@ -26,23 +26,33 @@ internal static class Ratios
         ["EachOf100000Tokens"] = "TokenAlone",
     };
 
-    public static string NameOf(BenchmarkCase each) => $"{each.Descriptor.Type.Name}.{each.Descriptor.WorkloadMethod.Name} {FamilyOf(each)}";
+    public static string NameOf(BenchmarkCase each) =>
+        $"{each.Descriptor.Type.Name}.{each.Descriptor.WorkloadMethod.Name} {FamilyOf(each)}";
 
     public static void Print(List<BenchmarkReport> reports)
     {
-        Console.WriteLine("\n| benchmark | ns an item | bytes an item | against | times faster |\n| --- | --- | --- | --- | --- |");
+        Console.WriteLine(
+            "\n| benchmark | ns an item | bytes an item | against | times faster |\n| --- | --- | --- | --- | --- |"
+        );
         foreach (var rounds in reports.GroupBy(report => NameOf(report.BenchmarkCase)))
         {
             var peer = Peers.GetValueOrDefault(rounds.First().BenchmarkCase.Descriptor.WorkloadMethod.Name);
             var ratios = (
                 from ours in rounds
                 from theirs in reports
-                where theirs.BenchmarkCase.Descriptor.WorkloadMethod.Name == peer && theirs.BenchmarkCase.Job.Id == ours.BenchmarkCase.Job.Id && FamilyOf(theirs.BenchmarkCase) == FamilyOf(ours.BenchmarkCase)
-                select theirs.ResultStatistics!.Median / ours.ResultStatistics!.Median).ToList();
+                where
+                    theirs.BenchmarkCase.Descriptor.WorkloadMethod.Name == peer
+                    && theirs.BenchmarkCase.Job.Id == ours.BenchmarkCase.Job.Id
+                    && FamilyOf(theirs.BenchmarkCase) == FamilyOf(ours.BenchmarkCase)
+                select theirs.ResultStatistics!.Median / ours.ResultStatistics!.Median
+            ).ToList();
             var bytes = rounds.Max(report => report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase));
-            Console.WriteLine($"| {rounds.Key} | {Spread(rounds.Select(report => report.ResultStatistics!.Median), "0.#")} | {bytes} | {peer} | {(ratios.Count > 0 ? Spread(ratios) : "")} |");
+            Console.WriteLine(
+                $"| {rounds.Key} | {Spread(rounds.Select(report => report.ResultStatistics!.Median), "0.#")} | {bytes} | {peer} | {(ratios.Count > 0 ? Spread(ratios) : "")} |"
+            );
         }
     }
 
-    private static string FamilyOf(BenchmarkCase each) => each.Parameters.Count > 0 ? $"IPv{each.Parameters[0].Value}" : "";
+    private static string FamilyOf(BenchmarkCase each) =>
+        each.Parameters.Count > 0 ? $"IPv{each.Parameters[0].Value}" : "";
 }

@@ -12,15 +12,23 @@ public class ReaderBenchmarks : LookupBenchmarks
 
     private Reader _theirs = null!;
     private MmdbBinding<CountryRecord> _countries = null!;
-    private MmdbBinding<CityRecord> _cities = null!, _cachedCities = null!;
+    private MmdbBinding<CityRecord> _cities = null!,
+        _cachedCities = null!;
     private IPAddress[] _parsed = [];
 
     [GlobalSetup]
     public void Open()
     {
         OpenWorkload();
-        (_theirs, _parsed) = (new(Database, FileAccessMode.Memory), Array.ConvertAll(Addresses, address => address.ToIPAddress()));
-        (_countries, _cities, _cachedCities) = (Ours.Bind<CountryRecord>(), Ours.Bind<CityRecord>(), Ours.Bind<CityRecord>(new() { CacheSize = 1 << 20 }));
+        (_theirs, _parsed) = (
+            new(Database, FileAccessMode.Memory),
+            Array.ConvertAll(Addresses, address => address.ToIPAddress())
+        );
+        (_countries, _cities, _cachedCities) = (
+            Ours.Bind<CountryRecord>(),
+            Ours.Bind<CityRecord>(),
+            Ours.Bind<CityRecord>(new() { CacheSize = 1 << 20 })
+        );
     }
 
     [Benchmark(OperationsPerInvoke = Count)]

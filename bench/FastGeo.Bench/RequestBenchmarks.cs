@@ -13,16 +13,26 @@ public class RequestBenchmarks
 {
     private const int Depth = 16;
 
-    private readonly byte[][] _secrets = [.. Enumerable.Range(0, 100_000).Select(_ => Encoding.ASCII.GetBytes(TokenEditor.NewSecret()))];
-    private readonly byte[] _head = Encoding.ASCII.GetBytes($"GET /v1/lookup/81.2.69.142 HTTP/1.1\r\nHost: 127.0.0.1:8080\r\nAuthorization: Bearer {TokenEditor.NewSecret()}\r\nUser-Agent: curl/8.5.0\r\nAccept: */*\r\n\r\n");
+    private readonly byte[][] _secrets =
+    [
+        .. Enumerable.Range(0, 100_000).Select(_ => Encoding.ASCII.GetBytes(TokenEditor.NewSecret())),
+    ];
+    private readonly byte[] _head = Encoding.ASCII.GetBytes(
+        $"GET /v1/lookup/81.2.69.142 HTTP/1.1\r\nHost: 127.0.0.1:8080\r\nAuthorization: Bearer {TokenEditor.NewSecret()}\r\nUser-Agent: curl/8.5.0\r\nAccept: */*\r\n\r\n"
+    );
     private readonly Traffic _traffic = new(new(), new([], "X-Forwarded-For"), null);
-    private TokenSet _one = null!, _many = null!;
+    private TokenSet _one = null!,
+        _many = null!;
 
     [GlobalSetup]
     public void Open()
     {
         var usage = new UsageBook();
-        var tokens = Array.ConvertAll(_secrets, secret => new Token(new(TokenHash.Of(secret), new()), TokenSource.File, usage));
+        var tokens = Array.ConvertAll(_secrets, secret => new Token(
+            new(TokenHash.Of(secret), new()),
+            TokenSource.File,
+            usage
+        ));
         (_one, _many) = (new(tokens[..1]), new(tokens));
     }
 
@@ -59,7 +69,10 @@ public class RequestBenchmarks
         for (var i = 0; i < Count; i++)
         {
             var reader = new SequenceReader<byte>(new(_head));
-            bytes += parser.ParseRequestLine(default, ref reader) && parser.ParseHeaders(default, ref reader) ? reader.Consumed : 0;
+            bytes +=
+                parser.ParseRequestLine(default, ref reader) && parser.ParseHeaders(default, ref reader)
+                    ? reader.Consumed
+                    : 0;
         }
 
         return bytes;
@@ -85,23 +98,30 @@ public class RequestBenchmarks
     {
         var (now, passed) = (DateTimeOffset.UtcNow, 0);
         for (var i = 0; i < Count; i++)
-            passed += tokens.Find(_secrets[(int)(i * 7919L % inUse)]) is { } token && !token.HasExpired(now) && token.Allows(Scopes.Lookup) && token.Meter.TryCount(1, null, now, out _) ? 1 : 0;
+        {
+            passed +=
+                tokens.Find(_secrets[(int)(i * 7919L % inUse)]) is { } token
+                && !token.HasExpired(now)
+                && token.Allows(Scopes.Lookup)
+                && token.Meter.TryCount(1, null, now, out _)
+                    ? 1
+                    : 0;
+        }
+
         return passed == Count ? passed : throw new InvalidOperationException("A token was refused.");
     }
 
     private readonly struct NoHandler : IHttpRequestLineHandler, IHttpHeadersHandler
     {
-        public void OnStartLine(HttpVersionAndMethod versionAndMethod, TargetOffsetPathLength targetPath, Span<byte> startLine)
-        {
-        }
+        public void OnStartLine(
+            HttpVersionAndMethod versionAndMethod,
+            TargetOffsetPathLength targetPath,
+            Span<byte> startLine
+        ) { }
 
-        public void OnHeader(ReadOnlySpan<byte> name, ReadOnlySpan<byte> value)
-        {
-        }
+        public void OnHeader(ReadOnlySpan<byte> name, ReadOnlySpan<byte> value) { }
 
-        public void OnHeadersComplete(bool endStream)
-        {
-        }
+        public void OnHeadersComplete(bool endStream) { }
 
         public void OnStaticIndexedHeader(int index) => throw new NotSupportedException();
 

@@ -15,14 +15,20 @@ public class SummaryBenchmarks : LookupBenchmarks
 {
     private const long Budget = 64 << 20;
 
-    private DatabaseSet _warm = null!, _cold = null!, _small = null!;
+    private DatabaseSet _warm = null!,
+        _cold = null!,
+        _small = null!;
     private Lazy<DatabaseSet> _withAsn = null!;
 
     [GlobalSetup]
     public void Open()
     {
         OpenWorkload();
-        (_warm, _cold, _small) = (new([new("city", Ours, Budget)]), new([new("city", Ours, 0)]), new([new("city", Ours, 2 << 20)]));
+        (_warm, _cold, _small) = (
+            new([new("city", Ours, Budget)]),
+            new([new("city", Ours, 0)]),
+            new([new("city", Ours, 2 << 20)])
+        );
         _withAsn = new(() => new([new("city", Ours, Budget / 2), new("asn", SyntheticAsn(Ours), Budget / 2)]));
     }
 
@@ -35,11 +41,16 @@ public class SummaryBenchmarks : LookupBenchmarks
     /// <summary>Each thread makes many passes over the whole list, starting from its own place, so that starting it does not count.</summary>
     /// <remarks>The passes are handed out one at a time. In <c>Parallel.For</c>'s larger lots, one thread would finish early and idle.</remarks>
     [Benchmark(OperationsPerInvoke = 16 * Count)]
-    public void WarmAllThreads() => Parallel.ForEach(Partitioner.Create(0, 16, 1), new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, pass =>
-    {
-        Pass(_warm, pass.Item1 * Count / 16, Count);
-        Pass(_warm, 0, pass.Item1 * Count / 16);
-    });
+    public void WarmAllThreads() =>
+        Parallel.ForEach(
+            Partitioner.Create(0, 16, 1),
+            new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
+            pass =>
+            {
+                Pass(_warm, pass.Item1 * Count / 16, Count);
+                Pass(_warm, 0, pass.Item1 * Count / 16);
+            }
+        );
 
     [Benchmark(OperationsPerInvoke = Count)]
     public long LibMaxMindDb() => Peer.Pass(Measuring.LibMaxMindDb.Summary);
@@ -67,7 +78,9 @@ public class SummaryBenchmarks : LookupBenchmarks
     [Benchmark(OperationsPerInvoke = Count)]
     public void CsvSep()
     {
-        using var csv = Sep.New(',').Writer(options => options with { Escape = true, WriteHeader = false }).To(Stream.Null);
+        using var csv = Sep.New(',')
+            .Writer(options => options with { Escape = true, WriteHeader = false })
+            .To(Stream.Null);
         var (workspace, cell) = (new Workspace(), new char[4096]);
         foreach (var text in Texts)
         {
@@ -75,19 +88,43 @@ public class SummaryBenchmarks : LookupBenchmarks
             _warm.Summarize(address, Language.English, workspace, out var summary);
             using var row = csv.NewRow();
             for (var field = 0; field < FieldList.Total; field++)
-                row[field].Set(cell.AsSpan(0, Encoding.UTF8.GetChars(Escaping.Unquote(summary[(SummaryField)field], workspace.Value), cell)));
+            {
+                row[field]
+                    .Set(
+                        cell.AsSpan(
+                            0,
+                            Encoding.UTF8.GetChars(
+                                Escaping.Unquote(summary[(SummaryField)field], workspace.Value),
+                                cell
+                            )
+                        )
+                    );
+            }
         }
     }
 
     // About the size of a real ASN file: every tenth network of the City file, widened to a routable prefix, among 75,000 systems.
     private static MmdbReader SyntheticAsn(MmdbReader city)
     {
-        var systems = Enumerable.Range(1, 75_000).Select(number => new Dictionary<string, object> { ["autonomous_system_number"] = (uint)number, ["autonomous_system_organization"] = $"Example Networks {number}" }).ToArray();
-        var (writer, random) = (new DatabaseWriter().Add("0.0.0.0/1", systems[0]).Add("128.0.0.0/1", systems[1]), new Random(1));
+        var systems = Enumerable
+            .Range(1, 75_000)
+            .Select(number => new Dictionary<string, object>
+            {
+                ["autonomous_system_number"] = (uint)number,
+                ["autonomous_system_organization"] = $"Example Networks {number}",
+            })
+            .ToArray();
+        var (writer, random) = (
+            new DatabaseWriter().Add("0.0.0.0/1", systems[0]).Add("128.0.0.0/1", systems[1]),
+            new Random(1)
+        );
         foreach (var network in city.Networks().Where((_, index) => index % 10 == 0))
         {
             var length = Math.Min(network.PrefixLength, network.Address.IsIPv6 ? 48 : 24);
-            writer.Add(new IPNetwork(network.Address.Mask(length).ToIPAddress(), length), systems[random.Next(systems.Length)]);
+            writer.Add(
+                new IPNetwork(network.Address.Mask(length).ToIPAddress(), length),
+                systems[random.Next(systems.Length)]
+            );
         }
 
         return MmdbReader.Open(new MemoryStream(writer.ToBytes()));

@@ -3,9 +3,14 @@ namespace FastGeo.Load;
 /// <summary>Draws CPU a request as bars, one panel above another, all on one scale.</summary>
 internal static class Chart
 {
-    private const int Width = 720, Left = 190, BarRoom = 460, Line = 24;
+    private const int Width = 720,
+        Left = 190,
+        BarRoom = 460,
+        Line = 24;
 
-    public static IEnumerable<string> Draw(IReadOnlyList<(string Title, List<(string Name, double Microseconds)> Bars)> panels)
+    public static IEnumerable<string> Draw(
+        IReadOnlyList<(string Title, List<(string Name, double Microseconds)> Bars)> panels
+    )
     {
         var height = 16 + panels.Sum(panel => (panel.Bars.Count + 2) * Line);
         var scale = BarRoom / panels.Max(panel => panel.Bars.Max(bar => bar.Microseconds));

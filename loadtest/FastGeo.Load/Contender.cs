@@ -8,7 +8,12 @@ namespace FastGeo.Load;
 /// <summary>A server under measurement, on the first core and a loopback port.</summary>
 internal sealed class Contender : IDisposable
 {
-    public const string FastGeo = "FastGeo", LaneOff = "FastGeo, fast lane off", Nginx = "nginx + geoip2", Go = "Go", AspNet = "plain ASP.NET", Floor = "C loop";
+    public const string FastGeo = "FastGeo",
+        LaneOff = "FastGeo, fast lane off",
+        Nginx = "nginx + geoip2",
+        Go = "Go",
+        AspNet = "plain ASP.NET",
+        Floor = "C loop";
 
     private readonly Process _process;
 
@@ -26,7 +31,10 @@ internal sealed class Contender : IDisposable
 
         var command = CommandFor(database ?? Database, launch ?? [Rig.Binary]);
         var clock = Stopwatch.StartNew();
-        _process = Process.Start("sh", ["-c", "exec taskset -c 0 \"$@\" 2>>\"$0\"", Path.Join(Folder, "servers.log"), .. command]);
+        _process = Process.Start(
+            "sh",
+            ["-c", "exec taskset -c 0 \"$@\" 2>>\"$0\"", Path.Join(Folder, "servers.log"), .. command]
+        );
         for (; !Answers(); Thread.Sleep(1))
         {
             if (!_process.HasExited && clock.Elapsed.TotalSeconds < 60)
@@ -49,7 +57,12 @@ internal sealed class Contender : IDisposable
     /// <summary>User and system time, of all threads.</summary>
     public TimeSpan Cpu => _process.TotalProcessorTime;
 
-    public double ResidentMegabytes => double.Parse(File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmRSS", StringComparison.Ordinal))[6..^2], CultureInfo.InvariantCulture) / 1024;
+    public double ResidentMegabytes =>
+        double.Parse(
+            File.ReadLines($"/proc/{_process.Id}/status")
+                .First(line => line.StartsWith("VmRSS", StringComparison.Ordinal))[6..^2],
+            CultureInfo.InvariantCulture
+        ) / 1024;
 
     /// <summary>Waits until FastGeo has verified its file, which it does beside its first answers.</summary>
     public Contender Ready()
@@ -60,7 +73,15 @@ internal sealed class Contender : IDisposable
     }
 
     public double Metric(string name) =>
-        double.Parse(Rig.Shell("curl -fsS --noproxy '*' -H \"X-API-Key: $2\" $1/metrics | grep \"^$3 \" | cut -d' ' -f2", Url, Rig.Token, name), CultureInfo.InvariantCulture);
+        double.Parse(
+            Rig.Shell(
+                "curl -fsS --noproxy '*' -H \"X-API-Key: $2\" $1/metrics | grep \"^$3 \" | cut -d' ' -f2",
+                Url,
+                Rig.Token,
+                name
+            ),
+            CultureInfo.InvariantCulture
+        );
 
     public void Dispose()
     {
@@ -73,8 +94,26 @@ internal sealed class Contender : IDisposable
     {
         var port = $"{Port}";
         var data = Directory.CreateDirectory(Path.Join(Folder, "data")).FullName;
-        string[] serve = [.. launch, "serve", "--listen", Url, "--db", database, "--data-dir", data, "--tokens", Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"])];
-        var nginx = File.ReadLines("loadtest/peers/nginx-geoip2.conf").Select(line => line.Replace("@PORT@", port).Replace("@DB@", database).Replace("@TOKEN@", Rig.Token).Replace("@RUN@", Folder));
+        string[] serve =
+        [
+            .. launch,
+            "serve",
+            "--listen",
+            Url,
+            "--db",
+            database,
+            "--data-dir",
+            data,
+            "--tokens",
+            Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"]),
+        ];
+        var nginx = File.ReadLines("loadtest/peers/nginx-geoip2.conf")
+            .Select(line =>
+                line.Replace("@PORT@", port)
+                    .Replace("@DB@", database)
+                    .Replace("@TOKEN@", Rig.Token)
+                    .Replace("@RUN@", Folder)
+            );
         return Name switch
         {
             FastGeo => serve,
@@ -90,7 +129,10 @@ internal sealed class Contender : IDisposable
     {
         try
         {
-            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { ReceiveTimeout = 30_000 };
+            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+            {
+                ReceiveTimeout = 30_000,
+            };
             socket.Connect(IPAddress.Loopback, Port);
             socket.Send(Probe.Lookup("8.8.8.8", Rig.Token).ToBytes());
             var answer = new byte[4096];

@@ -16,14 +16,17 @@ internal static class FixedRate
 
     public static Result Run(int port, Plan plan)
     {
-        var (schedule, requests) = (Schedule(plan.Stages).ToArray(), Array.ConvertAll(plan.Probes, probe => probe.ToBytes()));
+        var (schedule, requests) = (
+            Schedule(plan.Stages).ToArray(),
+            Array.ConvertAll(plan.Probes, probe => probe.ToBytes())
+        );
         var lines = Enumerable.Range(0, Connections).Select(_ => new Line(port)).ToList();
         var (free, busy) = (new Queue<Line>(lines), new Queue<Line>(Connections));
         var (microseconds, failures) = (new LongHistogram(TimeSpan.MicrosecondsPerHour, 3), 0L);
         GC.Collect();
 
         var clock = Stopwatch.StartNew();
-        for (var next = 0; next < schedule.Length || busy.Count > 0;)
+        for (var next = 0; next < schedule.Length || busy.Count > 0; )
         {
             var now = clock.Elapsed.TotalSeconds;
             Rig.Require(now < schedule[^1] + 60, "The server stopped answering.");
@@ -47,17 +50,31 @@ internal static class FixedRate
         }
 
         lines.ForEach(line => line.Dispose());
-        return new(schedule.Length, failures, microseconds.GetValueAtPercentile(50) / 1e3, microseconds.GetValueAtPercentile(99) / 1e3, microseconds.GetValueAtPercentile(99.9) / 1e3);
+        return new(
+            schedule.Length,
+            failures,
+            microseconds.GetValueAtPercentile(50) / 1e3,
+            microseconds.GetValueAtPercentile(99) / 1e3,
+            microseconds.GetValueAtPercentile(99.9) / 1e3
+        );
     }
 
     private static IEnumerable<double> Schedule(Stage[] stages)
     {
-        double start = 0, rate = 0;
+        double start = 0,
+            rate = 0;
         foreach (var stage in stages)
         {
             var length = stage.Duration.TotalSeconds;
-            for (double at = 0; at < length; at += 1 / Math.Max(100, stage.Ramps ? rate + ((stage.Rate - rate) * at / length) : stage.Rate))
+            for (
+                double at = 0;
+                at < length;
+                at += 1 / Math.Max(100, stage.Ramps ? rate + ((stage.Rate - rate) * at / length) : stage.Rate)
+            )
+            {
                 yield return start + at;
+            }
+
             (start, rate) = (start + length, stage.Rate);
         }
     }
@@ -67,7 +84,10 @@ internal static class FixedRate
 
     private sealed class Line : IDisposable
     {
-        private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+        };
         private readonly byte[] _buffer = new byte[128 * 1024];
         private int _length;
 

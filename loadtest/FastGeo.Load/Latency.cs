@@ -13,15 +13,28 @@ internal static class Latency
         using var ours = new Contender(Contender.FastGeo, live).Ready();
         Array.ForEach([nginx, laneOff, ours], server => Throughput.Wrk(server, 16, rig));
 
-        var rate = (int)(Median(Enumerable.Range(0, rig.Brief ? 1 : 3).Select(_ => Throughput.Wrk(nginx, 1, rig).Rate)) / 2);
+        var rate = (int)(
+            Median(Enumerable.Range(0, rig.Brief ? 1 : 3).Select(_ => Throughput.Wrk(nginx, 1, rig).Rate)) / 2
+        );
         var steady = Plan.All(rig.Addresses, Rig.Token, rate, TimeSpan.FromSeconds(rig.Seconds))[0];
         Console.WriteLine($"{rate} requests a second, half of nginx's maximum.\n");
 
         // A tail differs far more from round to round than a mean does, so it takes more rounds.
-        var rounds = Enumerable.Range(0, rig.Brief ? 1 : 3 * rig.Rounds).Select(_ => new[] { ours, nginx, laneOff }.ToDictionary(server => server.Name, server => Checked(server, steady))).ToList();
+        var rounds = Enumerable
+            .Range(0, rig.Brief ? 1 : 3 * rig.Rounds)
+            .Select(_ =>
+                new[] { ours, nginx, laneOff }.ToDictionary(server => server.Name, server => Checked(server, steady))
+            )
+            .ToList();
         Rig.Header("server", "p50 ms", "p99 ms", "p99.9 ms", "p99, times nginx's");
         foreach (var name in rounds[0].Keys)
-            Print(name, rounds.ConvertAll(round => round[name]), Spread(rounds.Select(round => round[name].P99 / round[Contender.Nginx].P99)));
+        {
+            Print(
+                name,
+                rounds.ConvertAll(round => round[name]),
+                Spread(rounds.Select(round => round[name].P99 / round[Contender.Nginx].P99))
+            );
+        }
 
         // The disturbing client shares the server's core, so that it cannot hold up the measuring one.
         const string Curl = "taskset -c 0 curl -sS --noproxy '*' -o /dev/null -H \"X-API-Key: $2\"";
@@ -33,13 +46,24 @@ internal static class Latency
         ];
         foreach (var (name, command) in disturbances)
         {
-            var results = Enumerable.Range(0, rig.Brief ? 1 : 3).Select(_ =>
-            {
-                var disturbing = Task.Run(() => Rig.Shell($"while [ $SECONDS -le {rig.Seconds} ]; do {command}; done", ours.Url, Rig.Token, live, spare, rig.AddressFile));
-                var result = Checked(ours, steady);
-                disturbing.Wait();
-                return result;
-            });
+            var results = Enumerable
+                .Range(0, rig.Brief ? 1 : 3)
+                .Select(_ =>
+                {
+                    var disturbing = Task.Run(() =>
+                        Rig.Shell(
+                            $"while [ $SECONDS -le {rig.Seconds} ]; do {command}; done",
+                            ours.Url,
+                            Rig.Token,
+                            live,
+                            spare,
+                            rig.AddressFile
+                        )
+                    );
+                    var result = Checked(ours, steady);
+                    disturbing.Wait();
+                    return result;
+                });
             Print($"FastGeo during {name}", [.. results], "");
         }
 
@@ -53,8 +77,18 @@ internal static class Latency
         foreach (var plan in Plan.All(rig.Addresses, Rig.Token, 10_000, TimeSpan.FromSeconds(rig.Seconds)))
         {
             var result = FixedRate.Run(server.Port, plan);
-            Rig.Row(plan.Name, $"{result.Requests}", $"{result.Failures}", $"{result.P50:0.00}", $"{result.P99:0.00}", $"{result.P999:0.00}");
-            Rig.Require(Plan.Passes(result.Failures, rig.Brief ? 0 : result.P99), $"The {plan.Name} scenario is over its threshold.");
+            Rig.Row(
+                plan.Name,
+                $"{result.Requests}",
+                $"{result.Failures}",
+                $"{result.P50:0.00}",
+                $"{result.P99:0.00}",
+                $"{result.P999:0.00}"
+            );
+            Rig.Require(
+                Plan.Passes(result.Failures, rig.Brief ? 0 : result.P99),
+                $"The {plan.Name} scenario is over its threshold."
+            );
         }
     }
 
@@ -66,5 +100,11 @@ internal static class Latency
     }
 
     private static void Print(string name, List<FixedRate.Result> rounds, string ratio) =>
-        Rig.Row(name, Spread(rounds.Select(each => each.P50), "0.###"), Spread(rounds.Select(each => each.P99)), Spread(rounds.Select(each => each.P999)), ratio);
+        Rig.Row(
+            name,
+            Spread(rounds.Select(each => each.P50), "0.###"),
+            Spread(rounds.Select(each => each.P99)),
+            Spread(rounds.Select(each => each.P999)),
+            ratio
+        );
 }

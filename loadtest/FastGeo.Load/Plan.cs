@@ -5,18 +5,37 @@ namespace FastGeo.Load;
 /// <summary>One request, and what makes its answer right.</summary>
 internal sealed record Probe(string Target, string? Body, int Status, string Start, int Lines)
 {
-    public static Probe Lookup(string address, string token) => new($"/v1/lookup?ip={address}&apikey={token}", null, 200, $"{{\"ip\":\"{address}\"", 0);
+    public static Probe Lookup(string address, string token) =>
+        new($"/v1/lookup?ip={address}&apikey={token}", null, 200, $"{{\"ip\":\"{address}\"", 0);
 
-    public static Probe Refused(string address) => Lookup(address, "not-a-token-0123456789abcdef") with { Status = 401, Start = "{\"error\":\"Unauthorized\"" };
+    public static Probe Refused(string address) =>
+        Lookup(address, "not-a-token-0123456789abcdef") with
+        {
+            Status = 401,
+            Start = "{\"error\":\"Unauthorized\"",
+        };
 
-    public static Probe Bulk(string[] addresses, string token) => new($"/v1/lookup?apikey={token}", string.Join('\n', addresses), 200, $"{{\"ip\":\"{addresses[0]}\"", addresses.Length);
+    public static Probe Bulk(string[] addresses, string token) =>
+        new(
+            $"/v1/lookup?apikey={token}",
+            string.Join('\n', addresses),
+            200,
+            $"{{\"ip\":\"{addresses[0]}\"",
+            addresses.Length
+        );
 
     public bool Accepts(int status, ReadOnlySpan<byte> body) =>
-        status == Status && body.Length >= Start.Length && Ascii.Equals(body[..Start.Length], Start) && (Lines == 0 || body.Count((byte)'\n') == Lines);
+        status == Status
+        && body.Length >= Start.Length
+        && Ascii.Equals(body[..Start.Length], Start)
+        && (Lines == 0 || body.Count((byte)'\n') == Lines);
 
-    public byte[] ToBytes() => Encoding.ASCII.GetBytes(Body is null
-        ? $"GET {Target} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"
-        : $"POST {Target} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {Body.Length}\r\n\r\n{Body}");
+    public byte[] ToBytes() =>
+        Encoding.ASCII.GetBytes(
+            Body is null
+                ? $"GET {Target} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"
+                : $"POST {Target} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {Body.Length}\r\n\r\n{Body}"
+        );
 }
 
 /// <summary>A stretch of load: at a rate a second throughout, or rising to it from the rate before.</summary>
@@ -35,10 +54,19 @@ internal sealed record Plan(string Name, Stage[] Stages, Probe[] Probes)
             new("steady", [new(rate, duration)], lookups),
             new("ramp", [new(2 * rate, duration, Ramps: true)], lookups),
             new("spike", [new(rate / 2, duration), new(3 * rate, duration), new(rate / 2, duration)], lookups),
-            new("bulk", [new(Math.Max(1, rate / 100), duration)], [.. addresses.Chunk(100).Select(list => Probe.Bulk(list, token))]),
-            new("bad-tokens", [new(rate, duration)], [.. lookups.Select((lookup, i) => i % 10 == 0 ? Probe.Refused(addresses[i]) : lookup)]),
+            new(
+                "bulk",
+                [new(Math.Max(1, rate / 100), duration)],
+                [.. addresses.Chunk(100).Select(list => Probe.Bulk(list, token))]
+            ),
+            new(
+                "bad-tokens",
+                [new(rate, duration)],
+                [.. lookups.Select((lookup, i) => i % 10 == 0 ? Probe.Refused(addresses[i]) : lookup)]
+            ),
         ];
     }
 
-    public static bool Passes(long failures, double p99Milliseconds) => failures == 0 && p99Milliseconds <= MaxP99Milliseconds;
+    public static bool Passes(long failures, double p99Milliseconds) =>
+        failures == 0 && p99Milliseconds <= MaxP99Milliseconds;
 }

@@ -24,7 +24,12 @@ internal sealed record Rig(bool Brief, string[] Addresses)
     /// <summary>Runs a shell command to its end, with arguments as $1 and on, and returns its output.</summary>
     public static string Shell(string command, params string[] arguments)
     {
-        using var shell = Process.Start(new ProcessStartInfo("bash", ["-o", "pipefail", "-ec", command, "-", .. arguments]) { RedirectStandardOutput = true })!;
+        using var shell = Process.Start(
+            new ProcessStartInfo("bash", ["-o", "pipefail", "-ec", command, "-", .. arguments])
+            {
+                RedirectStandardOutput = true,
+            }
+        )!;
         var output = shell.StandardOutput.ReadToEnd();
         shell.WaitForExit();
         Require(shell.ExitCode == 0, $"This failed: {command}");

@@ -9,7 +9,10 @@ internal static partial class Variants
 
     public static void Run(Rig rig)
     {
-        var builds = Environment.GetEnvironmentVariable("FASTGEO_OTHER_BUILDS")?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? [];
+        var builds = Environment
+            .GetEnvironmentVariable("FASTGEO_OTHER_BUILDS")
+            ?.Split(':', StringSplitOptions.RemoveEmptyEntries)
+            ?? [];
         (string Name, string[] Launch, bool HugePages)[] variants =
         [
             ("as published", [Rig.Binary], true),
@@ -22,17 +25,30 @@ internal static partial class Variants
         // Pipelined, so that the kernel hides the least. Only with the lane off does a request allocate.
         foreach (var lane in new[] { Contender.FastGeo, Contender.LaneOff })
         {
-            using var servers = new Lineup(variants.Select(variant =>
-            {
-                AllowHugePages(variant.HugePages);
-                return new Contender(lane, launch: variant.Launch);
-            }));
+            using var servers = new Lineup(
+                variants.Select(variant =>
+                {
+                    AllowHugePages(variant.HugePages);
+                    return new Contender(lane, launch: variant.Launch);
+                })
+            );
             servers.ForEach(server => Throughput.Wrk(server, Depth, rig));
-            var rounds = Enumerable.Range(0, rig.Rounds).Select(_ => servers.ConvertAll(server => Throughput.Wrk(server, Depth, rig))).ToList();
+            var rounds = Enumerable
+                .Range(0, rig.Rounds)
+                .Select(_ => servers.ConvertAll(server => Throughput.Wrk(server, Depth, rig)))
+                .ToList();
 
             Rig.Header($"{lane}, {Depth} pipelined", "CPU µs a request", "times the first's", "resident MB");
             foreach (var (i, variant) in variants.Index())
-                Rig.Row(variant.Name, Spread(rounds.Select(round => round[i].Cpu), "0.0"), Spread(rounds.Select(round => round[i].Cpu / round[0].Cpu)), $"{rounds.Max(round => round[i].Megabytes):0}");
+            {
+                Rig.Row(
+                    variant.Name,
+                    Spread(rounds.Select(round => round[i].Cpu), "0.0"),
+                    Spread(rounds.Select(round => round[i].Cpu / round[0].Cpu)),
+                    $"{rounds.Max(round => round[i].Megabytes):0}"
+                );
+            }
+
             Console.WriteLine();
         }
     }

@@ -12,7 +12,8 @@ internal static class Archives
 
     public static bool IsTar(ReadOnlySpan<byte> head) => head.Length > 262 && head[257..].StartsWith("ustar"u8);
 
-    public static bool IsZip(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+    public static bool IsZip(ReadOnlySpan<byte> head) =>
+        head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
 
     /// <summary>The first entry that has content and a database's name, or null.</summary>
     public static TarEntry? FirstDatabaseIn(TarReader archive)
@@ -21,8 +22,14 @@ internal static class Archives
         {
             // A hidden name is a leftover, such as the "._name" resource fork that macOS packs beside each file.
             var name = Path.GetFileName(entry.Name);
-            if (entry.DataStream is not null && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase) && !name.StartsWith('.'))
+            if (
+                entry.DataStream is not null
+                && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase)
+                && !name.StartsWith('.')
+            )
+            {
                 return entry;
+            }
         }
 
         return null;

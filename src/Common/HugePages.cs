@@ -6,7 +6,8 @@ namespace FastGeo.Common;
 /// <summary>Huge pages, which spare reads all over a large table their TLB misses.</summary>
 internal static partial class HugePages
 {
-    private const int PageSize = 2 << 20, Advice = 14;
+    private const int PageSize = 2 << 20,
+        Advice = 14;
 
     /// <summary>An array that is not cleared and never moves. Pages of it that are never written cost no memory.</summary>
     public static ArraySegment<T> Array<T>(int length)

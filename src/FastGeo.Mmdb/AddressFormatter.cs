@@ -11,7 +11,8 @@ internal static class AddressFormatter
     private static readonly ulong[] Parts = [.. Enumerable.Range(0, 256).Select(Part)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Format(MmdbAddress address, Span<byte> text) => address.IsIPv6 ? FormatIPv6(address, text) : FormatIPv4((uint)(address.High >> 32), text);
+    public static int Format(MmdbAddress address, Span<byte> text) =>
+        address.IsIPv6 ? FormatIPv6(address, text) : FormatIPv4((uint)(address.High >> 32), text);
 
     private static int FormatIPv4(uint bits, Span<byte> text)
     {
@@ -36,7 +37,8 @@ internal static class AddressFormatter
         }
 
         // The gap is the first of the longest runs of two or more zero groups.
-        int gapStart = -1, gapLength = 1;
+        int gapStart = -1,
+            gapLength = 1;
         for (int index = 0, run = 0; index < 8; index++)
         {
             run = Group(address, index) == 0 ? run + 1 : 0;
@@ -66,16 +68,17 @@ internal static class AddressFormatter
         return length;
     }
 
-    private static uint Group(MmdbAddress address, int index) => (ushort)((index < 4 ? address.High : address.Low) >> (48 - (16 * (index & 3))));
+    private static uint Group(MmdbAddress address, int index) =>
+        (ushort)((index < 4 ? address.High : address.Low) >> (48 - (16 * (index & 3))));
 
     private static ulong Part(int number)
     {
-        ulong text = '.', length = 1;
+        ulong text = '.',
+            length = 1;
         do
         {
             (text, length) = ((text << 8) | (uint)('0' + (number % 10)), length + 1);
-        }
-        while ((number /= 10) > 0);
+        } while ((number /= 10) > 0);
         return (length << 32) | text;
     }
 }

@@ -11,14 +11,17 @@ internal static class AddressParser
     private const string Range = "This is a CIDR range; give a single address.";
     private const string HostName = "This looks like a host name; give an IP address, as names are never resolved.";
     private const string Hexadecimal = "An IPv4 address is written in decimal, not hexadecimal.";
-    private const string LeadingZero = "A part of this IPv4 address has a leading zero, which some programs read as octal.";
+    private const string LeadingZero =
+        "A part of this IPv4 address has a leading zero, which some programs read as octal.";
     private const string FourParts = "An IPv4 address has four parts, such as 192.0.2.1.";
     private const string PartTooLarge = "A part of this IPv4 address is above 255.";
     private const string BadPort = "The port after the address is not a number from 0 to 65535.";
-    private const string BadIPv6 = "An IPv6 address has eight groups of up to four hex digits, or fewer around one \"::\".";
+    private const string BadIPv6 =
+        "An IPv6 address has eight groups of up to four hex digits, or fewer around one \"::\".";
 
-    private static readonly SearchValues<byte> NameBytes =
-        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_"u8);
+    private static readonly SearchValues<byte> NameBytes = SearchValues.Create(
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_"u8
+    );
 
     public static string? Parse(ReadOnlySpan<byte> text, out MmdbAddress address)
     {
@@ -54,8 +57,15 @@ internal static class AddressParser
         string? problem = null;
         if (text.Contains((byte)':'))
         {
-            if (text.IndexOf((byte)'%') is > 0 and var zone && zone < text.Length - 1 && !text[(zone + 1)..].ContainsAnyExcept(NameBytes))
+            if (
+                text.IndexOf((byte)'%') is > 0 and var zone
+                && zone < text.Length - 1
+                && !text[(zone + 1)..].ContainsAnyExcept(NameBytes)
+            )
+            {
                 text = text[..zone];
+            }
+
             problem = TryParseIPv6(text, out address) ? null : BadIPv6;
         }
         else if (TryParseIPv4(text, out var bits))
@@ -67,7 +77,12 @@ internal static class AddressParser
             problem = WhyNotIPv4(text);
         }
 
-        return problem ?? (port.IsEmpty || (port[0] == ':' && IsDecimal(port[1..]) && ushort.TryParse(port[1..], out _)) ? null : BadPort);
+        return problem
+            ?? (
+                port.IsEmpty || (port[0] == ':' && IsDecimal(port[1..]) && ushort.TryParse(port[1..], out _))
+                    ? null
+                    : BadPort
+            );
     }
 
     private static bool TryParseIPv4(ReadOnlySpan<byte> text, out uint bits)
@@ -77,7 +92,8 @@ internal static class AddressParser
 
         bits = 0;
         uint part = 0;
-        int digits = 0, dots = 0;
+        int digits = 0,
+            dots = 0;
         foreach (var next in text)
         {
             if (next == '.' && digits > 0)
@@ -99,8 +115,11 @@ internal static class AddressParser
     private static bool TryParseIPv6(ReadOnlySpan<byte> text, out MmdbAddress address)
     {
         address = default;
-        UInt128 beforeGap = 0, bits = 0;
-        int groups = 0, gapAt = -1, at = 0;
+        UInt128 beforeGap = 0,
+            bits = 0;
+        int groups = 0,
+            gapAt = -1,
+            at = 0;
         if (text.StartsWith("::"u8))
             (gapAt, at) = (0, 2);
 
@@ -141,8 +160,15 @@ internal static class AddressParser
     {
         if (text.IsEmpty || text.ContainsAnyExcept(NameBytes))
             return NotAnAddress;
-        if (text.StartsWith("0x"u8) || text.StartsWith("0X"u8) || (char.IsAsciiDigit((char)text[0]) && text.IndexOf(".0x"u8) > 0))
+        if (
+            text.StartsWith("0x"u8)
+            || text.StartsWith("0X"u8)
+            || (char.IsAsciiDigit((char)text[0]) && text.IndexOf(".0x"u8) > 0)
+        )
+        {
             return Hexadecimal;
+        }
+
         if (text.ContainsAnyInRange((byte)'A', (byte)'z'))
             return text.Contains((byte)'.') || text.SequenceEqual("localhost"u8) ? HostName : NotAnAddress;
         if (text.Count((byte)'.') != 3)
@@ -159,15 +185,26 @@ internal static class AddressParser
         return PartTooLarge;
     }
 
-    private static bool IsDecimal(ReadOnlySpan<byte> text) => !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    private static bool IsDecimal(ReadOnlySpan<byte> text) =>
+        !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
     // Text pasted from a page or a spreadsheet often ends in a no-break space, so all of Unicode's spaces count.
     private static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text)
     {
-        while (Rune.DecodeFromUtf8(text, out var first, out var size) == OperationStatus.Done && Rune.IsWhiteSpace(first))
+        while (
+            Rune.DecodeFromUtf8(text, out var first, out var size) == OperationStatus.Done && Rune.IsWhiteSpace(first)
+        )
+        {
             text = text[size..];
-        while (Rune.DecodeLastFromUtf8(text, out var last, out var size) == OperationStatus.Done && Rune.IsWhiteSpace(last))
+        }
+
+        while (
+            Rune.DecodeLastFromUtf8(text, out var last, out var size) == OperationStatus.Done && Rune.IsWhiteSpace(last)
+        )
+        {
             text = text[..^size];
+        }
+
         return text;
     }
 }

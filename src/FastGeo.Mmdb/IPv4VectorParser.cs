@@ -16,7 +16,10 @@ internal static class IPv4VectorParser
 
     // One entry for each of the 81 combinations of part lengths. A shuffle puts each part's digits, aligned right,
     // in the first three bytes of its own 32-bit lane. A minimum is the least value that has no leading zero.
-    private static readonly (Vector128<byte> Shuffle, Vector128<int> Minimum)[] Layouts = [.. Enumerable.Range(0, 81).Select(Layout)];
+    private static readonly (Vector128<byte> Shuffle, Vector128<int> Minimum)[] Layouts =
+    [
+        .. Enumerable.Range(0, 81).Select(Layout),
+    ];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool CanParse(ReadOnlySpan<byte> text) => Ssse3.IsSupported && text.Length is >= 8 and <= 15;
@@ -35,15 +38,26 @@ internal static class IPv4VectorParser
         var first = BitOperations.TrailingZeroCount(dots);
         var second = BitOperations.TrailingZeroCount(dots &= dots - 1);
         var third = BitOperations.TrailingZeroCount(dots &= dots - 1);
-        uint a = (uint)(first - 1), b = (uint)(second - first - 2), c = (uint)(third - second - 2), d = (uint)(text.Length - third - 2);
+        uint a = (uint)(first - 1),
+            b = (uint)(second - first - 2),
+            c = (uint)(third - second - 2),
+            d = (uint)(text.Length - third - 2);
         if ((dots & (dots - 1)) != 0 || a > 2 || b > 2 || c > 2 || d > 2)
             return false;
 
         ref readonly var layout = ref Layouts[(a * 27) + (b * 9) + (c * 3) + d];
-        var pairs = Ssse3.MultiplyAddAdjacent(Ssse3.Shuffle(digits, layout.Shuffle), Vector128.Create(100, 10, 1, 0, 100, 10, 1, 0, 100, 10, 1, 0, 100, 10, 1, (sbyte)0));
+        var pairs = Ssse3.MultiplyAddAdjacent(
+            Ssse3.Shuffle(digits, layout.Shuffle),
+            Vector128.Create(100, 10, 1, 0, 100, 10, 1, 0, 100, 10, 1, 0, 100, 10, 1, (sbyte)0)
+        );
         var parts = Sse2.MultiplyAddAdjacent(pairs, Vector128.Create((short)1));
-        if ((Vector128.GreaterThan(parts, Vector128.Create(255)) | Vector128.LessThan(parts, layout.Minimum)) != Vector128<int>.Zero)
+        if (
+            (Vector128.GreaterThan(parts, Vector128.Create(255)) | Vector128.LessThan(parts, layout.Minimum))
+            != Vector128<int>.Zero
+        )
+        {
             return false;
+        }
 
         bits = Ssse3.Shuffle(parts.AsByte(), Vector128.Create(0x00_04_08_0Cu).AsByte()).AsUInt32().ToScalar();
         return true;
@@ -57,7 +71,12 @@ internal static class IPv4VectorParser
         for (int part = 0, at = 0, weight = 27; part < 4; part++, at++, weight /= 3)
         {
             var length = (index / weight % 3) + 1;
-            minimum[part] = length switch { 1 => 0, 2 => 10, _ => 100 };
+            minimum[part] = length switch
+            {
+                1 => 0,
+                2 => 10,
+                _ => 100,
+            };
             for (var digit = 3 - length; digit < 3; digit++)
                 shuffle[(part * 4) + digit] = (byte)at++;
         }

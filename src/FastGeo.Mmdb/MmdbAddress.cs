@@ -17,12 +17,17 @@ public readonly record struct MmdbAddress
 
     /// <summary>Reads 4 or 16 bytes in network order.</summary>
     /// <exception cref="MmdbAddressException">There are neither 4 nor 16 bytes.</exception>
-    public MmdbAddress(ReadOnlySpan<byte> bytes) => this = bytes.Length switch
-    {
-        4 => FromIPv4(BinaryPrimitives.ReadUInt32BigEndian(bytes)),
-        16 => new(BinaryPrimitives.ReadUInt64BigEndian(bytes), BinaryPrimitives.ReadUInt64BigEndian(bytes[8..]), true),
-        _ => throw new MmdbAddressException($"An IP address has 4 or 16 bytes, not {bytes.Length}."),
-    };
+    public MmdbAddress(ReadOnlySpan<byte> bytes) =>
+        this = bytes.Length switch
+        {
+            4 => FromIPv4(BinaryPrimitives.ReadUInt32BigEndian(bytes)),
+            16 => new(
+                BinaryPrimitives.ReadUInt64BigEndian(bytes),
+                BinaryPrimitives.ReadUInt64BigEndian(bytes[8..]),
+                true
+            ),
+            _ => throw new MmdbAddressException($"An IP address has 4 or 16 bytes, not {bytes.Length}."),
+        };
 
     /// <summary>Converts an <see cref="IPAddress"/>, dropping its zone.</summary>
     public MmdbAddress(IPAddress address)
@@ -52,11 +57,18 @@ public readonly record struct MmdbAddress
     /// <param name="utf8">The text.</param>
     /// <param name="address">The address, on success.</param>
     /// <param name="problem">A sentence that names the cause, on failure. It never quotes the text.</param>
-    public static bool TryParse(ReadOnlySpan<byte> utf8, out MmdbAddress address, [NotNullWhen(false)] out string? problem) =>
-        (problem = AddressParser.Parse(utf8, out address)) is null;
+    public static bool TryParse(
+        ReadOnlySpan<byte> utf8,
+        out MmdbAddress address,
+        [NotNullWhen(false)] out string? problem
+    ) => (problem = AddressParser.Parse(utf8, out address)) is null;
 
     /// <inheritdoc cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/>
-    public static bool TryParse(ReadOnlySpan<char> text, out MmdbAddress address, [NotNullWhen(false)] out string? problem)
+    public static bool TryParse(
+        ReadOnlySpan<char> text,
+        out MmdbAddress address,
+        [NotNullWhen(false)] out string? problem
+    )
     {
         Span<byte> utf8 = stackalloc byte[256];
         if (Encoding.UTF8.TryGetBytes(text.Trim(), utf8, out var length))

@@ -17,7 +17,12 @@ public sealed class MmdbBinding<T>
     // An offset has one slot, and the latest object to want a slot takes it.
     private readonly Entry?[] _cache;
 
-    internal MmdbBinding(MmdbReader reader, DataSection data, Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> decode, MmdbBindingOptions options)
+    internal MmdbBinding(
+        MmdbReader reader,
+        DataSection data,
+        Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> decode,
+        MmdbBindingOptions options
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(options.CacheSize);
         (_reader, _data, _decode) = (reader, data, decode);
@@ -40,7 +45,9 @@ public sealed class MmdbBinding<T>
 
     /// <summary>Decodes any value of the reader, such as one part of a record. It has no address or network to inject.</summary>
     public T Decode(MmdbValue value) =>
-        value.Exists ? Decode(value, null) : throw new MmdbTypeException(value.Path, $"There is no value to decode to {typeof(T).Name}.");
+        value.Exists
+            ? Decode(value, null)
+            : throw new MmdbTypeException(value.Path, $"There is no value to decode to {typeof(T).Name}.");
 
     /// <summary>Lists networks as <see cref="MmdbReader.Networks"/> does, with their records decoded.</summary>
     public IEnumerable<(IPNetwork Network, T Record)> Networks(IPNetwork? within = null, bool includeAliases = false) =>

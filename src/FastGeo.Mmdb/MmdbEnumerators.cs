@@ -4,17 +4,21 @@ using FastGeo.Mmdb.Data;
 namespace FastGeo.Mmdb;
 
 /// <summary>The entries of a map. A <c>foreach</c> over it allocates nothing; each key is a string value.</summary>
-public struct MmdbMapEnumerator : IEnumerable<KeyValuePair<MmdbValue, MmdbValue>>, IEnumerator<KeyValuePair<MmdbValue, MmdbValue>>
+public struct MmdbMapEnumerator
+    : IEnumerable<KeyValuePair<MmdbValue, MmdbValue>>,
+        IEnumerator<KeyValuePair<MmdbValue, MmdbValue>>
 {
     private readonly MmdbValue _map;
     private readonly Field _field;
-    private long _key, _value;
+    private long _key,
+        _value;
     private int _ordinal;
 
     internal MmdbMapEnumerator(MmdbValue map, Field field) => (_map, _field, _ordinal) = (map, field, -1);
 
     /// <inheritdoc/>
-    public readonly KeyValuePair<MmdbValue, MmdbValue> Current => new(_map.Child(_key, _ordinal), _map.Child(_value, _ordinal));
+    public readonly KeyValuePair<MmdbValue, MmdbValue> Current =>
+        new(_map.Child(_key, _ordinal), _map.Child(_value, _ordinal));
 
     readonly object IEnumerator.Current => Current;
 
@@ -31,15 +35,15 @@ public struct MmdbMapEnumerator : IEnumerable<KeyValuePair<MmdbValue, MmdbValue>
         return true;
     }
 
-    readonly IEnumerator<KeyValuePair<MmdbValue, MmdbValue>> IEnumerable<KeyValuePair<MmdbValue, MmdbValue>>.GetEnumerator() => GetEnumerator();
+    readonly IEnumerator<KeyValuePair<MmdbValue, MmdbValue>> IEnumerable<
+        KeyValuePair<MmdbValue, MmdbValue>
+    >.GetEnumerator() => GetEnumerator();
 
     readonly IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     void IEnumerator.Reset() => _ordinal = -1;
 
-    readonly void IDisposable.Dispose()
-    {
-    }
+    readonly void IDisposable.Dispose() { }
 }
 
 /// <summary>The items of an array. A <c>foreach</c> over it allocates nothing.</summary>
@@ -75,7 +79,5 @@ public struct MmdbArrayEnumerator : IEnumerable<MmdbValue>, IEnumerator<MmdbValu
 
     void IEnumerator.Reset() => _ordinal = -1;
 
-    readonly void IDisposable.Dispose()
-    {
-    }
+    readonly void IDisposable.Dispose() { }
 }

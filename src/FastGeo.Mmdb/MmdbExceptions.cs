@@ -4,9 +4,7 @@ namespace FastGeo.Mmdb;
 public sealed class MmdbFormatException : Exception
 {
     internal MmdbFormatException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
     internal MmdbFormatException(long position, string fault, Exception? cause = null)
         : base($"The database is damaged at byte {position}: {fault}.", cause) => (Position, Fault) = (position, fault);
@@ -31,16 +29,12 @@ public sealed class MmdbTypeException : Exception
 public sealed class MmdbAddressException : FormatException
 {
     internal MmdbAddressException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }
 
 /// <summary>An IPv6 address or prefix was given to a file that holds only IPv4.</summary>
 public sealed class MmdbAddressFamilyException : ArgumentException
 {
     internal MmdbAddressFamilyException(MmdbAddress address)
-        : base($"{address} is an IPv6 address, and this database holds only IPv4.")
-    {
-    }
+        : base($"{address} is an IPv6 address, and this database holds only IPv4.") { }
 }

@@ -16,16 +16,23 @@ public sealed class MmdbMetadata
         var raw = Raw;
         raw.EnumerateMap();
         BinaryFormatMajorVersion = Required("binary_format_major_version").GetInteger<int>();
-        BinaryFormatMinorVersion = raw["binary_format_minor_version"] is { Exists: true } minor ? minor.GetInteger<int>() : 0;
+        BinaryFormatMinorVersion = raw["binary_format_minor_version"] is { Exists: true } minor
+            ? minor.GetInteger<int>()
+            : 0;
         NodeCount = Required("node_count").GetInteger<uint>();
         RecordSize = Required("record_size").GetInteger<int>();
         IPVersion = Required("ip_version").GetInteger<int>();
         BuildEpoch = Required("build_epoch").GetInteger<ulong>();
         DatabaseType = Required("database_type").GetString();
         Languages = [.. raw["languages"].EnumerateArray().Select(language => language.GetString())];
-        Description = raw["description"].EnumerateMap().Select(entry => (Key: entry.Key.GetString(), Value: entry.Value.GetString())).DistinctBy(entry => entry.Key).ToDictionary();
+        Description = raw["description"]
+            .EnumerateMap()
+            .Select(entry => (Key: entry.Key.GetString(), Value: entry.Value.GetString()))
+            .DistinctBy(entry => entry.Key)
+            .ToDictionary();
 
-        MmdbValue Required(string key) => raw[key] is { Exists: true } value ? value : throw section.Damaged(0, $"the metadata has no {key}");
+        MmdbValue Required(string key) =>
+            raw[key] is { Exists: true } value ? value : throw section.Damaged(0, $"the metadata has no {key}");
     }
 
     /// <summary>The major version of the file format, which is always 2.</summary>
@@ -38,7 +45,10 @@ public sealed class MmdbMetadata
     public ulong BuildEpoch { get; }
 
     /// <summary>When the file was built. A time past the year 9999 reads as the end of that year.</summary>
-    public DateTimeOffset BuildTime => DateTimeOffset.FromUnixTimeSeconds((long)Math.Min(BuildEpoch, (ulong)DateTimeOffset.MaxValue.ToUnixTimeSeconds()));
+    public DateTimeOffset BuildTime =>
+        DateTimeOffset.FromUnixTimeSeconds(
+            (long)Math.Min(BuildEpoch, (ulong)DateTimeOffset.MaxValue.ToUnixTimeSeconds())
+        );
 
     /// <summary>The vendor's name for the shape of the records, such as <c>GeoLite2-City</c>.</summary>
     public string DatabaseType { get; }
@@ -71,7 +81,23 @@ public sealed class MmdbMetadata
 
     internal long MarkerPosition { get; }
 
-    private static ReadOnlySpan<byte> Marker => [0xAB, 0xCD, 0xEF, (byte)'M', (byte)'a', (byte)'x', (byte)'M', (byte)'i', (byte)'n', (byte)'d', (byte)'.', (byte)'c', (byte)'o', (byte)'m'];
+    private static ReadOnlySpan<byte> Marker =>
+        [
+            0xAB,
+            0xCD,
+            0xEF,
+            (byte)'M',
+            (byte)'a',
+            (byte)'x',
+            (byte)'M',
+            (byte)'i',
+            (byte)'n',
+            (byte)'d',
+            (byte)'.',
+            (byte)'c',
+            (byte)'o',
+            (byte)'m',
+        ];
 
     internal static MmdbMetadata Read(ByteSource source)
     {
@@ -94,20 +120,38 @@ public sealed class MmdbMetadata
         }
         catch (MmdbFormatException fault)
         {
-            throw new MmdbFormatException(start + fault.Position.GetValueOrDefault(), $"{fault.Fault} (the metadata is cut short or damaged)", fault);
+            throw new MmdbFormatException(
+                start + fault.Position.GetValueOrDefault(),
+                $"{fault.Fault} (the metadata is cut short or damaged)",
+                fault
+            );
         }
         catch (MmdbTypeException fault)
         {
-            throw new MmdbFormatException(start, $"the metadata{(fault.Path.Length > 0 ? $"'s {fault.Path}" : "")} has the wrong type", fault);
+            throw new MmdbFormatException(
+                start,
+                $"the metadata{(fault.Path.Length > 0 ? $"'s {fault.Path}" : "")} has the wrong type",
+                fault
+            );
         }
     }
 
-    private MmdbMetadata Checked() => this switch
-    {
-        { BinaryFormatMajorVersion: not 2 } => throw Section.Damaged(0, $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read"),
-        { RecordSize: not (24 or 28 or 32) } => throw Section.Damaged(0, $"record_size is {RecordSize}, not 24, 28 or 32"),
-        { IPVersion: not (4 or 6) } => throw Section.Damaged(0, $"ip_version is {IPVersion}, not 4 or 6"),
-        _ when SearchTreeSize + SearchTree.SeparatorLength > MarkerPosition => throw Section.Damaged(0, $"a tree of {NodeCount} nodes does not fit in the file"),
-        _ => this,
-    };
+    private MmdbMetadata Checked() =>
+        this switch
+        {
+            { BinaryFormatMajorVersion: not 2 } => throw Section.Damaged(
+                0,
+                $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read"
+            ),
+            { RecordSize: not (24 or 28 or 32) } => throw Section.Damaged(
+                0,
+                $"record_size is {RecordSize}, not 24, 28 or 32"
+            ),
+            { IPVersion: not (4 or 6) } => throw Section.Damaged(0, $"ip_version is {IPVersion}, not 4 or 6"),
+            _ when SearchTreeSize + SearchTree.SeparatorLength > MarkerPosition => throw Section.Damaged(
+                0,
+                $"a tree of {NodeCount} nodes does not fit in the file"
+            ),
+            _ => this,
+        };
 }

@@ -99,7 +99,11 @@ public sealed class MmdbReader : IDisposable
     public MmdbValue ValueAt(long offset)
     {
         ObjectDisposedException.ThrowIf(_tree is null, this);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((ulong)offset, (ulong)Math.Min(_data.Length, 1L << 32), nameof(offset));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+            (ulong)offset,
+            (ulong)Math.Min(_data.Length, 1L << 32),
+            nameof(offset)
+        );
         return new(_data, (uint)offset);
     }
 
@@ -120,7 +124,7 @@ public sealed class MmdbReader : IDisposable
 
         IEnumerable<MmdbResult> Enumerate()
         {
-            for (var walk = new NetworkWalk(Tree, prefix, includeAliases); walk.TryNext(out var next);)
+            for (var walk = new NetworkWalk(Tree, prefix, includeAliases); walk.TryNext(out var next); )
             {
                 _data.Source.ThrowIfClosed();
                 yield return next;
@@ -137,7 +141,12 @@ public sealed class MmdbReader : IDisposable
         where TRecord : class
     {
         ArgumentNullException.ThrowIfNull(convert);
-        return new(this, _data, (decoder, value, result) => convert(decoder.Decode<TRecord>(value, result)), options ?? new());
+        return new(
+            this,
+            _data,
+            (decoder, value, result) => convert(decoder.Decode<TRecord>(value, result)),
+            options ?? new()
+        );
     }
 
     /// <summary>Checks the separator, the search tree and every record. Opening has checked the metadata.</summary>
@@ -149,7 +158,13 @@ public sealed class MmdbReader : IDisposable
         var tree = Tree;
         var separator = _data.Source.ToArray(Metadata.SearchTreeSize, SearchTree.SeparatorLength);
         if (separator.AsSpan().IndexOfAnyExcept((byte)0) is >= 0 and var index)
-            throw new MmdbFormatException(Metadata.SearchTreeSize + index, "the separator between the search tree and the data is not all zeros");
+        {
+            throw new MmdbFormatException(
+                Metadata.SearchTreeSize + index,
+                "the separator between the search tree and the data is not all zeros"
+            );
+        }
+
         new TreeVerifier(tree, new(_data), progress, cancellationToken).Verify();
     }
 

@@ -18,10 +18,12 @@ public readonly partial struct MmdbValue
     public bool TryCopyString(Span<byte> utf8, out int written) => TryCopy(MmdbKind.String, utf8, out written);
 
     /// <summary>Copies bytes without allocating. False also if they do not fit; see <see cref="Length"/>.</summary>
-    public bool TryCopyBytes(Span<byte> destination, out int written) => TryCopy(MmdbKind.Bytes, destination, out written);
+    public bool TryCopyBytes(Span<byte> destination, out int written) =>
+        TryCopy(MmdbKind.Bytes, destination, out written);
 
     /// <summary>Whether this is a string with exactly this UTF-8 text. Allocates nothing.</summary>
-    public bool ValueEquals(ReadOnlySpan<byte> utf8) => Field is { Kind: MmdbKind.String } field && _data!.PayloadEquals(field, utf8);
+    public bool ValueEquals(ReadOnlySpan<byte> utf8) =>
+        Field is { Kind: MmdbKind.String } field && _data!.PayloadEquals(field, utf8);
 
     /// <summary>Reads a boolean.</summary>
     public bool TryGetBoolean(out bool value)
@@ -43,7 +45,12 @@ public readonly partial struct MmdbValue
     public bool TryGetDouble(out double value)
     {
         var field = Field;
-        value = field.Kind switch { MmdbKind.Double => _data!.GetDouble(field), MmdbKind.Float => _data!.GetSingle(field), _ => 0 };
+        value = field.Kind switch
+        {
+            MmdbKind.Double => _data!.GetDouble(field),
+            MmdbKind.Float => _data!.GetSingle(field),
+            _ => 0,
+        };
         return field.Kind is MmdbKind.Double or MmdbKind.Float;
     }
 

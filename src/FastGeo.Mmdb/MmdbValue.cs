@@ -18,7 +18,8 @@ public readonly partial struct MmdbValue
 
     internal MmdbValue(DataSection data, uint offset) => (_data, _position, _trail) = (data, offset, new(offset, 0, 0));
 
-    private MmdbValue(DataSection? data, long position, Trail trail) => (_data, _position, _trail) = (data, position, trail);
+    private MmdbValue(DataSection? data, long position, Trail trail) =>
+        (_data, _position, _trail) = (data, position, trail);
 
     /// <summary>Whether there is a value here.</summary>
     public bool Exists => _data is not null && _position >= 0;
@@ -33,7 +34,10 @@ public readonly partial struct MmdbValue
     public long Offset => Exists ? _data!.Target(_position) : -1;
 
     /// <summary>The entries of a map or array, the bytes of a string or of bytes, and otherwise 0.</summary>
-    public int Length => Field is { Kind: MmdbKind.Map or MmdbKind.Array or MmdbKind.String or MmdbKind.Bytes } sized ? (int)sized.Size : 0;
+    public int Length =>
+        Field is { Kind: MmdbKind.Map or MmdbKind.Array or MmdbKind.String or MmdbKind.Bytes } sized
+            ? (int)sized.Size
+            : 0;
 
     internal DataSection? Data => _data;
 
@@ -57,17 +61,24 @@ public readonly partial struct MmdbValue
         {
             ArgumentNullException.ThrowIfNull(key);
             Span<byte> utf8 = stackalloc byte[128];
-            return Encoding.UTF8.TryGetBytes(key, utf8, out var length) ? this[utf8[..length]] : this[Encoding.UTF8.GetBytes(key)];
+            return Encoding.UTF8.TryGetBytes(key, utf8, out var length)
+                ? this[utf8[..length]]
+                : this[Encoding.UTF8.GetBytes(key)];
         }
     }
 
     /// <summary>The value under a UTF-8 key, or none if this is not a map that has it.</summary>
     public MmdbValue this[ReadOnlySpan<byte> utf8Key] =>
-        Field is { Kind: MmdbKind.Map } map && _data!.Find(map, utf8Key, PathStep.HeadOf(utf8Key), out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
+        Field is { Kind: MmdbKind.Map } map
+        && _data!.Find(map, utf8Key, PathStep.HeadOf(utf8Key), out var ordinal) is >= 0 and var position
+            ? Child(position, ordinal)
+            : Missing;
 
     /// <summary>The item at an index, or none if this is not an array that has it. A negative index counts from the end.</summary>
     public MmdbValue this[int index] =>
-        Field is { Kind: MmdbKind.Array } array && _data!.Find(array, index, out var ordinal) is >= 0 and var position ? Child(position, ordinal) : Missing;
+        Field is { Kind: MmdbKind.Array } array && _data!.Find(array, index, out var ordinal) is >= 0 and var position
+            ? Child(position, ordinal)
+            : Missing;
 
     /// <summary>The value at the end of a path, or none.</summary>
     public MmdbValue this[MmdbPath path]
@@ -83,8 +94,10 @@ public readonly partial struct MmdbValue
             foreach (ref readonly var step in path.Steps.AsSpan())
             {
                 var (container, ordinal) = (data.Resolve(position), 0);
-                position = container.Kind == MmdbKind.Map ? data.Find(container, step.Key, step.Head, out ordinal)
-                    : container.Kind == MmdbKind.Array && step.Index is { } index ? data.Find(container, index, out ordinal)
+                position =
+                    container.Kind == MmdbKind.Map ? data.Find(container, step.Key, step.Head, out ordinal)
+                    : container.Kind == MmdbKind.Array && step.Index is { } index
+                        ? data.Find(container, index, out ordinal)
                     : -1;
                 if (position < 0)
                     break;
@@ -151,17 +164,21 @@ public readonly partial struct MmdbValue
         return new(_data, position, _trail.Into(ordinal));
     }
 
-    private Field Require(MmdbKind kind) => Field is var field && field.Kind == kind ? field : throw WrongType(kind.ToString());
+    private Field Require(MmdbKind kind) =>
+        Field is var field && field.Kind == kind ? field : throw WrongType(kind.ToString());
 
     private MmdbTypeException WrongType(string wanted)
     {
         var path = Path;
         var place = path.Length == 0 ? "the record" : $"\"{path}\"";
-        return new(path, this switch
-        {
-            { _data: null } => $"There is no record, so there is no {wanted} to read.",
-            { Exists: false } => $"The key or index asked for is not in {place}, so there is no {wanted} to read.",
-            _ => $"The value of {place} is of type {Kind}, and cannot be read as {wanted}.",
-        });
+        return new(
+            path,
+            this switch
+            {
+                { _data: null } => $"There is no record, so there is no {wanted} to read.",
+                { Exists: false } => $"The key or index asked for is not in {place}, so there is no {wanted} to read.",
+                _ => $"The value of {place} is of type {Kind}, and cannot be read as {wanted}.",
+            }
+        );
     }
 }

@@ -6,7 +6,8 @@ internal static class Embedded
     public static string[] Names => typeof(Embedded).Assembly.GetManifestResourceNames();
 
     public static Stream Open(string name) =>
-        typeof(Embedded).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not built in.");
+        typeof(Embedded).Assembly.GetManifestResourceStream(name)
+        ?? throw new InvalidOperationException($"{name} is not built in.");
 
     public static byte[] Read(string name)
     {

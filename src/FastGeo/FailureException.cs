@@ -4,7 +4,8 @@ namespace FastGeo;
 internal class FailureException(string message, Exception? cause = null) : Exception(message, cause)
 {
     /// <summary>Whether an exception is one that the file system raises in the ordinary course of things. .NET reports a file that hits its size limit as an argument out of range.</summary>
-    public static bool IsFileFault(Exception fault) => fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+    public static bool IsFileFault(Exception fault) =>
+        fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
     /// <summary>Whether an exception's message is all that a user needs.</summary>
     public static bool IsExpected(Exception fault) => fault is FailureException || IsFileFault(fault);

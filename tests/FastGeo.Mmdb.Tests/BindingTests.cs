@@ -10,8 +10,17 @@ public sealed class BindingTests : IDisposable
 
     public BindingTests()
     {
-        var record = new Map { ["name"] = "Oslo", ["kind"] = "Cable", ["part"] = new Map { ["name"] = "Oslo" } };
-        _path = new DatabaseWriter().Add("1.0.0.0/24", record).Add("2.0.0.0/8", record).Add("3.0.0.0/8", new Map { ["name"] = 5u }).Save(_folder["db.mmdb"]);
+        var record = new Map
+        {
+            ["name"] = "Oslo",
+            ["kind"] = "Cable",
+            ["part"] = new Map { ["name"] = "Oslo" },
+        };
+        _path = new DatabaseWriter()
+            .Add("1.0.0.0/24", record)
+            .Add("2.0.0.0/8", record)
+            .Add("3.0.0.0/8", new Map { ["name"] = 5u })
+            .Save(_folder["db.mmdb"]);
     }
 
     internal enum Kind
@@ -30,7 +39,10 @@ public sealed class BindingTests : IDisposable
     {
         using var reader = Oracle.Open(_path, mode);
         Assert.Equal(new Named("Oslo", null), reader.Bind<Named>().Find("1.0.0.1"));
-        Assert.Equal(new Settable { Name = "Oslo", Absent = "kept" }, reader.Bind<Settable>().Find(IPAddress.Parse("2.2.2.2")));
+        Assert.Equal(
+            new Settable { Name = "Oslo", Absent = "kept" },
+            reader.Bind<Settable>().Find(IPAddress.Parse("2.2.2.2"))
+        );
         Assert.Null(reader.Bind<Named>().Find("4.0.0.1"));
     }
 
@@ -39,7 +51,13 @@ public sealed class BindingTests : IDisposable
     public void The_address_and_network_are_never_served_from_the_cache(string mode)
     {
         using var reader = Oracle.Open(_path, mode);
-        var binding = reader.Bind<Outer>(new() { CacheSize = 16, Inject = new Map { ["tenant"] = "acme" } });
+        var binding = reader.Bind<Outer>(
+            new()
+            {
+                CacheSize = 16,
+                Inject = new Map { ["tenant"] = "acme" },
+            }
+        );
         Assert.All([("1.0.0.1", "1.0.0.0/24"), ("1.0.0.2", "1.0.0.0/24"), ("2.2.2.2", "2.0.0.0/8")], each =>
         {
             var part = binding.Find(each.Item1)!.Part;
@@ -62,14 +80,21 @@ public sealed class BindingTests : IDisposable
     public void A_conversion_applies_to_a_nested_value_and_to_listed_networks()
     {
         using var reader = MmdbReader.Open(_path);
-        Assert.Equal(Kind.Cable, reader.Bind<string, Kind>(Enum.Parse<Kind>).Decode(reader.Lookup("1.0.0.1").Record["kind"]));
-        Assert.Equal([(IPNetwork.Parse("1.0.0.0/24"), 4)], reader.Bind<Named, int>(named => named.Name.Length).Networks(IPNetwork.Parse("1.0.0.0/8")));
+        Assert.Equal(
+            Kind.Cable,
+            reader.Bind<string, Kind>(Enum.Parse<Kind>).Decode(reader.Lookup("1.0.0.1").Record["kind"])
+        );
+        Assert.Equal(
+            [(IPNetwork.Parse("1.0.0.0/24"), 4)],
+            reader.Bind<Named, int>(named => named.Name.Length).Networks(IPNetwork.Parse("1.0.0.0/8"))
+        );
     }
 
     [Fact]
     public void A_value_of_another_type_or_another_reader_is_refused()
     {
-        using MmdbReader reader = MmdbReader.Open(_path), other = MmdbReader.Open(_path);
+        using MmdbReader reader = MmdbReader.Open(_path),
+            other = MmdbReader.Open(_path);
         Assert.Throws<MmdbTypeException>(() => reader.Bind<Named>().Find("3.0.0.1"));
         Assert.Throws<ArgumentException>(() => reader.Bind<Named>().Decode(other.Lookup("1.0.0.1").Record));
     }
@@ -90,5 +115,9 @@ public sealed class BindingTests : IDisposable
     internal sealed record Outer([MapKey("part")] Located Part);
 
     [method: Constructor]
-    internal sealed record Located([Inject("ip_address")] string Address, [Network] Network Network, [Inject("tenant")] string Tenant);
+    internal sealed record Located(
+        [Inject("ip_address")] string Address,
+        [Network] Network Network,
+        [Inject("tenant")] string Tenant
+    );
 }

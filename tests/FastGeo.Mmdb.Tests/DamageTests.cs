@@ -7,41 +7,49 @@ public sealed class DamageTests
 {
     private static readonly byte[] Sound = new DatabaseWriter().Add("1.0.0.0/8", new Map { ["a"] = "b" }).ToBytes();
 
-    public static TheoryData<string, byte[]> NotDatabases => new()
-    {
-        { "empty", [] },
-        { "cut short", Sound[..300] },
-        { "cut short", Sound[..^20] },
-        { "cut short", Packing.Gzip(Sound)[..60] },
-        { "cut short", Packing.Gzip(Packing.Tar(Sound)[..1700]) },
-        { "HTML", "\uFEFF\n<!DOCTYPE html><title>403</title>"u8.ToArray() },
-        { "HTML", Packing.Gzip("<html>"u8.ToArray()) },
-        { "JSON", """{"code":"INVALID_KEY"}"""u8.ToArray() },
-        { "CSV", "network,country\n1.0.0.0/24,AU\n"u8.ToArray() },
-        { "CSV", [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes("network,country\r\n1.0.0.0/24,AU\r\n")] },
-        { "plain text", "Invalid license key"u8.ToArray() },
-        { "zip", Zip(Sound) },
-        { "tar archive", Packing.Tar(Sound) },
-        { "no .mmdb", Packing.Gzip(Packing.Tar(Sound, "City.csv")) },
-        { "legacy", [1, 0, 0, 123, 0, 0, .. "GEO-106FREE 20180327"u8, 0xFF, 0xFF, 0xFF, 1] },
-    };
+    public static TheoryData<string, byte[]> NotDatabases =>
+        new()
+        {
+            { "empty", [] },
+            { "cut short", Sound[..300] },
+            { "cut short", Sound[..^20] },
+            { "cut short", Packing.Gzip(Sound)[..60] },
+            { "cut short", Packing.Gzip(Packing.Tar(Sound)[..1700]) },
+            { "HTML", "\uFEFF\n<!DOCTYPE html><title>403</title>"u8.ToArray() },
+            { "HTML", Packing.Gzip("<html>"u8.ToArray()) },
+            { "JSON", """{"code":"INVALID_KEY"}"""u8.ToArray() },
+            { "CSV", "network,country\n1.0.0.0/24,AU\n"u8.ToArray() },
+            {
+                "CSV",
+                [
+                    .. Encoding.Unicode.GetPreamble(),
+                    .. Encoding.Unicode.GetBytes("network,country\r\n1.0.0.0/24,AU\r\n"),
+                ]
+            },
+            { "plain text", "Invalid license key"u8.ToArray() },
+            { "zip", Zip(Sound) },
+            { "tar archive", Packing.Tar(Sound) },
+            { "no .mmdb", Packing.Gzip(Packing.Tar(Sound, "City.csv")) },
+            { "legacy", [1, 0, 0, 123, 0, 0, .. "GEO-106FREE 20180327"u8, 0xFF, 0xFF, 0xFF, 1] },
+        };
 
-    public static TheoryData<string, byte[], int> BadValues => new()
-    {
-        { "type 12", [0x00, 5], 0 },
-        { "type 13", [0x00, 6], 0 },
-        { "type 207", [0x00, 200], 0 },
-        { "cannot have size 3", [0x63, 1, 2, 3], 0 },
-        { "cannot have size 3", [0x03, 8, 1, 2, 3], 0 },
-        { "cannot have size 2", [0x02, 7], 0 },
-        { "runs past the end", [0x5F, 0xFF, 0xFF, 0xFF], 0 },
-        { "runs past the end", [0x1F, 4, 0xFF, 0xFF, 0xFF], 0 },
-        { "outside the data section", [0x01, 4, 0x38, 0xFF, 0xFF, 0xFF, 0xFF], 2 },
-        { "another pointer", [0x01, 4, 0x20, 2], 2 },
-        { "its own value", [0x01, 4, 0x20, 0], -1 },
-        { "map key", [0xE1, 0xA0, 0xA0], 1 },
-        { "512 deep", [.. Enumerable.Repeat<byte[]>([0x01, 4], 600).SelectMany(header => header), 0xA0], -1 },
-    };
+    public static TheoryData<string, byte[], int> BadValues =>
+        new()
+        {
+            { "type 12", [0x00, 5], 0 },
+            { "type 13", [0x00, 6], 0 },
+            { "type 207", [0x00, 200], 0 },
+            { "cannot have size 3", [0x63, 1, 2, 3], 0 },
+            { "cannot have size 3", [0x03, 8, 1, 2, 3], 0 },
+            { "cannot have size 2", [0x02, 7], 0 },
+            { "runs past the end", [0x5F, 0xFF, 0xFF, 0xFF], 0 },
+            { "runs past the end", [0x1F, 4, 0xFF, 0xFF, 0xFF], 0 },
+            { "outside the data section", [0x01, 4, 0x38, 0xFF, 0xFF, 0xFF, 0xFF], 2 },
+            { "another pointer", [0x01, 4, 0x20, 2], 2 },
+            { "its own value", [0x01, 4, 0x20, 0], -1 },
+            { "map key", [0xE1, 0xA0, 0xA0], 1 },
+            { "512 deep", [.. Enumerable.Repeat<byte[]>([0x01, 4], 600).SelectMany(header => header), 0xA0], -1 },
+        };
 
     [Theory]
     [MemberData(nameof(NotDatabases))]
@@ -49,7 +57,9 @@ public sealed class DamageTests
     {
         using var folder = new TempFolder();
         var path = folder.Write("x.mmdb", content);
-        Assert.All(["map", "snapshot", "file", "bytes", "stream"], mode => Assert.Contains(expected, Assert.Throws<MmdbFormatException>(() => Oracle.Open(path, mode)).Message));
+        Assert.All(["map", "snapshot", "file", "bytes", "stream"], mode =>
+            Assert.Contains(expected, Assert.Throws<MmdbFormatException>(() => Oracle.Open(path, mode)).Message)
+        );
     }
 
     [Theory]
@@ -58,12 +68,23 @@ public sealed class DamageTests
     {
         var writer = new DatabaseWriter().Add("1.0.0.0/8", new Raw(value));
         using var reader = MmdbReader.Open(writer.ToBytes());
-        foreach (var read in (Action[])[() => reader.Verify(), () => reader.Lookup("1.1.1.1").Record.ToObject(), () => reader.Bind<object>().Find("1.1.1.1")])
+        foreach (
+            var read in (Action[])
+                [
+                    () => reader.Verify(),
+                    () => reader.Lookup("1.1.1.1").Record.ToObject(),
+                    () => reader.Bind<object>().Find("1.1.1.1"),
+                ]
+        )
         {
             var fault = Assert.Throws<MmdbFormatException>(read);
             Assert.Contains(expected, fault.Message);
             Assert.Contains($"byte {fault.Position}:", fault.Message);
-            Assert.InRange(fault.Position!.Value - writer.DataStart, Math.Max(offset, 0), offset < 0 ? value.Length : offset);
+            Assert.InRange(
+                fault.Position!.Value - writer.DataStart,
+                Math.Max(offset, 0),
+                offset < 0 ? value.Length : offset
+            );
         }
     }
 
@@ -91,7 +112,10 @@ public sealed class DamageTests
         var bomb = Enumerable.Range(0, 60).Aggregate(new List<object> { "x" }, (inner, _) => [inner, inner]);
         using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", bomb).ToBytes());
         Assert.Contains("expands", Assert.Throws<MmdbFormatException>(() => reader.Verify()).Message);
-        Assert.Contains("expands", Assert.Throws<MmdbFormatException>(() => reader.Lookup("1.1.1.1").Record.ToString()).Message);
+        Assert.Contains(
+            "expands",
+            Assert.Throws<MmdbFormatException>(() => reader.Lookup("1.1.1.1").Record.ToString()).Message
+        );
     }
 
     [Theory]
@@ -103,7 +127,10 @@ public sealed class DamageTests
         var writer = new DatabaseWriter(4).Add("0.0.0.0/8", "a");
         writer.Link = (node, sound) => node == 3 && sound == 4 ? link : sound;
         using var reader = MmdbReader.Open(writer.ToBytes());
-        foreach (var read in (Action[])[() => reader.Verify(), () => reader.Lookup("0.0.0.0"), () => _ = reader.Networks().Count()])
+        foreach (
+            var read in (Action[])
+                [() => reader.Verify(), () => reader.Lookup("0.0.0.0"), () => _ = reader.Networks().Count()]
+        )
         {
             var fault = Assert.Throws<MmdbFormatException>(read);
             Assert.Contains(expected, fault.Message);
@@ -126,7 +153,10 @@ public sealed class DamageTests
         var writer = new DatabaseWriter().Add("1.0.0.0/8", "a");
         var bytes = writer.ToBytes();
         bytes[writer.DataStart - 3] = 1;
-        Assert.Equal(writer.DataStart - 3, Assert.Throws<MmdbFormatException>(() => MmdbReader.Open(bytes).Verify()).Position);
+        Assert.Equal(
+            writer.DataStart - 3,
+            Assert.Throws<MmdbFormatException>(() => MmdbReader.Open(bytes).Verify()).Position
+        );
     }
 
     [Theory]

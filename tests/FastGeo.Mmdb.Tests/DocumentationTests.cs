@@ -31,14 +31,28 @@ public sealed class DocumentationTests
     public void The_examples_print_what_they_promise()
     {
         using var folder = new TempFolder();
-        RunExamples(new DatabaseWriter().Add("81.2.69.128/26", new Map
-        {
-            ["city"] = new Map { ["names"] = new Map { ["en"] = "London" } },
-            ["country"] = new Map { ["iso_code"] = "GB" },
-            ["location"] = new Map { ["accuracy_radius"] = (ushort)10 },
-            ["subdivisions"] = new List<object> { new Map { ["iso_code"] = "ENG" }, new Map { ["iso_code"] = "LND" } },
-        }).Save(folder["city.mmdb"]));
-        Assert.Equal("81.2.69.128/26 is in GB|1|10|LND|en: London|4|London|81.2.69.142 GB|GB|81.2.69.128/26 GB|Fixture, built 2023-11-14|", Console.ToString());
+        RunExamples(
+            new DatabaseWriter()
+                .Add(
+                    "81.2.69.128/26",
+                    new Map
+                    {
+                        ["city"] = new Map { ["names"] = new Map { ["en"] = "London" } },
+                        ["country"] = new Map { ["iso_code"] = "GB" },
+                        ["location"] = new Map { ["accuracy_radius"] = (ushort)10 },
+                        ["subdivisions"] = new List<object>
+                        {
+                            new Map { ["iso_code"] = "ENG" },
+                            new Map { ["iso_code"] = "LND" },
+                        },
+                    }
+                )
+                .Save(folder["city.mmdb"])
+        );
+        Assert.Equal(
+            "81.2.69.128/26 is in GB|1|10|LND|en: London|4|London|81.2.69.142 GB|GB|81.2.69.128/26 GB|Fixture, built 2023-11-14|",
+            Console.ToString()
+        );
     }
 
     private void RunExamples(string path)
@@ -89,7 +103,11 @@ public sealed class DocumentationTests
     }
 
     [method: Constructor]
-    internal sealed record Visitor([MapKey("country")] Country? Country, [Inject("ip_address")] string Address, [Network] Network Network);
+    internal sealed record Visitor(
+        [MapKey("country")] Country? Country,
+        [Inject("ip_address")] string Address,
+        [Network] Network Network
+    );
 
     internal sealed record Country
     {

@@ -8,7 +8,18 @@ namespace FastGeo.Mmdb.Tests;
 /// <summary>Ways to open a file, and comparisons with MaxMind.Db.</summary>
 internal static class Oracle
 {
-    public static readonly string[] Modes = ["map", "snapshot", "file", "auto", "handle", "stream", "bytes", "gzip", "tar.gz"];
+    public static readonly string[] Modes =
+    [
+        "map",
+        "snapshot",
+        "file",
+        "auto",
+        "handle",
+        "stream",
+        "bytes",
+        "gzip",
+        "tar.gz",
+    ];
 
     public static MmdbReader Open(string path, string mode)
     {
@@ -25,17 +36,19 @@ internal static class Oracle
     }
 
     /// <summary>A value as text that is the same for both readers' types.</summary>
-    public static string Show(object? value) => value switch
-    {
-        null => "none",
-        string text => $"\"{text}\"",
-        byte[] bytes => $"0x{Convert.ToHexString(bytes)}",
-        IDictionary map => $"{{{string.Join(",", map.Keys.Cast<string>().Order(StringComparer.Ordinal).Select(key => $"{key}:{Show(map[key])}"))}}}",
-        IEnumerable list => $"[{string.Join(",", list.Cast<object>().Select(Show))}]",
-        float number => $"{number:R}f",
-        double number => $"{number:R}d",
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    public static string Show(object? value) =>
+        value switch
+        {
+            null => "none",
+            string text => $"\"{text}\"",
+            byte[] bytes => $"0x{Convert.ToHexString(bytes)}",
+            IDictionary map =>
+                $"{{{string.Join(",", map.Keys.Cast<string>().Order(StringComparer.Ordinal).Select(key => $"{key}:{Show(map[key])}"))}}}",
+            IEnumerable list => $"[{string.Join(",", list.Cast<object>().Select(Show))}]",
+            float number => $"{number:R}f",
+            double number => $"{number:R}d",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     /// <summary>The ends of a network and the addresses just outside it.</summary>
     public static IEnumerable<IPAddress> Around(IPNetwork network)
@@ -53,7 +66,10 @@ internal static class Oracle
     {
         var expected = theirs.Find<object>(address, out var prefixLength);
         var result = ours.Lookup(address);
-        Assert.Equal($"{address}/{prefixLength} {Show(expected)}", $"{address}/{result.PrefixLength} {Show(result.Record.ToObject())}");
+        Assert.Equal(
+            $"{address}/{prefixLength} {Show(expected)}",
+            $"{address}/{result.PrefixLength} {Show(result.Record.ToObject())}"
+        );
         Assert.Equal(expected is not null, result.Found);
     }
 }

@@ -6,148 +6,262 @@ namespace FastGeo.Mmdb.Tests;
 
 public sealed class PropertyTests
 {
-    private static readonly Gen<string> Text = Gen.OneOf(Gen.String[Gen.Char["abcé北\"\\ "], 0, 8], Gen.OneOf(28, 29, 284, 285, 2100, 65820, 65821).Select(length => new string('x', length)));
+    private static readonly Gen<string> Text = Gen.OneOf(
+        Gen.String[Gen.Char["abcé北\"\\ "], 0, 8],
+        Gen.OneOf(28, 29, 284, 285, 2100, 65820, 65821).Select(length => new string('x', length))
+    );
 
     private static readonly Gen<object> Scalar = Gen.OneOf(
-        Boxed(Text), Boxed(Gen.Double), Boxed(Gen.Float), Boxed(Gen.Int), Boxed(Gen.UShort), Boxed(Gen.UInt), Boxed(Gen.ULong), Boxed(Gen.Bool),
-        Boxed(Gen.Byte.Array[0, 40]), Boxed(Gen.Select(Gen.ULong, Gen.ULong, (high, low) => new UInt128(high, low))));
+        Boxed(Text),
+        Boxed(Gen.Double),
+        Boxed(Gen.Float),
+        Boxed(Gen.Int),
+        Boxed(Gen.UShort),
+        Boxed(Gen.UInt),
+        Boxed(Gen.ULong),
+        Boxed(Gen.Bool),
+        Boxed(Gen.Byte.Array[0, 40]),
+        Boxed(Gen.Select(Gen.ULong, Gen.ULong, (high, low) => new UInt128(high, low)))
+    );
 
     private static readonly Gen<Fixture> Fixtures =
         from version in Gen.OneOf(4, 6)
         from recordSize in Gen.OneOf(24, 28, 32)
-        from entries in Gen.Select(version == 4 ? Networks(4) : Gen.OneOf(Networks(4), Networks(16)), Maps(3)).Array[1, 40]
+        from entries in Gen.Select(version == 4 ? Networks(4) : Gen.OneOf(Networks(4), Networks(16)), Maps(3)).Array[
+            1,
+            40
+        ]
         select new Fixture(version, recordSize, entries);
 
     [Fact]
     public void Random_trees_and_values_read_as_MaxMind_Db_reads_them() => Seeded.Check(Fixtures, 150, fixture =>
-    {
-        var bytes = fixture.ToBytes();
-        using var ours = MmdbReader.Open(bytes);
-        using var theirs = new MaxMind.Db.Reader(new MemoryStream(bytes));
-        ours.Verify();
-        foreach (var address in fixture.Entries.SelectMany(entry => Oracle.Around(entry.Network)))
-            Oracle.AssertAgrees(theirs, ours, address);
-    });
+        {
+            var bytes = fixture.ToBytes();
+            using var ours = MmdbReader.Open(bytes);
+            using var theirs = new MaxMind.Db.Reader(new MemoryStream(bytes));
+            ours.Verify();
+            foreach (var address in fixture.Entries.SelectMany(entry => Oracle.Around(entry.Network)))
+                Oracle.AssertAgrees(theirs, ours, address);
+        });
 
     [Fact]
     public void Reads_by_key_index_and_enumeration_give_what_was_written() => Seeded.Check(Maps(3), 200, record =>
-    {
-        using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", record).ToBytes());
-        AssertReads(record, reader.Lookup("1.1.1.1").Record);
-
-        void AssertReads(object expected, MmdbValue value)
         {
-            Assert.Equal(Oracle.Show(expected), Oracle.Show(reader.ValueAt(value.Offset).ToObject()));
-            if (expected is Map map)
+            using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", record).ToBytes());
+            AssertReads(record, reader.Lookup("1.1.1.1").Record);
+
+            void AssertReads(object expected, MmdbValue value)
             {
-                Assert.Equal(map.Keys, value.EnumerateMap().Select(entry => entry.Key.GetString()));
-                Assert.All(map, entry => AssertReads(entry.Value, value[entry.Key]));
+                Assert.Equal(Oracle.Show(expected), Oracle.Show(reader.ValueAt(value.Offset).ToObject()));
+                if (expected is Map map)
+                {
+                    Assert.Equal(map.Keys, value.EnumerateMap().Select(entry => entry.Key.GetString()));
+                    Assert.All(map, entry => AssertReads(entry.Value, value[entry.Key]));
+                }
+                else if (expected is List<object> list)
+                {
+                    Assert.Equal(
+                        list.Select(Oracle.Show),
+                        value.EnumerateArray().Select(item => Oracle.Show(item.ToObject()))
+                    );
+                    Assert.All(list.Index(), each => AssertReads(each.Item, value[each.Index - list.Count]));
+                }
             }
-            else if (expected is List<object> list)
+        });
+
+    [Fact]
+    public void A_set_of_paths_finds_what_each_path_finds_alone() =>
+        Seeded.Check(Gen.Select(Maps(3), Gen.Int), 2000, each =>
+        {
+            using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", each.Item1).ToBytes());
+            var (record, random) = (reader.Lookup("1.1.1.1").Record, new Random(each.Item2));
+            var paths = PathsIn(each.Item1)
+                .Where(_ => random.Next(3) > 0)
+                .Select(steps => new MmdbPath(steps))
+                .ToList();
+            var offsets = new long[paths.Count];
+            new MmdbPathSet(paths).Find(record, offsets);
+            Assert.Equal(paths.Select(path => record[path].Offset), offsets);
+
+            static IEnumerable<string[]> PathsIn(object value) =>
+                (
+                    value switch
+                    {
+                        Map map => map.Select(entry => (entry.Key, entry.Value)),
+                        List<object> list => list.Index()
+                            .SelectMany(item =>
+                                new[] { ($"{item.Index}", item.Item), ($"{item.Index - list.Count}", item.Item) }
+                            ),
+                        _ => [],
+                    }
+                )
+                    .SelectMany(child => PathsIn(child.Item2).Select(rest => (string[])[child.Item1, .. rest]))
+                    .Concat([
+                        [],
+                        ["absent"],
+                        ["9"],
+                    ]);
+        });
+
+    [Fact]
+    public void Listed_networks_are_in_order_and_are_exactly_those_that_lookups_find() =>
+        Seeded.Check(Fixtures, 100, fixture =>
+        {
+            using var reader = MmdbReader.Open(fixture.ToBytes());
+            var listed = reader.Networks().ToList();
+            var starts = listed
+                .Select(each => Convert.ToHexString(each.Network.BaseAddress.GetAddressBytes()).PadLeft(32, '0'))
+                .ToList();
+            Assert.Equal(starts.Distinct().Order(StringComparer.Ordinal), starts);
+            Assert.All(listed, each =>
+                Assert.Equal(
+                    (each.PrefixLength, each.Offset),
+                    (reader.Lookup(each.Address).PrefixLength, reader.Lookup(each.Address).Offset)
+                )
+            );
+            foreach (
+                var (network, _) in fixture.Entries.Where(entry =>
+                    !entry.Network.Contains(IPAddress.IPv6Any)
+                    && !IPNetwork.Parse("::/96").Contains(entry.Network.BaseAddress)
+                )
+            )
             {
-                Assert.Equal(list.Select(Oracle.Show), value.EnumerateArray().Select(item => Oracle.Show(item.ToObject())));
-                Assert.All(list.Index(), each => AssertReads(each.Item, value[each.Index - list.Count]));
+                var expected = listed
+                    .Select(each => each.Network)
+                    .Where(each =>
+                        each.BaseAddress.AddressFamily == network.BaseAddress.AddressFamily
+                        && (network.Contains(each.BaseAddress) || each.Contains(network.BaseAddress))
+                    );
+                if (reader.Lookup(network.BaseAddress).PrefixLength > 0)
+                    Assert.Equal(expected, reader.Networks(network).Select(each => each.Network));
             }
-        }
-    });
+        });
 
     [Fact]
-    public void A_set_of_paths_finds_what_each_path_finds_alone() => Seeded.Check(Gen.Select(Maps(3), Gen.Int), 2000, each =>
-    {
-        using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", each.Item1).ToBytes());
-        var (record, random) = (reader.Lookup("1.1.1.1").Record, new Random(each.Item2));
-        var paths = PathsIn(each.Item1).Where(_ => random.Next(3) > 0).Select(steps => new MmdbPath(steps)).ToList();
-        var offsets = new long[paths.Count];
-        new MmdbPathSet(paths).Find(record, offsets);
-        Assert.Equal(paths.Select(path => record[path].Offset), offsets);
-
-        static IEnumerable<string[]> PathsIn(object value) => (value switch
+    public void A_file_with_random_bytes_changed_gives_only_the_readers_own_exception() =>
+        Seeded.Check(Gen.Select(Fixtures, Gen.Int), 150, each =>
         {
-            Map map => map.Select(entry => (entry.Key, entry.Value)),
-            List<object> list => list.Index().SelectMany(item => new[] { ($"{item.Index}", item.Item), ($"{item.Index - list.Count}", item.Item) }),
-            _ => [],
-        }).SelectMany(child => PathsIn(child.Item2).Select(rest => (string[])[child.Item1, .. rest])).Concat([[], ["absent"], ["9"]]);
-    });
-
-    [Fact]
-    public void Listed_networks_are_in_order_and_are_exactly_those_that_lookups_find() => Seeded.Check(Fixtures, 100, fixture =>
-    {
-        using var reader = MmdbReader.Open(fixture.ToBytes());
-        var listed = reader.Networks().ToList();
-        var starts = listed.Select(each => Convert.ToHexString(each.Network.BaseAddress.GetAddressBytes()).PadLeft(32, '0')).ToList();
-        Assert.Equal(starts.Distinct().Order(StringComparer.Ordinal), starts);
-        Assert.All(listed, each => Assert.Equal((each.PrefixLength, each.Offset), (reader.Lookup(each.Address).PrefixLength, reader.Lookup(each.Address).Offset)));
-        foreach (var (network, _) in fixture.Entries.Where(entry => !entry.Network.Contains(IPAddress.IPv6Any) && !IPNetwork.Parse("::/96").Contains(entry.Network.BaseAddress)))
-        {
-            var expected = listed.Select(each => each.Network).Where(each => each.BaseAddress.AddressFamily == network.BaseAddress.AddressFamily && (network.Contains(each.BaseAddress) || each.Contains(network.BaseAddress)));
-            if (reader.Lookup(network.BaseAddress).PrefixLength > 0)
-                Assert.Equal(expected, reader.Networks(network).Select(each => each.Network));
-        }
-    });
-
-    [Fact]
-    public void A_file_with_random_bytes_changed_gives_only_the_readers_own_exception() => Seeded.Check(Gen.Select(Fixtures, Gen.Int), 150, each =>
-    {
-        var (fixture, seed) = each;
-        var random = new Random(seed);
-        var sound = fixture.ToBytes();
-        for (var round = 0; round < 20; round++)
-        {
-            var bytes = sound.ToArray();
-            for (var changes = random.Next(1, 6); changes > 0; changes--)
-                bytes[random.Next(3) switch { 0 => random.Next(bytes.Length), 1 => random.Next(Math.Min(bytes.Length, 6000)), _ => bytes.Length - 1 - random.Next(200) }] = (byte)random.Next(256);
-
-            MmdbReader? reader = null;
-            if (Faults(() => reader = MmdbReader.Open(bytes)))
-                continue;
-            var verifyFaults = Faults(() => reader!.Verify());
-            var readFaults = Faults(() => reader!.Networks(includeAliases: true).Take(200).ToList().ForEach(network => network.Record.WriteTo(new Utf8JsonWriter(Stream.Null))));
-            foreach (var (network, _) in fixture.Entries.Where(entry => reader!.Metadata.IPVersion == fixture.Version))
+            var (fixture, seed) = each;
+            var random = new Random(seed);
+            var sound = fixture.ToBytes();
+            for (var round = 0; round < 20; round++)
             {
-                readFaults |= Faults(() => reader!.Lookup(network.BaseAddress).Record["a"][-1].ToObject());
-                readFaults |= Faults(() => new MmdbPathSet([new("a", "b"), new("", "-1", "a")]).Find(reader!.Lookup(network.BaseAddress).Record, new long[2]));
+                var bytes = sound.ToArray();
+                for (var changes = random.Next(1, 6); changes > 0; changes--)
+                {
+                    bytes[
+                        random.Next(3) switch
+                        {
+                            0 => random.Next(bytes.Length),
+                            1 => random.Next(Math.Min(bytes.Length, 6000)),
+                            _ => bytes.Length - 1 - random.Next(200),
+                        }
+                    ] = (byte)random.Next(256);
+                }
+
+                MmdbReader? reader = null;
+                if (Faults(() => reader = MmdbReader.Open(bytes)))
+                    continue;
+                var verifyFaults = Faults(() => reader!.Verify());
+                var readFaults = Faults(() =>
+                    reader!
+                        .Networks(includeAliases: true)
+                        .Take(200)
+                        .ToList()
+                        .ForEach(network => network.Record.WriteTo(new Utf8JsonWriter(Stream.Null)))
+                );
+                foreach (
+                    var (network, _) in fixture.Entries.Where(entry => reader!.Metadata.IPVersion == fixture.Version)
+                )
+                {
+                    readFaults |= Faults(() => reader!.Lookup(network.BaseAddress).Record["a"][-1].ToObject());
+                    readFaults |= Faults(() =>
+                        new MmdbPathSet([new("a", "b"), new("", "-1", "a")]).Find(
+                            reader!.Lookup(network.BaseAddress).Record,
+                            new long[2]
+                        )
+                    );
+                }
+
+                Assert.True(verifyFaults || !readFaults, "A read failed on a file that Verify had passed.");
             }
 
-            Assert.True(verifyFaults || !readFaults, "A read failed on a file that Verify had passed.");
-        }
-
-        static bool Faults(Action read) => Record.Exception(read) is { } fault && Assert.IsType<MmdbFormatException>(fault) is not null;
-    });
+            static bool Faults(Action read) =>
+                Record.Exception(read) is { } fault && Assert.IsType<MmdbFormatException>(fault) is not null;
+        });
 
     [Fact]
-    public void Addresses_print_and_parse_as_the_framework_does() => Seeded.Check(Gen.OneOf(4, 16).SelectMany(length => Gen.OneOf(Gen.Byte, Gen.Const((byte)0), Gen.Const((byte)0)).Array[length]), 20_000, bytes =>
-    {
-        var (address, expected) = (new MmdbAddress(bytes), new IPAddress(bytes).ToString());
-        if (bytes.Length == 4 || !expected.Contains('.'))
-            Assert.Equal(expected, address.ToString());
-        Assert.Equal(address, MmdbAddress.Parse(expected.ToUpperInvariant()));
-        Assert.Equal(address, MmdbAddress.Parse(address.ToString()));
-    });
+    public void Addresses_print_and_parse_as_the_framework_does() =>
+        Seeded.Check(
+            Gen.OneOf(4, 16)
+                .SelectMany(length => Gen.OneOf(Gen.Byte, Gen.Const((byte)0), Gen.Const((byte)0)).Array[length]),
+            20_000,
+            bytes =>
+            {
+                var (address, expected) = (new MmdbAddress(bytes), new IPAddress(bytes).ToString());
+                if (bytes.Length == 4 || !expected.Contains('.'))
+                    Assert.Equal(expected, address.ToString());
+                Assert.Equal(address, MmdbAddress.Parse(expected.ToUpperInvariant()));
+                Assert.Equal(address, MmdbAddress.Parse(address.ToString()));
+            }
+        );
 
     [Fact]
-    public void Dotted_text_is_accepted_exactly_when_it_is_canonical() => Seeded.Check(Gen.String[Gen.Char["0012259."], 0, 4].Array[3, 5].Select(parts => string.Join('.', parts)), 100_000, text =>
-    {
-        var isCanonical = IPAddress.TryParse(text, out var expected) && expected.ToString() == text;
-        Assert.Equal(isCanonical ? text : null, MmdbAddress.TryParse(text, out var address, out _) ? address.ToString() : null);
-    });
+    public void Dotted_text_is_accepted_exactly_when_it_is_canonical() =>
+        Seeded.Check(
+            Gen.String[Gen.Char["0012259."], 0, 4].Array[3, 5].Select(parts => string.Join('.', parts)),
+            100_000,
+            text =>
+            {
+                var isCanonical = IPAddress.TryParse(text, out var expected) && expected.ToString() == text;
+                Assert.Equal(
+                    isCanonical ? text : null,
+                    MmdbAddress.TryParse(text, out var address, out _) ? address.ToString() : null
+                );
+            }
+        );
 
     [Fact]
-    public void Text_with_colons_is_accepted_exactly_when_the_framework_accepts_it() => Seeded.Check(Gen.OneOf("", "0", "1", "1", "fF", "abcd", "abcd", "12345", "1.2.3.4").Array[3, 10].Select(parts => string.Join(':', parts)), 100_000, text =>
-        Assert.Equal(IPAddress.TryParse(text, out var expected) ? expected : null, MmdbAddress.TryParse(text, out var address, out _) ? address.ToIPAddress() : null));
+    public void Text_with_colons_is_accepted_exactly_when_the_framework_accepts_it() =>
+        Seeded.Check(
+            Gen.OneOf("", "0", "1", "1", "fF", "abcd", "abcd", "12345", "1.2.3.4")
+                .Array[3, 10]
+                .Select(parts => string.Join(':', parts)),
+            100_000,
+            text =>
+                Assert.Equal(
+                    IPAddress.TryParse(text, out var expected) ? expected : null,
+                    MmdbAddress.TryParse(text, out var address, out _) ? address.ToIPAddress() : null
+                )
+        );
 
     private static Gen<object> Boxed<T>(Gen<T> values) => values.Select(value => (object)value!);
 
-    private static Gen<object> Values(int depth) => depth == 0 ? Scalar : Gen.Frequency((4, Scalar), (1, Boxed(Maps(depth - 1))), (1, Boxed(Values(depth - 1).List[0, 4])));
+    private static Gen<object> Values(int depth) =>
+        depth == 0
+            ? Scalar
+            : Gen.Frequency((4, Scalar), (1, Boxed(Maps(depth - 1))), (1, Boxed(Values(depth - 1).List[0, 4])));
 
     private static Gen<Map> Maps(int depth) =>
-        Gen.Select(Gen.String[Gen.Char["abé"], 0, 10], Values(depth)).Array[0, 4].Select(entries => entries.DistinctBy(entry => entry.Item1).ToDictionary());
+        Gen.Select(Gen.String[Gen.Char["abé"], 0, 10], Values(depth))
+            .Array[0, 4]
+            .Select(entries => entries.DistinctBy(entry => entry.Item1).ToDictionary());
 
     // Bytes from a small set make networks nest and touch.
-    private static Gen<IPNetwork> Networks(int length) => Gen.Select(Gen.OneOf(Gen.Byte, Gen.OneOf<byte>(1, 32, 255)).Array[length], Gen.Int[1, 8 * length], (bytes, prefix) =>
-        new IPNetwork(new MmdbAddress(bytes).Mask(prefix).ToIPAddress(), prefix));
+    private static Gen<IPNetwork> Networks(int length) =>
+        Gen.Select(
+            Gen.OneOf(Gen.Byte, Gen.OneOf<byte>(1, 32, 255)).Array[length],
+            Gen.Int[1, 8 * length],
+            (bytes, prefix) => new IPNetwork(new MmdbAddress(bytes).Mask(prefix).ToIPAddress(), prefix)
+        );
 
     private sealed record Fixture(int Version, int RecordSize, (IPNetwork Network, Map Record)[] Entries)
     {
-        public byte[] ToBytes() => Entries.Aggregate(new DatabaseWriter(Version, RecordSize), (writer, entry) => writer.Add(entry.Network, entry.Record)).ToBytes();
+        public byte[] ToBytes() =>
+            Entries
+                .Aggregate(new DatabaseWriter(Version, RecordSize), (writer, entry) =>
+                    writer.Add(entry.Network, entry.Record)
+                )
+                .ToBytes();
     }
 }

@@ -13,52 +13,95 @@ public sealed class PublicDatabaseTests
 
     [Theory]
     [MemberData(nameof(Modes))]
-    public void Every_database_verifies_and_agrees_with_MaxMind_Db(string mode) => Assert.All(Files("databases", "*.mmdb"), path =>
-    {
-        using var ours = Oracle.Open(path, mode);
-        using var theirs = new MaxMind.Db.Reader(path);
-        ours.Verify();
-
-        var (mine, other) = (ours.Metadata, theirs.Metadata);
-        Assert.Equal((other.BinaryFormatMajorVersion, other.BinaryFormatMinorVersion, other.DatabaseType, other.IPVersion, other.BuildDate), (mine.BinaryFormatMajorVersion, mine.BinaryFormatMinorVersion, mine.DatabaseType, mine.IPVersion, mine.BuildTime.UtcDateTime));
-        Assert.Equal(Oracle.Show(other.Description), Oracle.Show(mine.Description));
-        Assert.Equal(other.Languages, mine.Languages);
-
-        var networks = ours.Networks().ToList();
-        Assert.NotEmpty(networks);
-        foreach (var address in networks.SelectMany(each => Oracle.Around(each.Network)).Append(IPAddress.Parse("1.1.1.1")))
-            Oracle.AssertAgrees(theirs, ours, address);
-
-        // MaxMind.Db lists only records that it can decode as maps, and lists the aliases too.
-        if (networks.All(each => each.Record.Kind == MmdbKind.Map))
+    public void Every_database_verifies_and_agrees_with_MaxMind_Db(string mode) =>
+        Assert.All(Files("databases", "*.mmdb"), path =>
         {
+            using var ours = Oracle.Open(path, mode);
+            using var theirs = new MaxMind.Db.Reader(path);
+            ours.Verify();
+
+            var (mine, other) = (ours.Metadata, theirs.Metadata);
             Assert.Equal(
-                theirs.FindAll<Map>().Select(node => $"{node.Start}/{node.PrefixLength} {Oracle.Show(node.Data)}").Order(),
-                ours.Networks(includeAliases: true).Select(each => $"{each.Network} {Oracle.Show(each.Record.ToObject())}").Order());
-        }
-    });
+                (
+                    other.BinaryFormatMajorVersion,
+                    other.BinaryFormatMinorVersion,
+                    other.DatabaseType,
+                    other.IPVersion,
+                    other.BuildDate
+                ),
+                (
+                    mine.BinaryFormatMajorVersion,
+                    mine.BinaryFormatMinorVersion,
+                    mine.DatabaseType,
+                    mine.IPVersion,
+                    mine.BuildTime.UtcDateTime
+                )
+            );
+            Assert.Equal(Oracle.Show(other.Description), Oracle.Show(mine.Description));
+            Assert.Equal(other.Languages, mine.Languages);
+
+            var networks = ours.Networks().ToList();
+            Assert.NotEmpty(networks);
+            foreach (
+                var address in networks
+                    .SelectMany(each => Oracle.Around(each.Network))
+                    .Append(IPAddress.Parse("1.1.1.1"))
+            )
+            {
+                Oracle.AssertAgrees(theirs, ours, address);
+            }
+
+            // MaxMind.Db lists only records that it can decode as maps, and lists the aliases too.
+            if (networks.All(each => each.Record.Kind == MmdbKind.Map))
+            {
+                Assert.Equal(
+                    theirs
+                        .FindAll<Map>()
+                        .Select(node => $"{node.Start}/{node.PrefixLength} {Oracle.Show(node.Data)}")
+                        .Order(),
+                    ours.Networks(includeAliases: true)
+                        .Select(each => $"{each.Network} {Oracle.Show(each.Record.ToObject())}")
+                        .Order()
+                );
+            }
+        });
 
     [Theory]
     [MemberData(nameof(Modes))]
     public void Every_database_agrees_with_its_source_JSON(string mode) => Assert.All(Files("source", "*.json"), path =>
-    {
-        using var reader = Oracle.Open(Path.Join(Folder, "databases", Path.GetFileNameWithoutExtension(path) + ".mmdb"), mode);
-        using var source = JsonDocument.Parse(File.ReadAllBytes(path));
-        var entries = source.RootElement.EnumerateArray().SelectMany(entry => entry.EnumerateObject()).Select(entry => (Network: Widened(entry.Name), entry.Value)).ToList();
-        foreach (var (network, _) in entries)
         {
-            var address = network.BaseAddress;
-            var expected = entries.Last(entry => entry.Network.Contains(address)).Value;
-            using var actual = JsonDocument.Parse(reader.Lookup(address).Record.ToString());
-            Assert.True(JsonElement.DeepEquals(expected, actual.RootElement), $"{network}: {actual.RootElement} is not {expected}");
-        }
+            using var reader = Oracle.Open(
+                Path.Join(Folder, "databases", Path.GetFileNameWithoutExtension(path) + ".mmdb"),
+                mode
+            );
+            using var source = JsonDocument.Parse(File.ReadAllBytes(path));
+            var entries = source
+                .RootElement.EnumerateArray()
+                .SelectMany(entry => entry.EnumerateObject())
+                .Select(entry => (Network: Widened(entry.Name), entry.Value))
+                .ToList();
+            foreach (var (network, _) in entries)
+            {
+                var address = network.BaseAddress;
+                var expected = entries.Last(entry => entry.Network.Contains(address)).Value;
+                using var actual = JsonDocument.Parse(reader.Lookup(address).Record.ToString());
+                Assert.True(
+                    JsonElement.DeepEquals(expected, actual.RootElement),
+                    $"{network}: {actual.RootElement} is not {expected}"
+                );
+            }
 
-        static IPNetwork Widened(string cidr)
-        {
-            var (address, length) = (MmdbAddress.Parse(cidr.Split('/')[0]), int.Parse(cidr.Split('/')[1], CultureInfo.InvariantCulture));
-            return address.IsIPv6 ? new(address.Mask(length).ToIPAddress(), length) : Widened($"::{address}/{length + 96}");
-        }
-    });
+            static IPNetwork Widened(string cidr)
+            {
+                var (address, length) = (
+                    MmdbAddress.Parse(cidr.Split('/')[0]),
+                    int.Parse(cidr.Split('/')[1], CultureInfo.InvariantCulture)
+                );
+                return address.IsIPv6
+                    ? new(address.Mask(length).ToIPAddress(), length)
+                    : Widened($"::{address}/{length + 96}");
+            }
+        });
 
     private static string[] Files(string part, string pattern)
     {

@@ -9,12 +9,21 @@ public sealed class ReaderTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly string _path;
 
-    public ReaderTests() => _path = new DatabaseWriter()
-        .Add("1.2.3.0/24", new Map { ["country"] = Place, ["registered"] = Place, ["list"] = new List<object> { "first", -5, true } })
-        .Add("9.0.0.0/8", "nine")
-        .Add("2001:db8::/32", "six")
-        .Alias("::ffff:0:0/96", "2002::/16", "3abc::/20")
-        .Save(_folder["db.mmdb"]);
+    public ReaderTests() =>
+        _path = new DatabaseWriter()
+            .Add(
+                "1.2.3.0/24",
+                new Map
+                {
+                    ["country"] = Place,
+                    ["registered"] = Place,
+                    ["list"] = new List<object> { "first", -5, true },
+                }
+            )
+            .Add("9.0.0.0/8", "nine")
+            .Add("2001:db8::/32", "six")
+            .Alias("::ffff:0:0/96", "2002::/16", "3abc::/20")
+            .Save(_folder["db.mmdb"]);
 
     public static TheoryData<string> Modes => [.. Oracle.Modes];
 
@@ -29,7 +38,10 @@ public sealed class ReaderTests : IDisposable
         Assert.Equal("1.2.3.0/24", reader.Lookup(IPAddress.Parse("1.2.3.4")).Network.ToString());
         Assert.Equal("2002:102:300::/40", reader.Lookup("2002:102:304::").Network.ToString());
         var miss = reader.Lookup("200.0.0.1");
-        Assert.Equal((false, "128.0.0.0/1", -1, MmdbKind.None), (miss.Found, miss.Network.ToString(), miss.Offset, miss.Record.Kind));
+        Assert.Equal(
+            (false, "128.0.0.0/1", -1, MmdbKind.None),
+            (miss.Found, miss.Network.ToString(), miss.Offset, miss.Record.Kind)
+        );
     }
 
     [Theory]
@@ -40,10 +52,20 @@ public sealed class ReaderTests : IDisposable
     [InlineData("2000::/3", false, "2001:db8::/32")]
     [InlineData("2000::/3", true, "2001:db8::/32 2002:102:300::/40 2002:900::/24 3abc:10:2030::/44 3abc:90::/28")]
     [InlineData("2002::/16", false, "2002:102:300::/40 2002:900::/24")]
-    public void Networks_are_listed_within_a_prefix_and_aliases_are_known_by_their_node(string? within, bool aliases, string expected)
+    public void Networks_are_listed_within_a_prefix_and_aliases_are_known_by_their_node(
+        string? within,
+        bool aliases,
+        string expected
+    )
     {
         using var reader = MmdbReader.Open(_path);
-        Assert.Equal(expected, string.Join(' ', reader.Networks(within is null ? null : IPNetwork.Parse(within), aliases).Select(each => each.Network)));
+        Assert.Equal(
+            expected,
+            string.Join(
+                ' ',
+                reader.Networks(within is null ? null : IPNetwork.Parse(within), aliases).Select(each => each.Network)
+            )
+        );
     }
 
     [Theory]
@@ -66,8 +88,14 @@ public sealed class ReaderTests : IDisposable
         using var reader = MmdbReader.Open(_path);
         var record = reader.Lookup("1.2.3.4").Record;
         Assert.Equal(record["country"].Offset, record["registered"].Offset);
-        Assert.Equal("registered.id", Assert.Throws<MmdbTypeException>(() => record["registered"]["id"].GetString()).Path);
-        Assert.Equal("country.id", Assert.Throws<MmdbTypeException>(() => record["country"]["id"].GetInteger<short>()).Path);
+        Assert.Equal(
+            "registered.id",
+            Assert.Throws<MmdbTypeException>(() => record["registered"]["id"].GetString()).Path
+        );
+        Assert.Equal(
+            "country.id",
+            Assert.Throws<MmdbTypeException>(() => record["country"]["id"].GetInteger<short>()).Path
+        );
         Assert.Equal("list.1", Assert.Throws<MmdbTypeException>(() => record["list"][1].GetInteger<ulong>()).Path);
         Assert.Equal("country", Assert.Throws<MmdbTypeException>(() => record["country"]["absent"].GetDouble()).Path);
         Assert.Equal(70_000, record["country"]["id"].GetInteger<int>());
@@ -76,19 +104,53 @@ public sealed class ReaderTests : IDisposable
     [Fact]
     public void Each_scalar_is_read_as_its_own_type_and_no_other()
     {
-        using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", new List<object> { true, new byte[] { 1, 2 }, 1.5f, 2.5 }).ToBytes());
+        using var reader = MmdbReader.Open(
+            new DatabaseWriter().Add("1.0.0.0/8", new List<object> { true, new byte[] { 1, 2 }, 1.5f, 2.5 }).ToBytes()
+        );
         var (list, room) = (reader.Lookup("1.0.0.0").Record, new byte[2]);
-        Assert.Equal((true, "0102", 1.5f, 1.5, 2.5), (list[0].GetBoolean(), Convert.ToHexString(list[1].GetBytes()), list[2].GetSingle(), list[2].GetDouble(), list[3].GetDouble()));
-        Assert.Equal((true, 2, "0102"), (list[1].TryCopyBytes(room, out var written), written, Convert.ToHexString(room)));
-        Assert.Equal([false, false, false, false], [list[1].TryCopyBytes(room.AsSpan(1), out _), list[1].TryCopyString(room, out _), list[3].TryGetSingle(out _), list[2].TryGetBoolean(out _)]);
+        Assert.Equal(
+            (true, "0102", 1.5f, 1.5, 2.5),
+            (
+                list[0].GetBoolean(),
+                Convert.ToHexString(list[1].GetBytes()),
+                list[2].GetSingle(),
+                list[2].GetDouble(),
+                list[3].GetDouble()
+            )
+        );
+        Assert.Equal(
+            (true, 2, "0102"),
+            (list[1].TryCopyBytes(room, out var written), written, Convert.ToHexString(room))
+        );
+        Assert.Equal(
+            [false, false, false, false],
+            [
+                list[1].TryCopyBytes(room.AsSpan(1), out _),
+                list[1].TryCopyString(room, out _),
+                list[3].TryGetSingle(out _),
+                list[2].TryGetBoolean(out _),
+            ]
+        );
     }
 
     [Fact]
     public void Values_that_JSON_cannot_hold_are_written_as_strings()
     {
-        List<object> values = [new byte[] { 1, 2 }, UInt128.MaxValue, ulong.MaxValue, 51.4036f, double.PositiveInfinity, float.NegativeInfinity, double.NaN];
+        List<object> values =
+        [
+            new byte[] { 1, 2 },
+            UInt128.MaxValue,
+            ulong.MaxValue,
+            51.4036f,
+            double.PositiveInfinity,
+            float.NegativeInfinity,
+            double.NaN,
+        ];
         using var reader = MmdbReader.Open(new DatabaseWriter().Add("1.0.0.0/8", values).ToBytes());
-        Assert.Equal("""["AQI=","340282366920938463463374607431768211455",18446744073709551615,51.4036,"Infinity","-Infinity","NaN"]""", reader.Lookup("1.0.0.0").Record.ToString());
+        Assert.Equal(
+            """["AQI=","340282366920938463463374607431768211455",18446744073709551615,51.4036,"Infinity","-Infinity","NaN"]""",
+            reader.Lookup("1.0.0.0").Record.ToString()
+        );
     }
 
     [Fact]
@@ -150,11 +212,16 @@ public sealed class ReaderTests : IDisposable
             var reader = Oracle.Open(_path, mode);
             var kept = reader.Lookup("1.2.3.4").Record;
             using var started = new CountdownEvent(2);
-            var readers = Enumerable.Range(0, 2).Select(_ => Task.Run(() =>
-            {
-                for (started.Signal(); ;)
-                    Assert.Equal("SE", reader.Lookup("1.2.3.4").Record["country"]["iso_code"].GetString());
-            })).ToList();
+            var readers = Enumerable
+                .Range(0, 2)
+                .Select(_ =>
+                    Task.Run(() =>
+                    {
+                        for (started.Signal(); ; )
+                            Assert.Equal("SE", reader.Lookup("1.2.3.4").Record["country"]["iso_code"].GetString());
+                    })
+                )
+                .ToList();
             started.Wait();
             reader.Dispose();
             GC.Collect();
@@ -178,7 +245,8 @@ public sealed class ReaderTests : IDisposable
         Assert.DoesNotContain(_path, File.ReadAllText("/proc/self/maps"));
         Assert.Throws<ObjectDisposedException>(() => kept.Kind);
 
-        (MmdbReader, MmdbValue) OpenAndRead() => MmdbReader.Open(_path) is var opened ? (opened, opened.Lookup("9.9.9.9").Record) : default;
+        (MmdbReader, MmdbValue) OpenAndRead() =>
+            MmdbReader.Open(_path) is var opened ? (opened, opened.Lookup("9.9.9.9").Record) : default;
     }
 
     [Theory]
@@ -189,7 +257,10 @@ public sealed class ReaderTests : IDisposable
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The file would not be sparse.");
         const long Origin = 3L << 30;
-        var writer = new DatabaseWriter(6, 32) { Data = new(origin: Origin) }.Add("1.0.0.0/8", new Map { ["a"] = Place, ["b"] = Place });
+        var writer = new DatabaseWriter(6, 32) { Data = new(origin: Origin) }.Add(
+            "1.0.0.0/8",
+            new Map { ["a"] = Place, ["b"] = Place }
+        );
         using (var file = File.OpenHandle(_folder["huge.mmdb"], FileMode.Create, FileAccess.Write))
         {
             RandomAccess.Write(file, writer.Tree(), 0);
@@ -200,7 +271,10 @@ public sealed class ReaderTests : IDisposable
         using var reader = MmdbReader.Open(_folder["huge.mmdb"], mode);
         reader.Verify();
         var result = reader.Lookup("1.2.3.4");
-        Assert.Equal((Origin, "1.0.0.0/8", "SE"), (result.Offset, result.Network.ToString(), result.Record["b"]["iso_code"].GetString()));
+        Assert.Equal(
+            (Origin, "1.0.0.0/8", "SE"),
+            (result.Offset, result.Network.ToString(), result.Record["b"]["iso_code"].GetString())
+        );
         Assert.Equal(Oracle.Show(result.Record.ToObject()), Oracle.Show(reader.Bind<Map>().Find("1.2.3.4")));
     }
 }

@@ -17,7 +17,10 @@ public sealed class ShortcutTests
         foreach (var address in ours.Networks().SelectMany(each => Oracle.Around(each.Network).Take(2)))
         {
             var result = ours.Lookup(address);
-            Assert.Equal((theirs.Find<Map>(address, out var prefixLength)?["country_code"] ?? "", prefixLength), (result.Record["country_code"].ToString(), result.PrefixLength));
+            Assert.Equal(
+                (theirs.Find<Map>(address, out var prefixLength)?["country_code"] ?? "", prefixLength),
+                (result.Record["country_code"].ToString(), result.PrefixLength)
+            );
             edges++;
         }
 
@@ -45,8 +48,15 @@ public sealed class ShortcutTests
     public void Prefetching_takes_any_address_and_changes_no_result(int version, MmdbMode mode)
     {
         using var folder = new TempFolder();
-        using var reader = MmdbReader.Open(new DatabaseWriter(version).Add("1.2.3.4/32", "a").Save(folder["db.mmdb"]), mode);
-        reader.Prefetch([.. "1.2.3.4 0.0.0.0 255.255.255.255 :: ::1.2.3.4 ffff:ffff:ffff:ffff::1".Split(' ').Select(text => MmdbAddress.Parse(text))]);
+        using var reader = MmdbReader.Open(
+            new DatabaseWriter(version).Add("1.2.3.4/32", "a").Save(folder["db.mmdb"]),
+            mode
+        );
+        reader.Prefetch([
+            .. "1.2.3.4 0.0.0.0 255.255.255.255 :: ::1.2.3.4 ffff:ffff:ffff:ffff::1"
+                .Split(' ')
+                .Select(text => MmdbAddress.Parse(text)),
+        ]);
         Assert.Equal("a", reader.Lookup("1.2.3.4").Record.GetString());
     }
 
@@ -54,11 +64,34 @@ public sealed class ShortcutTests
     public void Of_two_equal_keys_the_first_stands_and_the_second_hides_no_other()
     {
         // {"a": {"x": "1"}, "a": {"y": "2"}, "b": "3"}
-        var record = new Raw([0xE3, 0x41, .. "a"u8, 0xE1, 0x41, .. "x"u8, 0x41, .. "1"u8, 0x41, .. "a"u8, 0xE1, 0x41, .. "y"u8, 0x41, .. "2"u8, 0x41, .. "b"u8, 0x41, .. "3"u8]);
+        var record = new Raw([
+            0xE3,
+            0x41,
+            .. "a"u8,
+            0xE1,
+            0x41,
+            .. "x"u8,
+            0x41,
+            .. "1"u8,
+            0x41,
+            .. "a"u8,
+            0xE1,
+            0x41,
+            .. "y"u8,
+            0x41,
+            .. "2"u8,
+            0x41,
+            .. "b"u8,
+            0x41,
+            .. "3"u8,
+        ]);
         using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", record).ToBytes());
         var offsets = new long[3];
         new MmdbPathSet([new("a", "x"), new("a", "y"), new("b")]).Find(reader.Lookup("1.1.1.1").Record, offsets);
-        Assert.Equal(["1", null, "3"], offsets.Select(offset => offset < 0 ? null : reader.ValueAt(offset).GetString()));
+        Assert.Equal(
+            ["1", null, "3"],
+            offsets.Select(offset => offset < 0 ? null : reader.ValueAt(offset).GetString())
+        );
     }
 
     [Theory]
@@ -68,10 +101,24 @@ public sealed class ShortcutTests
     public void A_key_is_found_however_long_it_is_and_however_far_its_pointer_leads(int padding)
     {
         string[] keys = [.. Enumerable.Range(0, 40).Select(length => new string('k', length))];
-        var (first, second) = (keys.ToDictionary(key => key, _ => (object)true), keys.ToDictionary(key => key, key => (object)key.Length));
-        using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("3.0.0.0/8", new byte[padding]).Add("2.0.0.0/8", first).Add("1.0.0.0/8", second).ToBytes());
+        var (first, second) = (
+            keys.ToDictionary(key => key, _ => (object)true),
+            keys.ToDictionary(key => key, key => (object)key.Length)
+        );
+        using var reader = MmdbReader.Open(
+            new DatabaseWriter(4)
+                .Add("3.0.0.0/8", new byte[padding])
+                .Add("2.0.0.0/8", first)
+                .Add("1.0.0.0/8", second)
+                .ToBytes()
+        );
         var (record, offsets) = (reader.Lookup("1.1.1.1").Record, new long[keys.Length]);
         new MmdbPathSet(keys.Select(key => new MmdbPath(key))).Find(record, offsets);
-        Assert.All(keys, key => Assert.Equal((key.Length, key.Length), (record[key].GetInteger<int>(), reader.ValueAt(offsets[key.Length]).GetInteger<int>())));
+        Assert.All(keys, key =>
+            Assert.Equal(
+                (key.Length, key.Length),
+                (record[key].GetInteger<int>(), reader.ValueAt(offsets[key.Length]).GetInteger<int>())
+            )
+        );
     }
 }

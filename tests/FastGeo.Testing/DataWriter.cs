@@ -13,13 +13,14 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
 
     public List<byte> Bytes { get; } = [];
 
-    public static byte[] PointerTo(long target) => target switch
-    {
-        < 2048 => [(byte)(0x20 | (target >> 8)), (byte)target],
-        < 526336 => [(byte)(0x28 | ((target - 2048) >> 16)), .. BigEndian((ulong)(target - 2048), 2)],
-        < 134744064 => [(byte)(0x30 | ((target - 526336) >> 24)), .. BigEndian((ulong)(target - 526336), 3)],
-        _ => [0x38, .. BigEndian((ulong)target, 4)],
-    };
+    public static byte[] PointerTo(long target) =>
+        target switch
+        {
+            < 2048 => [(byte)(0x20 | (target >> 8)), (byte)target],
+            < 526336 => [(byte)(0x28 | ((target - 2048) >> 16)), .. BigEndian((ulong)(target - 2048), 2)],
+            < 134744064 => [(byte)(0x30 | ((target - 526336) >> 24)), .. BigEndian((ulong)(target - 526336), 3)],
+            _ => [0x38, .. BigEndian((ulong)target, 4)],
+        };
 
     /// <summary>The offset of a record, which is written if it is new.</summary>
     public long Add(object record)
@@ -40,7 +41,11 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
 
     private void Write(object value)
     {
-        if (usePointers && value is string or Dictionary<string, object> or List<object> && !_written.TryAdd(value, origin + Bytes.Count))
+        if (
+            usePointers
+            && value is string or Dictionary<string, object> or List<object>
+            && !_written.TryAdd(value, origin + Bytes.Count)
+        )
         {
             Bytes.AddRange(PointerTo(_written[value]));
             return;
@@ -48,17 +53,39 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
 
         switch (value)
         {
-            case Raw raw: Bytes.AddRange(raw.Bytes); break;
-            case string text: Sized(2, Encoding.UTF8.GetBytes(text)); break;
-            case double number: Sized(3, BigEndian(BitConverter.DoubleToUInt64Bits(number), 8)); break;
-            case byte[] bytes: Sized(4, bytes); break;
-            case ushort number: Integer(5, number); break;
-            case uint number: Integer(6, number); break;
-            case int number: Integer(8, (uint)number); break;
-            case ulong number: Integer(9, number); break;
-            case UInt128 number: Integer(10, number); break;
-            case bool flag: Header(14, flag ? 1 : 0); break;
-            case float number: Sized(15, BigEndian(BitConverter.SingleToUInt32Bits(number), 4)); break;
+            case Raw raw:
+                Bytes.AddRange(raw.Bytes);
+                break;
+            case string text:
+                Sized(2, Encoding.UTF8.GetBytes(text));
+                break;
+            case double number:
+                Sized(3, BigEndian(BitConverter.DoubleToUInt64Bits(number), 8));
+                break;
+            case byte[] bytes:
+                Sized(4, bytes);
+                break;
+            case ushort number:
+                Integer(5, number);
+                break;
+            case uint number:
+                Integer(6, number);
+                break;
+            case int number:
+                Integer(8, (uint)number);
+                break;
+            case ulong number:
+                Integer(9, number);
+                break;
+            case UInt128 number:
+                Integer(10, number);
+                break;
+            case bool flag:
+                Header(14, flag ? 1 : 0);
+                break;
+            case float number:
+                Sized(15, BigEndian(BitConverter.SingleToUInt32Bits(number), 4));
+                break;
             case Dictionary<string, object> map:
                 Header(7, map.Count);
                 foreach (var part in map.SelectMany(entry => new[] { entry.Key, entry.Value }))
@@ -68,11 +95,13 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
                 Header(11, list.Count);
                 list.ForEach(Write);
                 break;
-            default: throw new ArgumentException($"The format has no type for {value.GetType()}.");
+            default:
+                throw new ArgumentException($"The format has no type for {value.GetType()}.");
         }
     }
 
-    private void Integer(int type, UInt128 value) => Sized(type, BigEndian(value, 16 - ((int)UInt128.LeadingZeroCount(value) / 8)));
+    private void Integer(int type, UInt128 value) =>
+        Sized(type, BigEndian(value, 16 - ((int)UInt128.LeadingZeroCount(value) / 8)));
 
     private void Sized(int type, byte[] payload)
     {

@@ -53,7 +53,19 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
         List<byte> bytes = [];
         foreach (var (index, node) in nodes.Index())
         {
-            var links = node.Children.Select(child => Link(index, child switch { Node next => numbers[next], long offset => nodes.Count + 16 + offset, _ => nodes.Count })).ToArray();
+            var links = node
+                .Children.Select(child =>
+                    Link(
+                        index,
+                        child switch
+                        {
+                            Node next => numbers[next],
+                            long offset => nodes.Count + 16 + offset,
+                            _ => nodes.Count,
+                        }
+                    )
+                )
+                .ToArray();
             var width = recordSize == 32 ? 4 : 3;
             bytes.AddRange(BitConverter.GetBytes(links[0])[..width].Reverse());
             if (recordSize == 28)
@@ -83,7 +95,9 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
             metadata[key] = value;
 
         var writer = new DataWriter(usePointers: false);
-        writer.Add(metadata.Where(entry => entry.Value is not null).ToDictionary(entry => entry.Key, entry => entry.Value!));
+        writer.Add(
+            metadata.Where(entry => entry.Value is not null).ToDictionary(entry => entry.Key, entry => entry.Value!)
+        );
         return [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8, .. writer.Bytes];
     }
 

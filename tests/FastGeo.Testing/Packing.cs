@@ -20,8 +20,21 @@ public static class Packing
         using (var tar = new TarWriter(packed))
         {
             foreach (var other in (string[])["LICENSE.txt", "._City.mmdb", ".old.mmdb"])
-                tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{other}") { DataStream = new MemoryStream("no database"u8.ToArray()) });
-            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{name}") { DataStream = new MemoryStream(database) });
+            {
+                tar.WriteEntry(
+                    new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{other}")
+                    {
+                        DataStream = new MemoryStream("no database"u8.ToArray()),
+                    }
+                );
+            }
+
+            tar.WriteEntry(
+                new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{name}")
+                {
+                    DataStream = new MemoryStream(database),
+                }
+            );
         }
 
         return packed.ToArray();

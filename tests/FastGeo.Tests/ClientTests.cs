@@ -6,21 +6,55 @@ namespace FastGeo.Tests;
 /// <summary>MaxMind's official clients, unchanged but for the host.</summary>
 public sealed class ClientTests : Site
 {
-    private const string Spent = Reader + "-spent", Unscoped = Reader + "-unscoped", Found = "SE 89.160.20.112 29518";
+    private const string Spent = Reader + "-spent",
+        Unscoped = Reader + "-unscoped",
+        Found = "SE 89.160.20.112 29518";
 
     public ClientTests() => AddToken($"{Spent} quota=0/day\n{Unscoped} scopes=metrics");
 
     [Fact]
     public void The_dotnet_client_gets_its_models_and_its_exceptions()
     {
-        var flat = new DatabaseWriter().Add("7.0.0.0/8", new Map { ["country_code"] = "NO", ["city"] = "Oslo", ["state1"] = "Oslo County", ["latitude"] = 59.9f }).Save(Folder["flat.mmdb"]);
+        var flat = new DatabaseWriter()
+            .Add(
+                "7.0.0.0/8",
+                new Map
+                {
+                    ["country_code"] = "NO",
+                    ["city"] = "Oslo",
+                    ["state1"] = "Oslo County",
+                    ["latitude"] = 59.9f,
+                }
+            )
+            .Save(Folder["flat.mmdb"]);
         var host = Serve("--db", flat).Url.Authority;
         var client = ClientWith(Reader);
         var city = client.City(Fixtures.Address);
-        Assert.Equal(("Linköping", 58.4167, "89.160.20.112/28", true, Found), (city.City.Name, city.Location.Latitude, city.Traits.Network?.ToString(), city.Traits.IsAnycast, $"{city.Country.IsoCode} {city.Traits.IPAddress} {city.Traits.AutonomousSystemNumber}"));
-        Assert.Equal(("127.0.0.1", "Sweden"), (client.Country().Traits.IPAddress, client.Insights(Fixtures.Address).Country.Name));
+        Assert.Equal(
+            ("Linköping", 58.4167, "89.160.20.112/28", true, Found),
+            (
+                city.City.Name,
+                city.Location.Latitude,
+                city.Traits.Network?.ToString(),
+                city.Traits.IsAnycast,
+                $"{city.Country.IsoCode} {city.Traits.IPAddress} {city.Traits.AutonomousSystemNumber}"
+            )
+        );
+        Assert.Equal(
+            ("127.0.0.1", "Sweden"),
+            (client.Country().Traits.IPAddress, client.Insights(Fixtures.Address).Country.Name)
+        );
         var reshaped = client.City("7.7.7.7");
-        Assert.Equal(("Norway", "EU", "Oslo", "Oslo County", 59.9), (reshaped.Country.Name, reshaped.Continent.Code, reshaped.City.Name, reshaped.MostSpecificSubdivision.Name, reshaped.Location.Latitude));
+        Assert.Equal(
+            ("Norway", "EU", "Oslo", "Oslo County", 59.9),
+            (
+                reshaped.Country.Name,
+                reshaped.Continent.Code,
+                reshaped.City.Name,
+                reshaped.MostSpecificSubdivision.Name,
+                reshaped.Location.Latitude
+            )
+        );
 
         Assert.Throws<AddressNotFoundException>(() => client.City("8.8.8.8"));
         Assert.Throws<AddressNotFoundException>(() => client.City("10.0.0.1"));
@@ -28,15 +62,22 @@ public sealed class ClientTests : Site
         Assert.Throws<OutOfQueriesException>(() => ClientWith(Spent).City(Fixtures.Address));
         Assert.Throws<PermissionRequiredException>(() => ClientWith(Unscoped).City(Fixtures.Address));
 
-        WebServiceClient ClientWith(string token) => Own(new WebServiceClient(42, token, host: host, timeout: 30_000, disableHttps: true));
+        WebServiceClient ClientWith(string token) =>
+            Own(new WebServiceClient(42, token, host: host, timeout: 30_000, disableHttps: true));
     }
 
     [Fact]
     public void The_country_service_leaves_out_the_city_level_parts()
     {
         var answer = Serve().Get($"/geoip/v2.1/country/{Fixtures.Address}");
-        Assert.Equal("application/vnd.maxmind.com-country+json; charset=UTF-8; version=2.1", answer.Header("Content-Type"));
-        Assert.Equal(["continent", "country", "registered_country", "traits"], answer.Json.AsObject().Select(member => member.Key));
+        Assert.Equal(
+            "application/vnd.maxmind.com-country+json; charset=UTF-8; version=2.1",
+            answer.Header("Content-Type")
+        );
+        Assert.Equal(
+            ["continent", "country", "registered_country", "traits"],
+            answer.Json.AsObject().Select(member => member.Key)
+        );
     }
 
     [Fact]
@@ -44,8 +85,22 @@ public sealed class ClientTests : Site
     {
         // Debian's packages are for Debian's own interpreter.
         Needs.NativeBinary();
-        Assert.SkipUnless(Directory.Exists("/usr/lib/python3/dist-packages/geoip2"), "python3-geoip2 is not installed.");
-        Assert.Equal([$"City {Found}", $"Country {Found}", $"Insights {Found}", "AddressNotFoundError", "AddressNotFoundError", "AuthenticationError", "OutOfQueriesError"], Ask("/usr/bin/python3", "client.py"));
+        Assert.SkipUnless(
+            Directory.Exists("/usr/lib/python3/dist-packages/geoip2"),
+            "python3-geoip2 is not installed."
+        );
+        Assert.Equal(
+            [
+                $"City {Found}",
+                $"Country {Found}",
+                $"Insights {Found}",
+                "AddressNotFoundError",
+                "AddressNotFoundError",
+                "AuthenticationError",
+                "OutOfQueriesError",
+            ],
+            Ask("/usr/bin/python3", "client.py")
+        );
     }
 
     [Fact]
@@ -53,15 +108,38 @@ public sealed class ClientTests : Site
     {
         var node = Needs.Program("node");
         Assert.SkipUnless(Directory.Exists(Repository.PathOf("node_modules/@maxmind")), "npm ci has not been run.");
-        Assert.Equal([$"City {Found}", $"Country {Found}", $"Insights {Found}", "IP_ADDRESS_NOT_FOUND", "IP_ADDRESS_RESERVED", "AUTHORIZATION_INVALID", "INSUFFICIENT_FUNDS"], Ask(node, "client.js"));
+        Assert.Equal(
+            [
+                $"City {Found}",
+                $"Country {Found}",
+                $"Insights {Found}",
+                "IP_ADDRESS_NOT_FOUND",
+                "IP_ADDRESS_RESERVED",
+                "AUTHORIZATION_INVALID",
+                "INSUFFICIENT_FUNDS",
+            ],
+            Ask(node, "client.js")
+        );
     }
 
     private string[] Ask(string interpreter, string script)
     {
         var port = Load.FreePort();
         Serve(Fixtures.Tls(Folder, port));
-        string[] cases = [$"city,{Reader},{Fixtures.Address}", $"country,{Reader},{Fixtures.Address}", $"insights,{Reader},{Fixtures.Address}", $"city,{Reader},8.8.8.8", $"city,{Reader},10.0.0.1", "city,wrong,8.8.8.8", $"city,{Spent},8.8.8.8"];
-        using var client = new Child([interpreter, Repository.PathOf($"tests/FastGeo.Tests/Clients/{script}"), $"127.0.0.1:{port}", .. cases], [("REQUESTS_CA_BUNDLE", Folder["cert.pem"]), ("NODE_EXTRA_CA_CERTS", Folder["cert.pem"])]);
+        string[] cases =
+        [
+            $"city,{Reader},{Fixtures.Address}",
+            $"country,{Reader},{Fixtures.Address}",
+            $"insights,{Reader},{Fixtures.Address}",
+            $"city,{Reader},8.8.8.8",
+            $"city,{Reader},10.0.0.1",
+            "city,wrong,8.8.8.8",
+            $"city,{Spent},8.8.8.8",
+        ];
+        using var client = new Child(
+            [interpreter, Repository.PathOf($"tests/FastGeo.Tests/Clients/{script}"), $"127.0.0.1:{port}", .. cases],
+            [("REQUESTS_CA_BUNDLE", Folder["cert.pem"]), ("NODE_EXTRA_CA_CERTS", Folder["cert.pem"])]
+        );
         return client.Finish().Ok.Split('\n');
     }
 }

@@ -10,25 +10,51 @@ namespace FastGeo.Tests;
 public sealed class LaneTests : Site
 {
     private const string Limited = "limited-token-0123456789abcdef";
-    private const string Browser = "User-Agent: Mozilla/5.0 (X11; Linux x86_64)\r\nAccept: */*\r\nAccept-Language: de,en;q=0.7\r\nOrigin: https://app.test\r\nsec-ch-ua: \"Chromium\";v=\"156\"\r\nConnection: keep-alive\r\nX-Forwarded-For: 5.5.5.5";
+    private const string Browser =
+        "User-Agent: Mozilla/5.0 (X11; Linux x86_64)\r\nAccept: */*\r\nAccept-Language: de,en;q=0.7\r\nOrigin: https://app.test\r\nsec-ch-ua: \"Chromium\";v=\"156\"\r\nConnection: keep-alive\r\nX-Forwarded-For: 5.5.5.5";
 
     private static readonly string[] Ordinary =
     [
-        Wire.Head($"GET {Fixtures.Lookup}"), Wire.Head("GET /v1/lookup/me", headers: Browser), Wire.Head($"GET /v1/lookup?ip=6.6.6.6&apikey={Reader}&fields=city", null),
-        Wire.Head("GET /v1/lookup/8.8.8.8", null, $"Authorization: Bearer {Reader}"), Wire.Head("GET /v1/lookup/1.2", "wrong"), Wire.Head("GET /v1/headers?ip=6.6.6.6"),
-        Wire.Head($"GET /geoip/v2.1/city/{Fixtures.Address}"), Wire.Head("GET /v1/databases/city/records/5.5.5.5"), Wire.Head("GET /healthz", null),
+        Wire.Head($"GET {Fixtures.Lookup}"),
+        Wire.Head("GET /v1/lookup/me", headers: Browser),
+        Wire.Head($"GET /v1/lookup?ip=6.6.6.6&apikey={Reader}&fields=city", null),
+        Wire.Head("GET /v1/lookup/8.8.8.8", null, $"Authorization: Bearer {Reader}"),
+        Wire.Head("GET /v1/lookup/1.2", "wrong"),
+        Wire.Head("GET /v1/headers?ip=6.6.6.6"),
+        Wire.Head($"GET /geoip/v2.1/city/{Fixtures.Address}"),
+        Wire.Head("GET /v1/databases/city/records/5.5.5.5"),
+        Wire.Head("GET /healthz", null),
     ];
 
     private static readonly string[] Odd =
     [
-        Wire.Head("GET /nowhere"), Wire.Head("GET /v1/lookup/%00"), Wire.Head("GET /v1/x/../lookup/me"), Wire.Head($"GET http://localhost{Fixtures.Lookup}"), Wire.Head("get /healthz"),
-        Wire.Head("GET /healthz", headers: "Connection: close"), Wire.Head("GET /healthz", headers: "Host: twice"), Wire.Head("GET /v1/lookup/me", headers: $"X-API-Key: {Admin}"),
-        Wire.Head("GET /healthz", headers: "Content-Length: 5") + "GET /", Wire.Head("GET /healthz", headers: "Transfer-Encoding: chunked") + "0\r\n\r\n",
-        Wire.Head("POST /v1/lookup", headers: "Content-Length: 7") + "5.5.5.5", Wire.Head("GET /healthz", headers: "Bad Name: x"), Wire.Head("GET /healthz", headers: " folded"),
-        Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 9000)), Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 33_000)), Wire.Head("GET /" + new string('x', 9000)),
-        Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 99).Select(i => $"H{i}: x"))), Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 98).Select(i => $"H{i}: x"))),
-        "GET /healthz HTTP/1.0\r\n\r\n", "GET /healthz HTTP/1.1\r\n\r\n", "GET /healthz HTTP/1.1\nHost: x\n\n", "GET /healthz HTTP/1.1\r\nHost: [::1]:80\r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: a:b\r\n\r\n",
-        "GET /\r\n", "GET /healthz HTTP/1.1\r\nHost:   a.b-c_d:80  \r\nA.b:\r\nC:  \r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: \r\n\r\n", "GET /healthz HTTP/1.1\r\nHost: a b\r\n\r\n",
+        Wire.Head("GET /nowhere"),
+        Wire.Head("GET /v1/lookup/%00"),
+        Wire.Head("GET /v1/x/../lookup/me"),
+        Wire.Head($"GET http://localhost{Fixtures.Lookup}"),
+        Wire.Head("get /healthz"),
+        Wire.Head("GET /healthz", headers: "Connection: close"),
+        Wire.Head("GET /healthz", headers: "Host: twice"),
+        Wire.Head("GET /v1/lookup/me", headers: $"X-API-Key: {Admin}"),
+        Wire.Head("GET /healthz", headers: "Content-Length: 5") + "GET /",
+        Wire.Head("GET /healthz", headers: "Transfer-Encoding: chunked") + "0\r\n\r\n",
+        Wire.Head("POST /v1/lookup", headers: "Content-Length: 7") + "5.5.5.5",
+        Wire.Head("GET /healthz", headers: "Bad Name: x"),
+        Wire.Head("GET /healthz", headers: " folded"),
+        Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 9000)),
+        Wire.Head("GET /healthz", headers: "Cookie: " + new string('x', 33_000)),
+        Wire.Head("GET /" + new string('x', 9000)),
+        Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 99).Select(i => $"H{i}: x"))),
+        Wire.Head("GET /healthz", headers: string.Join("\r\n", Enumerable.Range(0, 98).Select(i => $"H{i}: x"))),
+        "GET /healthz HTTP/1.0\r\n\r\n",
+        "GET /healthz HTTP/1.1\r\n\r\n",
+        "GET /healthz HTTP/1.1\nHost: x\n\n",
+        "GET /healthz HTTP/1.1\r\nHost: [::1]:80\r\n\r\n",
+        "GET /healthz HTTP/1.1\r\nHost: a:b\r\n\r\n",
+        "GET /\r\n",
+        "GET /healthz HTTP/1.1\r\nHost:   a.b-c_d:80  \r\nA.b:\r\nC:  \r\n\r\n",
+        "GET /healthz HTTP/1.1\r\nHost: \r\n\r\n",
+        "GET /healthz HTTP/1.1\r\nHost: a b\r\n\r\n",
     ];
 
     private static readonly string Last = Wire.Head("GET /healthz", null, "Connection: close");
@@ -58,11 +84,21 @@ public sealed class LaneTests : Site
         var random = new Random(7);
         for (var round = 0; round < 6000; round++)
         {
-            var text = new StringBuilder(round % 20 == 0 ? Encoding.Latin1.GetString(random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(code => (byte)code)], 80)) : Ordinary[random.Next(Ordinary.Length)]);
+            var text = new StringBuilder(
+                round % 20 == 0
+                    ? Encoding.Latin1.GetString(
+                        random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(code => (byte)code)], 80)
+                    )
+                    : Ordinary[random.Next(Ordinary.Length)]
+            );
             for (var changes = random.Next(1, 3); changes > 0; changes--)
             {
                 var at = random.Next(text.Length);
-                text.Remove(at, random.Next(2)).Insert(at, random.Next(4) == 0 ? (char)random.Next(256) : " \t\r\n\0:%/?&=#,.[]_aZ09"[random.Next(21)]);
+                text.Remove(at, random.Next(2))
+                    .Insert(
+                        at,
+                        random.Next(4) == 0 ? (char)random.Next(256) : " \t\r\n\0:%/?&=#,.[]_aZ09"[random.Next(21)]
+                    );
             }
 
             var request = $"{text}\r\n\r\n{Last}";
@@ -77,10 +113,18 @@ public sealed class LaneTests : Site
     public void Ordinary_traffic_stays_in_the_fast_lane_however_deep_it_is_pipelined()
     {
         var (fast, _) = BothLanes();
-        string[] requests = [.. Enumerable.Repeat<string[]>([.. Ordinary, Wire.Head($"GET {Fixtures.Lookup}", Limited)], 100).SelectMany(each => each)];
+        string[] requests =
+        [
+            .. Enumerable
+                .Repeat<string[]>([.. Ordinary, Wire.Head($"GET {Fixtures.Lookup}", Limited)], 100)
+                .SelectMany(each => each),
+        ];
         using var wire = new Wire(fast.Url.Port);
         wire.Send(string.Concat(requests));
-        Assert.Equal(Enumerable.Repeat("200 200 200 404 401 204 200 200 200 200", 100), requests.Select(_ => wire.Read()!.Status).Chunk(10).Select(statuses => string.Join(' ', statuses)));
+        Assert.Equal(
+            Enumerable.Repeat("200 200 200 404 401 204 200 200 200 200", 100),
+            requests.Select(_ => wire.Read()!.Status).Chunk(10).Select(statuses => string.Join(' ', statuses))
+        );
         Assert.Equal(requests.Length, fast.Metric("requests_total", "lane=\"fast\""));
     }
 
@@ -90,7 +134,10 @@ public sealed class LaneTests : Site
     public void HEAD_gives_the_length_and_no_body(string lane)
     {
         using var wire = new Wire(Serve("--fast-lane", lane).Url.Port);
-        Assert.Equal($"{Encoding.UTF8.GetByteCount(Fixtures.Summary)}", wire.Ask($"HEAD {Fixtures.Lookup}").Header("Content-Length"));
+        Assert.Equal(
+            $"{Encoding.UTF8.GetByteCount(Fixtures.Summary)}",
+            wire.Ask($"HEAD {Fixtures.Lookup}").Header("Content-Length")
+        );
         Assert.Equal(200, wire.Ask("HEAD /v1/databases/city/networks", Admin).Status);
         Assert.Equal(Fixtures.Summary, wire.Ask($"GET {Fixtures.Lookup}").Text);
     }
@@ -101,7 +148,14 @@ public sealed class LaneTests : Site
     public void A_client_that_closes_its_sending_side_still_gets_its_answer(string lane)
     {
         var server = Serve("--fast-lane", lane);
-        string[] requests = [Ordinary[0], Wire.Head("GET /user/me"), "GET /healthz HTTP/1.0\r\n\r\n", Wire.Head("POST /v1/lookup", headers: "Content-Length: 8000") + string.Concat(Enumerable.Repeat("5.5.5.5\n", 1000))];
+        string[] requests =
+        [
+            Ordinary[0],
+            Wire.Head("GET /user/me"),
+            "GET /healthz HTTP/1.0\r\n\r\n",
+            Wire.Head("POST /v1/lookup", headers: "Content-Length: 8000")
+                + string.Concat(Enumerable.Repeat("5.5.5.5\n", 1000)),
+        ];
         Assert.All(Enumerable.Repeat(requests, 20).SelectMany(each => each), request =>
         {
             using var wire = new Wire(server.Url.Port);
@@ -115,7 +169,8 @@ public sealed class LaneTests : Site
     public void A_head_that_never_ends_gets_408_in_both_lanes()
     {
         var (fast, kestrel) = BothLanes();
-        using Wire one = new(fast.Url.Port), other = new(kestrel.Url.Port);
+        using Wire one = new(fast.Url.Port),
+            other = new(kestrel.Url.Port);
         Assert.All([one, other], wire => wire.Send("GET /healthz HTTP/1.1\r\nHost: x"));
         Assert.All([one, other], wire => Assert.Equal((408, null), (wire.Read()?.Status, wire.Read())));
     }
@@ -127,7 +182,9 @@ public sealed class LaneTests : Site
     {
         Needs.Unix();
         var server = Serve("--fast-lane", lane);
-        using Wire idle = new(server.Url.Port), busy = new(server.Url.Port), bulk = new(server.Url.Port);
+        using Wire idle = new(server.Url.Port),
+            busy = new(server.Url.Port),
+            bulk = new(server.Url.Port);
         bulk.Send(Wire.Head("POST /v1/lookup", headers: "Content-Length: 7\r\nExpect: 100-continue"));
         Assert.Equal(100, bulk.Read()?.Status);
         idle.Ask($"GET {Fixtures.Lookup}");
@@ -147,16 +204,21 @@ public sealed class LaneTests : Site
     public void A_warm_lookup_in_the_fast_lane_allocates_nothing()
     {
         using var server = new InProcess(this, new FakeTimeProvider());
-        var requests = Encoding.ASCII.GetBytes(string.Concat([.. Ordinary[..3], Ordinary[5], Ordinary[6], Wire.Head($"GET {Fixtures.Lookup}", Limited)]));
+        var requests = Encoding.ASCII.GetBytes(
+            string.Concat([.. Ordinary[..3], Ordinary[5], Ordinary[6], Wire.Head($"GET {Fixtures.Lookup}", Limited)])
+        );
         var output = new ByteBuffer(64 * 1024);
         var (reply, peer) = (new Reply(), MmdbAddress.Parse("127.0.0.1"));
-        var allocated = Enumerable.Range(0, 2).Select(round =>
-        {
-            output.Clear();
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            server.Lane.Answer(requests, output, reply, peer, draining: false, out _);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }).ToList();
+        var allocated = Enumerable
+            .Range(0, 2)
+            .Select(round =>
+            {
+                output.Clear();
+                var before = GC.GetAllocatedBytesForCurrentThread();
+                server.Lane.Answer(requests, output, reply, peer, draining: false, out _);
+                return GC.GetAllocatedBytesForCurrentThread() - before;
+            })
+            .ToList();
         Assert.Equal((0, 6), (allocated[^1], output.Span.Count("HTTP/1.1 20"u8)));
     }
 
@@ -170,7 +232,14 @@ public sealed class LaneTests : Site
             Assert.True(Record.Exception(() => wire.Send(text[split.Value..])) is null or SocketException);
         while (answers[^1] is not null)
             answers.Add(wire.Read());
-        return string.Join('\n', answers.OfType<Answer>().Select(answer => $"{answer.Status} {string.Join("; ", answer.Headers.Where(header => header.Key != "Date").OrderBy(header => header.Key))} {answer.Text}"));
+        return string.Join(
+            '\n',
+            answers
+                .OfType<Answer>()
+                .Select(answer =>
+                    $"{answer.Status} {string.Join("; ", answer.Headers.Where(header => header.Key != "Date").OrderBy(header => header.Key))} {answer.Text}"
+                )
+        );
     }
 
     private (Server Fast, Server Kestrel) BothLanes()

@@ -31,7 +31,10 @@ public sealed class PageTests : Site
         Assert.True(await page.EvaluateAsync<bool>("document.querySelector('use').getBBox().width > 3000"));
         await page.GetByRole(AriaRole.Button, new() { Name = "Copy" }).ClickAsync();
         await Expect(page.Locator("#copy")).ToHaveTextAsync("Copied");
-        Assert.EndsWith($"{server.Url.Authority}{Fixtures.Lookup}", await page.EvaluateAsync<string>("navigator.clipboard.readText()"));
+        Assert.EndsWith(
+            $"{server.Url.Authority}{Fixtures.Lookup}",
+            await page.EvaluateAsync<string>("navigator.clipboard.readText()")
+        );
         await ShootAsync(page, "lookup");
 
         await page.GetByRole(AriaRole.Button, new() { Name = "Use my address" }).ClickAsync();
@@ -50,7 +53,13 @@ public sealed class PageTests : Site
         var elsewhere = Own(new UpdateHost { Status = 200 });
         var alice = Access.TokenLine.HashOfClear(Reader).Id;
         foreach (var age in Enumerable.Range(0, 30))
-            Folder.Write($"data/usage/{DateTime.UtcNow.AddDays(-age):yyyy-MM-dd}.json", $$$"""{"version":1,"tokens":{"{{{alice}}}":{{{90_000 - (1500 * age) - (age % 7 < 2 ? 30_000 : 0)}}}}}""");
+        {
+            Folder.Write(
+                $"data/usage/{DateTime.UtcNow.AddDays(-age):yyyy-MM-dd}.json",
+                $$$"""{"version":1,"tokens":{"{{{alice}}}":{{{90_000 - (1500 * age) - (age % 7 < 2 ? 30_000 : 0)}}}}}"""
+            );
+        }
+
         var server = Serve("--cors-origin", elsewhere.Url);
         var (page, foreign) = (await OpenAsync(browser, $"{server.Url}admin"), await OpenAsync(browser, elsewhere.Url));
         await SignInAsync(page, Reader);
@@ -76,9 +85,11 @@ public sealed class PageTests : Site
         Assert.Empty(await page.Context.CookiesAsync());
         Assert.Empty(_complaints);
 
-        Task<string> CallAsync() => foreign.EvaluateAsync<string>(
-            "async ([url, token]) => { const r = await fetch(url, { headers: { Authorization: `Bearer ${token}` } }), body = await r.json(); return `${r.status} ${body.country_code ?? body.code}`; }",
-            new[] { new Uri(server.Url, Fixtures.Lookup).ToString(), token });
+        Task<string> CallAsync() =>
+            foreign.EvaluateAsync<string>(
+                "async ([url, token]) => { const r = await fetch(url, { headers: { Authorization: `Bearer ${token}` } }), body = await r.json(); return `${r.status} ${body.country_code ?? body.code}`; }",
+                new[] { new Uri(server.Url, Fixtures.Lookup).ToString(), token }
+            );
     }
 
     [Fact]
@@ -116,32 +127,55 @@ public sealed class PageTests : Site
     // Also checks that nothing sticks out at a phone's width.
     private static async Task ShootAsync(IPage page, string name)
     {
-        foreach (var (suffix, width, scheme) in new[] { ("-phone", 375, ColorScheme.Dark), ("", 1200, ColorScheme.Light) })
+        foreach (
+            var (suffix, width, scheme) in new[] { ("-phone", 375, ColorScheme.Dark), ("", 1200, ColorScheme.Light) }
+        )
         {
             await page.SetViewportSizeAsync(width, 800);
             await page.EmulateMediaAsync(new() { ColorScheme = scheme });
             await page.EvaluateAsync("scrollTo(0, 0)");
             Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 1, width);
             if (Environment.GetEnvironmentVariable("FASTGEO_SCREENSHOTS") is { } folder)
-                await page.ScreenshotAsync(new() { Path = Path.Join(folder, $"{name}{suffix}.png"), FullPage = name == "admin" || width < 400, Caret = ScreenshotCaret.Initial });
+            {
+                await page.ScreenshotAsync(
+                    new()
+                    {
+                        Path = Path.Join(folder, $"{name}{suffix}.png"),
+                        FullPage = name == "admin" || width < 400,
+                        Caret = ScreenshotCaret.Initial,
+                    }
+                );
+            }
         }
     }
 
     private async Task<IBrowser> LaunchAsync()
     {
         var chromium = Needs.Program("chromium");
-        return await Own(await Playwright.CreateAsync()).Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = chromium,
-            Args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-        });
+        return await Own(await Playwright.CreateAsync())
+            .Chromium.LaunchAsync(
+                new()
+                {
+                    ExecutablePath = chromium,
+                    Args =
+                    [
+                        "--disable-background-networking",
+                        "--disable-component-update",
+                        "--disable-sync",
+                        "--disable-quic",
+                        "--no-proxy-server",
+                        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                    ],
+                }
+            );
     }
 
     private async Task<IPage> OpenAsync(IBrowser browser, string url)
     {
         var page = await browser.NewPageAsync(new() { Permissions = ["clipboard-read", "clipboard-write"] });
         page.PageError += (_, error) => _complaints.Add(error);
-        page.Console += (_, message) => _complaints.AddRange(message.Text.Contains("Content Security Policy") ? [message.Text] : []);
+        page.Console += (_, message) =>
+            _complaints.AddRange(message.Text.Contains("Content Security Policy") ? [message.Text] : []);
         await page.GotoAsync(url);
         return page;
     }

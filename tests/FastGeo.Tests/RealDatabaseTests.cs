@@ -9,10 +9,20 @@ public sealed class RealDatabaseTests : Site
 {
     private static readonly (string Field, string Path)[] Fields =
     [
-        ("continent_code", "continent.code"), ("continent", "continent.names.en"), ("country_code", "country.iso_code"), ("country", "country.names.en"),
-        ("in_european_union", "country.is_in_european_union"), ("registered_country_code", "registered_country.iso_code"), ("region_code", "subdivisions.0.iso_code"),
-        ("region", "subdivisions.0.names.en"), ("city", "city.names.en"), ("postal_code", "postal.code"), ("latitude", "location.latitude"), ("longitude", "location.longitude"),
-        ("accuracy_radius", "location.accuracy_radius"), ("time_zone", "location.time_zone"),
+        ("continent_code", "continent.code"),
+        ("continent", "continent.names.en"),
+        ("country_code", "country.iso_code"),
+        ("country", "country.names.en"),
+        ("in_european_union", "country.is_in_european_union"),
+        ("registered_country_code", "registered_country.iso_code"),
+        ("region_code", "subdivisions.0.iso_code"),
+        ("region", "subdivisions.0.names.en"),
+        ("city", "city.names.en"),
+        ("postal_code", "postal.code"),
+        ("latitude", "location.latitude"),
+        ("longitude", "location.longitude"),
+        ("accuracy_radius", "location.accuracy_radius"),
+        ("time_zone", "location.time_zone"),
     ];
 
     [Theory]
@@ -22,15 +32,25 @@ public sealed class RealDatabaseTests : Site
     {
         var path = Needs.Variable("FASTGEO_CITY_DB", "a GeoLite2-City.mmdb");
         using var theirs = new MaxMind.Db.Reader(path);
-        var expected = Addresses(path).Select(address => (Address: address, Summary: Expected(theirs, address))).ToList();
+        var expected = Addresses(path)
+            .Select(address => (Address: address, Summary: Expected(theirs, address)))
+            .ToList();
         Assert.InRange(expected.Count(each => each.Summary is not null), 80_000, 99_999);
 
-        var server = ServeWith("--db", gzipped ? Folder.Write("real.mmdb.gz", Packing.Gzip(File.ReadAllBytes(path))) : path);
+        var server = ServeWith(
+            "--db",
+            gzipped ? Folder.Write("real.mmdb.gz", Packing.Gzip(File.ReadAllBytes(path))) : path
+        );
         using var wire = new Wire(server.Url.Port);
         foreach (var (address, summary) in expected.Concat(expected))
         {
             var answer = wire.Ask($"GET /v1/lookup/{address}");
-            Assert.Equal(summary, answer.Status == 404 ? null : string.Join('|', answer.Json.AsObject().Select(member => $"{member.Key}={member.Value}")));
+            Assert.Equal(
+                summary,
+                answer.Status == 404
+                    ? null
+                    : string.Join('|', answer.Json.AsObject().Select(member => $"{member.Key}={member.Value}"))
+            );
         }
 
         Assert.True(server.Metric("cache_hits") > expected.Count * 0.8);
@@ -42,12 +62,20 @@ public sealed class RealDatabaseTests : Site
         var random = new Random(1);
         using var reader = MmdbReader.Open(path);
         var networks = reader.Networks(IPNetwork.Parse("2000::/3")).Select(network => network.Address).ToArray();
-        return [.. Enumerable.Range(0, 100_000).Select(i =>
-        {
-            var bytes = i % 2 == 0 ? new byte[4] : networks[random.Next(networks.Length)].ToIPAddress().GetAddressBytes();
-            random.NextBytes(bytes.AsSpan(i % 2 == 0 ? 0 : random.Next(4, 16)));
-            return new IPAddress(bytes);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, 100_000)
+                .Select(i =>
+                {
+                    var bytes =
+                        i % 2 == 0
+                            ? new byte[4]
+                            : networks[random.Next(networks.Length)].ToIPAddress().GetAddressBytes();
+                    random.NextBytes(bytes.AsSpan(i % 2 == 0 ? 0 : random.Next(4, 16)));
+                    return new IPAddress(bytes);
+                }),
+        ];
     }
 
     private static string? Expected(MaxMind.Db.Reader reader, IPAddress address)
@@ -56,7 +84,11 @@ public sealed class RealDatabaseTests : Site
             return null;
         var members =
             from each in Fields
-            let value = each.Path.Split('.').Aggregate<string, object?>(record, (parent, step) => parent is List<object> list ? list[0] : (parent as Map)?.GetValueOrDefault(step))
+            let value = each
+                .Path.Split('.')
+                .Aggregate<string, object?>(record, (parent, step) =>
+                    parent is List<object> list ? list[0] : (parent as Map)?.GetValueOrDefault(step)
+                )
             where value is not (null or false or "")
             select $"|{each.Field}={(value is true ? "true" : Convert.ToString(value, CultureInfo.InvariantCulture))}";
         return $"ip={address}|network={new IPNetwork(address, prefixLength)}{string.Concat(members)}";

@@ -37,7 +37,11 @@ public sealed class ReloadTests : Site
         Assert.Equal(Fixtures.Summary, server.Get(Fixtures.Lookup).Text);
         Assert.Single(server.Log.Split('\n'), line => line.Contains("database_reload_failed"));
         var process = $"/proc/{server.Process.Process.Id}";
-        Assert.DoesNotContain(".mmdb", File.ReadAllText($"{process}/maps") + string.Concat(Directory.GetFiles($"{process}/fd").Select(link => new FileInfo(link).LinkTarget)));
+        Assert.DoesNotContain(
+            ".mmdb",
+            File.ReadAllText($"{process}/maps")
+                + string.Concat(Directory.GetFiles($"{process}/fd").Select(link => new FileInfo(link).LinkTarget))
+        );
     }
 
     [Fact]
@@ -45,7 +49,12 @@ public sealed class ReloadTests : Site
     {
         var log = new Log(TextWriter.Null, asJson: false, TimeProvider.System);
         var old = Folder.Write("dbs/2026-01.mmdb", Version(1, 0));
-        var catalog = new DatabaseCatalog(DatabaseFiles.From([Folder["dbs"]], []), MmdbMode.Snapshot, 1 << 20, TimeProvider.System);
+        var catalog = new DatabaseCatalog(
+            DatabaseFiles.From([Folder["dbs"]], []),
+            MmdbMode.Snapshot,
+            1 << 20,
+            TimeProvider.System
+        );
         File.Delete(old);
         catalog.Refresh(atOnce: true, log);
         Assert.Equal("2026-01", Assert.Single(catalog.Current.All).Name);
@@ -63,23 +72,44 @@ public sealed class ReloadTests : Site
         using (var file = File.OpenHandle(Folder["mapped.mmdb"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
             RandomAccess.Write(file, [0, 200], writer.DataStart);
         using var wire = new Wire(server.Url.Port);
-        Assert.Equal(("500 database_damaged", "200"), (wire.Ask($"GET {Fixtures.Lookup}").Verdict, wire.Ask("GET /v1/lookup/5.5.5.5").Verdict));
+        Assert.Equal(
+            ("500 database_damaged", "200"),
+            (wire.Ask($"GET {Fixtures.Lookup}").Verdict, wire.Ask("GET /v1/lookup/5.5.5.5").Verdict)
+        );
         Assert.Matches("database_damaged.*\n.*FR", server.Post("/v1/lookup", $"{Fixtures.Address}\n5.5.5.5").Text);
         var export = server.Get("/v1/databases/mapped/networks", Admin);
-        Assert.Equal(("500 database_damaged", "application/json; charset=utf-8"), (export.Verdict, export.Header("Content-Type")));
+        Assert.Equal(
+            ("500 database_damaged", "application/json; charset=utf-8"),
+            (export.Verdict, export.Header("Content-Type"))
+        );
     }
 
     // Each version has its number in two fields and moves its record, so a mixed or stale answer shows.
-    private static byte[] Version(int number, int padding) => new DatabaseWriter()
-        .Add("2.0.0.0/8", new byte[padding + (number % 5)])
-        .Add("89.160.20.0/24", new Map { ["country_code"] = "SE", ["region"] = $"v{number}", ["city"] = $"v{number}" }).ToBytes();
+    private static byte[] Version(int number, int padding) =>
+        new DatabaseWriter()
+            .Add("2.0.0.0/8", new byte[padding + (number % 5)])
+            .Add(
+                "89.160.20.0/24",
+                new Map
+                {
+                    ["country_code"] = "SE",
+                    ["region"] = $"v{number}",
+                    ["city"] = $"v{number}",
+                }
+            )
+            .ToBytes();
 
     private List<long> SwapUnderLoad(int swaps, int padding, bool hurry)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "It uses GNU mv.");
         Folder.Write("dbs/m.mmdb", Version(0, padding));
         var server = ServeWith("--db", Folder["dbs"], "--cache-mb", "2");
-        using var load = new Load(server, wire => Assert.Matches("""^{"region":"(v\d+)","city":"\1"}$""", wire.Ask($"GET {Fixtures.Lookup}?fields=region,city").Text));
+        using var load = new Load(server, wire =>
+            Assert.Matches(
+                """^{"region":"(v\d+)","city":"\1"}$""",
+                wire.Ask($"GET {Fixtures.Lookup}?fields=region,city").Text
+            )
+        );
         List<long> memory = [];
         for (var number = 1; number <= swaps; number++)
         {
@@ -96,7 +126,10 @@ public sealed class ReloadTests : Site
             // SIGHUP skips the wait for a file to settle. Every way is also taken without it.
             if (hurry && number > 2 * Ways)
                 server.Process.Signal("HUP");
-            Wait.Until(() => server.Get($"{Fixtures.Lookup}/city").Text == $"v{number}\n", $"way {number % Ways} is served");
+            Wait.Until(
+                () => server.Get($"{Fixtures.Lookup}/city").Text == $"v{number}\n",
+                $"way {number % Ways} is served"
+            );
             if (hurry)
                 memory.Add(server.Process.ResidentMegabytes);
         }
@@ -128,7 +161,15 @@ public sealed class ReloadTests : Site
             case 5 or 6:
                 // As Kubernetes does: the file is a link through ..data, which is swapped by a rename.
                 Folder.Write($"dbs/..v{number}/m.mmdb", content);
-                _ = Child.Run("sh", "-ec", "cd \"$0\"; ln -s \"$1\" ..new; mv -T ..new ..data; [ -L m.mmdb ] || ln -sf ..data/m.mmdb m.mmdb", Folder["dbs"], $"..v{number}").Ok;
+                _ = Child
+                    .Run(
+                        "sh",
+                        "-ec",
+                        "cd \"$0\"; ln -s \"$1\" ..new; mv -T ..new ..data; [ -L m.mmdb ] || ln -sf ..data/m.mmdb m.mmdb",
+                        Folder["dbs"],
+                        $"..v{number}"
+                    )
+                    .Ok;
                 break;
             case 7:
                 Folder.Write("dbs/a.mmdb", content);

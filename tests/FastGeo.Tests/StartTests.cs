@@ -30,7 +30,11 @@ public sealed class StartTests : Site
     public void Variables_set_options_and_a_flag_wins()
     {
         File.Delete(Tokens);
-        (Variables["FASTGEO_TOKEN"], Variables["FASTGEO_DB"], Variables["FASTGEO_LISTEN"]) = (Reader, $"{City}, {Asn}", "nonsense");
+        (Variables["FASTGEO_TOKEN"], Variables["FASTGEO_DB"], Variables["FASTGEO_LISTEN"]) = (
+            Reader,
+            $"{City}, {Asn}",
+            "nonsense"
+        );
         Assert.Equal(Fixtures.Summary, ServeWith().Get(Fixtures.Lookup).Text);
         Assert.False(File.Exists(Tokens));
     }
@@ -39,23 +43,46 @@ public sealed class StartTests : Site
     public void A_mistake_gets_one_line_and_its_exit_status()
     {
         var damaged = new DatabaseWriter().Add("1.0.0.0/8", new Raw(0, 200));
-        var large = new DatabaseWriter().Add("2.0.0.0/8", new byte[5 << 20]).Add("1.0.0.0/8", new Raw(0, 200)).Save(Folder["large.mmdb"]);
+        var large = new DatabaseWriter()
+            .Add("2.0.0.0/8", new byte[5 << 20])
+            .Add("1.0.0.0/8", new Raw(0, 200))
+            .Save(Folder["large.mmdb"]);
         string[] serve = ["serve", "--listen", "http://127.0.0.1:0"];
         (string[] Arguments, int Exit, string Cause)[] cases =
         [
-            ([.. serve, "--db", Folder.Write("page.mmdb", "<html>")], 1, "HTML"), ([.. serve, "--db", damaged.Save(Folder["bad.mmdb"])], 1, "damaged at byte"), ([.. serve, "--db", large], 1, "damaged at byte"),
-            ([.. serve, "--db", Folder["none"]], 1, "no such file"), ([.. serve, "--tokens", Folder["none"]], 1, "no such token file"), (["serve", "--listen", Serve().Url.ToString()], 1, "Cannot listen"),
-            (["serve", "--listen", "8080"], 2, "not a place to listen"), (["serve", "--cache-mb", "-1"], 2, "--cache-mb"), (["serve", "--listen", "https://127.0.0.1:0"], 2, "--tls-cert"),
-            (["serve", "--trusted-proxy", "10.1/8"], 2, "--trusted-proxy"), (["nonsense"], 2, "--help"), (["lookup", "--format", "xml"], 2, "xml"), (["lookup", "1.1.1.1", "--fields", "town"], 2, "country_code"),
-            (["db", "info", Folder.Write("empty.mmdb", "")], 1, "empty"), (["db", "verify", Folder["bad.mmdb"]], 1, "damaged at byte"), (["db", "get", City, "8.8.8.8"], 1, "No database has"),
-            (["db", "info", ""], 2, "FILE is empty"), (["lookup", "--input", ""], 2, "--input is empty"), (["lookup", "--input", Folder.Path], 1, "a folder"), (["token", "list", "--tokens", ""], 2, "is empty"),
-            (["db", "get", City, "1.2"], 1, "four parts"), (["db", "networks", Asn, "--within", "::/0"], 1, "only IPv4"), (["db", "update"], 2, "nothing to download"), (["token", "generate"], 2, "--user"),
+            ([.. serve, "--db", Folder.Write("page.mmdb", "<html>")], 1, "HTML"),
+            ([.. serve, "--db", damaged.Save(Folder["bad.mmdb"])], 1, "damaged at byte"),
+            ([.. serve, "--db", large], 1, "damaged at byte"),
+            ([.. serve, "--db", Folder["none"]], 1, "no such file"),
+            ([.. serve, "--tokens", Folder["none"]], 1, "no such token file"),
+            (["serve", "--listen", Serve().Url.ToString()], 1, "Cannot listen"),
+            (["serve", "--listen", "8080"], 2, "not a place to listen"),
+            (["serve", "--cache-mb", "-1"], 2, "--cache-mb"),
+            (["serve", "--listen", "https://127.0.0.1:0"], 2, "--tls-cert"),
+            (["serve", "--trusted-proxy", "10.1/8"], 2, "--trusted-proxy"),
+            (["nonsense"], 2, "--help"),
+            (["lookup", "--format", "xml"], 2, "xml"),
+            (["lookup", "1.1.1.1", "--fields", "town"], 2, "country_code"),
+            (["db", "info", Folder.Write("empty.mmdb", "")], 1, "empty"),
+            (["db", "verify", Folder["bad.mmdb"]], 1, "damaged at byte"),
+            (["db", "get", City, "8.8.8.8"], 1, "No database has"),
+            (["db", "info", ""], 2, "FILE is empty"),
+            (["lookup", "--input", ""], 2, "--input is empty"),
+            (["lookup", "--input", Folder.Path], 1, "a folder"),
+            (["token", "list", "--tokens", ""], 2, "is empty"),
+            (["db", "get", City, "1.2"], 1, "four parts"),
+            (["db", "networks", Asn, "--within", "::/0"], 1, "only IPv4"),
+            (["db", "update"], 2, "nothing to download"),
+            (["token", "generate"], 2, "--user"),
         ];
         Assert.All(cases, each =>
         {
             var outcome = Run(each.Arguments);
             Assert.Equal(each.Exit, outcome.Exit);
-            Assert.Contains(each.Cause, Assert.Single(outcome.Error.TrimEnd().Split('\n'), line => !line.StartsWith('{')));
+            Assert.Contains(
+                each.Cause,
+                Assert.Single(outcome.Error.TrimEnd().Split('\n'), line => !line.StartsWith('{'))
+            );
         });
     }
 
@@ -63,7 +90,18 @@ public sealed class StartTests : Site
     public void A_listing_ends_quietly_when_its_reader_has_had_enough()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs a Linux pipe.");
-        var outcome = Child.Run(["bash", "-o", "pipefail", "-c", "\"$@\" | head -1", "-", .. Child.FastGeo, "db", "networks", Repository.PathOf("src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz")]);
+        var outcome = Child.Run([
+            "bash",
+            "-o",
+            "pipefail",
+            "-c",
+            "\"$@\" | head -1",
+            "-",
+            .. Child.FastGeo,
+            "db",
+            "networks",
+            Repository.PathOf("src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz"),
+        ]);
         Assert.Equal((0, 1, ""), (outcome.Exit, outcome.Lines.Length, outcome.Error));
     }
 
@@ -83,7 +121,20 @@ public sealed class StartTests : Site
         async Task<(Version, string?)> AskAsync(Version version)
         {
             string? subject = null;
-            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = { RemoteCertificateValidationCallback = (_, certificate, _, _) => (subject = certificate?.Subject) is not null } }) { DefaultRequestVersion = version };
+            using var client = new HttpClient(
+                new SocketsHttpHandler
+                {
+                    UseProxy = false,
+                    SslOptions =
+                    {
+                        RemoteCertificateValidationCallback = (_, certificate, _, _) =>
+                            (subject = certificate?.Subject) is not null,
+                    },
+                }
+            )
+            {
+                DefaultRequestVersion = version,
+            };
             using var response = await client.GetAsync($"https://127.0.0.1:{port}{Fixtures.Lookup}?token={Reader}");
             Assert.Equal(Fixtures.Summary, await response.Content.ReadAsStringAsync());
             return (response.Version, subject);
@@ -104,7 +155,9 @@ public sealed class StartTests : Site
         Assert.Equal(("ok", "ok"), (Run("health", "--url", url).Ok, Run("health", "--url", server.Url.ToString()).Ok));
         using var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
         socket.Connect(new UnixDomainSocketEndPoint(Folder["s.sock"]));
-        socket.Send(System.Text.Encoding.ASCII.GetBytes(Wire.Head("GET /v1/lookup/me/country", headers: "Connection: close")));
+        socket.Send(
+            System.Text.Encoding.ASCII.GetBytes(Wire.Head("GET /v1/lookup/me/country", headers: "Connection: close"))
+        );
         Assert.EndsWith("Iceland\n", new StreamReader(new NetworkStream(socket)).ReadToEnd());
     }
 
@@ -127,7 +180,11 @@ public sealed class StartTests : Site
         Assert.SkipUnless(Environment.IsPrivilegedProcess, "chroot needs root.");
         _ = Child.Run(Repository.PathOf("scripts/image-root"), binary, Folder["root"]).Ok;
         var port = Load.FreePort();
-        (string, string)[] environment = [("FASTGEO_DATA_DIR", "/data"), ("FASTGEO_LISTEN", $"http://127.0.0.1:{port}")];
+        (string, string)[] environment =
+        [
+            ("FASTGEO_DATA_DIR", "/data"),
+            ("FASTGEO_LISTEN", $"http://127.0.0.1:{port}"),
+        ];
         var server = new Server(InRoot(environment, "serve"));
         Assert.Equal("ok", InRoot(environment, "health").Finish().Ok);
         var token = InRoot(environment, "token", "generate", "--user", "bob").Finish().Ok;
@@ -139,7 +196,10 @@ public sealed class StartTests : Site
     private static (string Token, string Target) CurlLineOf(Server server)
     {
         Wait.Until(() => server.Process.Out.EndsWith('\n'), "the curl line is printed");
-        var line = Regex.Match(server.Process.Out, $@"\Acurl -H 'Authorization: Bearer (\S+)' http://127.0.0.1:{server.Url.Port}(\S+)\s+\z");
+        var line = Regex.Match(
+            server.Process.Out,
+            $@"\Acurl -H 'Authorization: Bearer (\S+)' http://127.0.0.1:{server.Url.Port}(\S+)\s+\z"
+        );
         Assert.True(line.Success, server.Process.Out);
         return (line.Groups[1].Value, line.Groups[2].Value);
     }
@@ -153,5 +213,10 @@ public sealed class StartTests : Site
     }
 
     private Child InRoot((string, string)[] environment, params string[] arguments) =>
-        Own(new Child([Needs.Program("chroot"), "--userspec=65532:65532", Folder["root"], "/fastgeo", .. arguments], environment));
+        Own(
+            new Child(
+                [Needs.Program("chroot"), "--userspec=65532:65532", Folder["root"], "/fastgeo", .. arguments],
+                environment
+            )
+        );
 }

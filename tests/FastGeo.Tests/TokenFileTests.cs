@@ -11,12 +11,25 @@ public sealed class TokenFileTests : Site
     private const string Secret = "3fa85f64-5717-4562-b3fc-2c963f66afa6";
 
     [Fact]
-    public void The_file_reads_the_same_however_it_was_saved() => Assert.All(Fixtures.Savings("# keys", $"{Secret}\tUSER = \"李 雷\"  Scopes=lookup, export # old", Reader), saved =>
-    {
-        var (grants, problems) = new TokenFile(Folder.Write("saved.txt", saved)).Read();
-        Assert.Empty(problems);
-        Assert.Equal([new(TokenLine.HashOfClear(Secret), new() { User = "李 雷", Scopes = Scopes.Lookup | Scopes.Export }), new Grant(TokenLine.HashOfClear(Reader), new())], grants);
-    });
+    public void The_file_reads_the_same_however_it_was_saved() =>
+        Assert.All(
+            Fixtures.Savings("# keys", $"{Secret}\tUSER = \"李 雷\"  Scopes=lookup, export # old", Reader),
+            saved =>
+            {
+                var (grants, problems) = new TokenFile(Folder.Write("saved.txt", saved)).Read();
+                Assert.Empty(problems);
+                Assert.Equal(
+                    [
+                        new(
+                            TokenLine.HashOfClear(Secret),
+                            new() { User = "李 雷", Scopes = Scopes.Lookup | Scopes.Export }
+                        ),
+                        new Grant(TokenLine.HashOfClear(Reader), new()),
+                    ],
+                    grants
+                );
+            }
+        );
 
     [Theory]
     [InlineData($"{Secret} expirse=2027-01-01", "did you mean \"expires\"?")]
@@ -51,12 +64,22 @@ public sealed class TokenFileTests : Site
         const string Name = "@\"q\" = #1 <b>北京</b> \\";
         byte[] before = [.. "# caf"u8, 0xE9, .. Encoding.ASCII.GetBytes($"\r\n\r\n{Secret} typo=1\r\n")];
         File.WriteAllBytes(Tokens, before);
-        Assert.Matches(@"\Afg_[A-Za-z0-9_-]{43}\n\z", Run("token", "generate", "--user", Name, "--name", Name, "--quota", "5/day").Out);
+        Assert.Matches(
+            @"\Afg_[A-Za-z0-9_-]{43}\n\z",
+            Run("token", "generate", "--user", Name, "--name", Name, "--quota", "5/day").Out
+        );
         var token = Assert.Single(JsonNode.Parse(Run("token", "list", "--json").Ok)!.AsArray())!;
         Assert.Equal((Name, Name, "5/day"), ((string?)token["user"], (string?)token["name"], (string?)token["quota"]));
         Assert.Contains(Name, Run("user", "list").Ok);
 
-        Assert.Equal([2, 2, 1], [Run("token", "generate", "--user", "a\nb").Exit, Run("user", "remove", Name).Exit, Run("token", "revoke", "000000000000").Exit]);
+        Assert.Equal(
+            [2, 2, 1],
+            [
+                Run("token", "generate", "--user", "a\nb").Exit,
+                Run("user", "remove", Name).Exit,
+                Run("token", "revoke", "000000000000").Exit,
+            ]
+        );
         Assert.Equal(0, Run("user", "remove", Name, "--yes").Exit);
         Assert.Equal(before, File.ReadAllBytes(Tokens));
         Assert.Equal(0, Run("token", "revoke", TokenLine.HashOfClear(Secret).Id).Exit);
@@ -123,10 +146,20 @@ public sealed class TokenFileTests : Site
     {
         var file = new TokenFile(Tokens);
         Task adding;
-        using (var writer = new StreamWriter(new FileStream(Tokens, FileMode.Truncate, FileAccess.Write, FileShare.ReadWrite)) { AutoFlush = true })
+        using (
+            var writer = new StreamWriter(
+                new FileStream(Tokens, FileMode.Truncate, FileAccess.Write, FileShare.ReadWrite)
+            )
+            {
+                AutoFlush = true,
+            }
+        )
         {
             writer.WriteLine(Admin);
-            adding = Task.Factory.StartNew(() => file.Add(new(TokenLine.HashOfClear(Secret), new())), TaskCreationOptions.LongRunning);
+            adding = Task.Factory.StartNew(
+                () => file.Add(new(TokenLine.HashOfClear(Secret), new())),
+                TaskCreationOptions.LongRunning
+            );
             Wait.Until(() => File.Exists(Folder["data/.tokens.txt.lock"]), "the edit has begun");
             writer.WriteLine(Reader);
         }
@@ -138,7 +171,9 @@ public sealed class TokenFileTests : Site
     [Fact]
     public void Swapping_a_file_of_100_000_tokens_under_load_gives_no_false_401()
     {
-        var others = File.ReadAllText(Tokens) + string.Concat(Enumerable.Range(0, 100_000).Select(i => $"{Secret}-{i} user=u{i}\n"));
+        var others =
+            File.ReadAllText(Tokens)
+            + string.Concat(Enumerable.Range(0, 100_000).Select(i => $"{Secret}-{i} user=u{i}\n"));
         File.WriteAllText(Tokens, others);
         var server = Serve();
         using var load = Load.Lookups(server, $"{Secret}-99999");
@@ -149,7 +184,10 @@ public sealed class TokenFileTests : Site
                 Swap(Tokens, content);
             else
                 File.WriteAllBytes(Tokens, content);
-            Wait.Until(() => server.Get(Fixtures.Lookup, $"{Secret}-round{round}").Status == 200, "the new set is in force");
+            Wait.Until(
+                () => server.Get(Fixtures.Lookup, $"{Secret}-round{round}").Status == 200,
+                "the new set is in force"
+            );
         }
 
         Assert.True(load.Finish() > 100);
@@ -160,7 +198,13 @@ public sealed class TokenFileTests : Site
     {
         var server = Serve();
         var commands = Enumerable.Range(0, 50).Select(i => Start("token", "generate", "--user", $"u{i}")).ToList();
-        List<string?> made = [.. Enumerable.Range(0, 25).Select(i => server.Post("/v1/tokens", $$"""{"user":"p{{i}}"}""", Admin)["token"]), .. commands.Select(command => command.Finish().Ok)];
+        List<string?> made =
+        [
+            .. Enumerable
+                .Range(0, 25)
+                .Select(i => server.Post("/v1/tokens", $$"""{"user":"p{{i}}"}""", Admin)["token"]),
+            .. commands.Select(command => command.Finish().Ok),
+        ];
         Wait.Until(() => server.Metric("fastgeo_tokens ") == 77, "all are loaded");
         Assert.All(made, token => Assert.Equal(200, server.Get(Fixtures.Lookup, token).Status));
     }
@@ -171,7 +215,13 @@ public sealed class TokenFileTests : Site
         var binary = Needs.NativeBinary();
         AddToken("#" + new string('x', 8000));
         var before = File.ReadAllBytes(Tokens);
-        var outcome = Child.Run("sh", "-c", "trap '' XFSZ; ulimit -f 4; exec \"$0\" token generate --user bob --data-dir \"$1\"", binary, Folder["data"]);
+        var outcome = Child.Run(
+            "sh",
+            "-c",
+            "trap '' XFSZ; ulimit -f 4; exec \"$0\" token generate --user bob --data-dir \"$1\"",
+            binary,
+            Folder["data"]
+        );
         Assert.Equal((1, ""), (outcome.Exit, outcome.Out));
         Assert.Contains("unchanged", outcome.Error);
         Assert.Equal(before, File.ReadAllBytes(Tokens));

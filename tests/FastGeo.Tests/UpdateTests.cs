@@ -12,7 +12,15 @@ public sealed class UpdateTests : Site
     public UpdateTests()
     {
         _host = Own(new UpdateHost());
-        _conf = ["# geoipupdate", "AccountID 42", $"LicenseKey {UpdateHost.Key}", "EditionIDs GeoLite2-City", $"Host {_host.Url}", "PreserveFileTimes 0"];
+        _conf =
+        [
+            "# geoipupdate",
+            "AccountID 42",
+            $"LicenseKey {UpdateHost.Key}",
+            "EditionIDs GeoLite2-City",
+            $"Host {_host.Url}",
+            "PreserveFileTimes 0",
+        ];
         Variables["FASTGEO_GEOIP_CONF"] = Folder.Write("GeoIP.conf", string.Join('\n', _conf));
     }
 
@@ -24,18 +32,38 @@ public sealed class UpdateTests : Site
         Assert.Equal([0, 0], [Run("db", "update").Exit, Run("db", "update").Exit]);
         Assert.Equal(_host.Database, File.ReadAllBytes(Installed));
         const string Metadata = $"/geoip/updates/metadata?edition_id=GeoLite2-City 42:{UpdateHost.Key}";
-        Assert.Equal([Metadata, $"/geoip/databases/GeoLite2-City/download?date=20260102&suffix=tar.gz 42:{UpdateHost.Key}", "/bucket?signature=url-secret -", Metadata], _host.Requests);
+        Assert.Equal(
+            [
+                Metadata,
+                $"/geoip/databases/GeoLite2-City/download?date=20260102&suffix=tar.gz 42:{UpdateHost.Key}",
+                "/bucket?signature=url-secret -",
+                Metadata,
+            ],
+            _host.Requests
+        );
     }
 
     [Fact]
     public void The_settings_read_the_same_however_saved_and_variables_override_them()
     {
-        Assert.All(Fixtures.Savings(_conf), saved => Assert.Equal(UpdateHost.Key, GeoIpConf.Load(Folder.Write("saved.conf", saved), _ => null)!.LicenseKey));
+        Assert.All(Fixtures.Savings(_conf), saved =>
+            Assert.Equal(UpdateHost.Key, GeoIpConf.Load(Folder.Write("saved.conf", saved), _ => null)!.LicenseKey)
+        );
         Variables.Clear();
-        (Variables["GEOIPUPDATE_ACCOUNT_ID"], Variables["GEOIPUPDATE_LICENSE_KEY_FILE"]) = ("42", Folder.Write("key", UpdateHost.Key + "\n"));
-        (Variables["GEOIPUPDATE_EDITION_IDS"], Variables["GEOIPUPDATE_HOST"], Variables["GEOIPUPDATE_DB_DIR"]) = ("A B", _host.Url, Folder["elsewhere"]);
+        (Variables["GEOIPUPDATE_ACCOUNT_ID"], Variables["GEOIPUPDATE_LICENSE_KEY_FILE"]) = (
+            "42",
+            Folder.Write("key", UpdateHost.Key + "\n")
+        );
+        (Variables["GEOIPUPDATE_EDITION_IDS"], Variables["GEOIPUPDATE_HOST"], Variables["GEOIPUPDATE_DB_DIR"]) = (
+            "A B",
+            _host.Url,
+            Folder["elsewhere"]
+        );
         Assert.Equal(0, Run("db", "update").Exit);
-        Assert.Equal([Folder["elsewhere/A.mmdb"], Folder["elsewhere/B.mmdb"]], Directory.GetFiles(Folder["elsewhere"], "*.mmdb").Order());
+        Assert.Equal(
+            [Folder["elsewhere/A.mmdb"], Folder["elsewhere/B.mmdb"]],
+            Directory.GetFiles(Folder["elsewhere"], "*.mmdb").Order()
+        );
     }
 
     [Theory]
@@ -82,7 +110,10 @@ public sealed class UpdateTests : Site
         var messages = Run(update).Error + Run(update).Error;
         Assert.Matches(@"(?s)vendor_lite: updated.*vendor_lite: up to date", messages);
         Assert.DoesNotContain("secret", messages + File.ReadAllText(Folder["data/.vendor_lite.update.json"]));
-        Assert.DoesNotContain("0123456789abcdef", Run("db", "update", "--db-url", $"{_host.Url}/key/0123456789abcdef0123456789abcdef.mmdb").Error);
+        Assert.DoesNotContain(
+            "0123456789abcdef",
+            Run("db", "update", "--db-url", $"{_host.Url}/key/0123456789abcdef0123456789abcdef.mmdb").Error
+        );
     }
 
     [Fact]
@@ -102,7 +133,16 @@ public sealed class UpdateTests : Site
         Needs.NativeBinary();
         var random = new Random(9);
         AddToken(string.Concat(Enumerable.Range(0, 20_000).Select(i => $"{Reader}-{i}\n")));
-        byte[][] versions = [.. Enumerable.Range(0, 2).Select(_ => new DatabaseWriter().Add("1.0.0.0/8", random.GetItems<byte>([.. "0123456789abcdef"u8], 2 << 20)).ToBytes())];
+        byte[][] versions =
+        [
+            .. Enumerable
+                .Range(0, 2)
+                .Select(_ =>
+                    new DatabaseWriter()
+                        .Add("1.0.0.0/8", random.GetItems<byte>([.. "0123456789abcdef"u8], 2 << 20))
+                        .ToBytes()
+                ),
+        ];
         File.WriteAllBytes(Installed, versions[0]);
         var (tokens, finished, killed) = (20_002, 0, 0);
         for (var round = 0; round < 120; round++)

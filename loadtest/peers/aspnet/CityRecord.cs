@@ -10,13 +10,23 @@ internal sealed record CityRecord(
     [MapKey("subdivisions")] List<Place>? Subdivisions,
     [MapKey("city")] Place? City,
     [MapKey("postal")] Place? Postal,
-    [MapKey("location")] Location? Location);
+    [MapKey("location")] Location? Location
+);
 
 [method: Constructor]
-internal sealed record Place([MapKey("code")] string? Code, [MapKey("iso_code")] string? IsoCode, [MapKey("names")] EnglishName? Names);
+internal sealed record Place(
+    [MapKey("code")] string? Code,
+    [MapKey("iso_code")] string? IsoCode,
+    [MapKey("names")] EnglishName? Names
+);
 
 [method: Constructor]
 internal sealed record EnglishName([MapKey("en")] string? Text);
 
 [method: Constructor]
-internal sealed record Location([MapKey("latitude")] double? Latitude, [MapKey("longitude")] double? Longitude, [MapKey("accuracy_radius")] int? AccuracyRadius, [MapKey("time_zone")] string? TimeZone);
+internal sealed record Location(
+    [MapKey("latitude")] double? Latitude,
+    [MapKey("longitude")] double? Longitude,
+    [MapKey("accuracy_radius")] int? AccuracyRadius,
+    [MapKey("time_zone")] string? TimeZone
+);

@@ -14,9 +14,7 @@ internal sealed class InlineCopy(DataSection data) : ValueWalk(data)
 
     protected override void Key(Field key) => Scalar(key);
 
-    protected override void Close(Field container)
-    {
-    }
+    protected override void Close(Field container) { }
 
     protected override void Scalar(Field value)
     {
@@ -27,7 +25,9 @@ internal sealed class InlineCopy(DataSection data) : ValueWalk(data)
             < 65821 => (30u, 2, value.Size - 285),
             _ => (31u, 3, value.Size - 65821),
         };
-        _bytes.Write<byte>(value.Kind <= MmdbKind.Map ? [(byte)(((uint)value.Kind << 5) | code)] : [(byte)code, (byte)(value.Kind - 7)]);
+        _bytes.Write<byte>(
+            value.Kind <= MmdbKind.Map ? [(byte)(((uint)value.Kind << 5) | code)] : [(byte)code, (byte)(value.Kind - 7)]
+        );
         while (extraBytes-- > 0)
             _bytes.Write([(byte)(extra >> (8 * extraBytes))]);
 

@@ -24,7 +24,9 @@ internal sealed class MaxMindDecoder
 
     private readonly DataSection _data;
     private readonly IReadOnlyDictionary<string, object>? _inject;
-    private readonly object _buffer = RuntimeHelpers.GetUninitializedObject(Type.GetType(BufferType, throwOnError: true)!);
+    private readonly object _buffer = RuntimeHelpers.GetUninitializedObject(
+        Type.GetType(BufferType, throwOnError: true)!
+    );
     private readonly object _decoder;
     private readonly IDictionary _typesMet;
     private readonly Lock _copyLock = new();
@@ -35,8 +37,11 @@ internal sealed class MaxMindDecoder
         (_data, _inject) = (data, inject);
         (Pointer(_buffer), Length(_buffer)) = (data.Source.Address, data.Start + data.Length);
         _decoder = NewDecoder(_buffer, data.Start, followPointers: true);
-        var creator = Type.GetType(DecoderType, throwOnError: true)!.GetField("_typeActivatorCreator", Members)!.GetValue(_decoder);
-        _typesMet = (IDictionary)Type.GetType(CreatorType, throwOnError: true)!.GetField("_typeConstructors", Members)!.GetValue(creator)!;
+        var creator = Type.GetType(DecoderType, throwOnError: true)!
+            .GetField("_typeActivatorCreator", Members)!
+            .GetValue(_decoder);
+        _typesMet = (IDictionary)
+            Type.GetType(CreatorType, throwOnError: true)!.GetField("_typeConstructors", Members)!.GetValue(creator)!;
     }
 
     /// <summary>Whether any type decoded so far, at any depth, takes the network or an injected value.</summary>
@@ -52,8 +57,13 @@ internal sealed class MaxMindDecoder
             var injected = activatorType.GetField("InjectableParameters", Members)!;
             foreach (DictionaryEntry met in _typesMet)
             {
-                if (networks.GetValue(met.Value) is Array { Length: > 0 } || injected.GetValue(met.Value) is Array { Length: > 0 })
+                if (
+                    networks.GetValue(met.Value) is Array { Length: > 0 }
+                    || injected.GetValue(met.Value) is Array { Length: > 0 }
+                )
+                {
                     return _hasInjected = true;
+                }
             }
 
             return false;
@@ -70,9 +80,18 @@ internal sealed class MaxMindDecoder
         var injectables = Injectables(result);
         try
         {
-            return source.Address == 0 ? DecodeCopy<T>(offset, injectables, network) : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
+            return source.Address == 0
+                ? DecodeCopy<T>(offset, injectables, network)
+                : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
         }
-        catch (Exception fault) when (fault is InvalidDatabaseException or DeserializationException or InvalidCastException or ArgumentException or OverflowException)
+        catch (Exception fault)
+            when (fault
+                    is InvalidDatabaseException
+                        or DeserializationException
+                        or InvalidCastException
+                        or ArgumentException
+                        or OverflowException
+            )
         {
             // Damage shows as any of these. Where this reader finds some, it can say where.
             new DataVerifier(_data).VerifyRecord(offset);
@@ -120,9 +139,19 @@ internal sealed class MaxMindDecoder
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
     [return: UnsafeAccessorType(DecoderType)]
-    private static extern object NewDecoder([UnsafeAccessorType(BufferType)] object buffer, long pointerBase, bool followPointers);
+    private static extern object NewDecoder(
+        [UnsafeAccessorType(BufferType)] object buffer,
+        long pointerBase,
+        bool followPointers
+    );
 
     [UnsafeAccessor(UnsafeAccessorKind.Method)]
-    private static extern T Decode<T>([UnsafeAccessorType(DecoderType)] object decoder, long offset, out long next, InjectableValues? injectables, Network? network)
+    private static extern T Decode<T>(
+        [UnsafeAccessorType(DecoderType)] object decoder,
+        long offset,
+        out long next,
+        InjectableValues? injectables,
+        Network? network
+    )
         where T : class;
 }

@@ -44,14 +44,22 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         var field = Read(offset);
         if (field.Kind == Field.Pointer)
             field = Follow(offset, field);
-        if (field.Size > (uint)SizeLimit[(int)field.Kind] || field.Size < SizeFloor[(int)field.Kind] || field.End + field.Children > length)
+        if (
+            field.Size > (uint)SizeLimit[(int)field.Kind]
+            || field.Size < SizeFloor[(int)field.Kind]
+            || field.End + field.Children > length
+        )
+        {
             ThrowBadSize(offset, field);
+        }
+
         return field;
     }
 
     /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Target(long offset) => WordAt(offset) is var word && word >> 61 == (int)Field.Pointer ? ControlByte.TargetOf(word) : offset;
+    public long Target(long offset) =>
+        WordAt(offset) is var word && word >> 61 == (int)Field.Pointer ? ControlByte.TargetOf(word) : offset;
 
     /// <summary>Reads the header that the pointer at an offset leads to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,16 +80,26 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         // Nearly every key is a string of under 29 bytes near the start of the section, reached by the shortest pointer.
         var at = (long)(WordAt(offset) >> 48) - ControlByte.ShortestPointer;
         var payload = at + 1;
-        if ((ulong)at < ControlByte.ShortestReach && at + 29 < length && (uint)(Source.Word(start + at) >> 56) - ControlByte.EmptyString is < 29 and var size)
+        if (
+            (ulong)at < ControlByte.ShortestReach
+            && at + 29 < length
+            && (uint)(Source.Word(start + at) >> 56) - ControlByte.EmptyString is < 29 and var size
+        )
+        {
             offset += 2;
+        }
         else
+        {
             ((_, size, payload), offset) = (ReadAnyKey(offset), Skip(offset));
+        }
+
         return new(MmdbKind.String, size, payload);
     }
 
     /// <summary>The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Skip(long offset) => ControlByte.StepOver(WordAt(offset)) is (var bytes, 0) && bytes > 0 ? offset + bytes : SkipAny(offset);
+    public long Skip(long offset) =>
+        ControlByte.StepOver(WordAt(offset)) is (var bytes, 0) && bytes > 0 ? offset + bytes : SkipAny(offset);
 
     /// <summary>The offset of the value under a key with this <see cref="PathStep.Head"/>, or -1.</summary>
     public long Find(Field map, ReadOnlySpan<byte> key, ulong head, out int ordinal)
@@ -117,7 +135,9 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Up to eight bytes of a payload, aligned left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong HeadOf(Field field) => Source.Word(start + field.Payload) & (field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size)));
+    public ulong HeadOf(Field field) =>
+        Source.Word(start + field.Payload)
+        & (field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size)));
 
     /// <summary>Whether a payload with the same first eight bytes as these has the same length and the same rest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -137,10 +157,12 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return true;
     }
 
-    public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes) => HeadOf(field) == PathStep.HeadOf(bytes) && RestEquals(field, bytes);
+    public bool PayloadEquals(Field field, ReadOnlySpan<byte> bytes) =>
+        HeadOf(field) == PathStep.HeadOf(bytes) && RestEquals(field, bytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void CopyPayload(Field field, Span<byte> destination) => Source.CopyTo(start + field.Payload, destination[..(int)field.Size]);
+    public void CopyPayload(Field field, Span<byte> destination) =>
+        Source.CopyTo(start + field.Payload, destination[..(int)field.Size]);
 
     public byte[] GetBytes(Field field) => Source.ToArray(start + field.Payload, (int)field.Size);
 
@@ -154,11 +176,13 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     }
 
     /// <summary>A payload of up to eight bytes as a big-endian number.</summary>
-    public ulong GetBits(Field field) => field.Size == 0 ? 0 : Source.Word(start + field.Payload) >> (64 - (8 * (int)field.Size));
+    public ulong GetBits(Field field) =>
+        field.Size == 0 ? 0 : Source.Word(start + field.Payload) >> (64 - (8 * (int)field.Size));
 
-    public UInt128 GetWideBits(Field field) => field.Size <= 8
-        ? GetBits(field)
-        : new UInt128(GetBits(field with { Size = field.Size - 8 }), Source.Word(start + field.End - 8));
+    public UInt128 GetWideBits(Field field) =>
+        field.Size <= 8
+            ? GetBits(field)
+            : new UInt128(GetBits(field with { Size = field.Size - 8 }), Source.Word(start + field.End - 8));
 
     public double GetDouble(Field field) => BitConverter.UInt64BitsToDouble(GetBits(field));
 
@@ -170,14 +194,17 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong WordAt(long offset) => (ulong)offset < (ulong)length ? Source.Word(start + offset) : throw PastEnd(offset);
+    private ulong WordAt(long offset) =>
+        (ulong)offset < (ulong)length ? Source.Word(start + offset) : throw PastEnd(offset);
 
     private Field ReadAnyKey(long offset)
     {
         var key = Read(offset);
         if (key.Kind == Field.Pointer)
             key = Follow(offset, key);
-        return key.Kind == MmdbKind.String && key.End <= length ? key : throw Damaged(offset, "a map key is not a whole string");
+        return key.Kind == MmdbKind.String && key.End <= length
+            ? key
+            : throw Damaged(offset, "a map key is not a whole string");
     }
 
     private long SkipAny(long offset)
@@ -227,7 +254,11 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     private void ThrowBadPointer(long offset, string where) => throw Damaged(offset, $"a pointer leads {where}");
 
-    private void ThrowBadSize(long offset, Field field) => throw Damaged(Target(offset), field.End + field.Children > length
-        ? $"a value of type {field.Kind} and size {field.Size} runs past the end of its section"
-        : $"a value of type {field.Kind} cannot have size {field.Size}");
+    private void ThrowBadSize(long offset, Field field) =>
+        throw Damaged(
+            Target(offset),
+            field.End + field.Children > length
+                ? $"a value of type {field.Kind} and size {field.Size} runs past the end of its section"
+                : $"a value of type {field.Kind} cannot have size {field.Size}"
+        );
 }

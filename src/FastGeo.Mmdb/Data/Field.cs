@@ -11,7 +11,9 @@ internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
     public const MmdbKind Pointer = (MmdbKind)1;
 
     // A bit for each type whose size counts bytes. A mask, because a branch on the type is hard to predict.
-    private const uint WithPayload = ~((1u << (int)Pointer) | (1u << (int)MmdbKind.Map) | (1u << (int)MmdbKind.Array) | (1u << (int)MmdbKind.Boolean));
+    private const uint WithPayload = ~(
+        (1u << (int)Pointer) | (1u << (int)MmdbKind.Map) | (1u << (int)MmdbKind.Array) | (1u << (int)MmdbKind.Boolean)
+    );
 
     public bool IsContainer
     {
@@ -23,7 +25,10 @@ internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
     public long Children
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Kind == MmdbKind.Map ? 2L * Size : Kind == MmdbKind.Array ? Size : 0;
+        get =>
+            Kind == MmdbKind.Map ? 2L * Size
+            : Kind == MmdbKind.Array ? Size
+            : 0;
     }
 
     public uint PayloadLength

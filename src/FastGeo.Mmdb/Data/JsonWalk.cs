@@ -52,7 +52,11 @@ internal sealed class JsonWalk(DataSection data, Utf8JsonWriter json) : ValueWal
                 json.WriteNumberValue(number);
                 break;
             case MmdbKind.Double or MmdbKind.Float:
-                json.WriteStringValue((value.Kind == MmdbKind.Float ? Data.GetSingle(value) : Data.GetDouble(value)).ToString(CultureInfo.InvariantCulture));
+                json.WriteStringValue(
+                    (value.Kind == MmdbKind.Float ? Data.GetSingle(value) : Data.GetDouble(value)).ToString(
+                        CultureInfo.InvariantCulture
+                    )
+                );
                 break;
             default:
                 json.WriteNumberValue(Data.GetBits(value));

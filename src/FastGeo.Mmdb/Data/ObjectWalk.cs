@@ -19,19 +19,22 @@ internal sealed class ObjectWalk(DataSection data) : ValueWalk(data)
 
     protected override void Key(Field key) => _key = Data.GetString(key);
 
-    protected override void Scalar(Field value) => Add(value.Kind switch
-    {
-        MmdbKind.String => Data.GetString(value),
-        MmdbKind.Bytes => Data.GetBytes(value),
-        MmdbKind.Boolean => value.Size != 0,
-        MmdbKind.Double => Data.GetDouble(value),
-        MmdbKind.Float => Data.GetSingle(value),
-        MmdbKind.Int32 => (int)Data.GetBits(value),
-        MmdbKind.UInt16 => (ushort)Data.GetBits(value),
-        MmdbKind.UInt32 => (uint)Data.GetBits(value),
-        MmdbKind.UInt64 => Data.GetBits(value),
-        _ => Data.GetWideBits(value),
-    });
+    protected override void Scalar(Field value) =>
+        Add(
+            value.Kind switch
+            {
+                MmdbKind.String => Data.GetString(value),
+                MmdbKind.Bytes => Data.GetBytes(value),
+                MmdbKind.Boolean => value.Size != 0,
+                MmdbKind.Double => Data.GetDouble(value),
+                MmdbKind.Float => Data.GetSingle(value),
+                MmdbKind.Int32 => (int)Data.GetBits(value),
+                MmdbKind.UInt16 => (ushort)Data.GetBits(value),
+                MmdbKind.UInt32 => (uint)Data.GetBits(value),
+                MmdbKind.UInt64 => Data.GetBits(value),
+                _ => Data.GetWideBits(value),
+            }
+        );
 
     private void Add(object value)
     {

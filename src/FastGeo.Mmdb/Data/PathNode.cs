@@ -17,9 +17,17 @@ internal sealed class PathNode
     public PathNode(List<(Memory<PathStep> Steps, int Number)> paths)
     {
         _paths = [.. paths.Where(path => path.Steps.IsEmpty).Select(path => path.Number)];
-        _branches = [.. paths.Where(path => !path.Steps.IsEmpty)
-            .GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key))
-            .Select(same => new Branch(same.First().Steps.Span[0], same.First().Number, new([.. same.Select(path => (path.Steps[1..], path.Number))])))];
+        _branches =
+        [
+            .. paths
+                .Where(path => !path.Steps.IsEmpty)
+                .GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key))
+                .Select(same => new Branch(
+                    same.First().Steps.Span[0],
+                    same.First().Number,
+                    new([.. same.Select(path => (path.Steps[1..], path.Number))])
+                )),
+        ];
         _table = new Branch[BitOperations.RoundUpToPowerOf2(4 * (uint)_branches.Length)];
         _hashShift = 64 - BitOperations.Log2((uint)_table.Length);
         foreach (var branch in _branches)

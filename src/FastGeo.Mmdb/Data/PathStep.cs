@@ -11,7 +11,9 @@ internal readonly struct PathStep
     {
         Key = Encoding.UTF8.GetBytes(text);
         Head = HeadOf(Key);
-        Index = int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var index) ? index : null;
+        Index = int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var index)
+            ? index
+            : null;
     }
 
     public byte[] Key { get; }

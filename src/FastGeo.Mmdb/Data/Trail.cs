@@ -8,10 +8,15 @@ namespace FastGeo.Mmdb.Data;
 /// </summary>
 internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
 {
-    private const int Levels = 8, Unknown = byte.MaxValue;
+    private const int Levels = 8,
+        Unknown = byte.MaxValue;
 
     public Trail Into(int ordinal) =>
-        new(Root, Depth + 1, Depth < Levels ? Ordinals | ((ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth)) : Ordinals);
+        new(
+            Root,
+            Depth + 1,
+            Depth < Levels ? Ordinals | ((ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth)) : Ordinals
+        );
 
     public string ToPath(DataSection data)
     {
@@ -31,7 +36,9 @@ internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
             offset = container.Payload;
             for (var skipped = 0; skipped < (isMap ? 2 * ordinal : ordinal); skipped++)
                 offset = data.Skip(offset);
-            steps.Add(isMap ? data.GetString(data.ReadKey(ref offset)) : ordinal.ToString(CultureInfo.InvariantCulture));
+            steps.Add(
+                isMap ? data.GetString(data.ReadKey(ref offset)) : ordinal.ToString(CultureInfo.InvariantCulture)
+            );
         }
 
         return string.Join('.', steps);

@@ -29,11 +29,10 @@ internal sealed unsafe class ByteSource
         Length = length;
     }
 
-    public ByteSource(SafeFileHandle file, bool ownsFile) => (_file, _ownsFile, Length) = (file, ownsFile, RandomAccess.GetLength(file));
+    public ByteSource(SafeFileHandle file, bool ownsFile) =>
+        (_file, _ownsFile, Length) = (file, ownsFile, RandomAccess.GetLength(file));
 
-    private ByteSource()
-    {
-    }
+    private ByteSource() { }
 
     /// <summary>Stands in after Dispose, so that values which callers still hold do not keep the memory.</summary>
     public static ByteSource Closed { get; } = new();

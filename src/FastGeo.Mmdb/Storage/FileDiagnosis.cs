@@ -11,9 +11,11 @@ internal static class FileDiagnosis
     public static MmdbFormatException NotADatabase(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
     {
         var (kind, advice) = Recognise(head, tail);
-        return new(kind is null
-            ? "The file has no MaxMind DB metadata at its end: it is cut short, or is not a .mmdb file. Download it again."
-            : $"The file is {kind}, not a MaxMind DB. {advice}");
+        return new(
+            kind is null
+                ? "The file has no MaxMind DB metadata at its end: it is cut short, or is not a .mmdb file. Download it again."
+                : $"The file is {kind}, not a MaxMind DB. {advice}"
+        );
     }
 
     private static (string? Kind, string Advice) Recognise(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
@@ -24,8 +26,17 @@ internal static class FileDiagnosis
 
         if (Archives.IsZip(head))
             return ("a zip archive", Unpack);
-        if (head.StartsWith("BZh"u8) || head is [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'7', (byte)'z', 0xBC, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..])
+        if (
+            head.StartsWith("BZh"u8)
+            || head
+                is [0xFD, (byte)'7', (byte)'z', ..]
+                    or [(byte)'7', (byte)'z', 0xBC, ..]
+                    or [0x28, 0xB5, 0x2F, 0xFD, ..]
+        )
+        {
             return ("a bzip2, xz, 7z or zstd archive", Unpack);
+        }
+
         if (Archives.IsTar(head))
             return ("a tar archive", Unpack);
 
@@ -43,7 +54,10 @@ internal static class FileDiagnosis
         {
             '<' => ("an HTML or XML page", FailedDownload),
             '{' or '[' => ("JSON text", FailedDownload),
-            _ when text.Split('\n') is [var first, var second, ..] && first.Contains(',') && second.Contains(',') => ("a CSV file", OtherEdition),
+            _ when text.Split('\n') is [var first, var second, ..] && first.Contains(',') && second.Contains(',') => (
+                "a CSV file",
+                OtherEdition
+            ),
             _ => ("plain text", FailedDownload),
         };
     }

@@ -12,7 +12,8 @@ namespace FastGeo.Mmdb.Storage;
 /// </remarks>
 internal sealed unsafe partial class MemoryBlock
 {
-    private const int ReadWrite = 0x3, PrivateAnonymous = 0x22;
+    private const int ReadWrite = 0x3,
+        PrivateAnonymous = 0x22;
 
     private readonly Action _release;
 
@@ -38,7 +39,14 @@ internal sealed unsafe partial class MemoryBlock
 
     public static MemoryBlock Map(SafeFileHandle file, long length)
     {
-        using var mapping = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
+        using var mapping = MemoryMappedFile.CreateFromFile(
+            file,
+            null,
+            0,
+            MemoryMappedFileAccess.Read,
+            HandleInheritability.None,
+            leaveOpen: true
+        );
         var view = mapping.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
         return new((void*)view.SafeMemoryMappedViewHandle.DangerousGetHandle(), length, view.Dispose);
     }
@@ -71,14 +79,29 @@ internal sealed unsafe partial class MemoryBlock
     public long Fill(Stream stream, long position)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(position);
-        while (position < Length && stream.Read(new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30))) is > 0 and var read)
+        while (
+            position < Length
+            && stream.Read(new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30)))
+                is > 0
+                    and var read
+        )
+        {
             position += read;
+        }
+
         GC.KeepAlive(this);
         return position;
     }
 
     [LibraryImport("libc", EntryPoint = "mmap")]
-    private static partial nint MapPages(nint address, nuint length, int protection, int flags, int descriptor, nint offset);
+    private static partial nint MapPages(
+        nint address,
+        nuint length,
+        int protection,
+        int flags,
+        int descriptor,
+        nint offset
+    );
 
     [LibraryImport("libc", EntryPoint = "munmap")]
     private static partial int UnmapPages(nint address, nuint length);

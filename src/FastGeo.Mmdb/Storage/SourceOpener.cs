@@ -14,7 +14,13 @@ internal static class SourceOpener
 
     public static ByteSource Open(string path, MmdbMode mode)
     {
-        var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        var stream = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
         var handleInUse = false;
         try
         {
@@ -35,8 +41,16 @@ internal static class SourceOpener
             throw new ArgumentOutOfRangeException(nameof(mode));
 
         var source = new ByteSource(file, ownsFile);
-        if (source.Length == 0 || IsGzip(source) || mode == MmdbMode.Snapshot || (mode == MmdbMode.Auto && source.Length <= AutoSnapshotLimit))
+        if (
+            source.Length == 0
+            || IsGzip(source)
+            || mode == MmdbMode.Snapshot
+            || (mode == MmdbMode.Auto && source.Length <= AutoSnapshotLimit)
+        )
+        {
             return Open(new SourceStream(source));
+        }
+
         if (mode == MmdbMode.File)
             return source;
 
@@ -75,7 +89,14 @@ internal static class SourceOpener
             var unpacked = new ByteSource(block, 0, length);
             return Archives.IsTar(unpacked.Head(Archives.HeadLength)) ? FirstDatabaseIn(block, length) : unpacked;
         }
-        catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FormatException or OverflowException or NotSupportedException)
+        catch (Exception fault)
+            when (fault
+                    is InvalidDataException
+                        or EndOfStreamException
+                        or FormatException
+                        or OverflowException
+                        or NotSupportedException
+            )
         {
             throw new MmdbFormatException("The archive is damaged or cut short. Download it again.", fault);
         }
@@ -84,8 +105,11 @@ internal static class SourceOpener
     private static ByteSource FirstDatabaseIn(MemoryBlock tar, long length)
     {
         using var archive = new TarReader(new SourceStream(new(tar, 0, length)));
-        var entry = Archives.FirstDatabaseIn(archive) ?? throw new MmdbFormatException("The tar archive holds no .mmdb file.");
-        return entry.Length <= length - entry.DataOffset ? new(tar, entry.DataOffset, entry.Length) : throw new EndOfStreamException();
+        var entry = Archives.FirstDatabaseIn(archive)
+            ?? throw new MmdbFormatException("The tar archive holds no .mmdb file.");
+        return entry.Length <= length - entry.DataOffset
+            ? new(tar, entry.DataOffset, entry.Length)
+            : throw new EndOfStreamException();
     }
 
     private static (MemoryBlock Block, long Length) ReadToEnd(Stream stream, long capacity, long limit)
@@ -95,7 +119,12 @@ internal static class SourceOpener
         while (length == block.Length)
         {
             if (length > limit)
-                throw new MmdbFormatException($"The database unpacks to more than {limit >> 30} GiB. Unpack it first, and open the .mmdb file.");
+            {
+                throw new MmdbFormatException(
+                    $"The database unpacks to more than {limit >> 30} GiB. Unpack it first, and open the .mmdb file."
+                );
+            }
+
             var larger = MemoryBlock.Allocate(Math.Min(length * 4, limit + 1));
             larger.Fill(new SourceStream(new(block, 0, length)), 0);
             block = larger;

@@ -12,7 +12,10 @@ namespace FastGeo.Mmdb.Tree;
 /// </remarks>
 internal readonly struct IPv4Table
 {
-    private const int BlockBits = 6, BlockSlots = 1 << BlockBits, HeaderWords = 2, MaxWords = 1 << 20;
+    private const int BlockBits = 6,
+        BlockSlots = 1 << BlockBits,
+        HeaderWords = 2,
+        MaxWords = 1 << 20;
 
     private readonly ArraySegment<uint> _words;
     private readonly int _shift;
@@ -50,7 +53,9 @@ internal readonly struct IPv4Table
     private ref struct Builder(SearchTree tree, Span<uint> words, int bits)
     {
         private readonly Span<uint> _words = words;
-        private int _slot, _block, _used = 1 << (bits - BlockBits);
+        private int _slot,
+            _block,
+            _used = 1 << (bits - BlockBits);
 
         /// <summary>Fills the next slots with what lies below a link. False if the table is full.</summary>
         public bool TryAdd(int slots, uint link, int depth, Shortcut above)

@@ -11,7 +11,10 @@ namespace FastGeo.Mmdb.Tree;
 /// </remarks>
 internal readonly struct IPv6Table
 {
-    private const int RootBits = 16, SubtableBits = 8, MaxBits = 56, MaxSubtables = 3840;
+    private const int RootBits = 16,
+        SubtableBits = 8,
+        MaxBits = 56,
+        MaxSubtables = 3840;
 
     // In place of a depth: the link is where a table for the next eight bits starts.
     private const int Subtable = Shortcut.MaxDepth;

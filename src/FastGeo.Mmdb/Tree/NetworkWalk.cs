@@ -51,7 +51,8 @@ internal sealed class NetworkWalk
             if (place.Link == _tree.NodeCount)
                 continue;
 
-            var isIPv4 = _tree.HasIPv6 && !_keepIPv6Form && place.Depth >= SearchTree.IPv4Depth && place.Bits <= uint.MaxValue;
+            var isIPv4 =
+                _tree.HasIPv6 && !_keepIPv6Form && place.Depth >= SearchTree.IPv4Depth && place.Bits <= uint.MaxValue;
             network = isIPv4
                 ? _tree.Leaf(place.Link, MmdbAddress.FromIPv4((uint)place.Bits), place.Depth - SearchTree.IPv4Depth)
                 : _tree.Leaf(place.Link, new((ulong)(place.Bits >> 64), (ulong)place.Bits, _tree.HasIPv6), place.Depth);
@@ -64,7 +65,14 @@ internal sealed class NetworkWalk
 
     // An alias is the IPv4 tree's first node, met anywhere but at ::/96.
     private bool IsWanted(Place place) =>
-        place.Link != _tree.NodeCount && (_includeAliases || !_tree.HasIPv6 || place.Link != _tree.IPv4Root || place.Link > _tree.NodeCount || place.Bits == 0);
+        place.Link != _tree.NodeCount
+        && (
+            _includeAliases
+            || !_tree.HasIPv6
+            || place.Link != _tree.IPv4Root
+            || place.Link > _tree.NodeCount
+            || place.Bits == 0
+        );
 
     private Place Step(Place from, uint bit) =>
         new(from.Bits | ((UInt128)bit << (127 - from.Depth)), from.Depth + 1, _tree.Child(from.Link, bit), from.Link);

@@ -20,14 +20,19 @@ internal sealed class SearchTree
     private readonly ByteSource _source;
     private readonly DataSection _data;
     private readonly int _nodeBytes;
-    private readonly long _firstRecordLink, _dataLength;
+    private readonly long _firstRecordLink,
+        _dataLength;
     private readonly IPv4Table _ipv4Table;
     private readonly IPv6Table _ipv6Table;
 
     public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data)
     {
         (_source, _data, _nodeBytes, NodeCount) = (source, data, metadata.NodeByteSize, (uint)metadata.NodeCount);
-        (_firstRecordLink, _dataLength, HasIPv6) = (metadata.NodeCount + SeparatorLength, data.Length, metadata.IPVersion == 6);
+        (_firstRecordLink, _dataLength, HasIPv6) = (
+            metadata.NodeCount + SeparatorLength,
+            data.Length,
+            metadata.IPVersion == 6
+        );
         for (var depth = 0; HasIPv6 && depth < IPv4Depth && IPv4Root < NodeCount; depth++)
             IPv4Root = Child(IPv4Root, 0);
 
@@ -87,7 +92,8 @@ internal sealed class SearchTree
 
         foreach (ref readonly var address in addresses)
         {
-            var link = address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High].Link : _ipv4Table[(uint)(address.High >> 32)].Link;
+            var link =
+                address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High].Link : _ipv4Table[(uint)(address.High >> 32)].Link;
             CpuCache.Prefetch(_source.Address + (nint)PositionOf(link * (link < NodeCount ? 1u : 0)), SubtreeLines);
         }
     }
@@ -104,9 +110,13 @@ internal sealed class SearchTree
     }
 
     /// <summary>The fault of a node whose link leads to a node where the address has ended, or to no record.</summary>
-    public MmdbFormatException BadLink(uint node, uint link) => new(PositionOf(node), link < NodeCount
-        ? $"at node {node} the search tree loops, or runs deeper than an address is long"
-        : $"node {node} of the search tree points outside the data section");
+    public MmdbFormatException BadLink(uint node, uint link) =>
+        new(
+            PositionOf(node),
+            link < NodeCount
+                ? $"at node {node} the search tree loops, or runs deeper than an address is long"
+                : $"node {node} of the search tree points outside the data section"
+        );
 
     // Walks again to find the node at fault, so that the lookup itself need not remember it.
     private MmdbFormatException BadLink(MmdbAddress address, int depth)
@@ -115,7 +125,8 @@ internal sealed class SearchTree
         if (HasIPv6 && !address.IsIPv6)
             (bits, depth) = (bits >> IPv4Depth, depth + IPv4Depth);
 
-        uint node = 0, link = 0;
+        uint node = 0,
+            link = 0;
         for (; depth > 0 && link < NodeCount; depth--, bits <<= 1)
             (node, link) = (link, Child(link, (uint)(bits >> 127)));
         return BadLink(node, link);
@@ -129,7 +140,9 @@ internal sealed class SearchTree
 
     private (uint Link, int Depth) WalkIPv6(ulong high, ulong low)
     {
-        var (link, depth) = HasIPv6 ? _ipv6Table[high].From(0) : throw new MmdbAddressFamilyException(new(high, low, true));
+        var (link, depth) = HasIPv6
+            ? _ipv6Table[high].From(0)
+            : throw new MmdbAddressFamilyException(new(high, low, true));
         (link, depth) = Descend(link, high << depth, depth, 64, 3 * SubtreeLines);
         return link < NodeCount ? Descend(link, low, depth, 128, lines: 0) : (link, depth);
     }

@@ -12,9 +12,7 @@ internal readonly record struct Shortcut(uint Packed)
     private const int DepthBits = 6;
 
     public Shortcut(uint link, int depth)
-        : this((link << DepthBits) | (uint)depth)
-    {
-    }
+        : this((link << DepthBits) | (uint)depth) { }
 
     public uint Link => Packed >> DepthBits;
 

@@ -3,7 +3,12 @@ using FastGeo.Mmdb.Data;
 namespace FastGeo.Mmdb.Tree;
 
 /// <summary>Checks every node that a lookup can reach, and the record at the end of each path.</summary>
-internal sealed class TreeVerifier(SearchTree tree, DataVerifier records, IProgress<double>? progress, CancellationToken cancellation)
+internal sealed class TreeVerifier(
+    SearchTree tree,
+    DataVerifier records,
+    IProgress<double>? progress,
+    CancellationToken cancellation
+)
 {
     // The longest path below each finished node, so that a node which aliases share is walked once.
     private readonly byte[] _heights = new byte[tree.NodeCount];

@@ -11,7 +11,8 @@ namespace FastGeo.Access;
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    Converters = [typeof(UtcSeconds)])]
+    Converters = [typeof(UtcSeconds)]
+)]
 [JsonSerializable(typeof(List<TokenReport>))]
 [JsonSerializable(typeof(List<UserReport>))]
 [JsonSerializable(typeof(List<AuditEvent>))]
@@ -20,8 +21,13 @@ internal sealed partial class AccessJson : JsonSerializerContext
 {
     internal sealed class UtcSeconds : JsonConverter<DateTimeOffset>
     {
-        public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDateTimeOffset();
+        public override DateTimeOffset Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => reader.GetDateTimeOffset();
 
-        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) => writer.WriteStringValue(Notation.Of(value));
+        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(Notation.Of(value));
     }
 }

@@ -13,9 +13,16 @@ internal enum Scopes
 
 internal static class ScopeNames
 {
-    private static readonly (Scopes Scope, string Name)[] Names = [(Scopes.Lookup, "lookup"), (Scopes.Export, "export"), (Scopes.Metrics, "metrics"), (Scopes.Admin, "admin")];
+    private static readonly (Scopes Scope, string Name)[] Names =
+    [
+        (Scopes.Lookup, "lookup"),
+        (Scopes.Export, "export"),
+        (Scopes.Metrics, "metrics"),
+        (Scopes.Admin, "admin"),
+    ];
 
-    public static string[] ToNames(this Scopes scopes) => [.. Names.Where(each => scopes.HasFlag(each.Scope)).Select(each => each.Name)];
+    public static string[] ToNames(this Scopes scopes) =>
+        [.. Names.Where(each => scopes.HasFlag(each.Scope)).Select(each => each.Name)];
 
     /// <summary>Reads one or more names joined by commas.</summary>
     public static bool TryParse(string text, out Scopes scopes)

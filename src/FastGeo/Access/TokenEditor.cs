@@ -25,13 +25,26 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
         return grant;
     }
 
-    public List<Grant> Revoke(string id, Actor actor) => Remove((hash, _) => hash.Id.Equals(id, StringComparison.OrdinalIgnoreCase), actor);
+    public List<Grant> Revoke(string id, Actor actor) =>
+        Remove((hash, _) => hash.Id.Equals(id, StringComparison.OrdinalIgnoreCase), actor);
 
     public List<Grant> RemoveUser(string user, Actor actor)
     {
         var removed = Remove((_, terms) => terms?.User == user, actor);
         if (removed.Count > 0)
-            audit.Append([new(clock.GetUtcNow(), AuditEvent.UserRemoved) { User = user, Via = actor.Via, By = actor.Name, ByTokenId = actor.TokenId, Count = removed.Count }]);
+        {
+            audit.Append([
+                new(clock.GetUtcNow(), AuditEvent.UserRemoved)
+                {
+                    User = user,
+                    Via = actor.Via,
+                    By = actor.Name,
+                    ByTokenId = actor.TokenId,
+                    Count = removed.Count,
+                },
+            ]);
+        }
+
         return removed;
     }
 
@@ -52,7 +65,9 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
 
         void Note(List<Grant> removed)
         {
-            audit.Append([.. removed.Select(grant => AuditEvent.Of(AuditEvent.Revoked, grant, actor, clock.GetUtcNow()))]);
+            audit.Append([
+                .. removed.Select(grant => AuditEvent.Of(AuditEvent.Revoked, grant, actor, clock.GetUtcNow())),
+            ]);
             all.AddRange(removed);
         }
     }

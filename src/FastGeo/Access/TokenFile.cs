@@ -26,24 +26,33 @@ internal sealed class TokenFile(string path)
         {
             number++;
             if (line.Grant is { } grant && lineOf.TryAdd(grant.Hash, number))
+            {
                 grants.Add(grant);
+            }
             else if (line.Grant is { } repeated)
-                problems.Add($"{path} line {number}: this token is already on line {lineOf[repeated.Hash]}, which decides its terms.");
+            {
+                problems.Add(
+                    $"{path} line {number}: this token is already on line {lineOf[repeated.Hash]}, which decides its terms."
+                );
+            }
             else if (line.Problem is { } problem)
+            {
                 problems.Add($"{path} line {number}: {problem}{(problem.EndsWith('?') ? "" : ".")} This token is off.");
+            }
         }
 
         return (grants, problems);
     }
 
-    public void Add(Grant grant) => Edit(text =>
-    {
-        var ending = text.AsSpan().IndexOf("\r\n"u8) >= 0 ? "\r\n" : "\n";
-        var edited = new ByteBuffer().Append(text);
-        if (text is [.., not ((byte)'\n' or (byte)'\r')])
-            edited.Append(ending);
-        return edited.Append(TokenLine.Format(grant)).Append(ending);
-    });
+    public void Add(Grant grant) =>
+        Edit(text =>
+        {
+            var ending = text.AsSpan().IndexOf("\r\n"u8) >= 0 ? "\r\n" : "\n";
+            var edited = new ByteBuffer().Append(text);
+            if (text is [.., not ((byte)'\n' or (byte)'\r')])
+                edited.Append(ending);
+            return edited.Append(TokenLine.Format(grant)).Append(ending);
+        });
 
     /// <summary>Removes every line of the tokens that match, and returns those tokens.</summary>
     public List<Grant> Remove(Func<TokenHash, TokenTerms?, bool> matches)
@@ -60,27 +69,39 @@ internal sealed class TokenFile(string path)
             var lines = Parse(text).ToList();
             foreach (var (_, line) in lines.Where(each => IsMatch(each.Line)))
                 removed.TryAdd(line.Hash!.Value, line.Grant ?? new(line.Hash.Value, new()));
-            return lines.Where(each => each.Line.Hash is not { } hash || !removed.ContainsKey(hash)).Aggregate(new ByteBuffer(), (edited, kept) => edited.Append(kept.Bytes.Span));
+            return lines
+                .Where(each => each.Line.Hash is not { } hash || !removed.ContainsKey(hash))
+                .Aggregate(new ByteBuffer(), (edited, kept) => edited.Append(kept.Bytes.Span));
         });
         return [.. removed.Values];
 
         bool IsMatch(TokenLine line) => line.Hash is { } hash && matches(hash, line.Terms);
     }
 
-    private static IEnumerable<(ReadOnlyMemory<byte> Bytes, TokenLine Line)> Parse(byte[] text) => SavedText.Lines(text).Select(bytes => (bytes, TokenLine.Parse(bytes.Span)));
+    private static IEnumerable<(ReadOnlyMemory<byte> Bytes, TokenLine Line)> Parse(byte[] text) =>
+        SavedText.Lines(text).Select(bytes => (bytes, TokenLine.Parse(bytes.Span)));
 
     private void RequireWhole()
     {
         if (!FileWatch.WaitUntilSettled(path))
             throw new FailureException($"Another program is still writing {path}. Try again when it has finished.");
         if (HoldsTokensInForce && !Exists)
-            throw new FailureException($"{path} is missing, and its last tokens are still in force. Put it back, or make it empty, first.");
+        {
+            throw new FailureException(
+                $"{path} is missing, and its last tokens are still in force. Put it back, or make it empty, first."
+            );
+        }
     }
 
     private void Edit(Func<byte[], ByteBuffer> edit)
     {
         if (!IsWritable)
-            throw new ReadOnlyTokensException($"The token file {path} is read-only, or its folder is. Change the tokens where that file comes from.");
+        {
+            throw new ReadOnlyTokensException(
+                $"The token file {path} is read-only, or its folder is. Change the tokens where that file comes from."
+            );
+        }
+
         try
         {
             using var held = DurableFile.Lock(path);

@@ -20,12 +20,14 @@ internal readonly record struct TokenHash(UInt128 High, UInt128 Low)
     public static bool TryParse(ReadOnlySpan<char> hex, out TokenHash hash)
     {
         Span<byte> bytes = stackalloc byte[SHA256.HashSizeInBytes];
-        var isValid = hex.Length == 2 * bytes.Length && Convert.FromHexString(hex, bytes, out _, out _) == OperationStatus.Done;
+        var isValid =
+            hex.Length == 2 * bytes.Length && Convert.FromHexString(hex, bytes, out _, out _) == OperationStatus.Done;
         hash = From(bytes);
         return isValid;
     }
 
     public override string ToString() => $"{High:x32}{Low:x32}";
 
-    private static TokenHash From(ReadOnlySpan<byte> bytes) => new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));
+    private static TokenHash From(ReadOnlySpan<byte> bytes) =>
+        new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));
 }

@@ -72,17 +72,25 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
     /// <summary>The hash of a token given in clear.</summary>
     /// <exception cref="UsageException">It is too short, or could not travel in a header.</exception>
     public static TokenHash HashOfClear(string secret) =>
-        secret.Length < TokenTerms.MinSecretLength ? throw new UsageException($"a token needs at least {TokenTerms.MinSecretLength} characters")
-        : secret.AsSpan().ContainsAnyExceptInRange('!', '~') ? throw new UsageException("a token may hold only visible ASCII characters")
+        secret.Length < TokenTerms.MinSecretLength
+            ? throw new UsageException($"a token needs at least {TokenTerms.MinSecretLength} characters")
+        : secret.AsSpan().ContainsAnyExceptInRange('!', '~')
+            ? throw new UsageException("a token may hold only visible ASCII characters")
         : TokenHash.Of(Encoding.ASCII.GetBytes(secret));
 
     private static TokenHash HashOf(string word)
     {
         if (word.StartsWith(HashPrefix, StringComparison.OrdinalIgnoreCase))
-            return TokenHash.TryParse(word.AsSpan(HashPrefix.Length), out var hash) ? hash : throw new UsageException($"{HashPrefix} needs 64 hex digits after it");
+        {
+            return TokenHash.TryParse(word.AsSpan(HashPrefix.Length), out var hash)
+                ? hash
+                : throw new UsageException($"{HashPrefix} needs 64 hex digits after it");
+        }
 
         // The tail of a wrapped line, a ruler, or a row of a CSV export must not turn into a token that anyone can guess.
-        return NotAToken().IsMatch(word) ? throw new UsageException("the line must start with a token, followed by spaces and key=value pairs") : HashOfClear(word);
+        return NotAToken().IsMatch(word)
+            ? throw new UsageException("the line must start with a token, followed by spaces and key=value pairs")
+            : HashOfClear(word);
     }
 
     private static string TakeWord(ref ReadOnlySpan<char> text)
@@ -115,7 +123,9 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
             if (text[at] == '"')
             {
                 text = text[(at + 1)..];
-                return text.IsEmpty || char.IsWhiteSpace(text[0]) ? value.ToString() : throw new UsageException("a closing quote has no space after it");
+                return text.IsEmpty || char.IsWhiteSpace(text[0])
+                    ? value.ToString()
+                    : throw new UsageException("a closing quote has no space after it");
             }
 
             value.Append(text[at..] is ['\\', '"' or '\\', ..] ? text[++at] : text[at]);
@@ -124,9 +134,10 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
         throw new UsageException("a quote is not closed");
     }
 
-    private static string Quoted(string value) => value.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '@')
-        ? value
-        : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
+    private static string Quoted(string value) =>
+        value.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '@')
+            ? value
+            : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
 
     [GeneratedRegex("""^([A-Za-z_]+=[^=]|[^A-Za-z0-9]*$|["'])|[,;]""")]
     private static partial Regex NotAToken();

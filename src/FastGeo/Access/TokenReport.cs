@@ -5,7 +5,19 @@ using FastGeo.Text;
 namespace FastGeo.Access;
 
 /// <summary>A token as the commands, the admin routes and <c>/user/me</c> show it.</summary>
-internal sealed record TokenReport(string Id, string User, string? Name, string[] Scopes, DateTimeOffset? Created, DateTimeOffset? Expires, bool Expired, string? Rate, string? Quota, string Source, UsageReport Usage)
+internal sealed record TokenReport(
+    string Id,
+    string User,
+    string? Name,
+    string[] Scopes,
+    DateTimeOffset? Created,
+    DateTimeOffset? Expires,
+    bool Expired,
+    string? Rate,
+    string? Quota,
+    string Source,
+    UsageReport Usage
+)
 {
     [JsonPropertyOrder(-1)]
     public string? Username { get; init; }
@@ -29,7 +41,8 @@ internal sealed record TokenReport(string Id, string User, string? Name, string[
             terms.Rate is { } rate ? $"{rate}/s" : null,
             terms.Quota?.ToString(),
             token.Source.ToString().ToLowerInvariant(),
-            UsageReport.Of(token.Meter, terms.Quota, now));
+            UsageReport.Of(token.Meter, terms.Quota, now)
+        );
     }
 }
 
@@ -41,7 +54,12 @@ internal sealed record UsageReport(long Today, long Month, long? QuotaRemaining,
         var days = meter.Days.Where(count => count.Total > 0).OrderBy(count => count.Day).ToList();
         var inDay = days.Where(count => count.Day == today).Sum(count => count.Total);
         var inMonth = days.Where(count => Meter.InOneMonth(count.Day, today)).Sum(count => count.Total);
-        return new(inDay, inMonth, quota is { } limit ? Math.Max(0, limit.Limit - (limit.IsMonthly ? inMonth : inDay)) : null, days.ToDictionary(count => Notation.Of(count.Day), count => count.Total));
+        return new(
+            inDay,
+            inMonth,
+            quota is { } limit ? Math.Max(0, limit.Limit - (limit.IsMonthly ? inMonth : inDay)) : null,
+            days.ToDictionary(count => Notation.Of(count.Day), count => count.Total)
+        );
     }
 }
 
@@ -49,6 +67,18 @@ internal sealed record UsageReport(long Today, long Month, long? QuotaRemaining,
 internal sealed record UserReport(string Username, int Tokens, long UsageToday, long UsageMonth)
 {
     public static List<UserReport> Of(IEnumerable<TokenReport> tokens) =>
-        [.. tokens.GroupBy(token => token.User, (user, owned) => new UserReport(user, owned.Count(), owned.Sum(token => token.Usage.Today), owned.Sum(token => token.Usage.Month)))
-            .OrderBy(user => user.Username, StringComparer.Ordinal)];
+        [
+            .. tokens
+                .GroupBy(
+                    token => token.User,
+                    (user, owned) =>
+                        new UserReport(
+                            user,
+                            owned.Count(),
+                            owned.Sum(token => token.Usage.Today),
+                            owned.Sum(token => token.Usage.Month)
+                        )
+                )
+                .OrderBy(user => user.Username, StringComparer.Ordinal),
+        ];
 }

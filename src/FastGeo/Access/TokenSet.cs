@@ -57,7 +57,8 @@ internal sealed class TokenSet
 
     // The last word overlaps the one before it.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) => MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
+    private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) =>
+        MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
 
     private sealed record Proven(byte[] Secret, Token Token)
     {

@@ -54,7 +54,10 @@ internal sealed class TokenSources(TokenFile file, UsageBook usage, EditAudit ed
             {
                 FileFaults++;
                 _watch.RetryAfter(fault, file.Path);
-                log.WarnOnce("token_file_fault", $"Cannot read the token file, so its last tokens stay in force: {fault.Message}");
+                log.WarnOnce(
+                    "token_file_fault",
+                    $"Cannot read the token file, so its last tokens stay in force: {fault.Message}"
+                );
             }
         }
     }
@@ -64,8 +67,13 @@ internal sealed class TokenSources(TokenFile file, UsageBook usage, EditAudit ed
         lock (_changing)
         {
             var earlier = _parts.GetValueOrDefault(source)?.ToDictionary(token => token.Hash);
-            var tokens = _parts[source] = [.. grants.Select(grant =>
-                earlier?.GetValueOrDefault(grant.Hash) is { } kept && kept.Terms == grant.Terms ? kept : new Token(grant, source, usage))];
+            var tokens = _parts[source] = [
+                .. grants.Select(grant =>
+                    earlier?.GetValueOrDefault(grant.Hash) is { } kept && kept.Terms == grant.Terms
+                        ? kept
+                        : new Token(grant, source, usage)
+                ),
+            ];
             _current = new(_parts.Values.SelectMany(part => part));
             if (earlier is not null)
                 edits.Note(earlier.Values, tokens);
@@ -82,6 +90,11 @@ internal sealed class TokenSources(TokenFile file, UsageBook usage, EditAudit ed
         foreach (var problem in content.Problems.Take(MaxProblemsLogged))
             log.Warn("token_line_ignored", problem);
         if (BadLines > MaxProblemsLogged)
-            log.Warn("token_line_ignored", $"{BadLines - MaxProblemsLogged} more lines grant nothing. \"fastgeo token list\" shows them all.");
+        {
+            log.Warn(
+                "token_line_ignored",
+                $"{BadLines - MaxProblemsLogged} more lines grant nothing. \"fastgeo token list\" shows them all."
+            );
+        }
     }
 }

@@ -24,16 +24,29 @@ internal sealed class AccessControl : IDisposable
         var fromEnvironment = EnvironmentGrant();
         (_log, _file, _redis) = (log, Settings.TokenFile(options.Parsed), Settings.RedisLink(options.Parsed));
         if (Settings.Tokens.One(options.Parsed) is not null && !_file.Exists)
-            throw new FailureException($"{_file.Path}: there is no such token file. \"fastgeo token generate --user NAME --tokens FILE\" makes one.");
-        _isFirstStart = !_file.Exists && fromEnvironment is null && _redis is null && options.PublicScopes == Scopes.None;
+        {
+            throw new FailureException(
+                $"{_file.Path}: there is no such token file. \"fastgeo token generate --user NAME --tokens FILE\" makes one."
+            );
+        }
+
+        _isFirstStart =
+            !_file.Exists && fromEnvironment is null && _redis is null && options.PublicScopes == Scopes.None;
 
         var usage = new UsageBook();
         var usageFiles = new UsageFiles(dataFolder, usage, log);
         usageFiles.Load(clock.GetUtcNow());
         if (DurableFile.CanReplace(AuditLog.PathIn(dataFolder)))
+        {
             _usageFiles = usageFiles;
+        }
         else
-            log.Warn("data_folder_read_only", $"The data folder {dataFolder} cannot be written, so usage, the audit log and downloads are not saved there.");
+        {
+            log.Warn(
+                "data_folder_read_only",
+                $"The data folder {dataFolder} cannot be written, so usage, the audit log and downloads are not saved there."
+            );
+        }
 
         Audit = new(dataFolder, log, isKept: _usageFiles is not null);
         (_edits, Refusals) = (new(Audit, clock), new(Audit, clock));
@@ -73,7 +86,10 @@ internal sealed class AccessControl : IDisposable
         catch (FailureException)
         {
             Tokens.Set(TokenSource.Environment, [new(TokenLine.HashOfClear(secret), terms)]);
-            _log.Warn("first_token_not_saved", $"{_file.Path} cannot be written, so the first token lasts only until this server stops. FASTGEO_TOKEN sets a lasting one.");
+            _log.Warn(
+                "first_token_not_saved",
+                $"{_file.Path} cannot be written, so the first token lasts only until this server stops. FASTGEO_TOKEN sets a lasting one."
+            );
         }
 
         return secret;
@@ -107,7 +123,9 @@ internal sealed class AccessControl : IDisposable
     {
         try
         {
-            return Environment.GetEnvironmentVariable("FASTGEO_TOKEN")?.Trim() is { Length: > 0 } secret ? new(TokenLine.HashOfClear(secret), new()) : null;
+            return Environment.GetEnvironmentVariable("FASTGEO_TOKEN")?.Trim() is { Length: > 0 } secret
+                ? new(TokenLine.HashOfClear(secret), new())
+                : null;
         }
         catch (UsageException fault)
         {

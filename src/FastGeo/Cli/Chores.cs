@@ -16,10 +16,13 @@ internal sealed class Chores(Log log) : IDisposable
         var once = () => work(hurried);
         new Thread(() =>
         {
-            for (var seen = 0; Wait(interval, ref seen, out hurried);)
+            for (var seen = 0; Wait(interval, ref seen, out hurried); )
                 Run(name, once);
         })
-        { IsBackground = true, Name = name }.Start();
+        {
+            IsBackground = true,
+            Name = name,
+        }.Start();
     }
 
     /// <summary>Runs work once. A fault is reported the first time, and the work is tried again when it is next due.</summary>

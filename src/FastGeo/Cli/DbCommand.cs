@@ -17,16 +17,22 @@ internal static class DbCommand
         command.Arguments.Insert(0, File);
         command.SetAction(parsed =>
         {
-            var path = parsed.GetRequiredValue(File) is { Length: > 0 } given ? given : throw new UsageException("FILE is empty. Name a database.");
+            var path = parsed.GetRequiredValue(File) is { Length: > 0 } given
+                ? given
+                : throw new UsageException("FILE is empty. Name a database.");
             using var reader = DatabaseFiles.Open(path, MmdbMode.Map);
             using var output = new Output();
             try
             {
                 action(parsed, new(DatabaseFiles.NameOf(path), reader, CacheBudget), output);
             }
-            catch (Exception fault) when (fault is MmdbFormatException or MmdbAddressException or MmdbAddressFamilyException)
+            catch (Exception fault)
+                when (fault is MmdbFormatException or MmdbAddressException or MmdbAddressFamilyException)
             {
-                throw new FailureException(fault is MmdbFormatException ? $"{path}: {fault.Message}" : fault.Message, fault);
+                throw new FailureException(
+                    fault is MmdbFormatException ? $"{path}: {fault.Message}" : fault.Message,
+                    fault
+                );
             }
         });
         return command;

@@ -8,34 +8,47 @@ namespace FastGeo.Cli;
 
 internal static class DbNetworksCommand
 {
-    private static readonly Option<string> Within = new("--within") { HelpName = "CIDR", Description = "Only the networks in this range." };
-    private static readonly Option<bool> Aliases = new("--aliases") { Description = "Also list the IPv6 ranges that lead into IPv4." };
-
-    public static Command Create() => new Command("networks", "Print every network and its record, in address order.") { Within, Aliases }.Reading((parsed, database, output) =>
+    private static readonly Option<string> Within = new("--within")
     {
-        IPNetwork? within = parsed.GetValue(Within) is not { } text ? null
-            : Notation.TryParseNetwork(text, out var prefix) ? prefix
-            : throw new UsageException($"--within is \"{text}\", and must be a CIDR range such as 81.2.69.0/24.");
+        HelpName = "CIDR",
+        Description = "Only the networks in this range.",
+    };
+    private static readonly Option<bool> Aliases = new("--aliases")
+    {
+        Description = "Also list the IPv6 ranges that lead into IPv4.",
+    };
 
-        using var progress = new Progress("networks", besideResults: true);
-        var workspace = new Workspace();
-        long count = 0;
-        foreach (var network in database.Reader.Networks(within, parsed.GetValue(Aliases)))
-        {
-            var lineStart = output.Buffer.Length;
-            try
+    public static Command Create() =>
+        new Command("networks", "Print every network and its record, in address order.") { Within, Aliases }.Reading(
+            (parsed, database, output) =>
             {
-                database.WriteRecord(network, network.Offset, withIp: false, workspace, output.Buffer);
-            }
-            catch (MmdbFormatException)
-            {
-                output.Buffer.Length = lineStart;
-                throw;
-            }
+                IPNetwork? within =
+                    parsed.GetValue(Within) is not { } text ? null
+                    : Notation.TryParseNetwork(text, out var prefix) ? prefix
+                    : throw new UsageException(
+                        $"--within is \"{text}\", and must be a CIDR range such as 81.2.69.0/24."
+                    );
 
-            output.Buffer.Append('\n');
-            output.FlushIfFull();
-            progress.Report(++count);
-        }
-    });
+                using var progress = new Progress("networks", besideResults: true);
+                var workspace = new Workspace();
+                long count = 0;
+                foreach (var network in database.Reader.Networks(within, parsed.GetValue(Aliases)))
+                {
+                    var lineStart = output.Buffer.Length;
+                    try
+                    {
+                        database.WriteRecord(network, network.Offset, withIp: false, workspace, output.Buffer);
+                    }
+                    catch (MmdbFormatException)
+                    {
+                        output.Buffer.Length = lineStart;
+                        throw;
+                    }
+
+                    output.Buffer.Append('\n');
+                    output.FlushIfFull();
+                    progress.Report(++count);
+                }
+            }
+        );
 }

@@ -6,12 +6,24 @@ internal static class DbUpdateCommand
 {
     public static Command Create()
     {
-        var command = new Command("update", "Download newer databases, as geoipupdate does.") { Settings.GeoIpConfFile, Settings.DbUrl, Settings.DataDir, Settings.Tokens, Settings.Redis };
+        var command = new Command("update", "Download newer databases, as geoipupdate does.")
+        {
+            Settings.GeoIpConfFile,
+            Settings.DbUrl,
+            Settings.DataDir,
+            Settings.Tokens,
+            Settings.Redis,
+        };
         command.SetAction(parsed =>
         {
             var updater = Settings.Updater(parsed, Output.Messages);
             if (updater.Feeds.Count == 0)
-                throw new UsageException("There is nothing to download. Give --geoip-conf, --db-url or the GEOIPUPDATE_* variables.");
+            {
+                throw new UsageException(
+                    "There is nothing to download. Give --geoip-conf, --db-url or the GEOIPUPDATE_* variables."
+                );
+            }
+
             return updater.UpdateAll() ? 0 : 1;
         });
         return command;

@@ -17,11 +17,15 @@ internal static class Greeting
         foreach (var database in catalog.Current.All)
         {
             var built = database.Reader.Metadata.BuildTime;
-            var age = $"built {Notation.Of(DateOnly.FromDateTime(built.UtcDateTime))}, {Math.Max(0, (now - built).Days)} days old";
-            log.Info("database_loaded", catalog.UsesBuiltIn
-                ? $"Using the built-in country database ({database.Name}, {age}; registry data from the NRO, nro.net, CC BY 4.0). "
-                    + "For city data, pass --db with a City .mmdb file, or --geoip-conf to download MaxMind's free GeoLite2."
-                : $"Using {database.Name} ({database.Reader.Metadata.DatabaseType}, {age}).");
+            var age =
+                $"built {Notation.Of(DateOnly.FromDateTime(built.UtcDateTime))}, {Math.Max(0, (now - built).Days)} days old";
+            log.Info(
+                "database_loaded",
+                catalog.UsesBuiltIn
+                    ? $"Using the built-in country database ({database.Name}, {age}; registry data from the NRO, nro.net, CC BY 4.0). "
+                        + "For city data, pass --db with a City .mmdb file, or --geoip-conf to download MaxMind's free GeoLite2."
+                    : $"Using {database.Name} ({database.Reader.Metadata.DatabaseType}, {age})."
+            );
         }
 
         foreach (var listener in listeners)
@@ -32,12 +36,24 @@ internal static class Greeting
     public static void PrintCurlLine(Listener listener, DatabaseSet databases, string secret, Log log)
     {
         var reader = databases.All[0].Reader;
-        var example = Examples.Select(text => MmdbAddress.Parse(text)).Where(address => reader.Lookup(address).Found)
+        var example = Examples
+            .Select(text => MmdbAddress.Parse(text))
+            .Where(address => reader.Lookup(address).Found)
             .Concat(reader.Networks().Select(network => network.Address))
-            .DefaultIfEmpty(MmdbAddress.Parse(Examples[0])).First();
-        var reach = listener.EndPoint is UnixDomainSocketEndPoint path ? $" --unix-socket '{path.ToString().Replace("'", "'\\''")}'" : listener.IsHttps ? " --insecure" : "";
+            .DefaultIfEmpty(MmdbAddress.Parse(Examples[0]))
+            .First();
+        var reach =
+            listener.EndPoint is UnixDomainSocketEndPoint path
+                ? $" --unix-socket '{path.ToString().Replace("'", "'\\''")}'"
+            : listener.IsHttps ? " --insecure"
+            : "";
 
-        log.Info("first_token", $"Made a token for the user admin. It is shown only this once, and also signs in at {listener.LocalUrl}/admin. Try it:");
-        Console.Out.WriteLine($"curl{reach} -H 'Authorization: Bearer {secret}' {listener.LocalUrl}/v1/lookup/{example}");
+        log.Info(
+            "first_token",
+            $"Made a token for the user admin. It is shown only this once, and also signs in at {listener.LocalUrl}/admin. Try it:"
+        );
+        Console.Out.WriteLine(
+            $"curl{reach} -H 'Authorization: Bearer {secret}' {listener.LocalUrl}/v1/lookup/{example}"
+        );
     }
 }

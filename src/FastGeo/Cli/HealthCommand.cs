@@ -7,7 +7,11 @@ namespace FastGeo.Cli;
 
 internal static class HealthCommand
 {
-    private static readonly Option<string> Url = new("--url") { HelpName = "URL", Description = $"The server; by default the first of FASTGEO_LISTEN, else {Listener.Default}." };
+    private static readonly Option<string> Url = new("--url")
+    {
+        HelpName = "URL",
+        Description = $"The server; by default the first of FASTGEO_LISTEN, else {Listener.Default}.",
+    };
 
     public static Command Create()
     {
@@ -19,28 +23,50 @@ internal static class HealthCommand
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var given = parsed.GetValue(Url);
-        var own = given is null || given.StartsWith("unix:", StringComparison.Ordinal) ? Listener.Parse(given ?? ServeOptions.Listen.One(parsed) ?? Listener.Default) : null;
-        if (!Uri.TryCreate(own?.LocalUrl ?? given, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        var own =
+            given is null || given.StartsWith("unix:", StringComparison.Ordinal)
+                ? Listener.Parse(given ?? ServeOptions.Listen.One(parsed) ?? Listener.Default)
+                : null;
+        if (
+            !Uri.TryCreate(own?.LocalUrl ?? given, UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https")
+        )
+        {
             throw new UsageException($"--url is \"{given}\", and must start with http://, https:// or unix:.");
+        }
 
         var server = own?.ToString() ?? url.Authority;
         using var client = new HttpClient(HandlerFor(own)) { Timeout = TimeSpan.FromSeconds(5) };
         try
         {
-            using var response = await client.GetAsync(url.AbsolutePath == "/" ? new(url, "/readyz") : url, cancellation);
+            using var response = await client.GetAsync(
+                url.AbsolutePath == "/" ? new(url, "/readyz") : url,
+                cancellation
+            );
             if (!response.IsSuccessStatusCode)
-                throw new FailureException($"The server at {server} is not ready: it answered {(int)response.StatusCode}.");
+            {
+                throw new FailureException(
+                    $"The server at {server} is not ready: it answered {(int)response.StatusCode}."
+                );
+            }
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {
-            throw new FailureException($"No server answers at {server}: {fault.GetBaseException().Message.TrimEnd('.')}.", fault);
+            throw new FailureException(
+                $"No server answers at {server}: {fault.GetBaseException().Message.TrimEnd('.')}.",
+                fault
+            );
         }
 
         using var output = new Output();
         output.Line("ok");
     }
 
-    [SuppressMessage("Security", "CA5359", Justification = "The server's own listener is reached by an address that its certificate does not name, and is sent nothing secret.")]
+    [SuppressMessage(
+        "Security",
+        "CA5359",
+        Justification = "The server's own listener is reached by an address that its certificate does not name, and is sent nothing secret."
+    )]
     private static SocketsHttpHandler HandlerFor(Listener? own)
     {
         var handler = new SocketsHttpHandler { UseProxy = false };

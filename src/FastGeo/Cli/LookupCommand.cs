@@ -10,15 +10,42 @@ internal static class LookupCommand
 {
     private const long CacheBudget = 64 << 20;
 
-    private static readonly Argument<string[]> Addresses = new("ADDRESS") { Description = "The addresses. With none and no --input, standard input is read." };
-    private static readonly Option<string> Input = new("--input") { HelpName = "FILE|-", Description = "A list: one address a line, or a JSON array." };
-    private static readonly Option<string> Format = new Option<string>("--format") { Description = "JSON Lines, the default, or CSV." }.AcceptOnlyFromAmong("json", "csv");
-    private static readonly Option<string> Lang = new("--lang") { HelpName = "L", Description = "The language of names, such as de." };
-    private static readonly Option<string> Fields = new("--fields") { HelpName = "a,b", Description = "Only these fields, in this order." };
+    private static readonly Argument<string[]> Addresses = new("ADDRESS")
+    {
+        Description = "The addresses. With none and no --input, standard input is read.",
+    };
+    private static readonly Option<string> Input = new("--input")
+    {
+        HelpName = "FILE|-",
+        Description = "A list: one address a line, or a JSON array.",
+    };
+    private static readonly Option<string> Format = new Option<string>("--format")
+    {
+        Description = "JSON Lines, the default, or CSV.",
+    }.AcceptOnlyFromAmong("json", "csv");
+    private static readonly Option<string> Lang = new("--lang")
+    {
+        HelpName = "L",
+        Description = "The language of names, such as de.",
+    };
+    private static readonly Option<string> Fields = new("--fields")
+    {
+        HelpName = "a,b",
+        Description = "Only these fields, in this order.",
+    };
 
     public static Command Create()
     {
-        var command = new Command("lookup", "Print the summary of each address.") { Addresses, Input, Settings.Db, Format, Lang, Fields, Settings.DataDir };
+        var command = new Command("lookup", "Print the summary of each address.")
+        {
+            Addresses,
+            Input,
+            Settings.Db,
+            Format,
+            Lang,
+            Fields,
+            Settings.DataDir,
+        };
         command.SetAction(Run);
         return command;
     }
@@ -28,7 +55,12 @@ internal static class LookupCommand
         var addresses = parsed.GetValue(Addresses) ?? [];
         if (addresses.FirstOrDefault(address => address.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
             throw new UsageException($"Unknown option {unknown}. Add --help to see the usage.");
-        var input = parsed.GetValue(Input) ?? (addresses.Length > 0 ? null : Console.IsInputRedirected ? "-" : throw new UsageException("Give an address, or a list with --input."));
+        var input = parsed.GetValue(Input)
+            ?? (
+                addresses.Length > 0 ? null
+                : Console.IsInputRedirected ? "-"
+                : throw new UsageException("Give an address, or a list with --input.")
+            );
         if (!FieldList.TryParse(Encoding.UTF8.GetBytes(parsed.GetValue(Fields) ?? ""), out var fields))
             throw new UsageException(FieldList.Unknown);
 
@@ -37,20 +69,40 @@ internal static class LookupCommand
             null => Stream.Null,
             "-" => Console.OpenStandardInput(),
             "" => throw new UsageException("--input is empty. Name a file, or - for standard input."),
-            _ when Directory.Exists(input) => throw new FailureException($"{input}: this is a folder; name a file in it."),
-            _ when File.Exists(input) => new FileStream(input, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0),
+            _ when Directory.Exists(input) => throw new FailureException(
+                $"{input}: this is a folder; name a file in it."
+            ),
+            _ when File.Exists(input) => new FileStream(
+                input,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite,
+                bufferSize: 0
+            ),
             _ => throw new FailureException($"{input}: there is no such file."),
         };
 
         // A few addresses are quickest on a mapping. A list may run for days as a filter, and must outlive an overwrite.
         var files = DatabaseFiles.From(Settings.Db.All(parsed), [Settings.DataFolder(parsed)]);
-        var catalog = new DatabaseCatalog(files, input is null ? MmdbMode.Map : MmdbMode.Auto, CacheBudget, TimeProvider.System);
+        var catalog = new DatabaseCatalog(
+            files,
+            input is null ? MmdbMode.Map : MmdbMode.Auto,
+            CacheBudget,
+            TimeProvider.System
+        );
         catalog.VerifyFirstLoad(small: true);
 
         using var output = new Output();
         using var progress = new Progress("addresses", besideResults: true);
         var language = catalog.Current.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
-        var answers = new AnswerWriter(catalog.Current, language, fields, parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines, new(), output.Buffer);
+        var answers = new AnswerWriter(
+            catalog.Current,
+            language,
+            fields,
+            parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines,
+            new(),
+            output.Buffer
+        );
         foreach (var address in addresses)
             answers.Add(Encoding.UTF8.GetBytes(address));
 
@@ -74,6 +126,10 @@ internal static class LookupCommand
             answers.Finish();
         }
 
-        return answers.Failures == 0 ? 0 : throw new FailureException($"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output.");
+        return answers.Failures == 0
+            ? 0
+            : throw new FailureException(
+                $"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output."
+            );
     }
 }

@@ -24,9 +24,24 @@ internal sealed class Output : IDisposable
     /// <summary>Writes rows in aligned columns.</summary>
     public void Table(IReadOnlyList<string[]> rows)
     {
-        var widths = Enumerable.Range(0, rows[0].Length).Select(column => rows.Max(row => row[column].Length)).ToArray();
+        var widths = Enumerable
+            .Range(0, rows[0].Length)
+            .Select(column => rows.Max(row => row[column].Length))
+            .ToArray();
         foreach (var row in rows)
-            Line(string.Join("  ", row.Select((cell, column) => string.Concat(cell.Select(character => char.IsControl(character) ? ' ' : character)).PadRight(widths[column]))).TrimEnd());
+        {
+            Line(
+                string.Join(
+                        "  ",
+                        row.Select(
+                            (cell, column) =>
+                                string.Concat(cell.Select(character => char.IsControl(character) ? ' ' : character))
+                                    .PadRight(widths[column])
+                        )
+                    )
+                    .TrimEnd()
+            );
+        }
     }
 
     public void FlushIfFull()

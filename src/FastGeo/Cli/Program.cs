@@ -8,7 +8,11 @@ var root = new RootCommand("A self-hosted IP geolocation server for MaxMind DB (
     LookupCommand.Create(),
     new Command("db", "Inspect, verify and download databases.")
     {
-        DbInfoCommand.Create(), DbGetCommand.Create(), DbNetworksCommand.Create(), DbVerifyCommand.Create(), DbUpdateCommand.Create(),
+        DbInfoCommand.Create(),
+        DbGetCommand.Create(),
+        DbNetworksCommand.Create(),
+        DbVerifyCommand.Create(),
+        DbUpdateCommand.Create(),
     },
     TokenCommand.Create(),
     UserCommand.Create(),
@@ -20,7 +24,11 @@ var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
 try
 {
     if (parsed.Errors.Count > 0)
-        throw new UsageException($"{parsed.Errors[0].Message.Replace("\n\t", " ").TrimEnd('.')}. Add --help to see the usage.");
+    {
+        throw new UsageException(
+            $"{parsed.Errors[0].Message.Replace("\n\t", " ").TrimEnd('.')}. Add --help to see the usage."
+        );
+    }
 
     // The server drains on SIGTERM by itself, and the other commands may simply die.
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });

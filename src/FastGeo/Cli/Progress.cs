@@ -14,7 +14,9 @@ internal sealed class Progress(string unit, bool besideResults) : IProgress<doub
         if (!_isShown || Environment.TickCount64 < _next)
             return;
         _next = Environment.TickCount64 + 100;
-        var text = besideResults ? $"{value.ToString("N0", CultureInfo.InvariantCulture)} {unit}" : $"{(int)(100 * value)}% {unit}";
+        var text = besideResults
+            ? $"{value.ToString("N0", CultureInfo.InvariantCulture)} {unit}"
+            : $"{(int)(100 * value)}% {unit}";
         Console.Error.Write($"\r{text}");
         _width = text.Length;
     }

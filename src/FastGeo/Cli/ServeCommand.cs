@@ -22,7 +22,15 @@ internal static class ServeCommand
     }
 
     /// <summary>Every route behind the gate.</summary>
-    public static (Api Api, RouteTable Routes) BuildApi(ServeOptions options, DatabaseCatalog catalog, AccessControl access, AccessLog? accessLog, Task<bool> verified, Log log, TimeProvider clock)
+    public static (Api Api, RouteTable Routes) BuildApi(
+        ServeOptions options,
+        DatabaseCatalog catalog,
+        AccessControl access,
+        AccessLog? accessLog,
+        Task<bool> verified,
+        Log log,
+        TimeProvider clock
+    )
     {
         var routes = new RouteTable();
         var parameters = new Parameters(options.Proxies);
@@ -43,7 +51,10 @@ internal static class ServeCommand
         WebHost.PrepareSockets(options.FastLane);
         var log = new Log(Console.Error, asJson: Console.IsErrorRedirected, clock);
         var updater = Settings.Updater(options.Parsed, log);
-        var files = DatabaseFiles.From(Settings.Db.All(options.Parsed), [Settings.DataFolder(options.Parsed), .. updater.Folders]);
+        var files = DatabaseFiles.From(
+            Settings.Db.All(options.Parsed),
+            [Settings.DataFolder(options.Parsed), .. updater.Folders]
+        );
 
         // Reading the databases is most of the start, so the rest is made ready beside it.
         var loading = Task.Run(() => new DatabaseCatalog(files, options.Mode, options.CacheBudget, clock));
@@ -56,7 +67,12 @@ internal static class ServeCommand
 
         var verified = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         var (api, _) = BuildApi(options, catalog, access, accessLog, verified.Task, log, clock);
-        await using var host = new WebHost(options.Listeners, certificate, options.FastLane ? new FastLane(api, options.Proxies, clock) : null, new(api, options.Proxies, clock));
+        await using var host = new WebHost(
+            options.Listeners,
+            certificate,
+            options.FastLane ? new FastLane(api, options.Proxies, clock) : null,
+            new(api, options.Proxies, clock)
+        );
         using var chores = new Chores(log);
         using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
         {
@@ -69,7 +85,12 @@ internal static class ServeCommand
         if (access.MakeFirstToken() is { } secret)
             Greeting.PrintCurlLine(listeners[0], catalog.Current, secret, log);
         foreach (var folder in updater.Folders.Where(folder => !files.Includes(folder)))
-            log.Warn("downloads_not_served", $"Downloads go to {folder}, which --db does not name, so they will not be served.");
+        {
+            log.Warn(
+                "downloads_not_served",
+                $"Downloads go to {folder}, which --db does not name, so they will not be served."
+            );
+        }
 
         access.Schedule(chores);
         if (certificate is not null)
@@ -90,7 +111,13 @@ internal static class ServeCommand
         log.Info("stopped", "Stopped.");
     }
 
-    private static void VerifyThenWatch(DatabaseCatalog catalog, Chores chores, TaskCompletionSource<bool> verified, CancellationTokenSource damaged, Log log)
+    private static void VerifyThenWatch(
+        DatabaseCatalog catalog,
+        Chores chores,
+        TaskCompletionSource<bool> verified,
+        CancellationTokenSource damaged,
+        Log log
+    )
     {
         try
         {

@@ -22,10 +22,14 @@ internal sealed class Setting : Option<string[]>
         if (parsed.GetValue(this) is { Length: > 0 } given)
             return given.Any(string.IsNullOrWhiteSpace) ? throw new UsageException($"{Name} is empty.") : given;
         var text = Environment.GetEnvironmentVariable(_variable) ?? "";
-        return text.Split(_repeats ? ',' : '\0', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        return text.Split(
+            _repeats ? ',' : '\0',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
     }
 
     public string? One(ParseResult parsed) => All(parsed).FirstOrDefault();
 
-    public UsageException Wrong(string value, string expected) => new($"{Name} (or {_variable}) is \"{value}\", and must be {expected}.");
+    public UsageException Wrong(string value, string expected) =>
+        new($"{Name} (or {_variable}) is \"{value}\", and must be {expected}.");
 }

@@ -9,27 +9,49 @@ namespace FastGeo.Cli;
 /// <summary>The settings that several commands share, and what each of them names.</summary>
 internal static class Settings
 {
-    public static Setting DataDir { get; } = new("--data-dir", "DIR", "The folder for tokens, usage, the audit log and downloads.");
+    public static Setting DataDir { get; } =
+        new("--data-dir", "DIR", "The folder for tokens, usage, the audit log and downloads.");
 
-    public static Setting Tokens { get; } = new("--tokens", "FILE", "The token file; by default tokens.txt in the data folder.");
+    public static Setting Tokens { get; } =
+        new("--tokens", "FILE", "The token file; by default tokens.txt in the data folder.");
 
-    public static Setting Redis { get; } = new("--redis", "URL", "The Redis through which replicas share tokens and usage.");
+    public static Setting Redis { get; } =
+        new("--redis", "URL", "The Redis through which replicas share tokens and usage.");
 
-    public static Setting Db { get; } = new("--db", "PATH", "A .mmdb, .mmdb.gz or .tar.gz file, or a folder of them.", repeats: true);
+    public static Setting Db { get; } =
+        new("--db", "PATH", "A .mmdb, .mmdb.gz or .tar.gz file, or a folder of them.", repeats: true);
 
-    public static Setting GeoIpConfFile { get; } = new("--geoip-conf", "FILE", "geoipupdate's GeoIP.conf, for downloads from MaxMind.");
+    public static Setting GeoIpConfFile { get; } =
+        new("--geoip-conf", "FILE", "geoipupdate's GeoIP.conf, for downloads from MaxMind.");
 
-    public static Setting DbUrl { get; } = new("--db-url", "URL", "A database to download from any vendor.", repeats: true);
+    public static Setting DbUrl { get; } =
+        new("--db-url", "URL", "A database to download from any vendor.", repeats: true);
 
-    public static string DataFolder(ParseResult parsed) => Path.GetFullPath(DataDir.One(parsed)
-        ?? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "fastgeo"));
+    public static string DataFolder(ParseResult parsed) =>
+        Path.GetFullPath(
+            DataDir.One(parsed)
+                ?? Path.Join(
+                    Environment.GetFolderPath(
+                        Environment.SpecialFolder.LocalApplicationData,
+                        Environment.SpecialFolderOption.DoNotVerify
+                    ),
+                    "fastgeo"
+                )
+        );
 
-    public static TokenFile TokenFile(ParseResult parsed) => (Tokens.One(parsed) ?? Path.Join(DataFolder(parsed), "tokens.txt")) is var path && Directory.Exists(path)
-        ? throw new FailureException($"{path}: this is a folder, not a token file.")
-        : new(path);
+    public static TokenFile TokenFile(ParseResult parsed) =>
+        (Tokens.One(parsed) ?? Path.Join(DataFolder(parsed), "tokens.txt")) is var path && Directory.Exists(path)
+            ? throw new FailureException($"{path}: this is a folder, not a token file.")
+            : new(path);
 
     public static RedisLink? RedisLink(ParseResult parsed) => Redis.One(parsed) is { } url ? new(url) : null;
 
     public static Updater Updater(ParseResult parsed, Log log) =>
-        new(GeoIpConf.Load(GeoIpConfFile.One(parsed), Environment.GetEnvironmentVariable), DbUrl.All(parsed), DataFolder(parsed), log, TimeProvider.System);
+        new(
+            GeoIpConf.Load(GeoIpConfFile.One(parsed), Environment.GetEnvironmentVariable),
+            DbUrl.All(parsed),
+            DataFolder(parsed),
+            log,
+            TimeProvider.System
+        );
 }

@@ -13,7 +13,9 @@ internal static partial class StandardOutput
     /// </summary>
     public static bool TryWrite(ReadOnlySpan<byte> bytes)
     {
-        const int Interrupted = 4, WouldBlock = 11, BrokenPipe = 32;
+        const int Interrupted = 4,
+            WouldBlock = 11,
+            BrokenPipe = 32;
         if (!OperatingSystem.IsLinux())
         {
             using var console = Console.OpenStandardOutput();
@@ -28,9 +30,16 @@ internal static partial class StandardOutput
             if (error == BrokenPipe)
                 return false;
             if (error is Interrupted or WouldBlock)
+            {
                 Thread.Sleep(1);
+            }
             else
-                bytes = error == 0 ? bytes[(int)written..] : throw new IOException($"Cannot write the output: {Marshal.GetPInvokeErrorMessage(error)}.");
+            {
+                bytes =
+                    error == 0
+                        ? bytes[(int)written..]
+                        : throw new IOException($"Cannot write the output: {Marshal.GetPInvokeErrorMessage(error)}.");
+            }
         }
 
         return true;
@@ -39,7 +48,8 @@ internal static partial class StandardOutput
     /// <summary>If it is a pipe, lets it hold this much, so that a write need not wait for the reader to take the one before.</summary>
     public static void GrowPipe(int bytes)
     {
-        const int SetSize = 1031, GetSize = 1032;
+        const int SetSize = 1031,
+            GetSize = 1032;
         if (OperatingSystem.IsLinux() && Control(Descriptor, GetSize, 0) is > 0 and var size && size < bytes)
             _ = Control(Descriptor, SetSize, bytes);
     }

@@ -16,9 +16,18 @@ internal sealed class StoredTokens : IDisposable
 
     private StoredTokens(ParseResult parsed)
     {
-        (_dataFolder, _file, _redis) = (Settings.DataFolder(parsed), Settings.TokenFile(parsed), Settings.RedisLink(parsed));
+        (_dataFolder, _file, _redis) = (
+            Settings.DataFolder(parsed),
+            Settings.TokenFile(parsed),
+            Settings.RedisLink(parsed)
+        );
         _fileIsNamed = Settings.Tokens.One(parsed) is not null;
-        Editor = new(_file, _redis is null ? null : new(_redis), new(_dataFolder, Output.Messages), TimeProvider.System);
+        Editor = new(
+            _file,
+            _redis is null ? null : new(_redis),
+            new(_dataFolder, Output.Messages),
+            TimeProvider.System
+        );
     }
 
     public static Option<bool> Json { get; } = new("--json") { Description = "Print a JSON array." };

@@ -9,7 +9,12 @@ internal static class TokenCommand
     // Each is named for its key in the token file.
     private static readonly Option<string>[] Terms =
     [
-        new("--user") { HelpName = "NAME", Description = "Who owns the token.", Required = true },
+        new("--user")
+        {
+            HelpName = "NAME",
+            Description = "Who owns the token.",
+            Required = true,
+        },
         new("--name") { HelpName = "TEXT", Description = "What it is for." },
         new("--scopes") { HelpName = "a,b", Description = "lookup (the default), export, metrics or admin." },
         new("--expires") { HelpName = "30d|DATE", Description = "When it stops working." },
@@ -17,8 +22,15 @@ internal static class TokenCommand
         new("--quota") { HelpName = "N/day|N/month", Description = "Lookups in a UTC day or month." },
     ];
 
-    private static readonly Option<string> User = new("--user") { HelpName = "NAME", Description = "Only this user's tokens." };
-    private static readonly Argument<string> Id = new("ID") { Description = "The token's id, as \"token list\" shows it." };
+    private static readonly Option<string> User = new("--user")
+    {
+        HelpName = "NAME",
+        Description = "Only this user's tokens.",
+    };
+    private static readonly Argument<string> Id = new("ID")
+    {
+        Description = "The token's id, as \"token list\" shows it.",
+    };
 
     public static Command Create()
     {
@@ -28,19 +40,29 @@ internal static class TokenCommand
         return new("token", "Make, list and revoke tokens.")
         {
             StoredTokens.Using(generate, Generate),
-            StoredTokens.Using(new("list", "List tokens with their limits and usage.") { User, StoredTokens.Json }, List),
-            StoredTokens.Using(new("revoke", "Revoke a token.") { Id }, (parsed, stored, _) => Revoke(parsed.GetRequiredValue(Id).Trim(), stored)),
+            StoredTokens.Using(
+                new("list", "List tokens with their limits and usage.") { User, StoredTokens.Json },
+                List
+            ),
+            StoredTokens.Using(new("revoke", "Revoke a token.") { Id }, (parsed, stored, _) =>
+                Revoke(parsed.GetRequiredValue(Id).Trim(), stored)
+            ),
         };
     }
 
     private static void Generate(ParseResult parsed, StoredTokens stored, Output output)
     {
         var now = DateTimeOffset.UtcNow;
-        var terms = Terms.Aggregate(new TokenTerms(), (terms, option) => parsed.GetValue(option) is { } value ? terms.With(option.Name[2..], value, now) : terms);
+        var terms = Terms.Aggregate(new TokenTerms(), (terms, option) =>
+            parsed.GetValue(option) is { } value ? terms.With(option.Name[2..], value, now) : terms
+        );
         var secret = TokenEditor.NewSecret();
         var grant = stored.Editor.Create(secret, terms, StoredTokens.Operator);
         output.Line(secret);
-        Output.Messages.Info("token_created", $"Made token {grant.Hash.Id} for {terms.User}. Only its hash is stored, so it cannot be shown again.");
+        Output.Messages.Info(
+            "token_created",
+            $"Made token {grant.Hash.Id} for {terms.User}. Only its hash is stored, so it cannot be shown again."
+        );
         if (terms.Expires <= now)
             Output.Messages.Warn("token_expired", "Its expiry is in the past, so it does not work.");
     }
@@ -54,15 +76,24 @@ internal static class TokenCommand
             return;
         }
 
-        output.Table(
-        [
+        output.Table([
             ["ID", "USER", "NAME", "SCOPES", "EXPIRES", "RATE", "QUOTA", "TODAY", "MONTH"],
-            .. tokens.Select(token => new[]
-            {
-                token.Id, token.User, token.Name ?? "-", string.Join(',', token.Scopes),
-                token.Expired ? "expired" : token.Expires is { } expires ? Notation.Of(expires) : "never",
-                token.Rate ?? "-", token.Quota ?? "-", $"{token.Usage.Today}", $"{token.Usage.Month}",
-            }),
+            .. tokens.Select(token =>
+                new[]
+                {
+                    token.Id,
+                    token.User,
+                    token.Name ?? "-",
+                    string.Join(',', token.Scopes),
+                    token.Expired ? "expired"
+                    : token.Expires is { } expires ? Notation.Of(expires)
+                    : "never",
+                    token.Rate ?? "-",
+                    token.Quota ?? "-",
+                    $"{token.Usage.Today}",
+                    $"{token.Usage.Month}",
+                }
+            ),
         ]);
     }
 
@@ -70,7 +101,12 @@ internal static class TokenCommand
     {
         // What was given may be the token itself, so it is repeated only if it has the form of an id.
         if (stored.Editor.Revoke(id, StoredTokens.Operator) is not [var revoked, ..])
-            throw new FailureException($"No token has {(id.Length <= 12 ? $"the id {id}" : "that id")}. An id is the 12 hex digits that \"fastgeo token list\" shows.");
+        {
+            throw new FailureException(
+                $"No token has {(id.Length <= 12 ? $"the id {id}" : "that id")}. An id is the 12 hex digits that \"fastgeo token list\" shows."
+            );
+        }
+
         Output.Messages.Info("token_revoked", $"Revoked token {revoked.Hash.Id} of {revoked.Terms.User}.");
     }
 }

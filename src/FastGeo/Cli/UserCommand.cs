@@ -9,19 +9,32 @@ internal static class UserCommand
     private static readonly Argument<string> Name = new("NAME");
     private static readonly Option<bool> Yes = new("--yes") { Description = "Do not ask first." };
 
-    public static Command Create() => new("user", "List and remove the users who own tokens.")
-    {
-        StoredTokens.Using(new("list", "List users with their usage.") { StoredTokens.Json }, List),
-        StoredTokens.Using(new("remove", "Remove a user, and revoke all of their tokens.") { Name, Yes }, (parsed, stored, _) => Remove(parsed, stored)),
-    };
+    public static Command Create() =>
+        new("user", "List and remove the users who own tokens.")
+        {
+            StoredTokens.Using(new("list", "List users with their usage.") { StoredTokens.Json }, List),
+            StoredTokens.Using(
+                new("remove", "Remove a user, and revoke all of their tokens.") { Name, Yes },
+                (parsed, stored, _) => Remove(parsed, stored)
+            ),
+        };
 
     private static void List(ParseResult parsed, StoredTokens stored, Output output)
     {
         var users = UserReport.Of(stored.Reports());
         if (parsed.GetValue(StoredTokens.Json))
+        {
             output.Buffer.AppendJson(users, AccessJson.Default.ListUserReport).Append('\n');
+        }
         else
-            output.Table([["USER", "TOKENS", "TODAY", "MONTH"], .. users.Select(user => new[] { user.Username, $"{user.Tokens}", $"{user.UsageToday}", $"{user.UsageMonth}" })]);
+        {
+            output.Table([
+                ["USER", "TOKENS", "TODAY", "MONTH"],
+                .. users.Select(user =>
+                    new[] { user.Username, $"{user.Tokens}", $"{user.UsageToday}", $"{user.UsageMonth}" }
+                ),
+            ]);
+        }
     }
 
     private static void Remove(ParseResult parsed, StoredTokens stored)
@@ -34,12 +47,20 @@ internal static class UserCommand
         if (!parsed.GetValue(Yes))
         {
             if (Console.IsInputRedirected)
-                throw new UsageException($"This would revoke {owned} token(s) of {name}. There is no terminal to ask at, so add --yes to go ahead.");
+            {
+                throw new UsageException(
+                    $"This would revoke {owned} token(s) of {name}. There is no terminal to ask at, so add --yes to go ahead."
+                );
+            }
+
             Console.Error.Write($"Remove {name} and revoke {owned} token(s)? [y/N] ");
             if (Console.ReadLine()?.Trim().ToLowerInvariant() is not ("y" or "yes"))
                 throw new FailureException("Nothing was removed.");
         }
 
-        Output.Messages.Info("user_removed", $"Removed {name}, and revoked {stored.Editor.RemoveUser(name, StoredTokens.Operator).Count} token(s).");
+        Output.Messages.Info(
+            "user_removed",
+            $"Removed {name}, and revoked {stored.Editor.RemoveUser(name, StoredTokens.Operator).Count} token(s)."
+        );
     }
 }

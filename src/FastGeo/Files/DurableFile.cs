@@ -20,12 +20,18 @@ internal static class DurableFile
             catch (IOException fault) when (IsHeldElsewhere(fault))
             {
                 if (Environment.TickCount64 > deadline)
-                    throw new IOException($"Another process has held {lockPath} for {LockPatience.TotalSeconds} seconds.", fault);
+                {
+                    throw new IOException(
+                        $"Another process has held {lockPath} for {LockPatience.TotalSeconds} seconds.",
+                        fault
+                    );
+                }
             }
         }
     }
 
-    public static void Replace(string path, ReadOnlyMemory<byte> content) => Replace(path, Private, draft => draft.Write(content.Span));
+    public static void Replace(string path, ReadOnlyMemory<byte> content) =>
+        Replace(path, Private, draft => draft.Write(content.Span));
 
     /// <summary>Replaces a file, which keeps its mode and owner. The caller holds its lock. If <paramref name="write"/> throws, the file stays.</summary>
     public static void Replace(string path, UnixFileMode modeIfNew, Action<FileStream> write)
@@ -58,7 +64,13 @@ internal static class DurableFile
     /// <summary>Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs only itself.</summary>
     public static void AppendLines(string path, ReadOnlySpan<byte> lines, bool sync)
     {
-        using var log = Open(path, FileMode.OpenOrCreate, FileShare.ReadWrite | FileShare.Delete, Private, likeOwnerOf: path);
+        using var log = Open(
+            path,
+            FileMode.OpenOrCreate,
+            FileShare.ReadWrite | FileShare.Delete,
+            Private,
+            likeOwnerOf: path
+        );
         if (log.CanSeek && log.Length > 0)
         {
             log.Seek(-1, SeekOrigin.End);
@@ -77,7 +89,9 @@ internal static class DurableFile
         {
             using var held = Lock(path);
             File.Create(Beside(Target(path), "tmp"), 0, FileOptions.DeleteOnClose).Dispose();
-            return OperatingSystem.IsWindows() || !File.Exists(path) || File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserWrite);
+            return OperatingSystem.IsWindows()
+                || !File.Exists(path)
+                || File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserWrite);
         }
         catch (Exception fault) when (FailureException.IsFileFault(fault))
         {
@@ -97,13 +111,28 @@ internal static class DurableFile
     private static bool IsHeldElsewhere(IOException fault) => fault.HResult is 11 or 35 or unchecked((int)0x80070020);
 
     private static string Target(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+        new FileInfo(path) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : Path.GetFullPath(path);
 
-    private static string Beside(string path, string extension) => Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{extension}");
+    private static string Beside(string path, string extension) =>
+        Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{extension}");
 
-    private static FileStream Open(string path, FileMode mode, FileShare share, UnixFileMode modeIfNew, string likeOwnerOf)
+    private static FileStream Open(
+        string path,
+        FileMode mode,
+        FileShare share,
+        UnixFileMode modeIfNew,
+        string likeOwnerOf
+    )
     {
-        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = 0 };
+        var options = new FileStreamOptions
+        {
+            Mode = mode,
+            Access = FileAccess.ReadWrite,
+            Share = share,
+            BufferSize = 0,
+        };
         if (!OperatingSystem.IsWindows())
             options.UnixCreateMode = modeIfNew;
         var model = File.Exists(likeOwnerOf) ? likeOwnerOf : Path.GetDirectoryName(Path.GetFullPath(path))!;

@@ -12,7 +12,9 @@ internal readonly record struct FileStamp(long Identity, long Size, long Written
 
         try
         {
-            return (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is FileInfo { Exists: true } file
+            return
+                (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path))
+                    is FileInfo { Exists: true } file
                 ? new(0, file.Length, file.LastWriteTimeUtc.Ticks, file.LastWriteTimeUtc.Ticks)
                 : default;
         }
@@ -28,9 +30,11 @@ internal readonly record struct FileStamp(long Identity, long Size, long Written
     /// </summary>
     public bool WasRenamedOver(FileStamp earlier) => Identity != earlier.Identity && Changed > Written && Size > 0;
 
-    private static FileStamp Of(Libc.Status status) => new(
-        status.Inode,
-        status.Size,
-        (status.WrittenSeconds * 1_000_000_000) + status.WrittenNanoseconds,
-        (status.ChangedSeconds * 1_000_000_000) + status.ChangedNanoseconds);
+    private static FileStamp Of(Libc.Status status) =>
+        new(
+            status.Inode,
+            status.Size,
+            (status.WrittenSeconds * 1_000_000_000) + status.WrittenNanoseconds,
+            (status.ChangedSeconds * 1_000_000_000) + status.ChangedNanoseconds
+        );
 }

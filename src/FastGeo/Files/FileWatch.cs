@@ -7,7 +7,8 @@ namespace FastGeo.Files;
 internal sealed class FileWatch
 {
     public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan SettleTime = TimeSpan.FromMilliseconds(1200), RetryTime = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan SettleTime = TimeSpan.FromMilliseconds(1200),
+        RetryTime = TimeSpan.FromMilliseconds(500);
 
     // Long enough for a script that deletes a file and then makes it again.
     private static readonly TimeSpan RemovalTime = TimeSpan.FromSeconds(5);
@@ -30,8 +31,17 @@ internal sealed class FileWatch
     {
         for (var waited = TimeSpan.Zero; waited < RemovalTime; waited += PollInterval, Thread.Sleep(PollInterval))
         {
-            if (FileStamp.Of(path) is var stamp && (!stamp.Exists || stamp.WasRenamedOver(default) || (DateTime.UtcNow - File.GetLastWriteTimeUtc(path)).Duration() >= SettleTime))
+            if (
+                FileStamp.Of(path) is var stamp
+                && (
+                    !stamp.Exists
+                    || stamp.WasRenamedOver(default)
+                    || (DateTime.UtcNow - File.GetLastWriteTimeUtc(path)).Duration() >= SettleTime
+                )
+            )
+            {
                 return true;
+            }
         }
 
         return false;
@@ -49,15 +59,28 @@ internal sealed class FileWatch
             if (stamp == known)
             {
                 _seen.Remove(path);
-                if (_unread.TryGetValue(path, out var since) && (atOnce || _clock.GetElapsedTime(since) >= RetryTime) && _unread.Remove(path))
+                if (
+                    _unread.TryGetValue(path, out var since)
+                    && (atOnce || _clock.GetElapsedTime(since) >= RetryTime)
+                    && _unread.Remove(path)
+                )
+                {
                     changed.Add(path);
+                }
+
                 continue;
             }
 
             if (!_seen.TryGetValue(path, out var seen) || seen.Stamp != stamp)
                 _seen[path] = seen = (stamp, _clock.GetTimestamp());
-            if (!atOnce && !stamp.WasRenamedOver(known) && _clock.GetElapsedTime(seen.Since) < (stamp.Exists ? SettleTime : RemovalTime))
+            if (
+                !atOnce
+                && !stamp.WasRenamedOver(known)
+                && _clock.GetElapsedTime(seen.Since) < (stamp.Exists ? SettleTime : RemovalTime)
+            )
+            {
                 continue;
+            }
 
             changed.Add(path);
             _unread.Remove(path);
@@ -73,10 +96,21 @@ internal sealed class FileWatch
     /// <summary>Reports a file again shortly, if a fault in reading it may pass without the file changing, as a lack of descriptors does.</summary>
     public void RetryAfter(Exception? fault, string path)
     {
-        if (fault is InsufficientMemoryException || (fault is not (null or FileNotFoundException or DirectoryNotFoundException) && FailureException.IsFileFault(fault)))
+        if (
+            fault is InsufficientMemoryException
+            || (
+                fault is not (null or FileNotFoundException or DirectoryNotFoundException)
+                && FailureException.IsFileFault(fault)
+            )
+        )
+        {
             _unread[path] = _clock.GetTimestamp();
+        }
     }
 
     /// <summary>Whether a file is still as it was reported. If not, what was just read from it may be torn, and it will be reported again.</summary>
-    public bool IsAsReported(string path) => FileStamp.Of(path) is var now && _settled.GetValueOrDefault(path) is var known && (now == known || now.WasRenamedOver(known));
+    public bool IsAsReported(string path) =>
+        FileStamp.Of(path) is var now
+        && _settled.GetValueOrDefault(path) is var known
+        && (now == known || now.WasRenamedOver(known));
 }

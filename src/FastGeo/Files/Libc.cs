@@ -7,9 +7,12 @@ namespace FastGeo.Files;
 /// <remarks>What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of <c>struct statx</c>.</remarks>
 internal static partial class Libc
 {
-    private const int CurrentFolder = -100, BasicFields = 0x7FF, CloseOnExec = 0x80000;
+    private const int CurrentFolder = -100,
+        BasicFields = 0x7FF,
+        CloseOnExec = 0x80000;
 
-    public static Status? StatusOf(string path) => OperatingSystem.IsLinux() && Statx(CurrentFolder, path, 0, BasicFields, out var status) == 0 ? status : null;
+    public static Status? StatusOf(string path) =>
+        OperatingSystem.IsLinux() && Statx(CurrentFolder, path, 0, BasicFields, out var status) == 0 ? status : null;
 
     public static bool IsSocket(string path) => (StatusOf(path)?.Mode & 0xF000) == 0xC000;
 
@@ -44,14 +47,31 @@ internal static partial class Libc
     [StructLayout(LayoutKind.Explicit, Size = 256)]
     public readonly struct Status
     {
-        [FieldOffset(20)] public readonly uint User;
-        [FieldOffset(24)] public readonly uint Group;
-        [FieldOffset(28)] public readonly ushort Mode;
-        [FieldOffset(32)] public readonly long Inode;
-        [FieldOffset(40)] public readonly long Size;
-        [FieldOffset(96)] public readonly long ChangedSeconds;
-        [FieldOffset(104)] public readonly uint ChangedNanoseconds;
-        [FieldOffset(112)] public readonly long WrittenSeconds;
-        [FieldOffset(120)] public readonly uint WrittenNanoseconds;
+        [FieldOffset(20)]
+        public readonly uint User;
+
+        [FieldOffset(24)]
+        public readonly uint Group;
+
+        [FieldOffset(28)]
+        public readonly ushort Mode;
+
+        [FieldOffset(32)]
+        public readonly long Inode;
+
+        [FieldOffset(40)]
+        public readonly long Size;
+
+        [FieldOffset(96)]
+        public readonly long ChangedSeconds;
+
+        [FieldOffset(104)]
+        public readonly uint ChangedNanoseconds;
+
+        [FieldOffset(112)]
+        public readonly long WrittenSeconds;
+
+        [FieldOffset(120)]
+        public readonly uint WrittenNanoseconds;
     }
 }

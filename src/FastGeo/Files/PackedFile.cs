@@ -12,7 +12,8 @@ internal static class PackedFile
         var isGzip = Archives.IsGzip(HeadOf(Rewound(unzip: false)));
         if (!Archives.IsTar(HeadOf(Rewound(isGzip))))
             return Rewound(isGzip);
-        return Archives.FirstDatabaseIn(new TarReader(Rewound(isGzip), leaveOpen: true))?.DataStream ?? throw new FailureException("The archive holds no .mmdb file.");
+        return Archives.FirstDatabaseIn(new TarReader(Rewound(isGzip), leaveOpen: true))?.DataStream
+            ?? throw new FailureException("The archive holds no .mmdb file.");
 
         Stream Rewound(bool unzip)
         {

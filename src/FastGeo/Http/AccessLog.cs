@@ -70,16 +70,38 @@ internal sealed class AccessLog(string path)
         _lines.Append("{\"time\":\""u8);
         entry.Caller.Time.UtcDateTime.TryFormat(_lines.GetSpan(32), out var written, "O", null);
         _lines.Advance(written);
-        _lines.Append("\",\"client\":\""u8).Append(entry.Caller.Address).Append("\",\"method\":\""u8).Append(entry.Caller.Method);
-        _lines.Append("\",\"route\":\""u8).Append(entry.Route ?? "unknown").Append("\",\"status\":"u8).AppendNumber(entry.Status);
+        _lines
+            .Append("\",\"client\":\""u8)
+            .Append(entry.Caller.Address)
+            .Append("\",\"method\":\""u8)
+            .Append(entry.Caller.Method);
+        _lines
+            .Append("\",\"route\":\""u8)
+            .Append(entry.Route ?? "unknown")
+            .Append("\",\"status\":"u8)
+            .AppendNumber(entry.Status);
         if (entry.Subject is { } subject)
             _lines.Append(",\"ip\":\""u8).Append(subject).Append('"');
         if (entry.Token is { } token)
-            _lines.Append(",\"token_id\":\""u8).Append(token.Id).Append("\",\"user\":"u8).AppendJsonString(token.Terms.User);
+        {
+            _lines
+                .Append(",\"token_id\":\""u8)
+                .Append(token.Id)
+                .Append("\",\"user\":"u8)
+                .AppendJsonString(token.Terms.User);
+        }
+
         _lines.Append(",\"lane\":\""u8).Append(entry.Lane).Append("\"}\n"u8);
     }
 
     public readonly record struct Caller(DateTimeOffset Time, MmdbAddress Address, string Method);
 
-    public readonly record struct Entry(Caller Caller, string? Route, MmdbAddress? Subject, int Status, Token? Token, string Lane);
+    public readonly record struct Entry(
+        Caller Caller,
+        string? Route,
+        MmdbAddress? Subject,
+        int Status,
+        Token? Token,
+        string Lane
+    );
 }

@@ -46,7 +46,9 @@ internal sealed class Api(RouteTable routes, Gate gate, Cors cors, Traffic traff
 
         reply.Fail(Errors.Internal);
         var route = reply.Route?.Template;
-        ThreadPool.QueueUserWorkItem(_ => log.WarnOnce($"request_failed_{fault.GetType().Name}", $"{route} failed: {fault}"));
+        ThreadPool.QueueUserWorkItem(_ =>
+            log.WarnOnce($"request_failed_{fault.GetType().Name}", $"{route} failed: {fault}")
+        );
     }
 
     private Func<HttpContext, Task>? Run(Route route, in Request request, Reply reply)

@@ -11,7 +11,8 @@ namespace FastGeo.Http;
 /// <summary>The server's certificate and its chain, kept in step with their PEM files.</summary>
 internal sealed class Certificate
 {
-    private readonly string _certificatePath, _keyPath;
+    private readonly string _certificatePath,
+        _keyPath;
     private readonly FileWatch _watch;
     private volatile SslStreamCertificateContext _current;
 
@@ -58,9 +59,13 @@ internal sealed class Certificate
                 leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
             return SslStreamCertificateContext.Create(leaf, chain, offline: true);
         }
-        catch (Exception fault) when (fault is CryptographicException or ArgumentException || FailureException.IsFileFault(fault))
+        catch (Exception fault)
+            when (fault is CryptographicException or ArgumentException || FailureException.IsFileFault(fault))
         {
-            throw new FailureException($"Cannot use the certificate {_certificatePath} with the key {_keyPath}: {fault.Message}", fault);
+            throw new FailureException(
+                $"Cannot use the certificate {_certificatePath} with the key {_keyPath}: {fault.Message}",
+                fault
+            );
         }
     }
 }

@@ -25,9 +25,12 @@ internal sealed class Cors(IReadOnlyList<string> origins)
     {
         if (_origins.Length == 0)
             return false;
-        reply.Answer(204, Allows(origin)
-            ? "Access-Control-Allow-Methods: GET, HEAD, POST, DELETE\r\nAccess-Control-Allow-Headers: Authorization, X-API-Key, Content-Type, Accept, Accept-Language\r\nAccess-Control-Max-Age: 7200\r\n"u8
-            : default);
+        reply.Answer(
+            204,
+            Allows(origin)
+                ? "Access-Control-Allow-Methods: GET, HEAD, POST, DELETE\r\nAccess-Control-Allow-Headers: Authorization, X-API-Key, Content-Type, Accept, Accept-Language\r\nAccess-Control-Max-Age: 7200\r\n"u8
+                : default
+        );
         return true;
     }
 

@@ -6,13 +6,28 @@ namespace FastGeo.Http;
 internal static class Errors
 {
     public static readonly Problem Unauthorized = new("unauthorized", "Unauthorized");
-    public static readonly Problem RateLimited = new("rate_limited", "The token's rate is used up. Try again in a second.");
-    public static readonly Problem Busy = RateLimited with { Message = $"{Limits.LongRequests} requests of this kind are already running. Try again shortly." };
-    public static readonly Problem QuotaExceeded = new("quota_exceeded", "The request does not fit in what is left of the token's quota.");
+    public static readonly Problem RateLimited = new(
+        "rate_limited",
+        "The token's rate is used up. Try again in a second."
+    );
+    public static readonly Problem Busy = RateLimited with
+    {
+        Message = $"{Limits.LongRequests} requests of this kind are already running. Try again shortly.",
+    };
+    public static readonly Problem QuotaExceeded = new(
+        "quota_exceeded",
+        "The request does not fit in what is left of the token's quota."
+    );
     public static readonly Problem AddressMissing = new("address_missing", "IP address not provided");
     public static readonly Problem NoRoute = NotFound("There is no such route. /openapi.json lists them.");
-    public static readonly Problem MethodNotAllowed = new("method_not_allowed", "The route does not take this method. The Allow header lists those it does.");
-    public static readonly Problem Internal = new("internal_error", "The server failed to answer. Its log has the cause.");
+    public static readonly Problem MethodNotAllowed = new(
+        "method_not_allowed",
+        "The route does not take this method. The Allow header lists those it does."
+    );
+    public static readonly Problem Internal = new(
+        "internal_error",
+        "The server failed to answer. Its log has the cause."
+    );
 
     public static Problem Forbidden(string scope) => new("forbidden", $"The token lacks the {scope} scope.");
 
@@ -28,19 +43,21 @@ internal static class Errors
 
     public static Problem Unavailable(string message) => new("unavailable", message);
 
-    public static int StatusOf(Problem problem) => problem.Code switch
-    {
-        "address_missing" or Problem.InvalidCode or "address_family" or "parameter_invalid" or "body_invalid" => 400,
-        "unauthorized" => 401,
-        "forbidden" => 403,
-        Problem.NotFoundCode or Problem.ReservedCode or "not_found" => 404,
-        "method_not_allowed" => 405,
-        "read_only" => 409,
-        "too_large" => 413,
-        "rate_limited" or "quota_exceeded" => 429,
-        "unavailable" => 503,
-        _ => 500,
-    };
+    public static int StatusOf(Problem problem) =>
+        problem.Code switch
+        {
+            "address_missing" or Problem.InvalidCode or "address_family" or "parameter_invalid" or "body_invalid" =>
+                400,
+            "unauthorized" => 401,
+            "forbidden" => 403,
+            Problem.NotFoundCode or Problem.ReservedCode or "not_found" => 404,
+            "method_not_allowed" => 405,
+            "read_only" => 409,
+            "too_large" => 413,
+            "rate_limited" or "quota_exceeded" => 429,
+            "unavailable" => 503,
+            _ => 500,
+        };
 
     /// <summary>The status and code from which MaxMind's clients pick their exception.</summary>
     public static (int Status, Problem Problem) ForWebService(int status, Problem problem)

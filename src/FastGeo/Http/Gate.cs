@@ -31,7 +31,8 @@ internal sealed class Gate(TokenSources tokens, Scopes publicScopes, RefusalAudi
             return Refuse(Errors.Forbidden(scope.ToNames()[0]), reply);
         if (route.Cost == Cost.Free)
             return true;
-        return (token.Terms.Rate is not { } rate || PassRate(token, rate, request.Moment, reply)) && (route.Cost == Cost.PerAddress || Charge(1, request.Moment.Utc, reply));
+        return (token.Terms.Rate is not { } rate || PassRate(token, rate, request.Moment, reply))
+            && (route.Cost == Cost.PerAddress || Charge(1, request.Moment.Utc, reply));
     }
 
     /// <summary>Counts an amount against the reply's token, or refuses all of it.</summary>
@@ -51,7 +52,10 @@ internal sealed class Gate(TokenSources tokens, Scopes publicScopes, RefusalAudi
     // Authorization comes last, because a proxy may pass on one that was meant for another service.
     private static bool TryFindSecret(in Request request, ByteBuffer scratch, out ReadOnlySpan<byte> secret)
     {
-        secret = !request.Query.ApiKey.IsEmpty ? request.Query.ApiKey : !request.Query.Token.IsEmpty ? request.Query.Token : request.ApiKey;
+        secret =
+            !request.Query.ApiKey.IsEmpty ? request.Query.ApiKey
+            : !request.Query.Token.IsEmpty ? request.Query.Token
+            : request.ApiKey;
         if (!secret.IsEmpty || request.Authorization.IndexOf((byte)' ') is not (> 0 and var space))
             return !secret.IsEmpty;
 

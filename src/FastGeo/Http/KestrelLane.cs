@@ -107,7 +107,8 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock)
         {
             reply.Fail(Errors.Body(fault.Message));
         }
-        catch (Exception fault) when (fault is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
+        catch (Exception fault)
+            when (fault is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
         {
             api.Fail(fault, reply);
 
@@ -117,17 +118,31 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock)
         }
     }
 
-    private Func<HttpContext, Task>? Begin(HttpContext context, Moment moment, Reply reply, out AccessLog.Caller? caller)
+    private Func<HttpContext, Task>? Begin(
+        HttpContext context,
+        Moment moment,
+        Reply reply,
+        out AccessLog.Caller? caller
+    )
     {
         var (method, headers) = (context.Request.Method, context.Request.Headers);
         var target = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget;
         var request = new Request
         {
-            Verb = method switch { "GET" or "HEAD" => Verb.Get, "POST" => Verb.Post, "DELETE" => Verb.Delete, _ => Verb.Other },
+            Verb = method switch
+            {
+                "GET" or "HEAD" => Verb.Get,
+                "POST" => Verb.Post,
+                "DELETE" => Verb.Delete,
+                _ => Verb.Other,
+            },
             IsHead = method == "HEAD",
             Peer = Proxies.PeerAt(context.Connection.RemoteIpAddress),
             Moment = moment,
-            Target = Bytes(target.StartsWith('/') ? target : context.Request.Path + context.Request.QueryString, reply.Decoded),
+            Target = Bytes(
+                target.StartsWith('/') ? target : context.Request.Path + context.Request.QueryString,
+                reply.Decoded
+            ),
             ApiKey = Bytes(headers["X-API-Key"], reply.Decoded),
             Authorization = Bytes(headers.Authorization, reply.Decoded),
             AcceptLanguage = Bytes(headers.AcceptLanguage, reply.Decoded),
@@ -135,6 +150,10 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock)
             Forwarding = Bytes(headers[proxies.HeaderName], reply.Decoded),
         };
         caller = api.Traffic.CallerOf(request);
-        return api.Answer(ref request, reply, isPreflight: method == "OPTIONS" && headers.AccessControlRequestMethod.Count > 0);
+        return api.Answer(
+            ref request,
+            reply,
+            isPreflight: method == "OPTIONS" && headers.AccessControlRequestMethod.Count > 0
+        );
     }
 }

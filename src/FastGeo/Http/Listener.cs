@@ -10,12 +10,14 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
     public const string Default = "http://127.0.0.1:8080";
 
     /// <summary>The URL at which a client on this machine reaches it.</summary>
-    public string LocalUrl => EndPoint switch
-    {
-        IPEndPoint ip when ip.Address.Equals(IPAddress.Any) || ip.Address.Equals(IPAddress.IPv6Any) => $"{Scheme}://127.0.0.1:{ip.Port}",
-        UnixDomainSocketEndPoint => "http://localhost",
-        _ => ToString(),
-    };
+    public string LocalUrl =>
+        EndPoint switch
+        {
+            IPEndPoint ip when ip.Address.Equals(IPAddress.Any) || ip.Address.Equals(IPAddress.IPv6Any) =>
+                $"{Scheme}://127.0.0.1:{ip.Port}",
+            UnixDomainSocketEndPoint => "http://localhost",
+            _ => ToString(),
+        };
 
     private string Scheme => IsHttps ? "https" : "http";
 
@@ -37,9 +39,18 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 
         var anyHost = Socket.OSSupportsIPv6 ? "://[::]" : "://0.0.0.0";
         var url = text.Replace("://*", anyHost).Replace("://+", anyHost).Replace("://:", anyHost + ":");
-        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri is not { Scheme: "http" or "https", PathAndQuery: "/" })
-            throw new UsageException($"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH.");
-        var address = uri.Host == "localhost" ? IPAddress.Loopback
+        if (
+            !Uri.TryCreate(url, UriKind.Absolute, out var uri)
+            || uri is not { Scheme: "http" or "https", PathAndQuery: "/" }
+        )
+        {
+            throw new UsageException(
+                $"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH."
+            );
+        }
+
+        var address =
+            uri.Host == "localhost" ? IPAddress.Loopback
             : IPAddress.TryParse(uri.IdnHost, out var parsed) ? parsed
             : throw new UsageException($"{text}: the host must be an IP address, localhost, or * for all addresses.");
         return new(new IPEndPoint(address, uri.Port), uri.Scheme == "https");
@@ -61,5 +72,6 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
         }
     }
 
-    public override string ToString() => EndPoint is UnixDomainSocketEndPoint ? $"unix:{EndPoint}" : $"{Scheme}://{EndPoint}";
+    public override string ToString() =>
+        EndPoint is UnixDomainSocketEndPoint ? $"unix:{EndPoint}" : $"{Scheme}://{EndPoint}";
 }

@@ -23,7 +23,7 @@ internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
     public MmdbAddress? ClientOf(in Request request)
     {
         var client = request.Peer;
-        for (var hops = request.Forwarding; !hops.IsEmpty && _trusted.Contains(client);)
+        for (var hops = request.Forwarding; !hops.IsEmpty && _trusted.Contains(client); )
         {
             var comma = hops.LastIndexOf((byte)',');
             var hop = hops[(comma + 1)..].Trim(" \t"u8);

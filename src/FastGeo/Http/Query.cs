@@ -7,7 +7,11 @@ namespace FastGeo.Http;
 /// <summary>The query's parameters, decoded. Names ignore case, the first of a repeated one counts, and an empty one is absent.</summary>
 internal ref struct Query
 {
-    public ReadOnlySpan<byte> Ip, ApiKey, Token, Lang, Fields;
+    public ReadOnlySpan<byte> Ip,
+        ApiKey,
+        Token,
+        Lang,
+        Fields;
 
     private ReadOnlySpan<byte> _text;
 
@@ -51,7 +55,7 @@ internal ref struct Query
     {
         get
         {
-            for (var text = _text; TryTake(ref text, out var name, out var value);)
+            for (var text = _text; TryTake(ref text, out var name, out var value); )
             {
                 if (Ascii.EqualsIgnoreCase(name, wanted) && !value.IsEmpty)
                     return Uri.UnescapeDataString(Encoding.UTF8.GetString(value).Replace('+', ' '));
@@ -71,8 +75,13 @@ internal ref struct Query
         var length = 0;
         for (var at = 0; at < text.Length; at++)
         {
-            var isEscape = text[at..] is [(byte)'%', var high, var low, ..] && char.IsAsciiHexDigit((char)high) && char.IsAsciiHexDigit((char)low);
-            decoded[length++] = isEscape ? (byte)((Uri.FromHex((char)text[++at]) << 4) | Uri.FromHex((char)text[++at])) : text[at];
+            var isEscape =
+                text[at..] is [(byte)'%', var high, var low, ..]
+                && char.IsAsciiHexDigit((char)high)
+                && char.IsAsciiHexDigit((char)low);
+            decoded[length++] = isEscape
+                ? (byte)((Uri.FromHex((char)text[++at]) << 4) | Uri.FromHex((char)text[++at]))
+                : text[at];
         }
 
         scratch.Advance(length);
@@ -80,7 +89,11 @@ internal ref struct Query
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryTake(scoped ref ReadOnlySpan<byte> text, out ReadOnlySpan<byte> name, out ReadOnlySpan<byte> value)
+    private static bool TryTake(
+        scoped ref ReadOnlySpan<byte> text,
+        out ReadOnlySpan<byte> name,
+        out ReadOnlySpan<byte> value
+    )
     {
         var end = text.IndexOf((byte)'&');
         var pair = end < 0 ? text : text[..end];

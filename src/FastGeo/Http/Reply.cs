@@ -11,11 +11,13 @@ namespace FastGeo.Http;
 internal sealed class Reply : IResettable
 {
     // A reply is held while its client is slow, so many can be out at once.
-    private const int MaxPooled = 1024, MaxPooledBytes = 16 * 1024;
+    private const int MaxPooled = 1024,
+        MaxPooledBytes = 16 * 1024;
 
     private int _contentHeadersAt;
 
-    public static ObjectPool<Reply> Pool { get; } = new DefaultObjectPool<Reply>(new DefaultPooledObjectPolicy<Reply>(), MaxPooled);
+    public static ObjectPool<Reply> Pool { get; } =
+        new DefaultObjectPool<Reply>(new DefaultPooledObjectPolicy<Reply>(), MaxPooled);
 
     public int Status { get; private set; }
 
@@ -40,7 +42,8 @@ internal sealed class Reply : IResettable
 
     public static ReadOnlySpan<byte> JsonLines => "Content-Type: application/x-ndjson; charset=utf-8\r\n"u8;
 
-    public static ReadOnlySpan<byte> PlainText => "Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n"u8;
+    public static ReadOnlySpan<byte> PlainText =>
+        "Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n"u8;
 
     public static ReadOnlySpan<byte> NoStore => "Cache-Control: no-store\r\n"u8;
 
@@ -68,7 +71,8 @@ internal sealed class Reply : IResettable
         Headers.Append(contentHeaders);
     }
 
-    public void AddHeader(ReadOnlySpan<byte> name, long value) => Headers.Append(name).Append(": "u8).AppendNumber(value).Append("\r\n"u8);
+    public void AddHeader(ReadOnlySpan<byte> name, long value) =>
+        Headers.Append(name).Append(": "u8).AppendNumber(value).Append("\r\n"u8);
 
     /// <summary>Replaces whatever body was begun with an error, in the dialect of the route.</summary>
     public void Fail(Problem problem)
@@ -86,7 +90,14 @@ internal sealed class Reply : IResettable
         }
 
         if (status == 401)
-            Headers.Append(Route is { IsWebService: true } ? "WWW-Authenticate: Basic realm=\"fastgeo\"\r\n"u8 : "WWW-Authenticate: Bearer\r\n"u8);
+        {
+            Headers.Append(
+                Route is { IsWebService: true }
+                    ? "WWW-Authenticate: Basic realm=\"fastgeo\"\r\n"u8
+                    : "WWW-Authenticate: Bearer\r\n"u8
+            );
+        }
+
         problem.WriteMembers(Body.Append('{')).Append('}');
     }
 }

@@ -27,13 +27,17 @@ internal ref struct Request
     /// <summary>The path and query as they were sent.</summary>
     public ReadOnlySpan<byte> Target;
 
-    public ReadOnlySpan<byte> ApiKey, Authorization, AcceptLanguage, Origin;
+    public ReadOnlySpan<byte> ApiKey,
+        Authorization,
+        AcceptLanguage,
+        Origin;
 
     /// <summary>The header that <c>--client-ip-header</c> names.</summary>
     public ReadOnlySpan<byte> Forwarding;
 
     /// <summary>The decoded values of the route's placeholders, in order.</summary>
-    public ReadOnlySpan<byte> First, Second;
+    public ReadOnlySpan<byte> First,
+        Second;
 
     public Query Query;
 }

@@ -13,7 +13,8 @@ internal delegate Func<HttpContext, Task>? SlowHandler(in Request request, Reply
 /// <summary>Who may call a route. The default lets nobody in, so a route cannot be open by accident.</summary>
 internal readonly record struct Audience(bool IsOpen, Scopes? Scope)
 {
-    public static readonly Audience Everyone = new(true, null), AnyToken = new(false, Scopes.None);
+    public static readonly Audience Everyone = new(true, null),
+        AnyToken = new(false, Scopes.None);
 
     public static Audience With(Scopes scope) => new(false, scope);
 }

@@ -44,8 +44,12 @@ internal sealed class RouteTable
                 verbs.Add(route.Verb);
         }
 
-        return string.Join(", ", verbs.Select(verb => verb == Verb.Get ? "GET, HEAD" : verb.ToString().ToUpperInvariant()));
+        return string.Join(
+            ", ",
+            verbs.Select(verb => verb == Verb.Get ? "GET, HEAD" : verb.ToString().ToUpperInvariant())
+        );
     }
 
-    private static ReadOnlySpan<byte> PathOf(ReadOnlySpan<byte> target) => target.IndexOf((byte)'?') is >= 0 and var query ? target[..query] : target;
+    private static ReadOnlySpan<byte> PathOf(ReadOnlySpan<byte> target) =>
+        target.IndexOf((byte)'?') is >= 0 and var query ? target[..query] : target;
 }

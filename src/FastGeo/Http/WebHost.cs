@@ -20,23 +20,42 @@ internal sealed class WebHost : IAsyncDisposable
     private readonly List<ListenOptions> _bound = [];
 
     /// <summary>Builds the host. Without a fast lane, Kestrel schedules in its ordinary way.</summary>
-    public WebHost(IReadOnlyList<Listener> listeners, Certificate? certificate, FastLane? fastLane, KestrelLane kestrelLane)
+    public WebHost(
+        IReadOnlyList<Listener> listeners,
+        Certificate? certificate,
+        FastLane? fastLane,
+        KestrelLane kestrelLane
+    )
     {
         _listeners = listeners;
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Limits.Drain);
-        builder.WebHost.UseKestrelCore().UseSockets(sockets =>
-        {
-            var transport = Transport(inline: fastLane is not null);
-            (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (transport.UnsafePreferInlineScheduling, transport.WaitForDataBeforeAllocatingBuffer);
-            (sockets.MaxReadBufferSize, sockets.MaxWriteBufferSize, sockets.Backlog) = (transport.MaxReadBufferSize, transport.MaxWriteBufferSize, Limits.Backlog);
-        }).ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            Limit(kestrel.Limits);
-            foreach (var listener in listeners)
-                kestrel.Listen(listener.EndPoint, options => Configure(options, listener.IsHttps ? certificate : null, fastLane));
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .UseSockets(sockets =>
+            {
+                var transport = Transport(inline: fastLane is not null);
+                (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (
+                    transport.UnsafePreferInlineScheduling,
+                    transport.WaitForDataBeforeAllocatingBuffer
+                );
+                (sockets.MaxReadBufferSize, sockets.MaxWriteBufferSize, sockets.Backlog) = (
+                    transport.MaxReadBufferSize,
+                    transport.MaxWriteBufferSize,
+                    Limits.Backlog
+                );
+            })
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                Limit(kestrel.Limits);
+                foreach (var listener in listeners)
+                {
+                    kestrel.Listen(listener.EndPoint, options =>
+                        Configure(options, listener.IsHttps ? certificate : null, fastLane)
+                    );
+                }
+            });
         if (fastLane is not null && OperatingSystem.IsLinux())
             builder.Services.AddSingleton<IConnectionListenerFactory>(new LoopListener.Factory(listeners, fastLane));
         _app = builder.Build();
@@ -50,15 +69,16 @@ internal sealed class WebHost : IAsyncDisposable
     public static void PrepareSockets(bool fastLane) =>
         Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", fastLane ? "1" : "0");
 
-    public static SocketConnectionFactoryOptions Transport(bool inline) => new()
-    {
-        UnsafePreferInlineScheduling = inline,
+    public static SocketConnectionFactoryOptions Transport(bool inline) =>
+        new()
+        {
+            UnsafePreferInlineScheduling = inline,
 
-        // Waiting saves an idle connection 4 KB, and costs each request a system call.
-        WaitForDataBeforeAllocatingBuffer = !inline,
-        MaxReadBufferSize = Limits.ReadBufferBytes,
-        MaxWriteBufferSize = Limits.WriteBufferBytes,
-    };
+            // Waiting saves an idle connection 4 KB, and costs each request a system call.
+            WaitForDataBeforeAllocatingBuffer = !inline,
+            MaxReadBufferSize = Limits.ReadBufferBytes,
+            MaxWriteBufferSize = Limits.WriteBufferBytes,
+        };
 
     /// <summary>Starts listening, and returns the listeners with the ports that they got.</summary>
     /// <exception cref="FailureException">A listener cannot be bound.</exception>
@@ -72,7 +92,10 @@ internal sealed class WebHost : IAsyncDisposable
         }
         catch (Exception fault) when (fault is SocketException || FailureException.IsFileFault(fault))
         {
-            throw new FailureException($"Cannot listen on {string.Join(" and ", _listeners)}: {fault.GetBaseException().Message.TrimEnd('.')}. Choose another with --listen.", fault);
+            throw new FailureException(
+                $"Cannot listen on {string.Join(" and ", _listeners)}: {fault.GetBaseException().Message.TrimEnd('.')}. Choose another with --listen.",
+                fault
+            );
         }
 
         return [.. _listeners.Zip(_bound, (listener, bound) => listener with { EndPoint = bound.EndPoint })];
@@ -103,23 +126,30 @@ internal sealed class WebHost : IAsyncDisposable
         options.Protocols = certificate is null ? HttpProtocols.Http1 : HttpProtocols.Http1AndHttp2;
         if (certificate is not null)
         {
-            options.Use(next => connection =>
-            {
-                var transport = new HandshakeTransport(connection.Transport);
-                connection.Transport = transport;
-                connection.Features.Set(transport);
-                return next(connection);
-            });
-            options.UseHttps(new TlsHandshakeCallbackOptions
-            {
-                OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = certificate.Current }),
-                HandshakeTimeout = Limits.Headers,
-            });
-            options.Use(next => connection =>
-            {
-                connection.Features.Get<HandshakeTransport>()!.IsDone = true;
-                return next(connection);
-            });
+            options.Use(next =>
+                connection =>
+                {
+                    var transport = new HandshakeTransport(connection.Transport);
+                    connection.Transport = transport;
+                    connection.Features.Set(transport);
+                    return next(connection);
+                }
+            );
+            options.UseHttps(
+                new TlsHandshakeCallbackOptions
+                {
+                    OnConnection = _ =>
+                        new(new SslServerAuthenticationOptions { ServerCertificateContext = certificate.Current }),
+                    HandshakeTimeout = Limits.Headers,
+                }
+            );
+            options.Use(next =>
+                connection =>
+                {
+                    connection.Features.Get<HandshakeTransport>()!.IsDone = true;
+                    return next(connection);
+                }
+            );
         }
 
         if (fastLane is not null)

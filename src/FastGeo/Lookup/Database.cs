@@ -30,10 +30,12 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     public bool Covers(MmdbAddress address) => _hasIPv6 || !address.IsIPv6;
 
     /// <summary>Starts fetching the part of the cache's index that a summary is under.</summary>
-    public void PrefetchIndex(long offset, Language language) => _cache.PrefetchIndex(KeyOf(View.Summary, offset, language));
+    public void PrefetchIndex(long offset, Language language) =>
+        _cache.PrefetchIndex(KeyOf(View.Summary, offset, language));
 
     /// <summary>Starts fetching the cached summary itself, which takes a read of the index.</summary>
-    public void PrefetchEntry(long offset, Language language) => _cache.PrefetchEntry(KeyOf(View.Summary, offset, language));
+    public void PrefetchEntry(long offset, Language language) =>
+        _cache.PrefetchEntry(KeyOf(View.Summary, offset, language));
 
     /// <summary>Appends a view of the value at an offset, from the cache where it can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,7 +52,9 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     public void WriteRecord(MmdbResult result, long offset, bool withIp, Workspace workspace, ByteBuffer output)
     {
         var head = new AnswerHead(result.Address, result.PrefixLength, workspace.Head);
-        (withIp ? output.Append(head.Json) : output.Append("{\"network\":"u8).Append(head.Network)).Append(",\"record\":"u8);
+        (withIp ? output.Append(head.Json) : output.Append("{\"network\":"u8).Append(head.Network)).Append(
+            ",\"record\":"u8
+        );
         Render(View.Raw, offset, Language.English, workspace, output);
         output.Append('}');
     }
@@ -77,7 +81,9 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
         var json = workspace.JsonInto(output);
         json.WriteStartObject();
         json.WriteString("name", name);
-        foreach (var (key, value) in reader.Metadata.Raw.EnumerateMap().Where(entry => !entry.Key.ValueEquals("name"u8)))
+        foreach (
+            var (key, value) in reader.Metadata.Raw.EnumerateMap().Where(entry => !entry.Key.ValueEquals("name"u8))
+        )
         {
             json.WritePropertyName(key.GetString());
             value.WriteTo(json);
@@ -87,9 +93,17 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
         json.Flush();
     }
 
-    private static ulong KeyOf(View view, long offset, Language language) => (uint)offset | ((ulong)view << 32) | ((ulong)(uint)language.Id << 40);
+    private static ulong KeyOf(View view, long offset, Language language) =>
+        (uint)offset | ((ulong)view << 32) | ((ulong)(uint)language.Id << 40);
 
-    private void RenderAfresh(ulong key, View view, long offset, Language language, Workspace workspace, ByteBuffer output)
+    private void RenderAfresh(
+        ulong key,
+        View view,
+        long offset,
+        Language language,
+        Workspace workspace,
+        ByteBuffer output
+    )
     {
         workspace.CacheMisses++;
         var start = output.Length;

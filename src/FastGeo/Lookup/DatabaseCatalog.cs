@@ -65,15 +65,20 @@ internal sealed class DatabaseCatalog
             Publish();
 
         // Lookups make no garbage, so nothing else would free a retired database. One that a request still reads is tried again.
-        if (changed.Count > 0 || (_retired.Count > 0 && Environment.TickCount64 - _lastCollection > CollectionRetryMilliseconds))
+        if (
+            changed.Count > 0
+            || (_retired.Count > 0 && Environment.TickCount64 - _lastCollection > CollectionRetryMilliseconds)
+        )
+        {
             ReturnMemory();
+        }
     }
 
     private static MmdbReader Verified(string path, MmdbReader reader) => DatabaseFiles.Guard(path, () =>
-    {
-        reader.Verify();
-        return reader;
-    });
+        {
+            reader.Verify();
+            return reader;
+        });
 
     private void ReturnMemory()
     {
@@ -107,7 +112,10 @@ internal sealed class DatabaseCatalog
             _readers[path] = Verified(path, reader);
             _reportedFaults.RemoveWhere(reported => reported.Path == path);
             Reloads++;
-            log.Info("database_loaded", $"Loaded {path}: {reader.Metadata.DatabaseType}, built {Notation.Of(reader.Metadata.BuildTime)}.");
+            log.Info(
+                "database_loaded",
+                $"Loaded {path}: {reader.Metadata.DatabaseType}, built {Notation.Of(reader.Metadata.BuildTime)}."
+            );
             return true;
         }
         catch (FailureException fault)
@@ -128,12 +136,18 @@ internal sealed class DatabaseCatalog
             ? [(DatabaseFiles.BuiltInName, DatabaseFiles.OpenBuiltIn())]
             : [.. _files.InOrder(_readers.Keys).Select(path => (DatabaseFiles.NameOf(path), _readers[path]))];
         var share = _cacheBudget / files.Count;
-        var next = files.Select((file, index) =>
-        {
-            var namesakes = files.Take(index).Count(earlier => earlier.Name == file.Name);
-            var name = namesakes == 0 ? file.Name : $"{file.Name}-{namesakes + 1}";
-            return _current.All.FirstOrDefault(kept => kept.Reader == file.Reader && kept.Name == name && kept.CacheBudget == share) ?? new(name, file.Reader, share);
-        }).ToArray();
+        var next = files
+            .Select(
+                (file, index) =>
+                {
+                    var namesakes = files.Take(index).Count(earlier => earlier.Name == file.Name);
+                    var name = namesakes == 0 ? file.Name : $"{file.Name}-{namesakes + 1}";
+                    return _current.All.FirstOrDefault(kept =>
+                        kept.Reader == file.Reader && kept.Name == name && kept.CacheBudget == share
+                    ) ?? new(name, file.Reader, share);
+                }
+            )
+            .ToArray();
 
         _retired.AddRange(_current.All.Except(next).Select(database => new WeakReference(database)));
         _current = new(next);

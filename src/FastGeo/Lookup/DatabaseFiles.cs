@@ -20,15 +20,22 @@ internal sealed class DatabaseFiles(IReadOnlyList<string> paths)
         }
 
         // A folder keeps its closing separator, which tells it from a file even while it is missing.
-        return new([.. named.Count > 0 ? named.Select(path => Directory.Exists(path) ? AsFolder(path) : Path.GetFullPath(path)) : defaultFolders.Select(AsFolder)]);
+        return new([
+            .. named.Count > 0
+                ? named.Select(path => Directory.Exists(path) ? AsFolder(path) : Path.GetFullPath(path))
+                : defaultFolders.Select(AsFolder),
+        ]);
 
-        static string AsFolder(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) + Path.DirectorySeparatorChar;
+        static string AsFolder(string path) =>
+            Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) + Path.DirectorySeparatorChar;
     }
 
     public static string NameOf(string path)
     {
         var name = Path.GetFileName(path);
-        return Extensions.FirstOrDefault(extension => name.EndsWith(extension, StringComparison.OrdinalIgnoreCase)) is { } known
+        return
+            Extensions.FirstOrDefault(extension => name.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+                is { } known
             ? name[..^known.Length]
             : Path.GetFileNameWithoutExtension(name);
     }
@@ -40,9 +47,12 @@ internal sealed class DatabaseFiles(IReadOnlyList<string> paths)
     }
 
     /// <exception cref="FailureException">The file is no database, or cannot be read.</exception>
-    public static MmdbReader Open(string path, MmdbMode mode) => Guard(path, () => Directory.Exists(path)
-        ? throw new FailureException($"{path}: this is a folder; name a file in it.")
-        : MmdbReader.Open(path, mode));
+    public static MmdbReader Open(string path, MmdbMode mode) =>
+        Guard(path, () =>
+            Directory.Exists(path)
+                ? throw new FailureException($"{path}: this is a folder; name a file in it.")
+                : MmdbReader.Open(path, mode)
+        );
 
     /// <summary>Runs work on a database, and words its faults with the file's name.</summary>
     public static T Guard<T>(string path, Func<T> work)
@@ -55,30 +65,52 @@ internal sealed class DatabaseFiles(IReadOnlyList<string> paths)
         {
             throw new FailureException($"{path}: there is no such file.", fault);
         }
-        catch (Exception fault) when (fault is MmdbFormatException or InsufficientMemoryException || FailureException.IsFileFault(fault))
+        catch (Exception fault)
+            when (fault is MmdbFormatException or InsufficientMemoryException || FailureException.IsFileFault(fault))
         {
             throw new FailureException($"{path}: {fault.Message}", fault);
         }
     }
 
-    public IEnumerable<string> List() => paths.SelectMany(path => Path.EndsInDirectorySeparator(path) ? FilesIn(path) : [path]).Distinct();
+    public IEnumerable<string> List() =>
+        paths.SelectMany(path => Path.EndsInDirectorySeparator(path) ? FilesIn(path) : [path]).Distinct();
 
     public bool IsNamed(string file) => paths.Contains(file);
 
     /// <summary>Whether a file that is put in this folder will be loaded.</summary>
-    public bool Includes(string folder) => paths.Any(path => Path.GetDirectoryName(path) == Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
+    public bool Includes(string folder) =>
+        paths.Any(path => Path.GetDirectoryName(path) == Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 
-    public IEnumerable<string> InOrder(IEnumerable<string> files) => files
-        .OrderBy(file => paths.TakeWhile(path => path != file && !(Path.EndsInDirectorySeparator(path) && Path.GetDirectoryName(path) == Path.GetDirectoryName(file))).Count())
-        .ThenBy(file => file, StringComparer.Ordinal);
+    public IEnumerable<string> InOrder(IEnumerable<string> files) =>
+        files
+            .OrderBy(file =>
+                paths
+                    .TakeWhile(path =>
+                        path != file
+                        && !(
+                            Path.EndsInDirectorySeparator(path)
+                            && Path.GetDirectoryName(path) == Path.GetDirectoryName(file)
+                        )
+                    )
+                    .Count()
+            )
+            .ThenBy(file => file, StringComparer.Ordinal);
 
     // Names with a leading dot are drafts, Kubernetes' own folders and macOS's resource forks. A bare .gz may be a rotated log.
     private static IEnumerable<string> FilesIn(string folder)
     {
         try
         {
-            return [.. Directory.EnumerateFiles(folder).Where(file => !Path.GetFileName(file).StartsWith('.')
-                && Extensions[..^1].Any(extension => file.EndsWith(extension, StringComparison.OrdinalIgnoreCase)))];
+            return
+            [
+                .. Directory
+                    .EnumerateFiles(folder)
+                    .Where(file =>
+                        !Path.GetFileName(file).StartsWith('.')
+                        && Extensions[..^1]
+                            .Any(extension => file.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+                    ),
+            ];
         }
         catch (Exception fault) when (FailureException.IsFileFault(fault))
         {

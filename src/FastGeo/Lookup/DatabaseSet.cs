@@ -7,7 +7,12 @@ namespace FastGeo.Lookup;
 internal sealed class DatabaseSet(Database[] databases)
 {
     private readonly Language[] _languages =
-        [.. databases.SelectMany(database => database.Reader.Metadata.Languages.Take(256)).Union(Language.Usual).Select(Language.Named)];
+    [
+        .. databases
+            .SelectMany(database => database.Reader.Metadata.Languages.Take(256))
+            .Union(Language.Usual)
+            .Select(Language.Named),
+    ];
 
     public IReadOnlyList<Database> All => databases;
 
@@ -25,7 +30,8 @@ internal sealed class DatabaseSet(Database[] databases)
         return null;
     }
 
-    public Language ChooseLanguage(ReadOnlySpan<byte> wishes) => wishes.IsEmpty ? Language.English : Language.Choose(wishes, _languages);
+    public Language ChooseLanguage(ReadOnlySpan<byte> wishes) =>
+        wishes.IsEmpty ? Language.English : Language.Choose(wishes, _languages);
 
     /// <summary>Brings what summarizing these addresses will read into the processor's cache, many fetches at a time.</summary>
     public void Prefetch(ReadOnlySpan<MmdbAddress> addresses, Language language, Workspace workspace)
@@ -37,7 +43,13 @@ internal sealed class DatabaseSet(Database[] databases)
             {
                 database.Reader.Prefetch(addresses);
                 for (var i = 0; i < offsets.Length; i++)
-                    database.PrefetchIndex(offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1, language);
+                {
+                    database.PrefetchIndex(
+                        offsets[i] = database.Covers(addresses[i]) ? database.Reader.Lookup(addresses[i]).Offset : -1,
+                        language
+                    );
+                }
+
                 foreach (var offset in offsets)
                     database.PrefetchEntry(offset, language);
             }
@@ -80,7 +92,13 @@ internal sealed class DatabaseSet(Database[] databases)
 
             database.Render(View.Summary, offset, language, workspace, renderings);
             var rendering = new Rendering(renderings.Span[start..]);
-            if (!summary.Found || (!summary.Place.HasCountry && (rendering.HasCountry || (summary.Place.PlaceMembers.IsEmpty && !rendering.PlaceMembers.IsEmpty))))
+            if (
+                !summary.Found
+                || (
+                    !summary.Place.HasCountry
+                    && (rendering.HasCountry || (summary.Place.PlaceMembers.IsEmpty && !rendering.PlaceMembers.IsEmpty))
+                )
+            )
             {
                 summary.Place = rendering;
                 (summary.PlaceDatabase, summary.PlaceOffset) = (database, offset);

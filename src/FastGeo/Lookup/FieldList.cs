@@ -9,7 +9,10 @@ internal struct FieldList
 {
     public const int Total = (int)SummaryField.AsOrganization + 1;
 
-    private static readonly string[] Names = [.. Enum.GetNames<SummaryField>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
+    private static readonly string[] Names =
+    [
+        .. Enum.GetNames<SummaryField>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName),
+    ];
     private static readonly byte[][] Members = [.. Names.Select(name => Encoding.ASCII.GetBytes($",\"{name}\":"))];
 
     private Slots _fields;

@@ -26,7 +26,10 @@ internal sealed class Language
     public MmdbPathSet Paths => field ??= Schemas.PathsIn([_tag, Sibling, "en"]);
 
     // The other spelling that a record may use: zh-CN for zh, and pt for pt-BR.
-    private string Sibling => _tag.Contains('-') ? _tag.Split('-')[0] : Usual.FirstOrDefault(usual => usual.StartsWith(_tag + "-", StringComparison.Ordinal), _tag);
+    private string Sibling =>
+        _tag.Contains('-')
+            ? _tag.Split('-')[0]
+            : Usual.FirstOrDefault(usual => usual.StartsWith(_tag + "-", StringComparison.Ordinal), _tag);
 
     public static Language Named(string tag)
     {
@@ -48,7 +51,12 @@ internal sealed class Language
             var weight = 1f;
             if (tag.IndexOf((byte)';') is >= 0 and var semicolon)
             {
-                _ = float.TryParse(tag[(tag.LastIndexOf((byte)'=') + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out weight);
+                _ = float.TryParse(
+                    tag[(tag.LastIndexOf((byte)'=') + 1)..],
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out weight
+                );
                 tag = tag[..semicolon];
             }
 
@@ -75,5 +83,6 @@ internal sealed class Language
         return related;
     }
 
-    private static ReadOnlySpan<byte> Primary(ReadOnlySpan<byte> tag) => tag.IndexOfAny("-_"u8) is >= 0 and var end ? tag[..end] : tag;
+    private static ReadOnlySpan<byte> Primary(ReadOnlySpan<byte> tag) =>
+        tag.IndexOfAny("-_"u8) is >= 0 and var end ? tag[..end] : tag;
 }

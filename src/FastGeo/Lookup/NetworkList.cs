@@ -6,7 +6,10 @@ namespace FastGeo.Lookup;
 /// <summary>A short list of ranges.</summary>
 internal sealed class NetworkList(IEnumerable<IPNetwork> networks)
 {
-    private readonly (MmdbAddress First, int Length)[] _networks = [.. networks.Select(network => (new MmdbAddress(network.BaseAddress), network.PrefixLength))];
+    private readonly (MmdbAddress First, int Length)[] _networks =
+    [
+        .. networks.Select(network => (new MmdbAddress(network.BaseAddress), network.PrefixLength)),
+    ];
 
     public bool Contains(MmdbAddress address)
     {

@@ -14,7 +14,12 @@ namespace FastGeo.Lookup;
 /// </remarks>
 internal sealed class RecordCache
 {
-    private const int Ways = 4, TagBits = 12, Alignment = 8, HeaderLength = 12, TypicalEntry = 256, TypicalLines = 6;
+    private const int Ways = 4,
+        TagBits = 12,
+        Alignment = 8,
+        HeaderLength = 12,
+        TypicalEntry = 256,
+        TypicalLines = 6;
     private const ulong TagMask = (1 << TagBits) - 1;
 
     private readonly ArraySegment<byte> _ring;
@@ -22,7 +27,8 @@ internal sealed class RecordCache
     private readonly int _setShift;
     private long _head = Alignment;
     private long _lapStart;
-    private int _isWriting, _offers;
+    private int _isWriting,
+        _offers;
 
     public RecordCache(long budget)
     {
@@ -30,7 +36,9 @@ internal sealed class RecordCache
         _index = HugePages.Array<ulong>(sets * Ways);
         _index.AsSpan().Clear();
         _setShift = 64 - BitOperations.Log2((uint)sets);
-        _ring = HugePages.Array<byte>((int)Math.Clamp(budget - (_index.Count * sizeof(ulong)), 0, 0x7F00_0000) & -Alignment);
+        _ring = HugePages.Array<byte>(
+            (int)Math.Clamp(budget - (_index.Count * sizeof(ulong)), 0, 0x7F00_0000) & -Alignment
+        );
     }
 
     public long Bytes => Math.Min(Volatile.Read(ref _head) - Alignment, _ring.Count);

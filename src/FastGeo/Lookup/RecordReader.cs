@@ -31,13 +31,20 @@ internal sealed class RecordReader
                     break;
             }
 
-            if (output.Length == start && field is SummaryField.ContinentCode or SummaryField.Continent or SummaryField.Country)
+            if (
+                output.Length == start
+                && field is SummaryField.ContinentCode or SummaryField.Continent or SummaryField.Country
+            )
+            {
                 AppendText(FromCodes(field, reader), output);
+            }
+
             rendering.End(field, start);
         }
     }
 
-    private static bool IsCode(ReadOnlySpan<byte> text) => text is [>= (byte)'A' and <= (byte)'Z', >= (byte)'A' and <= (byte)'Z'];
+    private static bool IsCode(ReadOnlySpan<byte> text) =>
+        text is [>= (byte)'A' and <= (byte)'Z', >= (byte)'A' and <= (byte)'Z'];
 
     private static void AppendText(ReadOnlySpan<byte> text, ByteBuffer output)
     {
@@ -53,8 +60,19 @@ internal sealed class RecordReader
                 AppendNumber(value, output);
                 break;
             case Reading.Whole:
-                if (value.TryGetInteger(out long whole) || long.TryParse(TextOf(value).TrimStart("ASas"u8), NumberStyles.None, CultureInfo.InvariantCulture, out whole))
+                if (
+                    value.TryGetInteger(out long whole)
+                    || long.TryParse(
+                        TextOf(value).TrimStart("ASas"u8),
+                        NumberStyles.None,
+                        CultureInfo.InvariantCulture,
+                        out whole
+                    )
+                )
+                {
                     output.AppendNumber(whole);
+                }
+
                 break;
             case Reading.Flag:
                 if (value.TryGetBoolean(out var flag) && flag)
@@ -68,7 +86,10 @@ internal sealed class RecordReader
 
     private void AppendNumber(in MmdbValue value, ByteBuffer output)
     {
-        if (value.TryGetDouble(out var number) || double.TryParse(TextOf(value), NumberStyles.Float, CultureInfo.InvariantCulture, out number))
+        if (
+            value.TryGetDouble(out var number)
+            || double.TryParse(TextOf(value), NumberStyles.Float, CultureInfo.InvariantCulture, out number)
+        )
         {
             if (!double.IsFinite(number))
                 return;
@@ -84,38 +105,64 @@ internal sealed class RecordReader
     }
 
     private ReadOnlySpan<byte> TextOf(scoped in MmdbValue value, Reading reading = Reading.Text) =>
-        value.TryCopyString(_text, out var length) && (reading is not (Reading.TextIfCode or Reading.TextIfName) || IsCode(_text.AsSpan(0, length)) == (reading == Reading.TextIfCode))
+        value.TryCopyString(_text, out var length)
+        && (
+            reading is not (Reading.TextIfCode or Reading.TextIfName)
+            || IsCode(_text.AsSpan(0, length)) == (reading == Reading.TextIfCode)
+        )
             ? _text.AsSpan(0, length)
             : default;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Applies(int step, MmdbReader reader) => _offsets[step] >= 0 && (Schemas.Steps[step].Beside is not { } beside || HasKeyFor(beside, reader));
+    private bool Applies(int step, MmdbReader reader) =>
+        _offsets[step] >= 0 && (Schemas.Steps[step].Beside is not { } beside || HasKeyFor(beside, reader));
 
     // A "country" that holds a name does not make the record one of the flat schemas.
     private bool HasKeyFor(SummaryField field, MmdbReader reader)
     {
         foreach (var step in Schemas.StepsOf(field))
         {
-            if (_offsets[step] >= 0 && (Schemas.Steps[step].Reading != Reading.TextIfCode || (reader.ValueAt(_offsets[step]) is var value && (value.ValueEquals(""u8) || IsCode(TextOf(value))))))
+            if (
+                _offsets[step] >= 0
+                && (
+                    Schemas.Steps[step].Reading != Reading.TextIfCode
+                    || (
+                        reader.ValueAt(_offsets[step]) is var value
+                        && (value.ValueEquals(""u8) || IsCode(TextOf(value)))
+                    )
+                )
+            )
+            {
                 return true;
+            }
         }
 
         return false;
     }
 
-    private ReadOnlySpan<byte> FromCodes(SummaryField field, MmdbReader reader) => field switch
-    {
-        SummaryField.Country => Countries.NameOf(Code(SummaryField.CountryCode, reader)),
-        SummaryField.ContinentCode => Countries.ContinentOf(Code(SummaryField.CountryCode, reader)),
-        _ => Countries.NameOfContinent(Code(SummaryField.ContinentCode, reader) is { IsEmpty: false } code ? code : FromCodes(SummaryField.ContinentCode, reader)),
-    };
+    private ReadOnlySpan<byte> FromCodes(SummaryField field, MmdbReader reader) =>
+        field switch
+        {
+            SummaryField.Country => Countries.NameOf(Code(SummaryField.CountryCode, reader)),
+            SummaryField.ContinentCode => Countries.ContinentOf(Code(SummaryField.CountryCode, reader)),
+            _ => Countries.NameOfContinent(
+                Code(SummaryField.ContinentCode, reader) is { IsEmpty: false } code
+                    ? code
+                    : FromCodes(SummaryField.ContinentCode, reader)
+            ),
+        };
 
     private ReadOnlySpan<byte> Code(SummaryField field, MmdbReader reader)
     {
         foreach (var step in Schemas.StepsOf(field))
         {
-            if (Applies(step, reader) && TextOf(reader.ValueAt(_offsets[step]), Schemas.Steps[step].Reading) is { IsEmpty: false } code)
+            if (
+                Applies(step, reader)
+                && TextOf(reader.ValueAt(_offsets[step]), Schemas.Steps[step].Reading) is { IsEmpty: false } code
+            )
+            {
                 return code;
+            }
         }
 
         return default;

@@ -17,16 +17,20 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
     public bool HasCountry => !Member(SummaryField.CountryCode).IsEmpty;
 
     /// <summary>The members from <c>continent_code</c> to <c>time_zone</c>.</summary>
-    public ReadOnlySpan<byte> PlaceMembers => _bytes.IsEmpty ? default : _bytes[HeaderLength..EndOf(SummaryField.TimeZone)];
+    public ReadOnlySpan<byte> PlaceMembers =>
+        _bytes.IsEmpty ? default : _bytes[HeaderLength..EndOf(SummaryField.TimeZone)];
 
     public ReadOnlySpan<byte> AsMembers => _bytes.IsEmpty ? default : _bytes[EndOf(SummaryField.TimeZone)..];
 
     /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
-    public ReadOnlySpan<byte> this[SummaryField field] => Member(field) is { IsEmpty: false } member ? member[FieldList.MemberOf(field).Length..] : default;
+    public ReadOnlySpan<byte> this[SummaryField field] =>
+        Member(field) is { IsEmpty: false } member ? member[FieldList.MemberOf(field).Length..] : default;
 
-    private ReadOnlySpan<byte> Member(SummaryField field) => _bytes.IsEmpty ? default : _bytes[(field == FirstField ? HeaderLength : EndOf(field - 1))..EndOf(field)];
+    private ReadOnlySpan<byte> Member(SummaryField field) =>
+        _bytes.IsEmpty ? default : _bytes[(field == FirstField ? HeaderLength : EndOf(field - 1))..EndOf(field)];
 
-    private int EndOf(SummaryField field) => BinaryPrimitives.ReadUInt16LittleEndian(_bytes[(sizeof(ushort) * (field - FirstField))..]);
+    private int EndOf(SummaryField field) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(_bytes[(sizeof(ushort) * (field - FirstField))..]);
 
     /// <summary>Takes every field, in order.</summary>
     public readonly ref struct Writer
@@ -49,7 +53,10 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
         {
             if (_output.Length == valueStart || _output.Length - _start > ushort.MaxValue)
                 _output.Length = valueStart - FieldList.MemberOf(field).Length;
-            BinaryPrimitives.WriteUInt16LittleEndian(_output.Span[(_start + (sizeof(ushort) * (field - FirstField)))..], (ushort)(_output.Length - _start));
+            BinaryPrimitives.WriteUInt16LittleEndian(
+                _output.Span[(_start + (sizeof(ushort) * (field - FirstField)))..],
+                (ushort)(_output.Length - _start)
+            );
         }
     }
 }

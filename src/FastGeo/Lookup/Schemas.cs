@@ -32,7 +32,12 @@ internal enum Reading
 /// <param name="Field">The field that it fills.</param>
 /// <param name="Reading">How the value is read.</param>
 /// <param name="Beside">A field that the record must also have a key for. It keeps a common word from being misread in an unknown schema.</param>
-internal readonly record struct FieldRule(string Path, SummaryField Field, Reading Reading = Reading.Text, SummaryField? Beside = null);
+internal readonly record struct FieldRule(
+    string Path,
+    SummaryField Field,
+    Reading Reading = Reading.Text,
+    SummaryField? Beside = null
+);
 
 /// <summary>Every known schema. To add one, add its keys. Where a record fits two rules for one field, the earlier rule wins.</summary>
 internal static class Schemas
@@ -60,7 +65,6 @@ internal static class Schemas
         new("autonomous_system_organization", AsOrganization),
         new("traits.autonomous_system_number", Asn, Reading.Whole),
         new("traits.autonomous_system_organization", AsOrganization),
-
         // IPinfo, IPLocate
         new("country_code", CountryCode),
         new("country", CountryCode, Reading.TextIfCode),
@@ -82,20 +86,35 @@ internal static class Schemas
         new("asn", Asn, Reading.Whole),
         new("as_name", AsOrganization, Beside: Asn),
         new("name", AsOrganization, Beside: Asn),
-
         // ip-location-db, which shares its other keys with the above
         new("state1", Region, Beside: CountryCode),
         new("postcode", PostalCode, Beside: CountryCode),
     ];
 
     /// <summary>The rules by field, in the order in which they are tried. A name has one for each language that is tried.</summary>
-    public static readonly FieldRule[] Steps = [.. Rules.OrderBy(rule => rule.Field).SelectMany(rule => Enumerable.Repeat(rule, rule.Reading == Reading.Names ? LanguagesTried : 1))];
+    public static readonly FieldRule[] Steps =
+    [
+        .. Rules
+            .OrderBy(rule => rule.Field)
+            .SelectMany(rule => Enumerable.Repeat(rule, rule.Reading == Reading.Names ? LanguagesTried : 1)),
+    ];
 
-    private static readonly int[][] StepsByField = [.. Enum.GetValues<SummaryField>().Select(field => Enumerable.Range(0, Steps.Length).Where(step => Steps[step].Field == field).ToArray())];
+    private static readonly int[][] StepsByField =
+    [
+        .. Enum.GetValues<SummaryField>()
+            .Select(field => Enumerable.Range(0, Steps.Length).Where(step => Steps[step].Field == field).ToArray()),
+    ];
 
     public static int[] StepsOf(SummaryField field) => StepsByField[(int)field];
 
     /// <summary>The path of each step, given the languages to try, in order.</summary>
-    public static MmdbPathSet PathsIn(string[] languages) => new(Steps.Select((step, index) =>
-        step.Reading == Reading.Names ? new MmdbPath([.. step.Path.Split('.'), languages[index - Array.IndexOf(Steps, step)]]) : MmdbPath.Parse(step.Path)));
+    public static MmdbPathSet PathsIn(string[] languages) =>
+        new(
+            Steps.Select(
+                (step, index) =>
+                    step.Reading == Reading.Names
+                        ? new MmdbPath([.. step.Path.Split('.'), languages[index - Array.IndexOf(Steps, step)]])
+                        : MmdbPath.Parse(step.Path)
+            )
+        );
 }

@@ -19,7 +19,10 @@ internal static class SecondOpinion
         try
         {
             using var file = File.OpenRead(path);
-            using var theirs = file.Length == ours.Length ? new MaxMind.Db.Reader(path) : new MaxMind.Db.Reader(PackedFile.Unpacked(file));
+            using var theirs =
+                file.Length == ours.Length
+                    ? new MaxMind.Db.Reader(path)
+                    : new MaxMind.Db.Reader(PackedFile.Unpacked(file));
             foreach (var address in Sample(ours))
             {
                 var result = ours.Lookup(address);
@@ -29,7 +32,13 @@ internal static class SecondOpinion
                 compared++;
             }
         }
-        catch (Exception fault) when (fault is MaxMind.Db.InvalidDatabaseException or MaxMind.Db.DeserializationException or ArgumentException or OverflowException)
+        catch (Exception fault)
+            when (fault
+                    is MaxMind.Db.InvalidDatabaseException
+                        or MaxMind.Db.DeserializationException
+                        or ArgumentException
+                        or OverflowException
+            )
         {
             // It has limits of its own, and cannot read every sound file.
             return $"MaxMind.Db agrees on {compared} addresses, and could not read further: {fault.Message}";
@@ -42,24 +51,32 @@ internal static class SecondOpinion
     private static IEnumerable<IPAddress> Sample(MmdbReader reader)
     {
         var step = Math.Max(1, reader.Metadata.NodeCount / (Samples / 2));
-        foreach (var network in reader.Networks().Take((int)Math.Min(reader.Metadata.NodeCount + 1, int.MaxValue)).Where((_, index) => index % step == 0))
+        foreach (
+            var network in reader
+                .Networks()
+                .Take((int)Math.Min(reader.Metadata.NodeCount + 1, int.MaxValue))
+                .Where((_, index) => index % step == 0)
+        )
         {
             var bytes = network.Address.ToIPAddress().GetAddressBytes();
             yield return new(bytes);
-            for (var i = bytes.Length - 1; i >= 0 && bytes[i]-- == 0;)
+            for (var i = bytes.Length - 1; i >= 0 && bytes[i]-- == 0; )
                 i--;
             yield return new(bytes);
         }
     }
 
-    private static bool Same(object? ours, object? theirs) => (ours, theirs) switch
-    {
-        (Dictionary<string, object> map, IDictionary other) => map.Count == other.Count && map.All(entry => other.Contains(entry.Key) && Same(entry.Value, other[entry.Key])),
-        (List<object> list, IList other) => list.Count == other.Count && list.Index().All(each => Same(each.Item, other[each.Index])),
-        (byte[] bytes, byte[] other) => bytes.AsSpan().SequenceEqual(other),
-        (ushort number, int other) => number == other,
-        (uint number, long other) => number == other,
-        (UInt128 number, BigInteger other) => number == other,
-        _ => Equals(ours, theirs),
-    };
+    private static bool Same(object? ours, object? theirs) =>
+        (ours, theirs) switch
+        {
+            (Dictionary<string, object> map, IDictionary other) => map.Count == other.Count
+                && map.All(entry => other.Contains(entry.Key) && Same(entry.Value, other[entry.Key])),
+            (List<object> list, IList other) => list.Count == other.Count
+                && list.Index().All(each => Same(each.Item, other[each.Index])),
+            (byte[] bytes, byte[] other) => bytes.AsSpan().SequenceEqual(other),
+            (ushort number, int other) => number == other,
+            (uint number, long other) => number == other,
+            (UInt128 number, BigInteger other) => number == other,
+            _ => Equals(ours, theirs),
+        };
 }

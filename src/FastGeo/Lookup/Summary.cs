@@ -16,13 +16,14 @@ internal ref struct Summary
     public readonly bool Found => PlaceDatabase is not null;
 
     /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
-    public readonly ReadOnlySpan<byte> this[SummaryField field] => field switch
-    {
-        SummaryField.Ip => Head.Ip,
-        SummaryField.Network => Head.Network,
-        < SummaryField.Asn => Place[field],
-        _ => As[field],
-    };
+    public readonly ReadOnlySpan<byte> this[SummaryField field] =>
+        field switch
+        {
+            SummaryField.Ip => Head.Ip,
+            SummaryField.Network => Head.Network,
+            < SummaryField.Asn => Place[field],
+            _ => As[field],
+        };
 
     public readonly void WriteJson(in FieldList fields, ByteBuffer output)
     {

@@ -10,21 +10,51 @@ namespace FastGeo.Lookup;
 /// </summary>
 internal static class WebServiceBody
 {
-    private static readonly string[] CountryParts = ["continent", "country", "registered_country", "represented_country", "traits"];
+    private static readonly string[] CountryParts =
+    [
+        "continent",
+        "country",
+        "registered_country",
+        "represented_country",
+        "traits",
+    ];
     private static readonly string[] CityParts = ["city", "location", "postal", "subdivisions"];
-    private static readonly string[] AddedPerRequest = ["ip_address", "network", "autonomous_system_number", "autonomous_system_organization"];
+    private static readonly string[] AddedPerRequest =
+    [
+        "ip_address",
+        "network",
+        "autonomous_system_number",
+        "autonomous_system_organization",
+    ];
 
     public static void Write(in Summary summary, bool withCity, Workspace workspace, ByteBuffer output)
     {
-        summary.PlaceDatabase!.Render(withCity ? View.WebServiceCity : View.WebServiceCountry, summary.PlaceOffset, Language.English, workspace, output);
+        summary.PlaceDatabase!.Render(
+            withCity ? View.WebServiceCity : View.WebServiceCountry,
+            summary.PlaceOffset,
+            Language.English,
+            workspace,
+            output
+        );
         if (summary.As[SummaryField.Asn] is { IsEmpty: false } number)
             output.Append("\"autonomous_system_number\":"u8).Append(number).Append(',');
         if (summary.As[SummaryField.AsOrganization] is { IsEmpty: false } organization)
             output.Append("\"autonomous_system_organization\":"u8).Append(organization).Append(',');
-        output.Append("\"ip_address\":"u8).Append(summary.Head.Ip).Append(",\"network\":"u8).Append(summary.Head.Network).Append("}}"u8);
+        output
+            .Append("\"ip_address\":"u8)
+            .Append(summary.Head.Ip)
+            .Append(",\"network\":"u8)
+            .Append(summary.Head.Network)
+            .Append("}}"u8);
     }
 
-    public static void RenderRecord(MmdbReader reader, long offset, bool withCity, Workspace workspace, ByteBuffer output)
+    public static void RenderRecord(
+        MmdbReader reader,
+        long offset,
+        bool withCity,
+        Workspace workspace,
+        ByteBuffer output
+    )
     {
         var record = reader.ValueAt(offset);
         var json = workspace.JsonInto(output);
@@ -69,10 +99,22 @@ internal static class WebServiceBody
         WritePart(flat, json, "subdivisions", ("iso_code", SummaryField.RegionCode), ("names", SummaryField.Region));
         WritePart(flat, json, "city", ("names", SummaryField.City));
         WritePart(flat, json, "postal", ("code", SummaryField.PostalCode));
-        WritePart(flat, json, "location", ("latitude", SummaryField.Latitude), ("longitude", SummaryField.Longitude), ("time_zone", SummaryField.TimeZone));
+        WritePart(
+            flat,
+            json,
+            "location",
+            ("latitude", SummaryField.Latitude),
+            ("longitude", SummaryField.Longitude),
+            ("time_zone", SummaryField.TimeZone)
+        );
     }
 
-    private static void WritePart(Rendering flat, Utf8JsonWriter json, string part, params ReadOnlySpan<(string Key, SummaryField Field)> members)
+    private static void WritePart(
+        Rendering flat,
+        Utf8JsonWriter json,
+        string part,
+        params ReadOnlySpan<(string Key, SummaryField Field)> members
+    )
     {
         var text = new ByteBuffer();
         foreach (var (key, field) in members)

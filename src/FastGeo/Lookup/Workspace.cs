@@ -25,7 +25,8 @@ internal sealed class Workspace
 
     public int CacheMisses { get; set; }
 
-    public Span<long> Offsets(int count) => (_offsets.Length < count ? _offsets = new long[count] : _offsets).AsSpan(0, count);
+    public Span<long> Offsets(int count) =>
+        (_offsets.Length < count ? _offsets = new long[count] : _offsets).AsSpan(0, count);
 
     /// <summary>A writer that appends to a buffer when flushed.</summary>
     public Utf8JsonWriter JsonInto(ByteBuffer output)

@@ -35,7 +35,13 @@ internal sealed class Log(TextWriter writer, bool asJson, TimeProvider clock)
     private void Write(string level, string name, string message)
     {
         var line = asJson
-            ? new ByteBuffer().Append($"{{\"time\":\"{Notation.Of(clock.GetUtcNow())}\",\"level\":\"{level}\",\"event\":\"{name}\",\"message\":").AppendJsonString(message).Append('}').ToString()
+            ? new ByteBuffer()
+                .Append(
+                    $"{{\"time\":\"{Notation.Of(clock.GetUtcNow())}\",\"level\":\"{level}\",\"event\":\"{name}\",\"message\":"
+                )
+                .AppendJsonString(message)
+                .Append('}')
+                .ToString()
             : $"{(level == "info" ? "" : level + ": ")}{message.ReplaceLineEndings(" ")}";
         try
         {

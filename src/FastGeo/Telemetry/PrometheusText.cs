@@ -14,7 +14,8 @@ internal sealed class PrometheusText(ByteBuffer output)
         return this;
     }
 
-    public PrometheusText Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) => Sample("", value, labels);
+    public PrometheusText Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) =>
+        Sample("", value, labels);
 
     public PrometheusText Sample(string suffix, double value, params ReadOnlySpan<(string Name, string Value)> labels)
     {

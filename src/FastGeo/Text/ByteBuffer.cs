@@ -99,5 +99,6 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
 
     public override string ToString() => Encoding.UTF8.GetString(Span);
 
-    private void Grow(int needed) => Array.Resize(ref _bytes, Math.Max(2 * _bytes.Length, checked(Length + needed + 1)));
+    private void Grow(int needed) =>
+        Array.Resize(ref _bytes, Math.Max(2 * _bytes.Length, checked(Length + needed + 1)));
 }

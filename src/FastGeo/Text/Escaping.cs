@@ -10,12 +10,19 @@ namespace FastGeo.Text;
 /// <summary>Keeps text as text inside JSON, CSV and HTTP headers.</summary>
 internal static class Escaping
 {
-    private static readonly SearchValues<byte> JsonSpecials = SearchValues.Create([.. Enumerable.Range(0, 32).Select(code => (byte)code), (byte)'"', (byte)'\\']);
-    private static readonly SearchValues<byte> JsonPlain = SearchValues.Create([.. Enumerable.Range(0, 127).Select(code => (byte)code).Where(code => !JsonSpecials.Contains(code))]);
+    private static readonly SearchValues<byte> JsonSpecials = SearchValues.Create([
+        .. Enumerable.Range(0, 32).Select(code => (byte)code),
+        (byte)'"',
+        (byte)'\\',
+    ]);
+    private static readonly SearchValues<byte> JsonPlain = SearchValues.Create([
+        .. Enumerable.Range(0, 127).Select(code => (byte)code).Where(code => !JsonSpecials.Contains(code)),
+    ]);
     private static readonly SearchValues<byte> CsvSpecials = SearchValues.Create("\",;\r\n\t"u8);
 
     /// <summary>Leaves letters of every script as they are. Answers are served as JSON, never inside HTML.</summary>
-    public static JsonWriterOptions JsonOptions { get; } = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    public static JsonWriterOptions JsonOptions { get; } =
+        new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private static ReadOnlySpan<byte> Hex => "0123456789ABCDEF"u8;
 
@@ -72,7 +79,9 @@ internal static class Escaping
     public static ByteBuffer AppendCsvText(this ByteBuffer output, ReadOnlySpan<byte> text)
     {
         text = Repaired(text);
-        var isFormula = text is [(byte)'\t' or (byte)'\r', ..] || text.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
+        var isFormula =
+            text is [(byte)'\t' or (byte)'\r', ..]
+            || text.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
         if (!text.ContainsAny(CsvSpecials))
             return (isFormula ? output.Append('\'') : output).Append(text);
 
@@ -100,7 +109,9 @@ internal static class Escaping
         return output;
     }
 
-    private static ByteBuffer AppendHex(this ByteBuffer output, byte value) => output.Append((char)Hex[value >> 4]).Append((char)Hex[value & 0xF]);
+    private static ByteBuffer AppendHex(this ByteBuffer output, byte value) =>
+        output.Append((char)Hex[value >> 4]).Append((char)Hex[value & 0xF]);
 
-    private static ReadOnlySpan<byte> Repaired(ReadOnlySpan<byte> text) => Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(text));
+    private static ReadOnlySpan<byte> Repaired(ReadOnlySpan<byte> text) =>
+        Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(text));
 }

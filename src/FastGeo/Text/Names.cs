@@ -8,5 +8,6 @@ internal static class Names
 {
     /// <summary>Compares with a literal, ignoring case. The usual spelling is tried first, which compiles to a couple of instructions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Is(this ReadOnlySpan<byte> name, ReadOnlySpan<byte> usual) => name.Length == usual.Length && (name.SequenceEqual(usual) || Ascii.EqualsIgnoreCase(name, usual));
+    public static bool Is(this ReadOnlySpan<byte> name, ReadOnlySpan<byte> usual) =>
+        name.Length == usual.Length && (name.SequenceEqual(usual) || Ascii.EqualsIgnoreCase(name, usual));
 }

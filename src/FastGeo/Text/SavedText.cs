@@ -14,7 +14,9 @@ internal static class SavedText
             length += stream.ReadAtLeast(head.AsSpan(length), head.Length - length, throwOnEndOfStream: false);
 
         var whole = new RejoinedStream(head.AsMemory(0, length), stream);
-        return Detect(head.AsSpan(0, length)) is { } encoding ? Encoding.CreateTranscodingStream(whole, encoding, Encoding.UTF8) : whole;
+        return Detect(head.AsSpan(0, length)) is { } encoding
+            ? Encoding.CreateTranscodingStream(whole, encoding, Encoding.UTF8)
+            : whole;
     }
 
     /// <summary>A whole file as UTF-8.</summary>
@@ -53,14 +55,15 @@ internal static class SavedText
     private static bool IsBlank(Rune rune) => Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x1A;
 
     // Without a BOM, zero bytes give wide encodings away, since these files begin in ASCII.
-    private static Encoding? Detect(ReadOnlySpan<byte> head) => head switch
-    {
-        [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF] or [0, 0, 0, not 0] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    private static Encoding? Detect(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF] or [0, 0, 0, not 0] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     private sealed class RejoinedStream(ReadOnlyMemory<byte> head, Stream rest) : Stream
     {
@@ -72,7 +75,11 @@ internal static class SavedText
 
         public override long Length => throw new NotSupportedException();
 
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => throw new NotSupportedException();
+            set => throw new NotSupportedException();
+        }
 
         public override int Read(byte[] buffer, int offset, int count)
         {
@@ -84,9 +91,7 @@ internal static class SavedText
             return count;
         }
 
-        public override void Flush()
-        {
-        }
+        public override void Flush() { }
 
         public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

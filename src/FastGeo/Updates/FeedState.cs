@@ -35,9 +35,11 @@ internal sealed record FeedState
         }
     }
 
-    public void Save(Feed feed) => DurableFile.Replace(PathFor(feed), JsonSerializer.SerializeToUtf8Bytes(this, UpdatesJson.Default.FeedState));
+    public void Save(Feed feed) =>
+        DurableFile.Replace(PathFor(feed), JsonSerializer.SerializeToUtf8Bytes(this, UpdatesJson.Default.FeedState));
 
-    private static string PathFor(Feed feed) => Path.Join(Path.GetDirectoryName(feed.Path), $".{feed.Name}.update.json");
+    private static string PathFor(Feed feed) =>
+        Path.Join(Path.GetDirectoryName(feed.Path), $".{feed.Name}.update.json");
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]

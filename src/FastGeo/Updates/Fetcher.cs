@@ -17,9 +17,18 @@ internal sealed class BackOffException(string message, TimeSpan? retryAfter) : F
 /// </summary>
 internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
 {
-    private const int MaxRedirects = 10, StallMilliseconds = 60_000;
+    private const int MaxRedirects = 10,
+        StallMilliseconds = 60_000;
 
-    private readonly HttpClient _client = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, Proxy = proxy, ConnectCallback = Connect });
+    private readonly HttpClient _client = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            Proxy = proxy,
+            ConnectCallback = Connect,
+        }
+    );
 
     /// <summary>Returns a 200 or a 304, with its body unread.</summary>
     /// <exception cref="FailureException">Any other outcome.</exception>
@@ -43,7 +52,10 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
             if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
                 throw Refusal(url, response);
             var next = new Uri(url, location);
-            url = next.Scheme == "https" || next.Scheme == url.Scheme ? next : throw new FailureException($"{url.Host} redirects to a URL that is not HTTPS.");
+            url =
+                next.Scheme == "https" || next.Scheme == url.Scheme
+                    ? next
+                    : throw new FailureException($"{url.Host} redirects to a URL that is not HTTPS.");
         }
 
         throw new FailureException($"{origin.Host} redirects more than {MaxRedirects} times.");
@@ -54,12 +66,18 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
     private static FailureException Refusal(Uri url, HttpResponseMessage response)
     {
         var status = (int)response.StatusCode;
-        var retryAfter = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow;
+        var retryAfter = response.Headers.RetryAfter?.Delta
+            ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow;
         return status switch
         {
-            429 => new BackOffException($"{url.Host} answered 429: too many downloads.", retryAfter ?? TimeSpan.FromHours(1)),
+            429 => new BackOffException(
+                $"{url.Host} answered 429: too many downloads.",
+                retryAfter ?? TimeSpan.FromHours(1)
+            ),
             408 or >= 500 => new BackOffException($"{url.Host} answered {status}.", retryAfter),
-            401 or 403 => new FailureException($"{url.Host} answered {status}. Check the account, its key, and that it may have this database."),
+            401 or 403 => new FailureException(
+                $"{url.Host} answered {status}. Check the account, its key, and that it may have this database."
+            ),
             _ => new FailureException($"{url.Host} answered {status}."),
         };
     }
@@ -70,7 +88,11 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
         for (var i = 0; ; i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { SendTimeout = StallMilliseconds / 4, ReceiveTimeout = StallMilliseconds };
+            var socket = new Socket(SocketType.Stream, ProtocolType.Tcp)
+            {
+                SendTimeout = StallMilliseconds / 4,
+                ReceiveTimeout = StallMilliseconds,
+            };
             try
             {
                 socket.Connect(addresses[i], context.DnsEndPoint.Port);
@@ -93,7 +115,10 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {
-            throw new FailureException($"Cannot reach {request.RequestUri!.Host}: {fault.GetBaseException().Message.TrimEnd('.')}.", fault);
+            throw new FailureException(
+                $"Cannot reach {request.RequestUri!.Host}: {fault.GetBaseException().Message.TrimEnd('.')}.",
+                fault
+            );
         }
     }
 }

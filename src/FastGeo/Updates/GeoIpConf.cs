@@ -5,7 +5,14 @@ using FastGeo.Text;
 namespace FastGeo.Updates;
 
 /// <summary>geoipupdate's settings: its <c>GeoIP.conf</c>, overridden by its <c>GEOIPUPDATE_*</c> variables.</summary>
-internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] Editions, Uri Host, string? Folder, WebProxy? Proxy)
+internal sealed record GeoIpConf(
+    string AccountId,
+    string LicenseKey,
+    string[] Editions,
+    Uri Host,
+    string? Folder,
+    WebProxy? Proxy
+)
 {
     private static readonly Dictionary<string, string> Variables = new(StringComparer.OrdinalIgnoreCase)
     {
@@ -21,7 +28,16 @@ internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] E
     };
 
     // These tune geoipupdate's own locking, retries and file times.
-    private static readonly string[] PassedOver = ["LockFile", "PreserveFileTimes", "RetryFor", "Parallelism", "Protocol", "SkipHostnameVerification", "SkipPeerVerification"];
+    private static readonly string[] PassedOver =
+    [
+        "LockFile",
+        "PreserveFileTimes",
+        "RetryFor",
+        "Parallelism",
+        "Protocol",
+        "SkipHostnameVerification",
+        "SkipPeerVerification",
+    ];
 
     /// <summary>The settings, or null if there is no file and the variables name no edition.</summary>
     /// <exception cref="FailureException">They are wrong or incomplete. The message never holds a value.</exception>
@@ -30,30 +46,64 @@ internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] E
         var values = path is null ? [] : Read(path);
         foreach (var name in Variables.Values)
         {
-            if (environment($"GEOIPUPDATE_{name}_FILE") is { Length: > 0 } file && name is "ACCOUNT_ID" or "LICENSE_KEY")
+            if (
+                environment($"GEOIPUPDATE_{name}_FILE") is { Length: > 0 } file
+                && name is "ACCOUNT_ID" or "LICENSE_KEY"
+            )
+            {
                 values[name] = Encoding.UTF8.GetString(SavedText.Trim(ReadFile(file)));
+            }
             else if (environment($"GEOIPUPDATE_{name}") is { Length: > 0 } value)
+            {
                 values[name] = value.Trim();
+            }
         }
 
         if (path is null && !values.ContainsKey("EDITION_IDS"))
             return null;
 
         var (account, key) = (Required("AccountID"), Required("LicenseKey"));
-        var editions = Required("EditionIDs").Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries).Distinct().ToArray();
+        var editions = Required("EditionIDs")
+            .Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries)
+            .Distinct()
+            .ToArray();
         if (!account.All(char.IsAsciiDigit))
             throw new FailureException($"{Where()}: AccountID must be a number.");
         if (key == "000000000000")
-            throw new FailureException($"{Where()}: LicenseKey is the old placeholder. MaxMind requires a key from your account.");
-        if (editions.Any(edition => !edition.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_')))
-            throw new FailureException($"{Where()}: EditionIDs must be names such as GeoLite2-City, with spaces between them.");
-        return new(account, key, editions, Url("Host", values.GetValueOrDefault("HOST", "updates.maxmind.com"), "https"), values.GetValueOrDefault("DB_DIR"), ProxyIn(values));
+        {
+            throw new FailureException(
+                $"{Where()}: LicenseKey is the old placeholder. MaxMind requires a key from your account."
+            );
+        }
+
+        if (
+            editions.Any(edition =>
+                !edition.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_')
+            )
+        )
+        {
+            throw new FailureException(
+                $"{Where()}: EditionIDs must be names such as GeoLite2-City, with spaces between them."
+            );
+        }
+
+        return new(
+            account,
+            key,
+            editions,
+            Url("Host", values.GetValueOrDefault("HOST", "updates.maxmind.com"), "https"),
+            values.GetValueOrDefault("DB_DIR"),
+            ProxyIn(values)
+        );
 
         string Where() => path ?? "The GEOIPUPDATE_* variables";
 
-        string Required(string key) => values.GetValueOrDefault(Variables[key]) is { Length: > 0 } value
-            ? value
-            : throw new FailureException($"{Where()}: {key} is missing. Set it there or in GEOIPUPDATE_{Variables[key]}.");
+        string Required(string key) =>
+            values.GetValueOrDefault(Variables[key]) is { Length: > 0 } value
+                ? value
+                : throw new FailureException(
+                    $"{Where()}: {key} is missing. Set it there or in GEOIPUPDATE_{Variables[key]}."
+                );
     }
 
     public override string ToString() => string.Join(' ', Editions);
@@ -75,11 +125,18 @@ internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] E
         Dictionary<string, string> values = [];
         foreach (var (index, bytes) in SavedText.Lines(ReadFile(path)).Index())
         {
-            var words = Encoding.UTF8.GetString(SavedText.Trim(bytes.Span)).Split((char[]?)null, 2, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            var words = Encoding
+                .UTF8.GetString(SavedText.Trim(bytes.Span))
+                .Split((char[]?)null, 2, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
             if (words is [] or [['#', ..], ..] || PassedOver.Contains(words[0], StringComparer.OrdinalIgnoreCase))
                 continue;
             if (words.Length < 2 || !Variables.TryGetValue(words[0], out var name))
-                throw new FailureException($"{path} line {index + 1}: expected a key such as AccountID, LicenseKey or EditionIDs, a space, and a value.");
+            {
+                throw new FailureException(
+                    $"{path} line {index + 1}: expected a key such as AccountID, LicenseKey or EditionIDs, a space, and a value."
+                );
+            }
+
             if (!values.TryAdd(name, words[1]))
                 throw new FailureException($"{path} line {index + 1}: {words[0]} is given twice.");
         }
@@ -88,7 +145,11 @@ internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] E
     }
 
     private static Uri Url(string key, string text, string scheme) =>
-        Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"{scheme}://{text}", UriKind.Absolute, out var url) && url.Scheme is "http" or "https" or "socks5"
+        Uri.TryCreate(
+            text.Contains("://", StringComparison.Ordinal) ? text : $"{scheme}://{text}",
+            UriKind.Absolute,
+            out var url
+        ) && url.Scheme is "http" or "https" or "socks5"
             ? url
             : throw new FailureException($"geoipupdate's {key} setting is not a host or a URL.");
 
@@ -100,8 +161,18 @@ internal sealed record GeoIpConf(string AccountId, string LicenseKey, string[] E
         var url = Url("Proxy", text, "http");
         var hasPort = text.TrimEnd('/').EndsWith($":{url.Port}", StringComparison.Ordinal);
         var proxy = new WebProxy($"{url.Scheme}://{url.Host}:{(hasPort ? url.Port : 1080)}");
-        if ((url.UserInfo.Length > 0 ? Uri.UnescapeDataString(url.UserInfo) : values.GetValueOrDefault("PROXY_USER_PASSWORD"))?.Split(':', 2) is [var user, var password])
+        if (
+            (
+                url.UserInfo.Length > 0
+                    ? Uri.UnescapeDataString(url.UserInfo)
+                    : values.GetValueOrDefault("PROXY_USER_PASSWORD")
+            )?.Split(':', 2)
+            is [var user, var password]
+        )
+        {
             proxy.Credentials = new NetworkCredential(user, password);
+        }
+
         return proxy;
     }
 }

@@ -11,7 +11,8 @@ internal static class Installer
     private const long MaxBytes = 4L << 30;
 
     // Databases pack about two to four times. Far beyond that, an archive is a bomb.
-    private const long MaxRatio = 100, RatioAllowance = 16 << 20;
+    private const long MaxRatio = 100,
+        RatioAllowance = 16 << 20;
 
     private const UnixFileMode Shared = DurableFile.Private | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
 
@@ -23,13 +24,24 @@ internal static class Installer
     public static void Install(HttpResponseMessage response, string path, string? md5)
     {
         var packedPath = Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.download");
-        using var packed = new FileStream(packedPath, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, 0, FileOptions.DeleteOnClose);
+        using var packed = new FileStream(
+            packedPath,
+            FileMode.Create,
+            FileAccess.ReadWrite,
+            FileShare.Read,
+            0,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             Copy(response.Content.ReadAsStream(), packed, MaxBytes);
             DurableFile.Replace(path, Shared, draft =>
             {
-                Copy(PackedFile.Unpacked(packed), draft, Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length)));
+                Copy(
+                    PackedFile.Unpacked(packed),
+                    draft,
+                    Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
+                );
                 draft.Position = 0;
                 if (md5 is not null && !Md5Of(draft).Equals(md5, StringComparison.OrdinalIgnoreCase))
                     throw new FailureException("The download does not have the MD5 that the server gave for it.");
@@ -37,7 +49,14 @@ internal static class Installer
                 reader.Verify();
             });
         }
-        catch (Exception fault) when (fault is MmdbFormatException or InvalidDataException or FormatException or EndOfStreamException or HttpIOException)
+        catch (Exception fault)
+            when (fault
+                    is MmdbFormatException
+                        or InvalidDataException
+                        or FormatException
+                        or EndOfStreamException
+                        or HttpIOException
+            )
         {
             throw new FailureException($"The download is not a sound database. {fault.Message}", fault);
         }

@@ -18,7 +18,12 @@ internal sealed class MaxMindFeed(GeoIpConf conf, string edition, string folder)
                 return false;
         }
 
-        using var download = fetcher.Get(new($"{host}/geoip/databases/{Name}/download?date={Uri.EscapeDataString(date.Replace("-", ""))}&suffix=tar.gz"), login);
+        using var download = fetcher.Get(
+            new(
+                $"{host}/geoip/databases/{Name}/download?date={Uri.EscapeDataString(date.Replace("-", ""))}&suffix=tar.gz"
+            ),
+            login
+        );
         Installer.Install(download, Path, md5);
         return true;
     }
@@ -30,7 +35,10 @@ internal sealed class MaxMindFeed(GeoIpConf conf, string edition, string folder)
         try
         {
             using var json = JsonDocument.Parse(body.AsMemory(0, length));
-            var latest = json.RootElement.GetProperty("databases").EnumerateArray().First(each => !each.TryGetProperty("edition_id", out var id) || id.ValueEquals(Name));
+            var latest = json
+                .RootElement.GetProperty("databases")
+                .EnumerateArray()
+                .First(each => !each.TryGetProperty("edition_id", out var id) || id.ValueEquals(Name));
             return (latest.GetProperty("md5").GetString() ?? "", latest.GetProperty("date").GetString() ?? "");
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException or KeyNotFoundException)

@@ -7,7 +7,8 @@ namespace FastGeo.Updates;
 /// <summary>Checks feeds, on demand or when they are due, and backs off from those that fail.</summary>
 internal sealed class Updater
 {
-    private static readonly TimeSpan FirstDelay = TimeSpan.FromMinutes(1), LongestDelay = TimeSpan.FromHours(24);
+    private static readonly TimeSpan FirstDelay = TimeSpan.FromMinutes(1),
+        LongestDelay = TimeSpan.FromHours(24);
 
     private readonly Log _log;
     private readonly TimeProvider _clock;
@@ -16,7 +17,11 @@ internal sealed class Updater
     public Updater(GeoIpConf? conf, IEnumerable<string> urls, string dataFolder, Log log, TimeProvider clock)
     {
         (_log, _clock) = (log, clock);
-        Feeds = [.. conf?.Editions.Select(edition => new MaxMindFeed(conf, edition, conf.Folder ?? dataFolder)) ?? [], .. urls.Distinct().Select(url => UrlFeed.Parse(url, dataFolder))];
+        Feeds =
+        [
+            .. conf?.Editions.Select(edition => new MaxMindFeed(conf, edition, conf.Folder ?? dataFolder)) ?? [],
+            .. urls.Distinct().Select(url => UrlFeed.Parse(url, dataFolder)),
+        ];
         if (Feeds.GroupBy(feed => feed.Path).FirstOrDefault(same => same.Count() > 1) is { } clash)
             throw new UsageException($"Two downloads would both be saved as {clash.Key}. Keep one of them.");
     }
@@ -33,7 +38,10 @@ internal sealed class Updater
         foreach (var feed in Feeds)
         {
             var (state, now) = (FeedState.Load(feed), _clock.GetUtcNow());
-            var wait = state.Failures > 0 ? Shorter(every, DelayAfter(state.Failures)) : File.Exists(feed.Path) ? every : TimeSpan.Zero;
+            var wait =
+                state.Failures > 0 ? Shorter(every, DelayAfter(state.Failures))
+                : File.Exists(feed.Path) ? every
+                : TimeSpan.Zero;
             if (now >= state.NotBefore && (now - state.Checked >= wait || now < state.Checked))
                 Update(feed);
         }
@@ -42,7 +50,8 @@ internal sealed class Updater
     private static TimeSpan Shorter(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
     // Doubling from a minute makes at most 11 tries in a day, of the 30 that GeoLite allows.
-    private static TimeSpan DelayAfter(int failures) => Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
+    private static TimeSpan DelayAfter(int failures) =>
+        Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
 
     private bool Update(Feed feed)
     {
@@ -50,7 +59,10 @@ internal sealed class Updater
         var (state, now) = (FeedState.Load(feed), _clock.GetUtcNow());
         if (now < state.NotBefore)
         {
-            _log.Error("update_postponed", $"{feed.Name}: its server asked for a pause, so it is not tried again before {Notation.Of(state.NotBefore)}.");
+            _log.Error(
+                "update_postponed",
+                $"{feed.Name}: its server asked for a pause, so it is not tried again before {Notation.Of(state.NotBefore)}."
+            );
             return false;
         }
 
@@ -59,14 +71,20 @@ internal sealed class Updater
         state.Save(feed);
         try
         {
-            _log.Info("update_checked", feed.Update(state) ? $"{feed.Name}: updated {feed.Path}." : $"{feed.Name}: up to date.");
+            _log.Info(
+                "update_checked",
+                feed.Update(state) ? $"{feed.Name}: updated {feed.Path}." : $"{feed.Name}: up to date."
+            );
             state.Failures = 0;
         }
         catch (Exception fault) when (FailureException.IsExpected(fault))
         {
             if (fault is BackOffException pause)
                 state.NotBefore = now + Shorter(LongestDelay, pause.RetryAfter ?? DelayAfter(state.Failures));
-            _log.Error("update_failed", $"{feed.Name}: {fault.Message} Nothing was replaced.{(state.NotBefore > now ? $" It is not tried again before {Notation.Of(state.NotBefore)}." : "")}");
+            _log.Error(
+                "update_failed",
+                $"{feed.Name}: {fault.Message} Nothing was replaced.{(state.NotBefore > now ? $" It is not tried again before {Notation.Of(state.NotBefore)}." : "")}"
+            );
         }
 
         state.Save(feed);

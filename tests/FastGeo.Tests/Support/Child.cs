@@ -14,14 +14,32 @@ internal sealed record Outcome(int Exit, string Out, string Error)
 /// <summary>A process that a test started, with its output so far. Disposing it kills it.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly StringBuilder _out = new(), _error = new();
+    private readonly StringBuilder _out = new(),
+        _error = new();
     private readonly Thread[] _readers;
 
     public Child(IEnumerable<string> command, IEnumerable<(string Name, string Value)>? environment = null)
     {
-        var start = new ProcessStartInfo(command.First(), command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 };
-        foreach (var inherited in start.Environment.Keys.Where(name => name.StartsWith("FASTGEO_", StringComparison.Ordinal) || name.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal) || name.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase)).ToList())
+        var start = new ProcessStartInfo(command.First(), command.Skip(1))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+        };
+        foreach (
+            var inherited in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("FASTGEO_", StringComparison.Ordinal)
+                    || name.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal)
+                    || name.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase)
+                )
+                .ToList()
+        )
+        {
             start.Environment.Remove(inherited);
+        }
+
         foreach (var (name, value) in environment ?? [])
             start.Environment[name] = value;
         Process = Process.Start(start)!;
@@ -29,9 +47,14 @@ internal sealed class Child : IDisposable
     }
 
     /// <summary>The published binary if <c>FASTGEO_BINARY</c> names one, and otherwise the build beside the tests.</summary>
-    public static string[] FastGeo => Environment.GetEnvironmentVariable("FASTGEO_BINARY") is { } native
-        ? [native]
-        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "fastgeo.dll")];
+    public static string[] FastGeo =>
+        Environment.GetEnvironmentVariable("FASTGEO_BINARY") is { } native
+            ? [native]
+            :
+            [
+                Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+                Path.Join(AppContext.BaseDirectory, "fastgeo.dll"),
+            ];
 
     public Process Process { get; }
 
@@ -95,5 +118,11 @@ internal sealed class Child : IDisposable
         return thread;
     }
 
-    private long Megabytes(string key) => long.Parse(File.ReadLines($"/proc/{Process.Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal))[6..^2], null) / 1024;
+    private long Megabytes(string key) =>
+        long.Parse(
+            File.ReadLines($"/proc/{Process.Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal))[
+                6..^2
+            ],
+            null
+        ) / 1024;
 }

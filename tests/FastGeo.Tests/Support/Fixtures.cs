@@ -7,36 +7,100 @@ namespace FastGeo.Tests.Support;
 
 internal static class Fixtures
 {
-    public const string Address = "89.160.20.112", Lookup = "/v1/lookup/" + Address;
+    public const string Address = "89.160.20.112",
+        Lookup = "/v1/lookup/" + Address;
 
-    public const string Summary = """{"ip":"89.160.20.112","network":"89.160.20.112/28","continent_code":"EU","continent":"Europe","country_code":"SE","country":"Sweden","in_european_union":true,"registered_country_code":"DE","region_code":"E","region":"Östergötland County","city":"Linköping","postal_code":"582 22","latitude":58.4167,"longitude":15.6167,"accuracy_radius":76,"time_zone":"Europe/Stockholm","asn":29518,"as_organization":"Bredband2 AB"}""";
+    public const string Summary =
+        """{"ip":"89.160.20.112","network":"89.160.20.112/28","continent_code":"EU","continent":"Europe","country_code":"SE","country":"Sweden","in_european_union":true,"registered_country_code":"DE","region_code":"E","region":"Östergötland County","city":"Linköping","postal_code":"582 22","latitude":58.4167,"longitude":15.6167,"accuracy_radius":76,"time_zone":"Europe/Stockholm","asn":29518,"as_organization":"Bredband2 AB"}""";
 
     /// <summary>Text that would break out of JSON, CSV, a header or a page if it were not escaped.</summary>
     public const string Hostile = "=1+1,\"x\"\\\r\nX-Evil: <img src=x>%😀";
 
-    public static DatabaseWriter City(string city = "Linköping") => new DatabaseWriter()
-        .Add("89.160.20.112/28", new Map
-        {
-            ["city"] = new Map { ["names"] = Names(city) },
-            ["continent"] = new Map { ["code"] = "EU", ["names"] = Names("Europe") },
-            ["country"] = new Map { ["iso_code"] = "SE", ["is_in_european_union"] = true, ["names"] = new Map { ["de"] = "Schweden", ["en"] = "Sweden", ["pt-BR"] = "Suécia" } },
-            ["location"] = new Map { ["accuracy_radius"] = (ushort)76, ["latitude"] = 58.4167, ["longitude"] = 15.6167, ["time_zone"] = "Europe/Stockholm" },
-            ["postal"] = new Map { ["code"] = "582 22" },
-            ["registered_country"] = new Map { ["iso_code"] = "DE", ["is_in_european_union"] = true },
-            ["subdivisions"] = new List<object> { new Map { ["iso_code"] = "E", ["names"] = Names("Östergötland County") }, new Map { ["iso_code"] = "X" } },
-            ["traits"] = new Map { ["is_anycast"] = true },
-        })
-        .Add("2001:218::/32", new Map { ["country"] = new Map { ["iso_code"] = "JP", ["names"] = Names("Japan") } })
-        .Add("5.5.5.0/24", new Map { ["registered_country"] = new Map { ["iso_code"] = "FR", ["is_in_european_union"] = true } })
-        .Add("6.6.6.0/24", new Map { ["country"] = new Map { ["iso_code"] = "US" }, ["city"] = new Map { ["names"] = Names(Hostile) }, ["location"] = new Map { ["longitude"] = -97.5 } })
-        .Add("127.0.0.0/8", new Map { ["country"] = new Map { ["iso_code"] = "IS" } });
+    public static DatabaseWriter City(string city = "Linköping") =>
+        new DatabaseWriter()
+            .Add(
+                "89.160.20.112/28",
+                new Map
+                {
+                    ["city"] = new Map { ["names"] = Names(city) },
+                    ["continent"] = new Map { ["code"] = "EU", ["names"] = Names("Europe") },
+                    ["country"] = new Map
+                    {
+                        ["iso_code"] = "SE",
+                        ["is_in_european_union"] = true,
+                        ["names"] = new Map
+                        {
+                            ["de"] = "Schweden",
+                            ["en"] = "Sweden",
+                            ["pt-BR"] = "Suécia",
+                        },
+                    },
+                    ["location"] = new Map
+                    {
+                        ["accuracy_radius"] = (ushort)76,
+                        ["latitude"] = 58.4167,
+                        ["longitude"] = 15.6167,
+                        ["time_zone"] = "Europe/Stockholm",
+                    },
+                    ["postal"] = new Map { ["code"] = "582 22" },
+                    ["registered_country"] = new Map { ["iso_code"] = "DE", ["is_in_european_union"] = true },
+                    ["subdivisions"] = new List<object>
+                    {
+                        new Map { ["iso_code"] = "E", ["names"] = Names("Östergötland County") },
+                        new Map { ["iso_code"] = "X" },
+                    },
+                    ["traits"] = new Map { ["is_anycast"] = true },
+                }
+            )
+            .Add(
+                "2001:218::/32",
+                new Map
+                {
+                    ["country"] = new Map { ["iso_code"] = "JP", ["names"] = Names("Japan") },
+                }
+            )
+            .Add(
+                "5.5.5.0/24",
+                new Map
+                {
+                    ["registered_country"] = new Map { ["iso_code"] = "FR", ["is_in_european_union"] = true },
+                }
+            )
+            .Add(
+                "6.6.6.0/24",
+                new Map
+                {
+                    ["country"] = new Map { ["iso_code"] = "US" },
+                    ["city"] = new Map { ["names"] = Names(Hostile) },
+                    ["location"] = new Map { ["longitude"] = -97.5 },
+                }
+            )
+            .Add("127.0.0.0/8", new Map { ["country"] = new Map { ["iso_code"] = "IS" } });
 
-    public static DatabaseWriter Asn() => new DatabaseWriter(4).Add("89.160.0.0/17", new Map { ["autonomous_system_number"] = 29518u, ["autonomous_system_organization"] = "Bredband2 AB" });
+    public static DatabaseWriter Asn() =>
+        new DatabaseWriter(4).Add(
+            "89.160.0.0/17",
+            new Map { ["autonomous_system_number"] = 29518u, ["autonomous_system_organization"] = "Bredband2 AB" }
+        );
 
     /// <summary>The ways in which people save the same lines.</summary>
     public static IEnumerable<byte[]> Savings(params string[] lines) =>
-        from encoding in (Encoding[])[new UTF8Encoding(false), new UTF8Encoding(true), Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false), Encoding.UTF32]
-        from text in (string[])[string.Join("\n", lines), string.Join("\r\n", lines) + "\r\n", string.Join("\r", lines), $"\n \t{string.Join(" \u00a0\r\n\r\n\t", lines)}\t\n\n"]
+        from encoding in (Encoding[])
+            [
+                new UTF8Encoding(false),
+                new UTF8Encoding(true),
+                Encoding.Unicode,
+                Encoding.BigEndianUnicode,
+                new UnicodeEncoding(false, false),
+                Encoding.UTF32,
+            ]
+        from text in (string[])
+            [
+                string.Join("\n", lines),
+                string.Join("\r\n", lines) + "\r\n",
+                string.Join("\r", lines),
+                $"\n \t{string.Join(" \u00a0\r\n\r\n\t", lines)}\t\n\n",
+            ]
         select (byte[])[.. encoding.GetPreamble(), .. encoding.GetBytes(text)];
 
     /// <summary>Writes a self-signed certificate for this machine, and returns the options that serve it.</summary>
@@ -48,8 +112,19 @@ internal static class Fixtures
         names.AddDnsName("localhost");
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        return ["--listen", $"https://127.0.0.1:{port}", "--tls-key", folder.Write("key.pem", key.ExportPkcs8PrivateKeyPem()), "--tls-cert", folder.Write("cert.pem", certificate.ExportCertificatePem())];
+        using var certificate = request.CreateSelfSigned(
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1)
+        );
+        return
+        [
+            "--listen",
+            $"https://127.0.0.1:{port}",
+            "--tls-key",
+            folder.Write("key.pem", key.ExportPkcs8PrivateKeyPem()),
+            "--tls-cert",
+            folder.Write("cert.pem", certificate.ExportCertificatePem()),
+        ];
     }
 
     private static Map Names(string english) => new() { ["en"] = english };

@@ -10,20 +10,28 @@ internal sealed class Load : IDisposable
     private volatile bool _isStopping;
     private long _count;
 
-    public Load(Server server, Action<Wire> ask, int connections = 2) => _clients = [.. Enumerable.Range(0, connections).Select(_ => Task.Factory.StartNew(
-        () =>
-        {
-            using var wire = new Wire(server.Url.Port);
-            do
-            {
-                ask(wire);
-                Interlocked.Increment(ref _count);
-            }
-            while (!_isStopping);
-        },
-        TaskCreationOptions.LongRunning))];
+    public Load(Server server, Action<Wire> ask, int connections = 2) =>
+        _clients = [
+            .. Enumerable
+                .Range(0, connections)
+                .Select(_ =>
+                    Task.Factory.StartNew(
+                        () =>
+                        {
+                            using var wire = new Wire(server.Url.Port);
+                            do
+                            {
+                                ask(wire);
+                                Interlocked.Increment(ref _count);
+                            } while (!_isStopping);
+                        },
+                        TaskCreationOptions.LongRunning
+                    )
+                ),
+        ];
 
-    public static Load Lookups(Server server, string token = Site.Reader) => new(server, wire => Assert.Equal("200", wire.Ask($"GET {Fixtures.Lookup}", token).Verdict));
+    public static Load Lookups(Server server, string token = Site.Reader) =>
+        new(server, wire => Assert.Equal("200", wire.Ask($"GET {Fixtures.Lookup}", token).Verdict));
 
     /// <summary>A port for a program that cannot be asked to pick its own. It lies below the range that the system hands out.</summary>
     public static int FreePort()
@@ -37,7 +45,8 @@ internal sealed class Load : IDisposable
         }
     }
 
-    public static void WaitForPort(int port) => Wait.Until(() => Record.Exception(() => new Wire(port).Dispose()) is null, "the port is open");
+    public static void WaitForPort(int port) =>
+        Wait.Until(() => Record.Exception(() => new Wire(port).Dispose()) is null, "the port is open");
 
     public long Finish()
     {

@@ -18,7 +18,10 @@ internal static class Needs
     public static string Program(string name)
     {
         NativeBinary();
-        var path = (Environment.GetEnvironmentVariable("PATH") + ":/usr/sbin").Split(':').Select(folder => Path.Join(folder, name)).FirstOrDefault(File.Exists);
+        var path = (Environment.GetEnvironmentVariable("PATH") + ":/usr/sbin")
+            .Split(':')
+            .Select(folder => Path.Join(folder, name))
+            .FirstOrDefault(File.Exists);
         Assert.SkipWhen(path is null, $"{name} is not installed.");
         return path;
     }

@@ -40,13 +40,18 @@ internal sealed partial class Server
         return wire.Ask(line, token, headers, body);
     }
 
-    public Answer Get(string target, string? token = Site.Reader, string headers = "") => Send($"GET {target}", token, headers);
+    public Answer Get(string target, string? token = Site.Reader, string headers = "") =>
+        Send($"GET {target}", token, headers);
 
-    public Answer Post(string target, string body, string? token = Site.Reader, string headers = "") => Send($"POST {target}", token, headers, System.Text.Encoding.UTF8.GetBytes(body));
+    public Answer Post(string target, string body, string? token = Site.Reader, string headers = "") =>
+        Send($"POST {target}", token, headers, System.Text.Encoding.UTF8.GetBytes(body));
 
     /// <summary>The sum of the samples whose lines hold all of these parts.</summary>
-    public double Metric(params string[] parts) => Get("/metrics", Site.Admin).Text.Split('\n')
-        .Where(line => !line.StartsWith('#') && parts.All(line.Contains)).Sum(line => double.Parse(line.Split(' ')[^1], CultureInfo.InvariantCulture));
+    public double Metric(params string[] parts) =>
+        Get("/metrics", Site.Admin)
+            .Text.Split('\n')
+            .Where(line => !line.StartsWith('#') && parts.All(line.Contains))
+            .Sum(line => double.Parse(line.Split(' ')[^1], CultureInfo.InvariantCulture));
 
     /// <summary>Sends SIGTERM, and expects a clean exit.</summary>
     public void Stop()

@@ -3,7 +3,8 @@ namespace FastGeo.Tests.Support;
 /// <summary>A base for tests that run the product: a folder of their own, with a data folder, tokens and two databases.</summary>
 public abstract class Site : IDisposable
 {
-    internal const string Admin = "admin-token-0123456789abcdef", Reader = "reader-token-0123456789abcdef";
+    internal const string Admin = "admin-token-0123456789abcdef",
+        Reader = "reader-token-0123456789abcdef";
 
     private readonly List<IDisposable> _started = [];
 
@@ -40,12 +41,18 @@ public abstract class Site : IDisposable
     }
 
     internal Child Start(params string[] arguments) =>
-        Own(new Child([.. Child.FastGeo, .. arguments], [("FASTGEO_DATA_DIR", Folder["data"]), .. Variables.Select(each => (each.Key, each.Value))]));
+        Own(
+            new Child(
+                [.. Child.FastGeo, .. arguments],
+                [("FASTGEO_DATA_DIR", Folder["data"]), .. Variables.Select(each => (each.Key, each.Value))]
+            )
+        );
 
     internal Outcome Run(params string[] arguments) => Start(arguments).Finish();
 
     /// <summary>Starts a server with exactly these options, on a free port.</summary>
-    internal Server ServeWith(params string[] options) => new(Start(["serve", "--listen", "http://127.0.0.1:0", .. options]));
+    internal Server ServeWith(params string[] options) =>
+        new(Start(["serve", "--listen", "http://127.0.0.1:0", .. options]));
 
     /// <summary>Starts a server on the two fixture databases.</summary>
     internal Server Serve(params string[] options) => ServeWith(["--db", City, "--db", Asn, .. options]);

@@ -16,11 +16,13 @@ internal sealed class UpdateHost : IDisposable
     public UpdateHost()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(System.Net.IPAddress.Loopback, 0);
-            kestrel.Listen(System.Net.IPAddress.Loopback, 0);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(System.Net.IPAddress.Loopback, 0);
+                kestrel.Listen(System.Net.IPAddress.Loopback, 0);
+            });
         _app = builder.Build();
         _app.Run(AnswerAsync);
         _app.StartAsync().GetAwaiter().GetResult();
@@ -42,21 +44,37 @@ internal sealed class UpdateHost : IDisposable
     private async Task AnswerAsync(HttpContext context)
     {
         var (request, response, database) = (context.Request, context.Response, Database);
-        var login = request.Headers.Authorization is [{ } basic] ? System.Text.Encoding.UTF8.GetString(Convert.FromBase64String(basic[6..])) : "-";
+        var login = request.Headers.Authorization is [{ } basic]
+            ? System.Text.Encoding.UTF8.GetString(Convert.FromBase64String(basic[6..]))
+            : "-";
         var md5 = Installer.Md5Of(new MemoryStream(database));
         Requests.Enqueue($"{request.Path}{request.QueryString} {login}");
         response.Headers.ETag = $"\"{md5}\"";
         if (Status is { } status)
+        {
             response.StatusCode = status;
+        }
         else if (request.Path.StartsWithSegments("/geoip") && login != $"42:{Key}")
+        {
             response.StatusCode = 401;
+        }
         else if (request.Path == "/geoip/updates/metadata")
-            await response.WriteAsync($$"""{"databases":[{"date":"2026-01-02","edition_id":"{{request.Query["edition_id"]}}","md5":"{{md5}}"}]}""");
+        {
+            await response.WriteAsync(
+                $$"""{"databases":[{"date":"2026-01-02","edition_id":"{{request.Query["edition_id"]}}","md5":"{{md5}}"}]}"""
+            );
+        }
         else if (request.Path.StartsWithSegments("/geoip"))
+        {
             response.Redirect($"{_app.Urls.Last()}/bucket?signature=url-secret");
+        }
         else if (request.Headers.IfNoneMatch == response.Headers.ETag)
+        {
             response.StatusCode = 304;
+        }
         else
+        {
             await response.Body.WriteAsync(Archive ?? Packing.Gzip(Packing.Tar(database)));
+        }
     }
 }

@@ -16,7 +16,13 @@ internal sealed class Wire : IDisposable
         _input = new(new NetworkStream(Socket));
     }
 
-    public Socket Socket { get; } = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = 60_000, SendTimeout = 60_000 };
+    public Socket Socket { get; } =
+        new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+            ReceiveTimeout = 60_000,
+            SendTimeout = 60_000,
+        };
 
     public static string Head(string line, string? token = Site.Reader, string headers = "") =>
         $"{line} HTTP/1.1\r\nHost: localhost\r\n{(token is null ? "" : $"X-API-Key: {token}\r\n")}{(headers.Length > 0 ? headers + "\r\n" : "")}\r\n";
@@ -28,7 +34,8 @@ internal sealed class Wire : IDisposable
         Send(Head(line, token, body is null ? headers : $"Content-Length: {body.Length}\r\n{headers}".TrimEnd()));
         if (body is not null)
             Socket.Send(body);
-        return Read(line.StartsWith("HEAD", StringComparison.Ordinal)) ?? throw new IOException("The server closed the connection.");
+        return Read(line.StartsWith("HEAD", StringComparison.Ordinal))
+            ?? throw new IOException("The server closed the connection.");
     }
 
     /// <summary>The next answer, or null if the server has closed the connection.</summary>
@@ -69,7 +76,8 @@ internal sealed class Wire : IDisposable
                     return null;
             }
         }
-        catch (IOException fault) when (fault.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset })
+        catch (IOException fault)
+            when (fault.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset })
         {
             return null;
         }

@@ -8,7 +8,11 @@ internal sealed record Actor(string Via, string? Name = null, string? TokenId = 
 /// <summary>One line of the audit log. Later versions may add fields and actions, and never change these.</summary>
 internal sealed record AuditEvent(DateTimeOffset Time, string Action)
 {
-    public const string Created = "token_created", Changed = "token_changed", Revoked = "token_revoked", UserRemoved = "user_removed", Refused = "requests_refused";
+    public const string Created = "token_created",
+        Changed = "token_changed",
+        Revoked = "token_revoked",
+        UserRemoved = "user_removed",
+        Refused = "requests_refused";
 
     [JsonPropertyOrder(-1)]
     public int Version { get; init; } = 1;
@@ -31,14 +35,15 @@ internal sealed record AuditEvent(DateTimeOffset Time, string Action)
 
     public long? Count { get; init; }
 
-    public static AuditEvent Of(string action, Grant grant, Actor actor, DateTimeOffset time) => new(time, action)
-    {
-        TokenId = grant.Hash.Id,
-        User = grant.Terms.User,
-        Name = grant.Terms.Name,
-        Scopes = grant.Terms.Scopes.ToNames(),
-        Via = actor.Via,
-        By = actor.Name,
-        ByTokenId = actor.TokenId,
-    };
+    public static AuditEvent Of(string action, Grant grant, Actor actor, DateTimeOffset time) =>
+        new(time, action)
+        {
+            TokenId = grant.Hash.Id,
+            User = grant.Terms.User,
+            Name = grant.Terms.Name,
+            Scopes = grant.Terms.Scopes.ToNames(),
+            Via = actor.Via,
+            By = actor.Name,
+            ByTokenId = actor.TokenId,
+        };
 }

@@ -53,7 +53,9 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
     {
         try
         {
-            return JsonSerializer.Deserialize(line.Span, AccessJson.Default.AuditEvent) is { Action: not null } parsed ? parsed : null;
+            return JsonSerializer.Deserialize(line.Span, AccessJson.Default.AuditEvent) is { Action: not null } parsed
+                ? parsed
+                : null;
         }
         catch (JsonException)
         {

@@ -17,8 +17,14 @@ internal sealed class EditAudit(AuditLog audit, TimeProvider clock)
         var changed = came.Select(token => token.Hash).Intersect(went.Select(token => token.Hash)).ToHashSet();
         lock (_pending)
         {
-            _pending.AddRange(came.Select(token => EventOf(changed.Contains(token.Hash) ? AuditEvent.Changed : AuditEvent.Created, token)));
-            _pending.AddRange(went.Where(token => !changed.Contains(token.Hash)).Select(token => EventOf(AuditEvent.Revoked, token)));
+            _pending.AddRange(
+                came.Select(token =>
+                    EventOf(changed.Contains(token.Hash) ? AuditEvent.Changed : AuditEvent.Created, token)
+                )
+            );
+            _pending.AddRange(
+                went.Where(token => !changed.Contains(token.Hash)).Select(token => EventOf(AuditEvent.Revoked, token))
+            );
         }
     }
 
@@ -34,10 +40,20 @@ internal sealed class EditAudit(AuditLog audit, TimeProvider clock)
 
         if (due.Count == 0)
             return;
-        var recorded = audit.Latest().TakeWhile(each => now - each.Time < LookBack).Where(each => each.By is not null).Select(each => (each.Action, each.TokenId)).ToHashSet();
+        var recorded = audit
+            .Latest()
+            .TakeWhile(each => now - each.Time < LookBack)
+            .Where(each => each.By is not null)
+            .Select(each => (each.Action, each.TokenId))
+            .ToHashSet();
         audit.Append([.. due.Where(each => !recorded.Contains((each.Action, each.TokenId)))]);
     }
 
     private AuditEvent EventOf(string action, Token token) =>
-        AuditEvent.Of(action, new(token.Hash, token.Terms), new(token.Source.ToString().ToLowerInvariant()), clock.GetUtcNow());
+        AuditEvent.Of(
+            action,
+            new(token.Hash, token.Terms),
+            new(token.Source.ToString().ToLowerInvariant()),
+            clock.GetUtcNow()
+        );
 }

@@ -40,7 +40,17 @@ internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
                 if (Volatile.Read(ref sum.Value) == 0)
                     _sums.TryRemove(key, out _);
                 if (Interlocked.Exchange(ref sum.Value, 0) is > 0 and var count)
-                    events.Add(new(now, AuditEvent.Refused) { Code = key.Code, TokenId = key.Token?.Id, User = key.Token?.Terms.User, Count = count });
+                {
+                    events.Add(
+                        new(now, AuditEvent.Refused)
+                        {
+                            Code = key.Code,
+                            TokenId = key.Token?.Id,
+                            User = key.Token?.Terms.User,
+                            Count = count,
+                        }
+                    );
+                }
             }
 
             _size = _sums.Count;

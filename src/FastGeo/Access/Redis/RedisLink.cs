@@ -16,12 +16,23 @@ internal sealed class RedisLink : IDisposable
     public RedisLink(string url)
     {
         var database = 0;
-        if (!Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : $"redis://{url}", UriKind.Absolute, out var uri)
+        if (
+            !Uri.TryCreate(
+                url.Contains("://", StringComparison.Ordinal) ? url : $"redis://{url}",
+                UriKind.Absolute,
+                out var uri
+            )
             || uri.Scheme is not ("redis" or "rediss")
             || uri.IdnHost.Length == 0
-            || (uri.AbsolutePath.Length > 1 && !int.TryParse(uri.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)))
+            || (
+                uri.AbsolutePath.Length > 1
+                && !int.TryParse(uri.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)
+            )
+        )
         {
-            throw new UsageException("--redis needs a URL such as redis://[[user]:password@]host[:port][/database], or rediss:// for TLS.");
+            throw new UsageException(
+                "--redis needs a URL such as redis://[[user]:password@]host[:port][/database], or rediss:// for TLS."
+            );
         }
 
         var login = uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
@@ -56,7 +67,8 @@ internal sealed class RedisLink : IDisposable
             var cause = fault switch
             {
                 RedisServerException => $"refuses: {fault.Message}",
-                RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } => "refuses the user or password.",
+                RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } =>
+                    "refuses the user or password.",
                 _ => "cannot be reached, or refuses the password.",
             };
             throw new FailureException($"Redis at {_place} {cause}", fault);

@@ -20,7 +20,8 @@ internal sealed class RedisTokens(RedisLink link)
         redis.call('SET', KEYS[2], ARGV[1])
         """;
 
-    private static readonly RedisKey Entries = RedisLink.Prefix + "tokens", Revision = RedisLink.Prefix + "revision";
+    private static readonly RedisKey Entries = RedisLink.Prefix + "tokens",
+        Revision = RedisLink.Prefix + "revision";
 
     private readonly Dictionary<string, string> _known = [];
     private string? _revision;
@@ -59,16 +60,27 @@ internal sealed class RedisTokens(RedisLink link)
     }
 
     private static List<Grant> GrantsIn(Dictionary<string, string> entries) =>
-        [.. entries.Values.Where(line => line != Revoked).Select(line => TokenLine.Parse(Encoding.UTF8.GetBytes(line)).Grant).OfType<Grant>().OrderBy(grant => grant.Terms.Created)];
+        [
+            .. entries
+                .Values.Where(line => line != Revoked)
+                .Select(line => TokenLine.Parse(Encoding.UTF8.GetBytes(line)).Grant)
+                .OfType<Grant>()
+                .OrderBy(grant => grant.Terms.Created),
+        ];
 
-    private Dictionary<string, string> ReadEntries() => link.Call(redis => redis.HashGetAll(Entries)).ToStringDictionary();
+    private Dictionary<string, string> ReadEntries() =>
+        link.Call(redis => redis.HashGetAll(Entries)).ToStringDictionary();
 
     // The revision is random, not a count, so that a Redis which starts again from nothing never repeats one.
     private void Merge(IEnumerable<KeyValuePair<string, string>> entries)
     {
         foreach (var batch in entries.Chunk(1000))
         {
-            RedisValue[] arguments = [RandomNumberGenerator.GetHexString(16), .. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value })];
+            RedisValue[] arguments =
+            [
+                RandomNumberGenerator.GetHexString(16),
+                .. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value }),
+            ];
             link.Call(redis => redis.ScriptEvaluate(MergeScript, [Entries, Revision], arguments));
         }
     }

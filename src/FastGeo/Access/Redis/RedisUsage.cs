@@ -29,7 +29,8 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     {
         lock (_known)
         {
-            var unreported = book.Where(count => count.Own > count.Shared).ToLookup(each => each.Count.Day, each => (each.Id, each.Count, each.Count.Own));
+            var unreported = book.Where(count => count.Own > count.Shared)
+                .ToLookup(each => each.Count.Day, each => (each.Id, each.Count, each.Count.Own));
             foreach (var day in days.Union(unreported.Select(counts => counts.Key)))
                 Reconcile(day, unreported[day]);
             if (_known.Count > UsageBook.DaysKept)
@@ -40,7 +41,8 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     private void Reconcile(DateOnly day, IEnumerable<(string Id, DayCount Count, long Own)> unreported)
     {
         RedisKey key = $"{RedisLink.Prefix}usage:{Notation.Of(day)}";
-        var stored = link.Call(redis => redis.HashGetAll(key)).ToDictionary(entry => entry.Name.ToString(), entry => entry.Value.TryParse(out long count) ? count : 0);
+        var stored = link.Call(redis => redis.HashGetAll(key))
+            .ToDictionary(entry => entry.Name.ToString(), entry => entry.Value.TryParse(out long count) ? count : 0);
         var known = _known[day] = _known.GetValueOrDefault(day) ?? [];
         foreach (var (field, count) in stored)
             known[field] = Math.Max(count, known.GetValueOrDefault(field));
@@ -48,11 +50,28 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
             known[id + _suffix] = own;
 
         var others = known.Where(entry => !entry.Key.EndsWith(_suffix, StringComparison.Ordinal));
-        foreach (var (id, total) in others.AggregateBy(entry => entry.Key.Split(':')[0], 0L, (sum, entry) => sum + entry.Value))
+        foreach (
+            var (id, total) in others.AggregateBy(
+                entry => entry.Key.Split(':')[0],
+                0L,
+                (sum, entry) => sum + entry.Value
+            )
+        )
+        {
             book.MeterOf(id).On(day).Learn(total);
+        }
 
         foreach (var batch in known.Where(entry => entry.Value > stored.GetValueOrDefault(entry.Key)).Chunk(1000))
-            link.Call(redis => redis.ScriptEvaluate(RaiseScript, [key], [.. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value })]));
+        {
+            link.Call(redis =>
+                redis.ScriptEvaluate(
+                    RaiseScript,
+                    [key],
+                    [.. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value })]
+                )
+            );
+        }
+
         foreach (var (_, count, own) in unreported)
             count.Shared = own;
     }

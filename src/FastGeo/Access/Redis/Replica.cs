@@ -21,7 +21,12 @@ internal sealed class Replica(RedisTokens tokens, RedisUsage usage, TokenSources
     public void RefreshTokens()
     {
         if (tokens.Reconcile(grants => sources.Set(TokenSource.Redis, grants)) is > 0 and var lost)
-            log.Warn("redis_restored", $"Redis had lost {lost} token(s) or revocation(s). They were put back from this replica's memory.");
+        {
+            log.Warn(
+                "redis_restored",
+                $"Redis had lost {lost} token(s) or revocation(s). They were put back from this replica's memory."
+            );
+        }
     }
 
     public void Reconcile()
@@ -40,7 +45,10 @@ internal sealed class Replica(RedisTokens tokens, RedisUsage usage, TokenSources
         catch (FailureException fault)
         {
             IsInStep = false;
-            log.WarnOnce("redis_away", $"{fault.Message} Serving from the tokens in memory, and counting locally until it is back.");
+            log.WarnOnce(
+                "redis_away",
+                $"{fault.Message} Serving from the tokens in memory, and counting locally until it is back."
+            );
         }
     }
 }

@@ -3,7 +3,8 @@ namespace FastGeo.Access.Usage;
 /// <summary>One token's count for one day: what this process counted, and what it has learnt of earlier runs and other replicas.</summary>
 internal sealed class DayCount(DateOnly day)
 {
-    private long _own, _elsewhere;
+    private long _own,
+        _elsewhere;
 
     public DateOnly Day => day;
 
@@ -40,8 +41,10 @@ internal sealed class DayCount(DateOnly day)
     /// <summary>Takes in what a store says others have counted. It only ever rises, so a store that lost data hands no quota back.</summary>
     public void Learn(long elsewhere)
     {
-        while (Elsewhere is var known && elsewhere > known && Interlocked.CompareExchange(ref _elsewhere, elsewhere, known) != known)
-        {
-        }
+        while (
+            Elsewhere is var known
+            && elsewhere > known
+            && Interlocked.CompareExchange(ref _elsewhere, elsewhere, known) != known
+        ) { }
     }
 }

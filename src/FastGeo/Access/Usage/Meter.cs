@@ -13,7 +13,8 @@ internal sealed class Meter
 
     public IReadOnlyList<DayCount> Days => _days;
 
-    public static DateOnly DayOf(DateTimeOffset time) => DateOnly.FromDayNumber((int)(time.UtcTicks / TimeSpan.TicksPerDay));
+    public static DateOnly DayOf(DateTimeOffset time) =>
+        DateOnly.FromDayNumber((int)(time.UtcTicks / TimeSpan.TicksPerDay));
 
     public static bool InOneMonth(DateOnly one, DateOnly other) => one.Year == other.Year && one.Month == other.Month;
 
@@ -55,7 +56,14 @@ internal sealed class Meter
         lock (this)
         {
             if (Array.Find(_days, count => count.Day == day) is not { } found)
-                _days = [.. _days.Where(count => day.DayNumber - count.Day.DayNumber < UsageBook.DaysKept), found = new(day)];
+            {
+                _days =
+                [
+                    .. _days.Where(count => day.DayNumber - count.Day.DayNumber < UsageBook.DaysKept),
+                    found = new(day),
+                ];
+            }
+
             return found;
         }
     }

@@ -10,7 +10,8 @@ internal sealed class UsageBook
 
     private readonly ConcurrentDictionary<string, Meter> _meters = new();
 
-    public static IEnumerable<DateOnly> RecentDays(DateTimeOffset now) => Enumerable.Range(1 - DaysKept, DaysKept).Select(Meter.DayOf(now).AddDays);
+    public static IEnumerable<DateOnly> RecentDays(DateTimeOffset now) =>
+        Enumerable.Range(1 - DaysKept, DaysKept).Select(Meter.DayOf(now).AddDays);
 
     public Meter MeterOf(string id) => _meters.GetOrAdd(id, static _ => new());
 

@@ -24,7 +24,10 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
             }
             catch (Exception fault) when (fault is JsonException || FailureException.IsExpected(fault))
             {
-                log.Warn("usage_unreadable", $"Cannot read {PathOf(day)}, so that day's usage is not counted: {fault.Message}");
+                log.Warn(
+                    "usage_unreadable",
+                    $"Cannot read {PathOf(day)}, so that day's usage is not counted: {fault.Message}"
+                );
             }
         }
     }
@@ -45,7 +48,9 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         var content = JsonSerializer.Deserialize(SavedText.Trim(SavedText.ReadFile(path)), AccessJson.Default.Content);
         return content switch
         {
-            { Version: > Version } => throw new FailureException($"{path} is in format {content.Version}, from a newer FastGeo, and is left as it is."),
+            { Version: > Version } => throw new FailureException(
+                $"{path} is in format {content.Version}, from a newer FastGeo, and is left as it is."
+            ),
             { Version: Version, Tokens: { } tokens } => tokens,
             _ => throw new JsonException("It has no version or no tokens."),
         };
@@ -57,7 +62,10 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         var totals = ReadOrSetAside(path);
         foreach (var (id, count, own) in changed)
             totals[id] = Math.Max(totals.GetValueOrDefault(id), count.Saved) + own - count.Saved;
-        DurableFile.Replace(path, JsonSerializer.SerializeToUtf8Bytes(new Content(Version, totals), AccessJson.Default.Content));
+        DurableFile.Replace(
+            path,
+            JsonSerializer.SerializeToUtf8Bytes(new Content(Version, totals), AccessJson.Default.Content)
+        );
 
         foreach (var (id, count, own) in changed)
         {
@@ -75,7 +83,10 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         catch (JsonException)
         {
             File.Move(path, path + ".damaged", overwrite: true);
-            log.Warn("usage_unreadable", $"{path} is damaged. It is kept as {path}.damaged, and the day starts a new file.");
+            log.Warn(
+                "usage_unreadable",
+                $"{path} is damaged. It is kept as {path}.damaged, and the day starts a new file."
+            );
             return [];
         }
     }

@@ -28,7 +28,12 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
     /// <param name="output">Gets the answers.</param>
     /// <param name="peer">The socket's peer.</param>
     /// <param name="draining">The last of these answers should close the connection.</param>
-    public BatchEnd Answer(ref ReadOnlySequence<byte> input, IBufferWriter<byte> output, MmdbAddress peer, bool draining)
+    public BatchEnd Answer(
+        ref ReadOnlySequence<byte> input,
+        IBufferWriter<byte> output,
+        MmdbAddress peer,
+        bool draining
+    )
     {
         // A head may lie across the pipe's segments. The copy is short of the whole only when a long queue is waiting.
         byte[]? joined = null;
@@ -51,7 +56,14 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
     }
 
     /// <summary>The same, for bytes in one piece and with the caller's own scratch reply.</summary>
-    public BatchEnd Answer(ReadOnlySpan<byte> input, IBufferWriter<byte> output, Reply reply, MmdbAddress peer, bool draining, out int consumed)
+    public BatchEnd Answer(
+        ReadOnlySpan<byte> input,
+        IBufferWriter<byte> output,
+        Reply reply,
+        MmdbAddress peer,
+        bool draining,
+        out int consumed
+    )
     {
         var moment = Moment.Now(clock);
         var date = ResponseWriter.DateLineAt(moment.Utc);
@@ -73,7 +85,10 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
             var closing = head == Head.Close || (draining && consumed == input.Length);
             written += ResponseWriter.Write(reply, date, !request.IsHead, closing, output);
             batch.Count(reply, api.Traffic.CallerOf(request));
-            end = closing ? BatchEnd.Close : written >= Limits.WriteBufferBytes ? BatchEnd.Full : BatchEnd.Starved;
+            end =
+                closing ? BatchEnd.Close
+                : written >= Limits.WriteBufferBytes ? BatchEnd.Full
+                : BatchEnd.Starved;
         }
 
         batch.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);

@@ -15,12 +15,16 @@ internal sealed class HalfCloseTransport(IDuplexPipe socket) : TransportView(soc
     /// <summary>A client that has truly left then shows by a failed write.</summary>
     public static ConnectionContext Allow(ConnectionContext connection)
     {
-        (connection.Transport, connection.ConnectionClosed) = (new HalfCloseTransport(connection.Transport), CancellationToken.None);
+        (connection.Transport, connection.ConnectionClosed) = (
+            new HalfCloseTransport(connection.Transport),
+            CancellationToken.None
+        );
         return connection;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) => Offer(await base.ReadAsync(cancellationToken));
+    public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
+        Offer(await base.ReadAsync(cancellationToken));
 
     public override bool TryRead(out ReadResult result)
     {

@@ -36,7 +36,8 @@ internal sealed class HeadParser(string forwardingHeader)
         return head == Head.Incomplete && window.Length == MaxLength ? Head.Foreign : head;
     }
 
-    private static Head Unmatched(ReadOnlySpan<byte> text, ReadOnlySpan<byte> expected) => expected.StartsWith(text) ? Head.Incomplete : Head.Foreign;
+    private static Head Unmatched(ReadOnlySpan<byte> text, ReadOnlySpan<byte> expected) =>
+        expected.StartsWith(text) ? Head.Incomplete : Head.Foreign;
 
     private static Head ParseRequestLine(ReadOnlySpan<byte> text, ref Request request, out int length)
     {
@@ -58,14 +59,30 @@ internal sealed class HeadParser(string forwardingHeader)
         length = end + version.Length;
 
         // Kestrel refuses a path with an encoded NUL.
-        return request.Target.Contains((byte)'%') && request.Target.IndexOf("%00"u8) >= 0 ? Head.Foreign : Head.KeepAlive;
+        return request.Target.Contains((byte)'%') && request.Target.IndexOf("%00"u8) >= 0
+            ? Head.Foreign
+            : Head.KeepAlive;
     }
 
     private static bool IsHost(ReadOnlySpan<byte> value, int nameLength)
     {
-        if (value is [(byte)'[', .. var rest] && rest.IndexOfAnyExcept(IPv6Bytes) is >= 3 and var inside && rest[inside] == ']')
+        if (
+            value is [(byte)'[', .. var rest]
+            && rest.IndexOfAnyExcept(IPv6Bytes) is >= 3 and var inside
+            && rest[inside] == ']'
+        )
+        {
             nameLength = inside + 2;
-        return nameLength > 0 && (nameLength == value.Length || (value[nameLength..] is [(byte)':', _, ..] port && !port[1..].ContainsAnyExceptInRange((byte)'0', (byte)'9')));
+        }
+
+        return nameLength > 0
+            && (
+                nameLength == value.Length
+                || (
+                    value[nameLength..] is [(byte)':', _, ..] port
+                    && !port[1..].ContainsAnyExceptInRange((byte)'0', (byte)'9')
+                )
+            );
     }
 
     // A header that is empty or comes twice is left to Kestrel.
@@ -78,7 +95,8 @@ internal sealed class HeadParser(string forwardingHeader)
 
     private Head ParseHeaders(ReadOnlySpan<byte> text, ref Request request, ref int length)
     {
-        ReadOnlySpan<byte> host = default, connection = default;
+        ReadOnlySpan<byte> host = default,
+            connection = default;
         var at = length;
         for (var count = 0; !text[at..].StartsWith("\r\n"u8); count++)
         {
@@ -99,7 +117,8 @@ internal sealed class HeadParser(string forwardingHeader)
 
             var isPlain = name.Length switch
             {
-                4 when name.Is("Host"u8) => TrySet(ref host, value) && IsHost(value, HeadScan.Name(text, start) - start),
+                4 when name.Is("Host"u8) => TrySet(ref host, value)
+                    && IsHost(value, HeadScan.Name(text, start) - start),
                 6 when name.Is("Origin"u8) => TrySet(ref request.Origin, value),
                 6 when name.Is("Expect"u8) => false,
                 7 when name.Is("Upgrade"u8) => false,

@@ -39,7 +39,8 @@ internal static class HeadScan
         {
             // Near the end, the last 16 bytes are read, and those already passed are shifted out.
             var from = Math.Min(at, text.Length - Width);
-            var others = (~TRun.Holds(Vector128.Create(text.Slice(from, Width)))).ExtractMostSignificantBits() >> (at - from);
+            var others =
+                (~TRun.Holds(Vector128.Create(text.Slice(from, Width)))).ExtractMostSignificantBits() >> (at - from);
             if (others != 0)
                 return at + BitOperations.TrailingZeroCount(others);
         }
@@ -67,6 +68,9 @@ internal static class HeadScan
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector128<byte> Holds(Vector128<byte> bytes) =>
-            InRange(bytes | Vector128.Create((byte)0x20), 'a', 'z') | InRange(bytes, '0', '9') | InRange(bytes, '-', '.') | Vector128.Equals(bytes, Vector128.Create((byte)'_'));
+            InRange(bytes | Vector128.Create((byte)0x20), 'a', 'z')
+            | InRange(bytes, '0', '9')
+            | InRange(bytes, '-', '.')
+            | Vector128.Equals(bytes, Vector128.Create((byte)'_'));
     }
 }

@@ -18,7 +18,8 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
     // Time is counted in Kestrel's heartbeats, one a second, so a request costs no clock or timer.
     private volatile Waiting _waiting;
     private volatile int _seconds;
-    private volatile bool _draining, _timedOut;
+    private volatile bool _draining,
+        _timedOut;
 
     private enum Waiting
     {
@@ -30,8 +31,12 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
 
     public async Task RunAsync(ConnectionDelegate kestrel)
     {
-        connection.Features.GetRequiredFeature<IConnectionHeartbeatFeature>().OnHeartbeat(static self => ((LaneConnection)self).OnHeartbeat(), this);
-        var shutdown = connection.Features.GetRequiredFeature<IConnectionLifetimeNotificationFeature>().ConnectionClosedRequested;
+        connection
+            .Features.GetRequiredFeature<IConnectionHeartbeatFeature>()
+            .OnHeartbeat(static self => ((LaneConnection)self).OnHeartbeat(), this);
+        var shutdown = connection
+            .Features.GetRequiredFeature<IConnectionLifetimeNotificationFeature>()
+            .ConnectionClosedRequested;
         bool handOver;
         using (shutdown.UnsafeRegister(static self => ((LaneConnection)self!).Drain(), this))
             handOver = await ServeAsync();
@@ -46,10 +51,15 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
         var peer = Proxies.PeerAt((connection.RemoteEndPoint as IPEndPoint)?.Address);
         try
         {
-            if (connection.Features.Get<Leftover>() is { Unsent.Length: > 0 } leftover && (!await SendAsync(leftover.Unsent) || leftover.ClosesAfterSending))
+            if (
+                connection.Features.Get<Leftover>() is { Unsent.Length: > 0 } leftover
+                && (!await SendAsync(leftover.Unsent) || leftover.ClosesAfterSending)
+            )
+            {
                 return false;
+            }
 
-            for (var streak = 0; ;)
+            for (var streak = 0; ; )
             {
                 var reading = _input.ReadAsync();
                 streak = reading.IsCompleted ? streak + 1 : 0;
@@ -115,7 +125,12 @@ internal sealed class LaneConnection(ConnectionContext connection, FastLane lane
     private void OnHeartbeat()
     {
         var waiting = _waiting;
-        var limit = waiting switch { Waiting.ForRequest => Limits.Idle, Waiting.ForRestOfHead => Limits.Headers, _ => Limits.StalledWrite };
+        var limit = waiting switch
+        {
+            Waiting.ForRequest => Limits.Idle,
+            Waiting.ForRestOfHead => Limits.Headers,
+            _ => Limits.StalledWrite,
+        };
         if (waiting == Waiting.ForNothing || Interlocked.Increment(ref _seconds) <= limit.TotalSeconds)
             return;
 

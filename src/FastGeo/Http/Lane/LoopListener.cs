@@ -11,11 +11,15 @@ namespace FastGeo.Http.Lane;
 internal sealed class LoopListener : IConnectionListener
 {
     private readonly Socket _socket;
-    private readonly SocketConnectionContextFactory _transports = new(WebHost.Transport(inline: true), NullLogger.Instance);
+    private readonly SocketConnectionContextFactory _transports = new(
+        WebHost.Transport(inline: true),
+        NullLogger.Instance
+    );
     private readonly Channel<ConnectionContext> _handedOver = Channel.CreateUnbounded<ConnectionContext>();
     private readonly CancellationTokenSource _stop = new();
     private readonly SocketLoop[] _loops;
-    private readonly Task _accepting, _serving;
+    private readonly Task _accepting,
+        _serving;
     private int _open;
 
     private LoopListener(EndPoint endPoint, FastLane lane)
@@ -24,14 +28,25 @@ internal sealed class LoopListener : IConnectionListener
         _socket.Listen(Limits.Backlog);
         EndPoint = _socket.LocalEndPoint!;
         _loops = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new SocketLoop(lane, Release))];
-        _serving = Task.WhenAll(_loops.Select(loop => Task.Factory.StartNew(() => RunOrDie(loop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+        _serving = Task.WhenAll(
+            _loops.Select(loop =>
+                Task.Factory.StartNew(
+                    () => RunOrDie(loop),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            )
+        );
         _accepting = AcceptIntoLoopsAsync();
     }
 
     public EndPoint EndPoint { get; }
 
     public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) =>
-        await _handedOver.Reader.WaitToReadAsync(cancellationToken) ? await _handedOver.Reader.ReadAsync(cancellationToken) : null;
+        await _handedOver.Reader.WaitToReadAsync(cancellationToken)
+            ? await _handedOver.Reader.ReadAsync(cancellationToken)
+            : null;
 
     public async ValueTask UnbindAsync(CancellationToken cancellationToken = default)
     {
@@ -113,10 +128,16 @@ internal sealed class LoopListener : IConnectionListener
     }
 
     /// <summary>Binds the listeners without TLS. Kestrel's own transport takes the rest.</summary>
-    public sealed class Factory(IEnumerable<Listener> listeners, FastLane lane) : IConnectionListenerFactory, IConnectionListenerFactorySelector
+    public sealed class Factory(IEnumerable<Listener> listeners, FastLane lane)
+        : IConnectionListenerFactory,
+            IConnectionListenerFactorySelector
     {
-        public bool CanBind(EndPoint endpoint) => listeners.Any(listener => !listener.IsHttps && ReferenceEquals(listener.EndPoint, endpoint));
+        public bool CanBind(EndPoint endpoint) =>
+            listeners.Any(listener => !listener.IsHttps && ReferenceEquals(listener.EndPoint, endpoint));
 
-        public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) => new(new LoopListener(endpoint, lane));
+        public ValueTask<IConnectionListener> BindAsync(
+            EndPoint endpoint,
+            CancellationToken cancellationToken = default
+        ) => new(new LoopListener(endpoint, lane));
     }
 }

@@ -14,22 +14,29 @@ internal static class ResponseWriter
     private static readonly byte[]?[] StatusLines = new byte[600][];
     private static volatile DateLine _date = new(0, []);
 
-    public static ReadOnlySpan<byte> RequestTimeout => "HTTP/1.1 408 Request Timeout\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"u8;
+    public static ReadOnlySpan<byte> RequestTimeout =>
+        "HTTP/1.1 408 Request Timeout\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"u8;
 
     /// <summary>The <c>Date</c> line, made once a second.</summary>
     public static byte[] DateLineAt(DateTimeOffset now)
     {
         var second = now.UtcTicks / TimeSpan.TicksPerSecond;
         var date = _date;
-        return (date.Second == second ? date : _date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"))).Bytes;
+        return (
+            date.Second == second ? date : _date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"))
+        ).Bytes;
     }
 
     /// <summary>Writes a reply, and returns its length.</summary>
     public static int Write(Reply reply, byte[] dateLine, bool withBody, bool closing, IBufferWriter<byte> output)
     {
-        var statusLine = StatusLines[reply.Status] ??= Encoding.ASCII.GetBytes($"HTTP/1.1 {reply.Status} {ReasonPhrases.GetReasonPhrase(reply.Status)}\r\n");
+        var statusLine = StatusLines[reply.Status] ??= Encoding.ASCII.GetBytes(
+            $"HTTP/1.1 {reply.Status} {ReasonPhrases.GetReasonPhrase(reply.Status)}\r\n"
+        );
         var body = withBody ? reply.Body.Span : default;
-        var room = output.GetSpan(statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length);
+        var room = output.GetSpan(
+            statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length
+        );
         var rest = Put(Put(Put(room, statusLine), dateLine), reply.Headers.Span);
         if (closing)
             rest = Put(rest, "Connection: close\r\n"u8);

@@ -10,7 +10,9 @@ internal sealed class ResumedTransport(IDuplexPipe socket, byte[] unread) : Tran
     private bool _isExamined;
 
     public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
-        _held.IsEmpty ? base.ReadAsync(cancellationToken) : _isExamined ? ReadMoreAsync(cancellationToken) : new(new ReadResult(_held, false, false));
+        _held.IsEmpty ? base.ReadAsync(cancellationToken)
+        : _isExamined ? ReadMoreAsync(cancellationToken)
+        : new(new ReadResult(_held, false, false));
 
     public override bool TryRead(out ReadResult result)
     {
@@ -31,7 +33,8 @@ internal sealed class ResumedTransport(IDuplexPipe socket, byte[] unread) : Tran
             (_isExamined, _held) = (_held.Slice(examined).IsEmpty, _held.Slice(consumed));
     }
 
-    private async ValueTask<ReadResult> ReadMoreAsync(CancellationToken cancellationToken) => Join(await base.ReadAsync(cancellationToken));
+    private async ValueTask<ReadResult> ReadMoreAsync(CancellationToken cancellationToken) =>
+        Join(await base.ReadAsync(cancellationToken));
 
     private ReadResult Join(ReadResult more)
     {

@@ -18,7 +18,8 @@ internal sealed record Leftover(byte[] Unread, byte[] Unsent, bool ClosesAfterSe
 /// <param name="release">Takes each socket when the loop is done with it: to go on with its leftover, or with none to close it.</param>
 internal sealed class SocketLoop(FastLane lane, Action<Socket, Leftover?> release) : IDisposable
 {
-    private const int WakeMilliseconds = 100, SweepMilliseconds = 1000;
+    private const int WakeMilliseconds = 100,
+        SweepMilliseconds = 1000;
 
     private readonly Epoll _epoll = new();
     private readonly ConcurrentDictionary<int, Client> _clients = new();
@@ -28,7 +29,11 @@ internal sealed class SocketLoop(FastLane lane, Action<Socket, Leftover?> releas
 
     public void Add(Socket socket)
     {
-        var client = new Client(socket, (int)socket.Handle, Proxies.PeerAt((socket.RemoteEndPoint as IPEndPoint)?.Address));
+        var client = new Client(
+            socket,
+            (int)socket.Handle,
+            Proxies.PeerAt((socket.RemoteEndPoint as IPEndPoint)?.Address)
+        );
         _clients[client.Descriptor] = client;
         if (!_epoll.TryAdd(client.Descriptor))
             Release(client, null);
@@ -37,7 +42,7 @@ internal sealed class SocketLoop(FastLane lane, Action<Socket, Leftover?> releas
     /// <summary>Serves until it is stopped. Then it answers what has already arrived, and lets every connection go.</summary>
     public void Run(CancellationToken stop)
     {
-        for (long sweptAt = 0; !stop.IsCancellationRequested;)
+        for (long sweptAt = 0; !stop.IsCancellationRequested; )
         {
             var ready = _epoll.Wait(WakeMilliseconds);
             var now = Environment.TickCount64;
@@ -89,9 +94,16 @@ internal sealed class SocketLoop(FastLane lane, Action<Socket, Leftover?> releas
         }
 
         if (sent == Epoll.Failed || (sent == _output.Length && end == BatchEnd.Close))
+        {
             Release(client, null);
+        }
         else if (sent < _output.Length || consumed < received || draining)
-            Release(client, new(_input[consumed..received], _output.Span[Math.Max(sent, 0)..].ToArray(), end == BatchEnd.Close));
+        {
+            Release(
+                client,
+                new(_input[consumed..received], _output.Span[Math.Max(sent, 0)..].ToArray(), end == BatchEnd.Close)
+            );
+        }
     }
 
     private void Release(Client client, Leftover? leftover)

@@ -9,13 +9,15 @@ internal abstract class TransportView(IDuplexPipe socket) : PipeReader, IDuplexP
 
     public PipeWriter Output => socket.Output;
 
-    public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) => socket.Input.ReadAsync(cancellationToken);
+    public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
+        socket.Input.ReadAsync(cancellationToken);
 
     public override bool TryRead(out ReadResult result) => socket.Input.TryRead(out result);
 
     public override void AdvanceTo(SequencePosition consumed) => AdvanceTo(consumed, consumed);
 
-    public override void AdvanceTo(SequencePosition consumed, SequencePosition examined) => socket.Input.AdvanceTo(consumed, examined);
+    public override void AdvanceTo(SequencePosition consumed, SequencePosition examined) =>
+        socket.Input.AdvanceTo(consumed, examined);
 
     public override void CancelPendingRead() => socket.Input.CancelPendingRead();
 

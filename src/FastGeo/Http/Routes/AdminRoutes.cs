@@ -8,22 +8,43 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>Who is calling, and the tokens, users and audit trail. A change is in force on this server before it is answered.</summary>
-internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, AuditLog audit, Action refreshTokens, TimeProvider clock)
+internal sealed class AdminRoutes(
+    TokenSources tokens,
+    TokenEditor editor,
+    AuditLog audit,
+    Action refreshTokens,
+    TimeProvider clock
+)
 {
-    private const int MaxBodyBytes = 16 * 1024, DefaultEvents = 200, MaxEvents = 10_000;
+    private const int MaxBodyBytes = 16 * 1024,
+        DefaultEvents = 200,
+        MaxEvents = 10_000;
 
     private static readonly Audience Admins = Audience.With(Scopes.Admin);
 
     public IEnumerable<Route> All =>
-    [
-        new(Verb.Get, "/user/me", Audience.AnyToken) { Slow = (in _, reply) => OffThread(reply, () => Me(reply)) },
-        new(Verb.Get, "/v1/tokens", Admins) { Slow = ListTokens },
-        new(Verb.Post, "/v1/tokens", Admins) { Slow = (in _, reply) => context => CreateAsync(context, reply) },
-        new(Verb.Delete, "/v1/tokens/{id}", Admins) { Slow = (in request, reply) => Remove(request.First, editor.Revoke, token => token.Id, reply) },
-        new(Verb.Get, "/v1/users", Admins) { Slow = (in _, reply) => OffThread(reply, () => Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, reply)) },
-        new(Verb.Delete, "/v1/users/{name}", Admins) { Slow = (in request, reply) => Remove(request.First, editor.RemoveUser, token => token.Terms.User, reply) },
-        new(Verb.Get, "/v1/audit", Admins) { Slow = Audit },
-    ];
+        [
+            new(Verb.Get, "/user/me", Audience.AnyToken) { Slow = (in _, reply) => OffThread(reply, () => Me(reply)) },
+            new(Verb.Get, "/v1/tokens", Admins) { Slow = ListTokens },
+            new(Verb.Post, "/v1/tokens", Admins) { Slow = (in _, reply) => context => CreateAsync(context, reply) },
+            new(Verb.Delete, "/v1/tokens/{id}", Admins)
+            {
+                Slow = (in request, reply) => Remove(request.First, editor.Revoke, token => token.Id, reply),
+            },
+            new(Verb.Get, "/v1/users", Admins)
+            {
+                Slow = (in _, reply) =>
+                    OffThread(reply, () =>
+                        Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, reply)
+                    ),
+            },
+            new(Verb.Delete, "/v1/users/{name}", Admins)
+            {
+                Slow = (in request, reply) =>
+                    Remove(request.First, editor.RemoveUser, token => token.Terms.User, reply),
+            },
+            new(Verb.Get, "/v1/audit", Admins) { Slow = Audit },
+        ];
 
     private static void Send<T>(int status, T model, JsonTypeInfo<T> type, Reply reply)
     {
@@ -33,24 +54,29 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
 
     private static Actor ActorOf(Reply reply) => new("route", reply.Token!.Terms.User, reply.Token.Id);
 
-    private static Func<HttpContext, Task> OffThread(Reply reply, Action work) => _ =>
-    {
-        try
+    private static Func<HttpContext, Task> OffThread(Reply reply, Action work) =>
+        _ =>
         {
-            work();
-        }
-        catch (Exception fault) when (FailureException.IsExpected(fault))
-        {
-            reply.Fail(fault switch
+            try
             {
-                UsageException => Errors.Body($"Cannot create the token: {fault.Message}{(fault.Message.EndsWith('?') ? "" : ".")}"),
-                ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
-                _ => Errors.Unavailable(fault.Message),
-            });
-        }
+                work();
+            }
+            catch (Exception fault) when (FailureException.IsExpected(fault))
+            {
+                reply.Fail(
+                    fault switch
+                    {
+                        UsageException => Errors.Body(
+                            $"Cannot create the token: {fault.Message}{(fault.Message.EndsWith('?') ? "" : ".")}"
+                        ),
+                        ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
+                        _ => Errors.Unavailable(fault.Message),
+                    }
+                );
+            }
 
-        return Task.CompletedTask;
-    };
+            return Task.CompletedTask;
+        };
 
     private IEnumerable<TokenReport> Reports()
     {
@@ -61,14 +87,25 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
     private void Me(Reply reply)
     {
         var token = reply.Token!;
-        var report = TokenReport.Of(token, clock.GetUtcNow()) with { Username = token.Terms.User, CanCreateTokens = token.Allows(Scopes.Admin) ? editor.CanCreate : null };
+        var report = TokenReport.Of(token, clock.GetUtcNow()) with
+        {
+            Username = token.Terms.User,
+            CanCreateTokens = token.Allows(Scopes.Admin) ? editor.CanCreate : null,
+        };
         Send(200, report, AccessJson.Default.TokenReport, reply);
     }
 
     private Func<HttpContext, Task> ListTokens(in Request request, Reply reply)
     {
         var user = request.Query["user"];
-        return OffThread(reply, () => Send(200, [.. Reports().Where(token => user is null || token.User == user)], AccessJson.Default.ListTokenReport, reply));
+        return OffThread(reply, () =>
+            Send(
+                200,
+                [.. Reports().Where(token => user is null || token.User == user)],
+                AccessJson.Default.ListTokenReport,
+                reply
+            )
+        );
     }
 
     private async Task CreateAsync(HttpContext context, Reply reply)
@@ -90,7 +127,12 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
         })(context);
     }
 
-    private Func<HttpContext, Task> Remove(ReadOnlySpan<byte> parameter, Func<string, Actor, List<Grant>> remove, Func<Token, string> keyOf, Reply reply)
+    private Func<HttpContext, Task> Remove(
+        ReadOnlySpan<byte> parameter,
+        Func<string, Actor, List<Grant>> remove,
+        Func<Token, string> keyOf,
+        Reply reply
+    )
     {
         var key = Encoding.UTF8.GetString(parameter);
         return OffThread(reply, () =>
@@ -98,11 +140,21 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
             var removed = remove(key, ActorOf(reply));
             refreshTokens();
             if (tokens.Current.All.Any(token => token.Source == TokenSource.Environment && keyOf(token) == key))
-                reply.Fail(Errors.ReadOnly("A token that comes from the server's environment stays in force until the server starts without it."));
+            {
+                reply.Fail(
+                    Errors.ReadOnly(
+                        "A token that comes from the server's environment stays in force until the server starts without it."
+                    )
+                );
+            }
             else if (removed.Count == 0)
+            {
                 reply.Fail(Errors.NotFound("No token matches."));
+            }
             else
+            {
                 reply.Answer(204);
+            }
         });
     }
 
@@ -110,7 +162,12 @@ internal sealed class AdminRoutes(TokenSources tokens, TokenEditor editor, Audit
     {
         var limit = DefaultEvents;
         if (request.Query["limit"] is not { } text || (int.TryParse(text, out limit) && limit is > 0 and <= MaxEvents))
-            return OffThread(reply, () => Send(200, [.. audit.Latest().Take(limit)], AccessJson.Default.ListAuditEvent, reply));
+        {
+            return OffThread(reply, () =>
+                Send(200, [.. audit.Latest().Take(limit)], AccessJson.Default.ListAuditEvent, reply)
+            );
+        }
+
         reply.Fail(Errors.Parameter($"limit is a number from 1 to {MaxEvents}."));
         return null;
     }

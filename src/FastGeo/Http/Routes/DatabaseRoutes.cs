@@ -10,18 +10,28 @@ namespace FastGeo.Http.Routes;
 /// <summary>The databases one by one: their metadata, whole records and networks.</summary>
 internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters parameters)
 {
-    private static readonly Problem NoDatabase = Errors.NotFound("No database has this name. /v1/databases lists them.");
+    private static readonly Problem NoDatabase = Errors.NotFound(
+        "No database has this name. /v1/databases lists them."
+    );
 
     private readonly LongRequestSlots _slots = new();
 
     public IEnumerable<Route> All =>
-    [
-        new(Verb.Get, "/v1/databases/{name}/records/{ip}", Audience.With(Scopes.Lookup), Cost.One) { Quick = Record },
-        new(Verb.Get, "/v1/databases/{name}/networks", Audience.With(Scopes.Export), Cost.One) { Slow = Networks },
-        new(Verb.Get, "/v1/databases", Audience.With(Scopes.Lookup)) { Quick = List },
-    ];
+        [
+            new(Verb.Get, "/v1/databases/{name}/records/{ip}", Audience.With(Scopes.Lookup), Cost.One)
+            {
+                Quick = Record,
+            },
+            new(Verb.Get, "/v1/databases/{name}/networks", Audience.With(Scopes.Export), Cost.One) { Slow = Networks },
+            new(Verb.Get, "/v1/databases", Audience.With(Scopes.Lookup)) { Quick = List },
+        ];
 
-    private static async Task ExportAsync(Database database, IEnumerable<MmdbResult> networks, HttpContext context, Reply reply)
+    private static async Task ExportAsync(
+        Database database,
+        IEnumerable<MmdbResult> networks,
+        HttpContext context,
+        Reply reply
+    )
     {
         reply.Answer(200, Reply.JsonLines);
         if (HttpMethods.IsHead(context.Request.Method))
@@ -68,10 +78,12 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
         var database = catalog.Current.Named(request.First);
         var (within, aliases) = (request.Query["within"], request.Query["aliases"]?.ToLowerInvariant());
         IPNetwork prefix = default;
-        Problem? problem = database is null ? NoDatabase
+        Problem? problem =
+            database is null ? NoDatabase
             : aliases is not (null or "true" or "false" or "1" or "0") ? Errors.Parameter("aliases is true or false.")
             : within is null ? null
-            : !Notation.TryParseNetwork(within, out prefix) ? Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.")
+            : !Notation.TryParseNetwork(within, out prefix)
+                ? Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.")
             : !database.Covers(new(prefix.BaseAddress)) ? Problem.Family
             : null;
         if (problem is not null)

@@ -8,16 +8,29 @@ namespace FastGeo.Http.Routes;
 /// <summary>The summary of one address: as JSON, as one field of plain text, or as headers.</summary>
 internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameters)
 {
-    private static readonly byte[][] HeaderNames = [.. Enum.GetValues<SummaryField>().Select(field =>
-        Encoding.ASCII.GetBytes($"X-Geo-{string.Join('-', FieldList.NameOf(field).Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]))}: "))];
+    private static readonly byte[][] HeaderNames =
+    [
+        .. Enum.GetValues<SummaryField>()
+            .Select(field =>
+                Encoding.ASCII.GetBytes(
+                    $"X-Geo-{string.Join('-', FieldList.NameOf(field).Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]))}: "
+                )
+            ),
+    ];
 
     public IEnumerable<Route> All =>
-    [
-        new(Verb.Get, "/v1/lookup", Audience.With(Scopes.Lookup), Cost.One) { Quick = (in request, reply) => Whole(request.Query.Ip, request, reply) },
-        new(Verb.Get, "/v1/lookup/{ip}/{field}", Audience.With(Scopes.Lookup), Cost.One) { Quick = OneField },
-        new(Verb.Get, "/v1/lookup/{ip}", Audience.With(Scopes.Lookup), Cost.One) { Quick = (in request, reply) => Whole(request.First, request, reply) },
-        new(Verb.Get, "/v1/headers", Audience.With(Scopes.Lookup), Cost.One) { Quick = Headers },
-    ];
+        [
+            new(Verb.Get, "/v1/lookup", Audience.With(Scopes.Lookup), Cost.One)
+            {
+                Quick = (in request, reply) => Whole(request.Query.Ip, request, reply),
+            },
+            new(Verb.Get, "/v1/lookup/{ip}/{field}", Audience.With(Scopes.Lookup), Cost.One) { Quick = OneField },
+            new(Verb.Get, "/v1/lookup/{ip}", Audience.With(Scopes.Lookup), Cost.One)
+            {
+                Quick = (in request, reply) => Whole(request.First, request, reply),
+            },
+            new(Verb.Get, "/v1/headers", Audience.With(Scopes.Lookup), Cost.One) { Quick = Headers },
+        ];
 
     private bool TrySummarize(ReadOnlySpan<byte> text, in Request request, Reply reply, out Summary summary)
     {
@@ -31,8 +44,14 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
 
     private void Whole(ReadOnlySpan<byte> text, in Request request, Reply reply)
     {
-        if (!TrySummarize(text, request, reply, out var summary) || !Parameters.TryGetFields(request, reply, out var fields))
+        if (
+            !TrySummarize(text, request, reply, out var summary)
+            || !Parameters.TryGetFields(request, reply, out var fields)
+        )
+        {
             return;
+        }
+
         if (!summary.Found)
         {
             reply.Fail(Problem.Absent(summary.Address));
@@ -48,7 +67,11 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         // What looks like a field may be a closing slash, or the length of a CIDR range.
         if (!request.Second.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
         {
-            Whole(request.Second.IsEmpty ? request.First : [.. request.First, (byte)'/', .. request.Second], request, reply);
+            Whole(
+                request.Second.IsEmpty ? request.First : [.. request.First, (byte)'/', .. request.Second],
+                request,
+                reply
+            );
             return;
         }
 
@@ -82,12 +105,23 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
             return;
         }
 
-        if (!TrySummarize(request.Query.Ip.IsEmpty ? "me"u8 : request.Query.Ip, request, reply, out var summary) || !Parameters.TryGetFields(request, reply, out var fields))
+        if (
+            !TrySummarize(request.Query.Ip.IsEmpty ? "me"u8 : request.Query.Ip, request, reply, out var summary)
+            || !Parameters.TryGetFields(request, reply, out var fields)
+        )
+        {
             return;
+        }
+
         for (var i = 0; summary.Found && i < fields.Count; i++)
         {
             if (summary[fields[i]] is { IsEmpty: false } value)
-                reply.Headers.Append(HeaderNames[(int)fields[i]]).AppendHeaderValue(Escaping.Unquote(value, reply.Workspace.Value)).Append("\r\n"u8);
+            {
+                reply
+                    .Headers.Append(HeaderNames[(int)fields[i]])
+                    .AppendHeaderValue(Escaping.Unquote(value, reply.Workspace.Value))
+                    .Append("\r\n"u8);
+            }
         }
 
         reply.Answer(204);

@@ -28,7 +28,12 @@ internal sealed class Parameters(Proxies proxies)
             var client = proxies.ClientOf(request);
             address = client.GetValueOrDefault();
             if (client is null)
-                return Refuse(Problem.Invalid($"The proxy's {proxies.HeaderName} header does not give the caller's IP address."), reply);
+            {
+                return Refuse(
+                    Problem.Invalid($"The proxy's {proxies.HeaderName} header does not give the caller's IP address."),
+                    reply
+                );
+            }
         }
         else if (!MmdbAddress.TryParse(text, out address, out var cause))
         {

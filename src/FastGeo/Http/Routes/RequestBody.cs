@@ -17,7 +17,7 @@ internal sealed class RequestBody : IDisposable
         if (request.ContentLength > limit)
             return false;
 
-        for (long length = 0; ;)
+        for (long length = 0; ; )
         {
             var read = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted);
             length += read.Buffer.Length;

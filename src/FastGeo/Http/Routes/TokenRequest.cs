@@ -14,16 +14,28 @@ internal static class TokenRequest
         try
         {
             using var json = JsonDocument.Parse(SavedText.Trim(body.ToArray()).ToArray());
-            var members = json.RootElement.EnumerateObject().Where(member => member.Value.ValueKind != JsonValueKind.Null).ToList();
-            var terms = members.Aggregate(new TokenTerms(), (terms, member) => terms.With(
-                member.Name,
-                member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array } ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString())) : member.Value.GetString()!,
-                now));
-            return members.Any(member => member.NameEquals("user")) ? terms : throw new UsageException("the body has no \"user\"");
+            var members = json
+                .RootElement.EnumerateObject()
+                .Where(member => member.Value.ValueKind != JsonValueKind.Null)
+                .ToList();
+            var terms = members.Aggregate(new TokenTerms(), (terms, member) =>
+                terms.With(
+                    member.Name,
+                    member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array }
+                        ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString()))
+                        : member.Value.GetString()!,
+                    now
+                )
+            );
+            return members.Any(member => member.NameEquals("user"))
+                ? terms
+                : throw new UsageException("the body has no \"user\"");
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
         {
-            throw new UsageException("""the body must be a JSON object such as {"user":"alice","scopes":["lookup"],"rate":"100/s"}""");
+            throw new UsageException(
+                """the body must be a JSON object such as {"user":"alice","scopes":["lookup"],"rate":"100/s"}"""
+            );
         }
     }
 }

@@ -11,9 +11,15 @@ internal sealed class WebServiceRoutes(DatabaseCatalog catalog, Parameters param
 
     private Route Service(string name)
     {
-        var contentType = Encoding.ASCII.GetBytes($"Content-Type: application/vnd.maxmind.com-{name}+json; charset=UTF-8; version=2.1\r\n");
+        var contentType = Encoding.ASCII.GetBytes(
+            $"Content-Type: application/vnd.maxmind.com-{name}+json; charset=UTF-8; version=2.1\r\n"
+        );
         var withCity = name != "country";
-        return new(Verb.Get, $"/geoip/v2.1/{name}/{{ip}}", Audience.With(Scopes.Lookup), Cost.One) { IsWebService = true, Quick = Answer };
+        return new(Verb.Get, $"/geoip/v2.1/{name}/{{ip}}", Audience.With(Scopes.Lookup), Cost.One)
+        {
+            IsWebService = true,
+            Quick = Answer,
+        };
 
         void Answer(in Request request, Reply reply)
         {

@@ -18,7 +18,8 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
     private readonly Stream _text = SavedText.AsUtf8(source);
     private readonly byte[] _buffer = new byte[64 * 1024];
     private readonly byte[] _item = new byte[MaxShown];
-    private int _start, _end;
+    private int _start,
+        _end;
     private bool _ended;
     private bool? _isArray;
     private JsonReaderState _json = new(new JsonReaderOptions { AllowTrailingCommas = true });
@@ -43,14 +44,33 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
         {
             var text = SavedText.Trim(Unread);
             if (Archives.IsZip(text) || Archives.IsGzip(text))
-                throw new FailureException("The list is an archive or a spreadsheet file. Give it as plain text, one address a line.");
+            {
+                throw new FailureException(
+                    "The list is an archive or a spreadsheet file. Give it as plain text, one address a line."
+                );
+            }
+
             if (text is [(byte)'{', .. var members] && SavedText.Trim(members) is [(byte)'"' or (byte)'}', ..])
-                throw new FailureException("The list is a JSON object. Give a JSON array of strings, or one address a line.");
-            if (text is [(byte)'[', .. var items] && SavedText.Trim(items) is { IsEmpty: false } first && (first[0] == '"' || first.ContainsAny(",]"u8) || _ended))
+            {
+                throw new FailureException(
+                    "The list is a JSON object. Give a JSON array of strings, or one address a line."
+                );
+            }
+
+            if (
+                text is [(byte)'[', .. var items]
+                && SavedText.Trim(items) is { IsEmpty: false } first
+                && (first[0] == '"' || first.ContainsAny(",]"u8) || _ended)
+            )
             {
                 // "[2001:db8::1]" and "[a title]" begin lines. Only what begins a JSON value makes an array.
                 var word = first.IndexOfAny(ValueEnds) is >= 0 and var end ? first[..end] : first;
-                var isArray = word is [] or [(byte)'"' or (byte)'{' or (byte)'[', ..] || long.TryParse(word, out _) || word.SequenceEqual("null"u8) || word.SequenceEqual("true"u8) || word.SequenceEqual("false"u8);
+                var isArray =
+                    word is [] or [(byte)'"' or (byte)'{' or (byte)'[', ..]
+                    || long.TryParse(word, out _)
+                    || word.SequenceEqual("null"u8)
+                    || word.SequenceEqual("true"u8)
+                    || word.SequenceEqual("false"u8);
                 if (isArray)
                     _start += Unread.IndexOf((byte)'[');
                 return isArray;
@@ -59,8 +79,7 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
             // Until three bytes have come, they may yet turn out to be a BOM.
             if (text is [not ((byte)'[' or (byte)'{'), ..] && _end >= 3)
                 return false;
-        }
-        while (Fill());
+        } while (Fill());
         return SavedText.Trim(Unread) is [(byte)'[', .. var rest] && SavedText.Trim(rest).IsEmpty;
     }
 
@@ -84,8 +103,14 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
                 return false;
             _start += end < 0 ? unread.Length : end + 1;
 
-            if (line.IndexOf((byte)'#') is >= 0 and var comment && (SavedText.Trim(line[..comment]).IsEmpty || line[comment - 1] is (byte)' ' or (byte)'\t'))
+            if (
+                line.IndexOf((byte)'#') is >= 0 and var comment
+                && (SavedText.Trim(line[..comment]).IsEmpty || line[comment - 1] is (byte)' ' or (byte)'\t')
+            )
+            {
                 line = line[..comment];
+            }
+
             line = SavedText.Trim(line);
 
             // A spreadsheet may quote the one column that it exports.
@@ -107,7 +132,10 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
                 var tokenStart = (int)json.TokenStartIndex;
                 if (hasToken && (json.CurrentDepth == 0 || json.TrySkip()))
                 {
-                    item = json.TokenType == JsonTokenType.String ? TextOf(ref json) : Unread[tokenStart..(int)json.BytesConsumed];
+                    item =
+                        json.TokenType == JsonTokenType.String
+                            ? TextOf(ref json)
+                            : Unread[tokenStart..(int)json.BytesConsumed];
                     (_start, _json) = (_start + (int)json.BytesConsumed, json.CurrentState);
                     if (json.CurrentDepth > 0)
                         return true;
@@ -126,7 +154,10 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
         }
         catch (JsonException fault)
         {
-            throw new FailureException($"The JSON array is malformed or cut short at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}.", fault);
+            throw new FailureException(
+                $"The JSON array is malformed or cut short at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}.",
+                fault
+            );
         }
     }
 
@@ -135,7 +166,9 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
         var written = _buffer.AsSpan(_start + (int)json.TokenStartIndex + 1, json.ValueSpan.Length);
         try
         {
-            return json.ValueIsEscaped && written.Length <= _item.Length ? _item.AsSpan(0, json.CopyString(_item)) : written;
+            return json.ValueIsEscaped && written.Length <= _item.Length
+                ? _item.AsSpan(0, json.CopyString(_item))
+                : written;
         }
         catch (InvalidOperationException)
         {

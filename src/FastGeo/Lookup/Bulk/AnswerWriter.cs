@@ -26,9 +26,23 @@ internal sealed class AnswerWriter
     private readonly (Range Text, string? Cause)[] _entries = new (Range, string?)[GroupSize];
     private int _waiting;
 
-    public AnswerWriter(DatabaseSet databases, Language language, FieldList fields, AnswerFormat format, Workspace workspace, ByteBuffer output)
+    public AnswerWriter(
+        DatabaseSet databases,
+        Language language,
+        FieldList fields,
+        AnswerFormat format,
+        Workspace workspace,
+        ByteBuffer output
+    )
     {
-        (_databases, _language, _fields, _format, _workspace, _output) = (databases, language, fields, format, workspace, output);
+        (_databases, _language, _fields, _format, _workspace, _output) = (
+            databases,
+            language,
+            fields,
+            format,
+            workspace,
+            output
+        );
         if (format == AnswerFormat.JsonArray)
             output.Append('[');
         if (format != AnswerFormat.Csv)
@@ -106,7 +120,11 @@ internal sealed class AnswerWriter
         for (var i = 0; i < _fields.Count; i++)
         {
             var value = summary[_fields[i]];
-            (value is [(byte)'"', ..] ? _output.AppendCsvText(Escaping.Unquote(value, _workspace.Value)) : _output.Append(value)).Append(',');
+            (
+                value is [(byte)'"', ..]
+                    ? _output.AppendCsvText(Escaping.Unquote(value, _workspace.Value))
+                    : _output.Append(value)
+            ).Append(',');
         }
 
         _output.Append(',');
