@@ -3,7 +3,7 @@ using System.Text;
 using FastGeo.Access;
 using FastGeo.Access.Usage;
 using FastGeo.Http;
-using FastGeo.Http.Lane;
+using FastGeo.Http.Lanes;
 using Microsoft.AspNetCore.Server.Kestrel.Core.Internal.Http;
 
 namespace FastGeo.Bench;
@@ -53,8 +53,8 @@ public class RequestBenchmarks
         for (var i = 0; i < Count; i++)
         {
             var request = default(Request);
-            parser.Parse(_head, ref request, out var length);
-            bytes += length;
+            parser.Parse(_head, ref request, out var framing);
+            bytes += framing.HeadLength;
         }
 
         return bytes;
@@ -86,10 +86,10 @@ public class RequestBenchmarks
         reply.Answer(200);
         for (var i = 0; i < Count; i += Depth)
         {
-            var batch = _traffic.Begin(LaneKind.Fast);
+            var tally = _traffic.Begin(LaneKind.Fast);
             for (var each = 0; each < Depth; each++)
-                batch.Count(reply, null);
-            batch.End(TimeSpan.FromTicks(TimeProvider.System.GetElapsedTime(0).Ticks % 256), reply.Workspace);
+                tally.Count(reply, null);
+            tally.End(TimeSpan.FromTicks(TimeProvider.System.GetElapsedTime(0).Ticks % 256), reply.Workspace);
         }
     }
 

@@ -8,39 +8,42 @@ namespace FastGeo.Load;
 /// <summary>A server under measurement, on the first core and a loopback port.</summary>
 internal sealed class Contender : IDisposable
 {
-    public const string FastGeo = "FastGeo",
-        LaneOff = "FastGeo, fast lane off",
-        Nginx = "nginx + geoip2",
-        Go = "Go",
-        AspNet = "plain ASP.NET",
-        Floor = "C loop";
+    public const string FastGeo = "FastGeo";
+    public const string LaneOff = "FastGeo, fast lane off";
+    public const string Nginx = "nginx + geoip2";
+    public const string Go = "Go";
+    public const string AspNet = "plain ASP.NET";
+    public const string Floor = "C loop";
+    public const string FloorOnce = "C loop, one connection at a time";
 
     private readonly Process _process;
+    private readonly int? _tlsPort;
 
     /// <summary>Starts a server, and returns at its first answer.</summary>
     /// <param name="name">Which server.</param>
     /// <param name="database">Its file, if not the rig's.</param>
     /// <param name="launch">The command that stands for <c>fastgeo</c>, if not the rig's binary.</param>
-    public Contender(string name, string? database = null, string[]? launch = null)
+    /// <param name="withTls">It listens on a second port too, with TLS and HTTP/2.</param>
+    public Contender(string name, string? database = null, string[]? launch = null, bool withTls = false)
     {
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            (Name, Port) = (name, ((IPEndPoint)probe.LocalEndpoint).Port);
-        }
+        Name = name;
+        Label = name;
+        Port = FreePort();
+        _tlsPort = withTls ? FreePort() : null;
 
         var command = CommandFor(database ?? Database, launch ?? [Rig.Binary]);
+        var log = Path.Join(Folder, "servers.log");
         var clock = Stopwatch.StartNew();
-        _process = Process.Start(
-            "sh",
-            ["-c", "exec taskset -c 0 \"$@\" 2>>\"$0\"", Path.Join(Folder, "servers.log"), .. command]
-        );
-        for (; !Answers(); Thread.Sleep(1))
+        _process = Process.Start("sh", ["-c", "exec taskset -c 0 \"$@\" 2>>\"$0\"", log, .. command]);
+        while (!Answers())
         {
-            if (!_process.HasExited && clock.Elapsed.TotalSeconds < 60)
-                continue;
-            Dispose();
-            throw new InvalidOperationException($"{name} did not start. See {Folder}/servers.log.");
+            if (_process.HasExited || clock.Elapsed.TotalSeconds > 60)
+            {
+                Dispose();
+                throw new InvalidOperationException($"{name} did not start. See {log}.");
+            }
+
+            Thread.Sleep(1);
         }
 
         SecondsToFirstAnswer = clock.Elapsed.TotalSeconds;
@@ -48,9 +51,14 @@ internal sealed class Contender : IDisposable
 
     public string Name { get; }
 
+    /// <summary>What tables call it.</summary>
+    public string Label { get; init; }
+
     public int Port { get; }
 
     public string Url => $"http://127.0.0.1:{Port}";
+
+    public string TlsUrl => $"https://127.0.0.1:{_tlsPort}";
 
     public double SecondsToFirstAnswer { get; }
 
@@ -90,39 +98,43 @@ internal sealed class Contender : IDisposable
         _process.Dispose();
     }
 
-    private string[] CommandFor(string database, string[] launch)
+    private static int FreePort()
     {
-        var port = $"{Port}";
-        var data = Directory.CreateDirectory(Path.Join(Folder, "data")).FullName;
-        string[] serve =
-        [
-            .. launch,
-            "serve",
-            "--listen",
-            Url,
-            "--db",
-            database,
-            "--data-dir",
-            data,
-            "--tokens",
-            Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"]),
-        ];
-        var nginx = File.ReadLines("loadtest/peers/nginx-geoip2.conf")
-            .Select(line =>
-                line.Replace("@PORT@", port)
-                    .Replace("@DB@", database)
-                    .Replace("@TOKEN@", Rig.Token)
-                    .Replace("@RUN@", Folder)
-            );
-        return Name switch
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
+
+    private string[] CommandFor(string database, string[] launch) =>
+        Name switch
         {
-            FastGeo => serve,
-            LaneOff => [.. serve, "--fast-lane", "off"],
-            Nginx => ["nginx", "-e", "stderr", "-c", Rig.Save("nginx.conf", nginx)],
-            Go => [Path.Join(Folder, "go"), port, database, Rig.Token],
-            AspNet => [Path.Join(Folder, "aspnet/AspNetPeer"), port, database, Rig.Token],
-            _ => [Path.Join(Folder, "floor"), port],
+            FastGeo => [.. launch, .. ServeArguments(database)],
+            LaneOff => [.. launch, .. ServeArguments(database), "--fast-lane", "off"],
+            Nginx => ["nginx", "-e", "stderr", "-c", SaveNginxConfiguration(database)],
+            Go => [Path.Join(Folder, "go"), $"{Port}", database, Rig.Token],
+            AspNet => [Path.Join(Folder, "aspnet/AspNetPeer"), $"{Port}", database, Rig.Token],
+            FloorOnce => [Path.Join(Folder, "floor-once"), $"{Port}"],
+            _ => [Path.Join(Folder, "floor"), $"{Port}"],
         };
+
+    private string[] ServeArguments(string database)
+    {
+        var data = Directory.CreateDirectory(Path.Join(Folder, "data")).FullName;
+        var tokens = Rig.Save("tokens.txt", [$"{Rig.Token} scopes=lookup,export,metrics"]);
+        string[] plain = ["serve", "--listen", Url, "--db", database, "--data-dir", data, "--tokens", tokens];
+        string[] tls = ["--listen", TlsUrl, "--tls-cert", $"{Folder}/cert.pem", "--tls-key", $"{Folder}/key.pem"];
+        return _tlsPort is null ? plain : [.. plain, .. tls];
+    }
+
+    private string SaveNginxConfiguration(string database)
+    {
+        var text = File.ReadAllText("loadtest/peers/nginx-geoip2.conf")
+            .Replace("@PORT@", $"{Port}")
+            .Replace("@TLS_PORT@", $"{_tlsPort ?? FreePort()}")
+            .Replace("@DB@", database)
+            .Replace("@TOKEN@", Rig.Token)
+            .Replace("@RUN@", Folder);
+        return Rig.Save("nginx.conf", [text]);
     }
 
     private bool Answers()

@@ -54,6 +54,7 @@ internal static class FixedRate
             schedule.Length,
             failures,
             microseconds.GetValueAtPercentile(50) / 1e3,
+            microseconds.GetValueAtPercentile(90) / 1e3,
             microseconds.GetValueAtPercentile(99) / 1e3,
             microseconds.GetValueAtPercentile(99.9) / 1e3
         );
@@ -80,7 +81,7 @@ internal static class FixedRate
     }
 
     /// <summary>Latencies are in milliseconds.</summary>
-    internal sealed record Result(long Requests, long Failures, double P50, double P99, double P999);
+    internal sealed record Result(long Requests, long Failures, double P50, double P90, double P99, double P999);
 
     private sealed class Line : IDisposable
     {

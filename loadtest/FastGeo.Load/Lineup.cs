@@ -20,5 +20,22 @@ internal sealed class Lineup : List<Contender>, IDisposable
         }
     }
 
+    /// <summary>Other builds of FastGeo to measure beside the rig's, such as the last release.</summary>
+    public static string[] OtherBuilds =>
+        Environment.GetEnvironmentVariable("FASTGEO_OTHER_BUILDS")?.Split(':', StringSplitOptions.RemoveEmptyEntries)
+        ?? [];
+
+    /// <summary>The rig's FastGeo, and then the other builds.</summary>
+    public static Lineup OfBuilds(bool withTls)
+    {
+        return new(OtherBuilds.Prepend(Rig.Binary).Select(Start));
+
+        Contender Start(string binary, int index) =>
+            new(Contender.FastGeo, launch: [binary], withTls: withTls)
+            {
+                Label = index == 0 ? Contender.FastGeo : binary,
+            };
+    }
+
     public void Dispose() => ForEach(server => server.Dispose());
 }

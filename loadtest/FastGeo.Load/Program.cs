@@ -3,8 +3,11 @@ using FastGeo.Load;
 var rig = new Rig(Brief: args.Contains("--brief"), IPv4());
 Dictionary<string, Action<Rig>> parts = new()
 {
+    ["clients"] = Clients.CompareKinds,
+    ["lists"] = Clients.CompareLists,
     ["throughput"] = Throughput.Run,
     ["latency"] = Latency.Compare,
+    ["background"] = Background.Run,
     ["scenarios"] = Latency.RunScenarios,
     ["batch"] = Commands.Batch,
     ["start"] = Commands.Start,

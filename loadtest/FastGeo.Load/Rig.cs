@@ -15,6 +15,30 @@ internal sealed record Rig(bool Brief, string[] Addresses)
 
     public string AddressFile { get; } = Save("addresses.txt", Addresses);
 
+    /// <summary>The path and query of a lookup of each address.</summary>
+    public string TargetFile { get; } =
+        Save("targets.txt", Addresses.Select(address => Probe.Lookup(address, Token).Target));
+
+    /// <summary>Measures each subject once in every round, so that a change in the machine falls on all alike.</summary>
+    public OrderedDictionary<TSubject, List<TResult>> Interleave<TSubject, TResult>(
+        IReadOnlyList<TSubject> subjects,
+        Func<TSubject, TResult> measure,
+        int? rounds = null
+    )
+        where TSubject : notnull
+    {
+        OrderedDictionary<TSubject, List<TResult>> results = [];
+        foreach (var subject in subjects)
+            results[subject] = [];
+        for (var round = 0; round < (rounds ?? Rounds); round++)
+        {
+            foreach (var subject in subjects)
+                results[subject].Add(measure(subject));
+        }
+
+        return results;
+    }
+
     public static string Save(string name, IEnumerable<string> lines)
     {
         File.WriteAllLines(Path.Join(Folder, name), lines);

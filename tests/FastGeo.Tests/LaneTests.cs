@@ -1,6 +1,5 @@
 using System.Net.Sockets;
 using System.Text;
-using FastGeo.Http;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 using Microsoft.Extensions.Time.Testing;
@@ -208,14 +207,14 @@ public sealed class LaneTests : Site
             string.Concat([.. Ordinary[..3], Ordinary[5], Ordinary[6], Wire.Head($"GET {Fixtures.Lookup}", Limited)])
         );
         var output = new ByteBuffer(64 * 1024);
-        var (reply, peer) = (new Reply(), MmdbAddress.Parse("127.0.0.1"));
+        var peer = MmdbAddress.Parse("127.0.0.1");
         var allocated = Enumerable
             .Range(0, 2)
             .Select(round =>
             {
                 output.Clear();
                 var before = GC.GetAllocatedBytesForCurrentThread();
-                server.Lane.Answer(requests, output, reply, peer, draining: false, out _);
+                server.Lane.Answer(new(requests), output, peer, closesAfter: false);
                 return GC.GetAllocatedBytesForCurrentThread() - before;
             })
             .ToList();

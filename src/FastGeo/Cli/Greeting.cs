@@ -1,5 +1,5 @@
 using System.Net.Sockets;
-using FastGeo.Http;
+using FastGeo.Http.Hosting;
 using FastGeo.Lookup;
 using FastGeo.Mmdb;
 using FastGeo.Telemetry;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics.CodeAnalysis;
 using System.Net.Sockets;
-using FastGeo.Http;
+using FastGeo.Http.Hosting;
 
 namespace FastGeo.Cli;
 

@@ -2,7 +2,8 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using FastGeo.Files;
 using FastGeo.Http;
-using FastGeo.Http.Lane;
+using FastGeo.Http.Hosting;
+using FastGeo.Http.Lanes;
 using FastGeo.Http.Routes;
 using FastGeo.Lookup;
 using FastGeo.Telemetry;
@@ -48,7 +49,6 @@ internal static class ServeCommand
 
     private static async Task RunAsync(ServeOptions options, TimeProvider clock)
     {
-        WebHost.PrepareSockets(options.FastLane);
         var log = new Log(Console.Error, asJson: Console.IsErrorRedirected, clock);
         var updater = Settings.Updater(options.Parsed, log);
         var files = DatabaseFiles.From(
@@ -101,7 +101,12 @@ internal static class ServeCommand
             chores.Every(TimeSpan.FromSeconds(1), "update", _ => updater.UpdateDue(options.UpdateInterval));
 
         using var damaged = new CancellationTokenSource();
-        var verifying = Task.Run(() => VerifyThenWatch(catalog, chores, verified, damaged, log));
+        var verifying = Task.Factory.StartNew(
+            () => VerifyThenWatch(catalog, chores, verified, damaged, log),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await host.RunAsync(damaged.Token);
 
         access.SaveAll(chores);

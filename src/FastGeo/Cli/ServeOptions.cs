@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Net;
 using FastGeo.Access;
 using FastGeo.Http;
+using FastGeo.Http.Hosting;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 

@@ -10,20 +10,18 @@ internal sealed class Api(RouteTable routes, Gate gate, Cors cors, Traffic traff
 {
     public Traffic Traffic => traffic;
 
-    /// <summary>Answers if the request is for a quick route. Otherwise it has had no effect, and Kestrel can take it from the start.</summary>
-    public bool TryAnswerQuickly(ref Request request, Reply reply)
-    {
-        if (routes.Find(ref request, reply) is not { Quick: not null } route)
-            return false;
-        Run(route, request, reply);
-        return true;
-    }
+    /// <summary>The request's route, if that can answer at once. Finding it has no effect that Kestrel would repeat.</summary>
+    public Route? FindQuickRoute(ref Request request, Reply reply) =>
+        routes.Find(ref request, reply) is { Quick: not null } route ? route : null;
+
+    /// <summary>Answers a request whose body, if it has one, is at hand.</summary>
+    public void AnswerQuickly(Route route, in Request request, Reply reply) => Run(route, null, request, reply);
 
     /// <summary>Answers any request, or returns the work that will.</summary>
     public Func<HttpContext, Task>? Answer(ref Request request, Reply reply, bool isPreflight)
     {
         if (routes.Find(ref request, reply) is { } route)
-            return Run(route, request, reply);
+            return Run(route, route.Slow, request, reply);
 
         cors.AddHeaders(request.Origin, reply);
         var allowed = routes.MethodsFor(request.Target);
@@ -51,15 +49,17 @@ internal sealed class Api(RouteTable routes, Gate gate, Cors cors, Traffic traff
         );
     }
 
-    private Func<HttpContext, Task>? Run(Route route, in Request request, Reply reply)
+    private Func<HttpContext, Task>? Run(Route route, SlowHandler? slow, in Request request, Reply reply)
     {
         cors.AddHeaders(request.Origin, reply);
         try
         {
             if (!gate.Admit(route, request, reply))
                 return null;
-            route.Quick?.Invoke(request, reply);
-            return route.Slow?.Invoke(request, reply);
+            if (slow is not null)
+                return slow(request, reply);
+            route.Quick!(request, reply);
+            return null;
         }
         catch (Exception fault)
         {

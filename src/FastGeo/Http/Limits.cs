@@ -3,15 +3,24 @@ namespace FastGeo.Http;
 /// <summary>What one client may take of the server. Both lanes keep to these.</summary>
 internal static class Limits
 {
-    public const int Connections = 50_000,
-        Backlog = 4096;
-    public const int RequestLineBytes = 8 * 1024;
-    public const int HeaderBytes = 32 * 1024;
-    public const int HeaderCount = 100;
+    public const int Connections = 50_000;
+    public const int Backlog = 4096;
 
-    /// <summary>How much is read ahead, and how much output is held, for one connection.</summary>
-    public const int ReadBufferBytes = 16 * 1024,
-        WriteBufferBytes = 16 * 1024;
+    public const int RequestLineBytes = 8 * 1024;
+    public const int HeaderBytes = 64 * 1024;
+
+    /// <summary>Over HTTP/2 each cookie is a header of its own, and a browser keeps up to 180 for a site.</summary>
+    public const int HeaderCount = 256;
+
+    /// <summary>A body up to this size is answered at once, as a lookup is.</summary>
+    public const int QuickBodyBytes = 4 * 1024;
+
+    /// <summary>A socket's share of one round of its loop.</summary>
+    public const int ReadBytesPerTurn = 8 * 1024;
+    public const int AcceptsPerTurn = 16;
+
+    /// <summary>How much output builds up before it is sent.</summary>
+    public const int WriteBufferBytes = 16 * 1024;
 
     public const int BulkAddresses = 1_000_000;
     public const int BulkBytes = 64 << 20;

@@ -27,10 +27,14 @@ internal ref struct Request
     /// <summary>The path and query as they were sent.</summary>
     public ReadOnlySpan<byte> Target;
 
-    public ReadOnlySpan<byte> ApiKey,
-        Authorization,
-        AcceptLanguage,
-        Origin;
+    public ReadOnlySpan<byte> ApiKey;
+    public ReadOnlySpan<byte> Authorization;
+    public ReadOnlySpan<byte> Accept;
+    public ReadOnlySpan<byte> AcceptLanguage;
+    public ReadOnlySpan<byte> Origin;
+
+    /// <summary>The whole body, in the fast lane. In Kestrel's it is still to be read.</summary>
+    public ReadOnlySpan<byte> Body;
 
     /// <summary>The header that <c>--client-ip-header</c> names.</summary>
     public ReadOnlySpan<byte> Forwarding;

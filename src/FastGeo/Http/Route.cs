@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http;
 
-/// <summary>Answers from memory at once. It may run on an I/O thread, in either lane, so it never blocks.</summary>
+/// <summary>Answers from memory at once. It may run on a socket loop, in either lane, so it never blocks.</summary>
 internal delegate void QuickHandler(in Request request, Reply reply);
 
 /// <summary>Reads its parameters, and returns work for the thread pool; or null if it has already answered.</summary>
@@ -53,6 +53,7 @@ internal sealed class Route
 
     public QuickHandler? Quick { get; init; }
 
+    /// <summary>Where a route has both handlers, this one takes the requests of Kestrel's lane.</summary>
     public SlowHandler? Slow { get; init; }
 
     public bool IsWebService { get; init; }

@@ -57,7 +57,7 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
     private readonly StripedCounters _counters = new(MissesAt + 1);
 
     /// <summary>Starts counting requests that are answered together on this thread.</summary>
-    public Batch Begin(LaneKind lane) => new(this, _counters.Local, lane);
+    public Tally Begin(LaneKind lane) => new(this, _counters.Local, lane);
 
     public void WriteMetrics(PrometheusText text)
     {
@@ -137,7 +137,7 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
         accessLog!.Add(new(caller, reply.Route?.Template, reply.Subject, reply.Status, reply.Token, NameOf(lane)));
 
     /// <summary>Requests that were read together are sent together, so they share one reading of the clock.</summary>
-    public ref struct Batch(Traffic traffic, Span<long> counters, LaneKind lane)
+    public ref struct Tally(Traffic traffic, Span<long> counters, LaneKind lane)
     {
         private readonly Span<long> _counters = counters;
         private int _count;

@@ -1,5 +1,6 @@
 using FastGeo.Files;
 using FastGeo.Mmdb;
+using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using FastGeo.Text;
 
@@ -49,9 +50,14 @@ internal sealed class DatabaseCatalog
     {
         foreach (var (path, reader) in _readers.Where(file => (file.Value.Length <= QuicklyVerified) == small))
         {
-            Verified(path, reader);
-            if (!small)
-                ReturnMemory();
+            if (small)
+            {
+                Verified(path, reader);
+                continue;
+            }
+
+            LowPriority.Run(() => Verified(path, reader));
+            ReturnMemory();
         }
     }
 
@@ -106,10 +112,10 @@ internal sealed class DatabaseCatalog
     {
         try
         {
-            var reader = DatabaseFiles.Open(path, _mode);
+            var reader = LowPriority.Run(() => DatabaseFiles.Open(path, _mode));
             if (!_watch.IsAsReported(path))
                 return false;
-            _readers[path] = Verified(path, reader);
+            _readers[path] = LowPriority.Run(() => Verified(path, reader));
             _reportedFaults.RemoveWhere(reported => reported.Path == path);
             Reloads++;
             log.Info(

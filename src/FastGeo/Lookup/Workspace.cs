@@ -1,4 +1,5 @@
 using System.Text.Json;
+using FastGeo.Lookup.Bulk;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup;
@@ -19,6 +20,8 @@ internal sealed class Workspace
     public ByteBuffer Value { get; } = new(128);
 
     public RecordReader Reader => field ??= new();
+
+    public EntryGroup Group => field ??= new();
 
     /// <summary>Cache hits since the owner last took and reset the count.</summary>
     public int CacheHits { get; set; }

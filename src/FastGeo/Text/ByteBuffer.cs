@@ -22,6 +22,8 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
 
     public ReadOnlyMemory<byte> Memory => _bytes.AsMemory(0, Length);
 
+    public ArraySegment<byte> Segment => new(_bytes, 0, Length);
+
     public void Clear() => Length = 0;
 
     public void Advance(int count) => Length += count;

@@ -19,6 +19,17 @@ internal static class SavedText
             : whole;
     }
 
+    /// <summary>Appends a whole text as UTF-8, and returns that part of the buffer.</summary>
+    public static ArraySegment<byte> AppendAsUtf8(ReadOnlySpan<byte> text, ByteBuffer output)
+    {
+        var start = output.Length;
+        if (Detect(text[..Math.Min(text.Length, 4)]) is { } encoding)
+            output.Append(encoding.GetString(text));
+        else
+            output.Append(text);
+        return output.Segment[start..];
+    }
+
     /// <summary>A whole file as UTF-8.</summary>
     public static byte[] ReadFile(string path)
     {

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using FastGeo.Files;
 using FastGeo.Mmdb;
+using FastGeo.Scheduling;
 
 namespace FastGeo.Updates;
 
@@ -35,19 +36,7 @@ internal static class Installer
         try
         {
             Copy(response.Content.ReadAsStream(), packed, MaxBytes);
-            DurableFile.Replace(path, Shared, draft =>
-            {
-                Copy(
-                    PackedFile.Unpacked(packed),
-                    draft,
-                    Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
-                );
-                draft.Position = 0;
-                if (md5 is not null && !Md5Of(draft).Equals(md5, StringComparison.OrdinalIgnoreCase))
-                    throw new FailureException("The download does not have the MD5 that the server gave for it.");
-                using var reader = MmdbReader.Open(draft.SafeFileHandle);
-                reader.Verify();
-            });
+            DurableFile.Replace(path, Shared, draft => LowPriority.Run(() => Unpack(packed, draft, md5)));
         }
         catch (Exception fault)
             when (fault
@@ -60,6 +49,17 @@ internal static class Installer
         {
             throw new FailureException($"The download is not a sound database. {fault.Message}", fault);
         }
+    }
+
+    private static void Unpack(FileStream packed, FileStream draft, string? md5)
+    {
+        var limit = Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length));
+        Copy(PackedFile.Unpacked(packed), draft, limit);
+        draft.Position = 0;
+        if (md5 is not null && !Md5Of(draft).Equals(md5, StringComparison.OrdinalIgnoreCase))
+            throw new FailureException("The download does not have the MD5 that the server gave for it.");
+        using var reader = MmdbReader.Open(draft.SafeFileHandle);
+        reader.Verify();
     }
 
     private static void Copy(Stream from, FileStream to, long limit)

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text;
 using FastGeo.Cli;
 using FastGeo.Http;
-using FastGeo.Http.Lane;
+using FastGeo.Http.Lanes;
 using FastGeo.Lookup;
 using FastGeo.Mmdb;
 using FastGeo.Telemetry;
@@ -33,7 +33,7 @@ internal sealed class InProcess : IDisposable
     {
         var input = new ReadOnlySequence<byte>(Encoding.ASCII.GetBytes(Wire.Head($"GET {Fixtures.Lookup}", token)));
         var output = new ByteBuffer();
-        Lane.Answer(ref input, output, default, draining: false);
+        Lane.Answer(input, output, default, closesAfter: false);
         return output.ToString();
     }
 

@@ -24,7 +24,7 @@ internal sealed class AdminRoutes(
 
     public IEnumerable<Route> All =>
         [
-            new(Verb.Get, "/user/me", Audience.AnyToken) { Slow = (in _, reply) => OffThread(reply, () => Me(reply)) },
+            new(Verb.Get, "/user/me", Audience.AnyToken) { Slow = Me },
             new(Verb.Get, "/v1/tokens", Admins) { Slow = ListTokens },
             new(Verb.Post, "/v1/tokens", Admins) { Slow = (in _, reply) => context => CreateAsync(context, reply) },
             new(Verb.Delete, "/v1/tokens/{id}", Admins)
@@ -54,29 +54,34 @@ internal sealed class AdminRoutes(
 
     private static Actor ActorOf(Reply reply) => new("route", reply.Token!.Terms.User, reply.Token.Id);
 
+    // This work may wait for a disk or for Redis. In the thread pool it would hold up HTTP/2's lookups.
     private static Func<HttpContext, Task> OffThread(Reply reply, Action work) =>
         _ =>
-        {
-            try
-            {
-                work();
-            }
-            catch (Exception fault) when (FailureException.IsExpected(fault))
-            {
-                reply.Fail(
-                    fault switch
-                    {
-                        UsageException => Errors.Body(
-                            $"Cannot create the token: {fault.Message}{(fault.Message.EndsWith('?') ? "" : ".")}"
-                        ),
-                        ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
-                        _ => Errors.Unavailable(fault.Message),
-                    }
-                );
-            }
+            Task.Factory.StartNew(
+                () => Attempt(work, reply),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
 
-            return Task.CompletedTask;
-        };
+    private static void Attempt(Action work, Reply reply)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception fault) when (FailureException.IsExpected(fault))
+        {
+            var fullStop = fault.Message.EndsWith('?') ? "" : ".";
+            var problem = fault switch
+            {
+                UsageException => Errors.Body($"Cannot create the token: {fault.Message}{fullStop}"),
+                ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
+                _ => Errors.Unavailable(fault.Message),
+            };
+            reply.Fail(problem);
+        }
+    }
 
     private IEnumerable<TokenReport> Reports()
     {
@@ -84,15 +89,16 @@ internal sealed class AdminRoutes(
         return tokens.Current.All.Select(token => TokenReport.Of(token, now));
     }
 
-    private void Me(Reply reply)
+    private Func<HttpContext, Task>? Me(in Request request, Reply reply)
     {
         var token = reply.Token!;
-        var report = TokenReport.Of(token, clock.GetUtcNow()) with
-        {
-            Username = token.Terms.User,
-            CanCreateTokens = token.Allows(Scopes.Admin) ? editor.CanCreate : null,
-        };
-        Send(200, report, AccessJson.Default.TokenReport, reply);
+        var report = TokenReport.Of(token, request.Moment.Utc) with { Username = token.Terms.User };
+        if (token.Allows(Scopes.Admin))
+            return OffThread(reply, () => SendReport(report with { CanCreateTokens = editor.CanCreate }));
+        SendReport(report);
+        return null;
+
+        void SendReport(TokenReport report) => Send(200, report, AccessJson.Default.TokenReport, reply);
     }
 
     private Func<HttpContext, Task> ListTokens(in Request request, Reply reply)

@@ -1,7 +1,9 @@
 using System.Net;
 using FastGeo.Access;
+using FastGeo.Http.Lanes;
 using FastGeo.Lookup;
 using FastGeo.Mmdb;
+using FastGeo.Scheduling;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
 
@@ -36,15 +38,32 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
         reply.Answer(200, Reply.JsonLines);
         if (HttpMethods.IsHead(context.Request.Method))
         {
-            await KestrelLane.SendPartAsync(context, reply);
+            await KestrelResponse.SendPartAsync(context, reply);
             return;
         }
 
-        foreach (var network in networks)
+        using var network = networks.GetEnumerator();
+        while (await LowPriority.RunAsync(WritePart))
+            await KestrelResponse.SendPartAsync(context, reply);
+
+        // Returns whether more networks may be left.
+        bool WritePart()
         {
-            database.WriteRecord(network, network.Offset, withIp: false, reply.Workspace, reply.Body);
-            if (reply.Body.Append('\n').Length >= LongRequestSlots.PartBytes)
-                await KestrelLane.SendPartAsync(context, reply);
+            while (network.MoveNext())
+            {
+                database.WriteRecord(
+                    network.Current,
+                    network.Current.Offset,
+                    withIp: false,
+                    reply.Workspace,
+                    reply.Body
+                );
+                reply.Body.Append('\n');
+                if (reply.Body.Length >= KestrelResponse.PartBytes)
+                    return true;
+            }
+
+            return false;
         }
     }
 

@@ -6,9 +6,6 @@ namespace FastGeo.Http.Routes;
 /// <summary>Bounds how many requests of one kind hold memory or a core at once. The others wait their turn for a while.</summary>
 internal sealed class LongRequestSlots
 {
-    /// <summary>How much of a streamed answer is made before it is sent.</summary>
-    public const int PartBytes = 60 * 1024;
-
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly Channel<bool> _taken = Channel.CreateBounded<bool>(Limits.LongRequests);

@@ -11,7 +11,7 @@ internal sealed class RequestBody : IDisposable
 
     public ReadOnlySequence<byte> Bytes { get; private set; }
 
-    /// <summary>Reads the body and leaves the I/O thread. Returns false as soon as it is known to be over the limit.</summary>
+    /// <summary>Reads the body and leaves the socket loop. Returns false as soon as it is known to be over the limit.</summary>
     public async Task<bool> TryReadAsync(HttpRequest request, int limit)
     {
         if (request.ContentLength > limit)

@@ -6,23 +6,41 @@ using FastGeo.Text;
 namespace FastGeo.Lookup.Bulk;
 
 /// <summary>Reads addresses one at a time from lines of text or a JSON array, in constant memory.</summary>
-/// <param name="source">The list, saved in any way that <see cref="SavedText"/> reads.</param>
-/// <param name="beforeWaiting">Called before each read that may block, so that a filter can send what it has.</param>
-internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
+internal sealed class AddressList
 {
     // No address is near this long. Of a longer line, only this much is kept to show in its error.
     private const int MaxShown = 256;
 
     private static readonly SearchValues<byte> ValueEnds = SearchValues.Create(",] \t\r\n"u8);
 
-    private readonly Stream _text = SavedText.AsUtf8(source);
-    private readonly byte[] _buffer = new byte[64 * 1024];
-    private readonly byte[] _item = new byte[MaxShown];
-    private int _start,
-        _end;
+    private readonly Stream _text = Stream.Null;
+    private readonly Action? _beforeWaiting;
+    private readonly byte[] _buffer;
+    private byte[]? _unescaped;
+    private int _start;
+    private int _end;
     private bool _ended;
     private bool? _isArray;
     private JsonReaderState _json = new(new JsonReaderOptions { AllowTrailingCommas = true });
+
+    /// <summary>Reads a list as it comes.</summary>
+    /// <param name="source">The list, saved in any way that <see cref="SavedText"/> reads.</param>
+    /// <param name="beforeWaiting">Called before each read that may block, so that a filter can send what it has.</param>
+    public AddressList(Stream source, Action? beforeWaiting = null)
+    {
+        _text = SavedText.AsUtf8(source);
+        _beforeWaiting = beforeWaiting;
+        _buffer = new byte[64 * 1024];
+    }
+
+    /// <summary>Reads a whole list where it lies, and leaves it unchanged.</summary>
+    public AddressList(ArraySegment<byte> utf8)
+    {
+        _buffer = utf8.Array!;
+        _start = utf8.Offset;
+        _end = utf8.Offset + utf8.Count;
+        _ended = true;
+    }
 
     /// <exception cref="FailureException">The list is a JSON object, an archive or a spreadsheet.</exception>
     public bool IsJsonArray => _isArray ??= Sniff();
@@ -164,11 +182,12 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
     private ReadOnlySpan<byte> TextOf(scoped ref Utf8JsonReader json)
     {
         var written = _buffer.AsSpan(_start + (int)json.TokenStartIndex + 1, json.ValueSpan.Length);
+        if (!json.ValueIsEscaped || written.Length > MaxShown)
+            return written;
         try
         {
-            return json.ValueIsEscaped && written.Length <= _item.Length
-                ? _item.AsSpan(0, json.CopyString(_item))
-                : written;
+            _unescaped ??= new byte[MaxShown];
+            return _unescaped.AsSpan(0, json.CopyString(_unescaped));
         }
         catch (InvalidOperationException)
         {
@@ -179,12 +198,15 @@ internal sealed class AddressList(Stream source, Action? beforeWaiting = null)
 
     private bool Fill()
     {
+        if (_ended)
+            return false;
         Unread.CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
-        if (_ended || _end == _buffer.Length)
+        _end -= _start;
+        _start = 0;
+        if (_end == _buffer.Length)
             return false;
 
-        beforeWaiting?.Invoke();
+        _beforeWaiting?.Invoke();
         var read = _text.Read(_buffer, _end, _buffer.Length - _end);
         _end += read;
         _ended = read == 0;

@@ -13,18 +13,13 @@ internal enum AnswerFormat
 /// <summary>Writes one answer for each entry of a list, in order. An entry that fails costs only itself.</summary>
 internal sealed class AnswerWriter
 {
-    private const int GroupSize = 32;
-
     private readonly DatabaseSet _databases;
     private readonly Language _language;
     private readonly FieldList _fields;
     private readonly AnswerFormat _format;
     private readonly Workspace _workspace;
     private readonly ByteBuffer _output;
-    private readonly ByteBuffer _texts = new();
-    private readonly MmdbAddress[] _addresses = new MmdbAddress[GroupSize];
-    private readonly (Range Text, string? Cause)[] _entries = new (Range, string?)[GroupSize];
-    private int _waiting;
+    private readonly EntryGroup _group;
 
     public AnswerWriter(
         DatabaseSet databases,
@@ -35,14 +30,15 @@ internal sealed class AnswerWriter
         ByteBuffer output
     )
     {
-        (_databases, _language, _fields, _format, _workspace, _output) = (
-            databases,
-            language,
-            fields,
-            format,
-            workspace,
-            output
-        );
+        _databases = databases;
+        _language = language;
+        _fields = fields;
+        _format = format;
+        _workspace = workspace;
+        _output = output;
+        _group = workspace.Group;
+        _group.Clear();
+
         if (format == AnswerFormat.JsonArray)
             output.Append('[');
         if (format != AnswerFormat.Csv)
@@ -60,33 +56,35 @@ internal sealed class AnswerWriter
     /// <summary>Takes an entry. It is answered with its group, so that their waits for memory overlap.</summary>
     public void Add(ReadOnlySpan<byte> entry)
     {
-        _ = MmdbAddress.TryParse(entry, out var address, out var cause);
-        _addresses[_waiting] = address.Unmap();
-        _entries[_waiting] = (_texts.Length.._texts.Append(entry).Length, cause);
-        if (++_waiting == GroupSize)
+        _group.Add(entry);
+        if (_group.IsFull)
             Flush();
     }
 
     /// <summary>Answers the entries that are waiting.</summary>
     public void Flush()
     {
-        _databases.Prefetch(_addresses.AsSpan(0, _waiting), _language, _workspace);
-        for (var i = 0; i < _waiting; i++)
+        var addresses = _group.Addresses;
+        _databases.Prefetch(addresses, _language, _workspace);
+        for (var i = 0; i < addresses.Length; i++)
         {
-            if (Count++ > 0 && _format == AnswerFormat.JsonArray)
+            if (Count > 0 && _format == AnswerFormat.JsonArray)
                 _output.Append(',');
-            if ((_entries[i].Cause is { } cause ? Problem.Invalid(cause) : WriteSummary(_addresses[i])) is { } problem)
+            Count++;
+
+            var outcome = _group.WhyInvalid(i) is { } cause ? Problem.Invalid(cause) : WriteSummary(addresses[i]);
+            if (outcome is { } problem)
             {
-                Failures += problem.Code is Problem.InvalidCode or Problem.DamagedCode ? 1 : 0;
-                WriteProblem(_texts.Span[_entries[i].Text], problem);
+                if (problem.Code is Problem.InvalidCode or Problem.DamagedCode)
+                    Failures++;
+                WriteProblem(_group.TextOf(i), problem);
             }
 
             if (_format != AnswerFormat.JsonArray)
                 _output.Append('\n');
         }
 
-        _waiting = 0;
-        _texts.Clear();
+        _group.Clear();
     }
 
     public void Finish()

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using Microsoft.AspNetCore.WebUtilities;
 
-namespace FastGeo.Http.Lane;
+namespace FastGeo.Http.Lanes;
 
 /// <summary>Puts a reply on the wire as HTTP/1.1.</summary>
 internal static class ResponseWriter
@@ -28,18 +28,21 @@ internal static class ResponseWriter
     }
 
     /// <summary>Writes a reply, and returns its length.</summary>
-    public static int Write(Reply reply, byte[] dateLine, bool withBody, bool closing, IBufferWriter<byte> output)
+    public static int Write(Reply reply, byte[] dateLine, Framing framing, bool withBody, IBufferWriter<byte> output)
     {
-        var statusLine = StatusLines[reply.Status] ??= Encoding.ASCII.GetBytes(
-            $"HTTP/1.1 {reply.Status} {ReasonPhrases.GetReasonPhrase(reply.Status)}\r\n"
-        );
+        var statusLine = StatusLineOf(reply.Status);
         var body = withBody ? reply.Body.Span : default;
         var room = output.GetSpan(
             statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length
         );
-        var rest = Put(Put(Put(room, statusLine), dateLine), reply.Headers.Span);
-        if (closing)
+
+        var rest = Put(room, statusLine);
+        rest = Put(rest, dateLine);
+        rest = Put(rest, reply.Headers.Span);
+        if (!framing.KeepsAlive)
             rest = Put(rest, "Connection: close\r\n"u8);
+        else if (framing.IsHttp10)
+            rest = Put(rest, "Connection: keep-alive\r\n"u8);
         if (reply.Status != 204)
         {
             rest = Put(rest, "Content-Length: "u8);
@@ -47,10 +50,18 @@ internal static class ResponseWriter
             rest = Put(rest[digits..], "\r\n"u8);
         }
 
-        var length = room.Length - Put(Put(rest, "\r\n"u8), body).Length;
+        rest = Put(rest, "\r\n"u8);
+        rest = Put(rest, body);
+
+        var length = room.Length - rest.Length;
         output.Advance(length);
         return length;
     }
+
+    private static byte[] StatusLineOf(int status) =>
+        StatusLines[status] ??= Encoding.ASCII.GetBytes(
+            $"HTTP/1.1 {status} {ReasonPhrases.GetReasonPhrase(status)}\r\n"
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Span<byte> Put(Span<byte> room, ReadOnlySpan<byte> bytes)

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using FastGeo.Files;
 
-namespace FastGeo.Http;
+namespace FastGeo.Http.Hosting;
 
 /// <summary>One place to listen: <c>http://</c>, <c>https://</c> or <c>unix:PATH</c>.</summary>
 internal sealed record Listener(EndPoint EndPoint, bool IsHttps)

@@ -6,7 +6,7 @@ using FastGeo.Files;
 using FastGeo.Telemetry;
 using FastGeo.Text;
 
-namespace FastGeo.Http;
+namespace FastGeo.Http.Hosting;
 
 /// <summary>The server's certificate and its chain, kept in step with their PEM files.</summary>
 internal sealed class Certificate

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace FastGeo.Http.Lane;
+namespace FastGeo.Http.Lanes;
 
 /// <summary>
 /// Finds the ends of the runs of bytes that a request's head is made of, 16 at a time. They are so short that a call
@@ -20,15 +20,15 @@ internal static class HeadScan
 
     /// <summary>Visible ASCII, as in a request's target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Visible(ReadOnlySpan<byte> text, int start) => EndOf<VisibleRun>(text, start);
+    public static int EndOfVisible(ReadOnlySpan<byte> text, int start) => EndOf<VisibleRun>(text, start);
 
-    /// <summary>Visible ASCII and spaces, as in a header's line.</summary>
+    /// <summary>All but control characters, as in a header's line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Printable(ReadOnlySpan<byte> text, int start) => EndOf<PrintableRun>(text, start);
+    public static int EndOfText(ReadOnlySpan<byte> text, int start) => EndOf<TextRun>(text, start);
 
     /// <summary>Letters, digits, '-', '_' and '.', as in the name of a header or a host.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Name(ReadOnlySpan<byte> text, int start) => EndOf<NameRun>(text, start);
+    public static int EndOfName(ReadOnlySpan<byte> text, int start) => EndOf<NameRun>(text, start);
 
     // The index of the first byte from the start on that is not of the run, or the length of the text.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,10 +58,11 @@ internal static class HeadScan
         public static Vector128<byte> Holds(Vector128<byte> bytes) => InRange(bytes, '!', '~');
     }
 
-    private readonly struct PrintableRun : IRun
+    private readonly struct TextRun : IRun
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<byte> Holds(Vector128<byte> bytes) => InRange(bytes, ' ', '~');
+        public static Vector128<byte> Holds(Vector128<byte> bytes) =>
+            Vector128.GreaterThanOrEqual(bytes, Vector128.Create((byte)' '));
     }
 
     private readonly struct NameRun : IRun

@@ -1,0 +1,165 @@
+using System.Buffers;
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+using FastGeo.Http.Lanes;
+using FastGeo.Http.Transport;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Hosting.Server;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+
+namespace FastGeo.Http.Hosting;
+
+/// <summary>Kestrel on a transport, with the two lanes above it and none of ASP.NET's middleware.</summary>
+internal sealed class WebHost : IAsyncDisposable
+{
+    private static readonly PosixSignal[] StopSignals = [PosixSignal.SIGTERM, PosixSignal.SIGINT, PosixSignal.SIGQUIT];
+
+    private readonly IReadOnlyList<Listener> _listeners;
+    private readonly Certificate? _certificate;
+    private readonly FastLane? _fastLane;
+    private readonly KestrelLane _kestrelLane;
+    private readonly WebApplication _services;
+    private readonly IServer _kestrel;
+    private readonly MemoryPool<byte> _memory;
+    private readonly List<ListenOptions> _bound = [];
+    private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly PosixSignalRegistration[] _signals;
+
+    /// <summary>Builds the host. The fast lane needs FastGeo's own transport, so only Linux has one.</summary>
+    public WebHost(
+        IReadOnlyList<Listener> listeners,
+        Certificate? certificate,
+        FastLane? fastLane,
+        KestrelLane kestrelLane
+    )
+    {
+        _listeners = listeners;
+        _certificate = certificate;
+        _fastLane = OperatingSystem.IsLinux() ? fastLane : null;
+        _kestrelLane = kestrelLane;
+
+        IConnectionListenerFactory transport = _fastLane is null
+            ? new PortableTransport()
+            : new LoopTransport(FirstServerAt);
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
+        builder.Services.RemoveAll<IConnectionListenerFactory>().AddSingleton(transport);
+        _services = builder.Build();
+        _kestrel = _services.Services.GetRequiredService<IServer>();
+        _memory = _services.Services.GetRequiredService<IMemoryPoolFactory<byte>>().Create();
+        _signals = Array.ConvertAll(StopSignals, signal => PosixSignalRegistration.Create(signal, OnStopSignal));
+    }
+
+    /// <summary>Starts listening, and returns the listeners with the ports that they got.</summary>
+    /// <exception cref="FailureException">A listener cannot be bound.</exception>
+    public async Task<List<Listener>> StartAsync()
+    {
+        try
+        {
+            foreach (var listener in _listeners)
+                listener.ClearStaleSocket();
+            await _kestrel.StartAsync(_kestrelLane, CancellationToken.None);
+        }
+        catch (Exception fault) when (fault is SocketException || FailureException.IsFileFault(fault))
+        {
+            var places = string.Join(" and ", _listeners);
+            var cause = fault.GetBaseException().Message.TrimEnd('.');
+            throw new FailureException($"Cannot listen on {places}: {cause}. Choose another with --listen.", fault);
+        }
+
+        return [.. _listeners.Zip(_bound, (listener, bound) => listener with { EndPoint = bound.EndPoint })];
+    }
+
+    /// <summary>Serves until SIGTERM, Ctrl+C or cancellation, and then drains.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using (stop.Register(() => _stopRequested.TrySetResult()))
+            await _stopRequested.Task;
+        using var patience = new CancellationTokenSource(Limits.Drain);
+        await _kestrel.StopAsync(patience.Token);
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        foreach (var signal in _signals)
+            signal.Dispose();
+        return _services.DisposeAsync();
+    }
+
+    // Kestrel's TLS comes first, in the thread pool: a private-key operation is too long for a turn of the loop.
+    private static ValueTask<bool> BeginTls(SocketConnection connection)
+    {
+        connection.Reader.ResumesInPool = true;
+        return new(true);
+    }
+
+    private static void Limit(KestrelServerLimits limits)
+    {
+        limits.MaxRequestLineSize = Limits.RequestLineBytes;
+        limits.MaxRequestHeadersTotalSize = Limits.HeaderBytes;
+        limits.Http2.MaxRequestHeaderFieldSize = Limits.HeaderBytes;
+        limits.MaxRequestHeaderCount = Limits.HeaderCount;
+        limits.KeepAliveTimeout = Limits.Idle;
+        limits.RequestHeadersTimeout = Limits.Headers;
+        limits.MinRequestBodyDataRate = new(Limits.BodyBytesPerSecond, Limits.Headers);
+
+        // The routes that take a body have limits of their own, and answer with the API's error.
+        limits.MaxRequestBodySize = null;
+    }
+
+    private void OnStopSignal(PosixSignalContext signal)
+    {
+        signal.Cancel = true;
+        _stopRequested.TrySetResult();
+    }
+
+    private FirstServer FirstServerAt(EndPoint endPoint)
+    {
+        var listener = _listeners.First(listener => ReferenceEquals(listener.EndPoint, endPoint));
+        return listener.IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
+    }
+
+    private void Configure(KestrelServerOptions kestrel)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.RequestHeaderEncodingSelector = HeaderEncoding.For;
+        Limit(kestrel.Limits);
+        foreach (var listener in _listeners)
+            kestrel.Listen(listener.EndPoint, options => Configure(options, listener));
+    }
+
+    private void Configure(ListenOptions options, Listener listener)
+    {
+        _bound.Add(options);
+        options.Protocols = listener.IsHttps ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
+        if (listener.IsHttps)
+        {
+            options.UseHttps(
+                new TlsHandshakeCallbackOptions
+                {
+                    OnConnection = _ =>
+                        new(new SslServerAuthenticationOptions { ServerCertificateContext = _certificate!.Current }),
+                    HandshakeTimeout = Limits.Headers,
+                }
+            );
+        }
+
+        if (_fastLane is not null)
+            options.Use(kestrel => connection => ServeAsync((SocketConnection)connection, kestrel));
+    }
+
+    private Task ServeAsync(SocketConnection connection, ConnectionDelegate kestrel)
+    {
+        connection.Reader.ResumesInPool = false;
+        return Http2Connection.IsNegotiated(connection)
+            ? Http2Connection.ServeAsync(connection, kestrel, _memory)
+            : LaneConnection.ServeBesideKestrelAsync(connection, _fastLane!, kestrel);
+    }
+}

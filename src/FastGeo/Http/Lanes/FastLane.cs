@@ -1,0 +1,121 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+
+namespace FastGeo.Http.Lanes;
+
+/// <summary>Why a batch of requests ended.</summary>
+internal enum BatchEnd
+{
+    /// <summary>All of the input is answered.</summary>
+    NoRequest,
+    HalfHead,
+    HalfBody,
+
+    /// <summary>Enough output has built up that it must be sent before more is made.</summary>
+    OutputFull,
+    Close,
+
+    /// <summary>The next request is Kestrel's.</summary>
+    HandOver,
+}
+
+/// <summary>What came of the requests that were read together.</summary>
+/// <param name="End">Why no more were answered.</param>
+/// <param name="Consumed">How many bytes of the input are done with.</param>
+/// <param name="Written">How many bytes of answers there are.</param>
+internal readonly record struct Batch(BatchEnd End, int Consumed, int Written);
+
+/// <summary>Answers plain requests straight from their bytes, with no HttpContext. A lookup allocates nothing.</summary>
+internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
+{
+    [ThreadStatic]
+    private static Reply? t_reply;
+
+    [ThreadStatic]
+    private static ByteBuffer? t_joined;
+
+    private readonly HeadParser _parser = new(proxies.HeaderName);
+
+    /// <summary>Answers the whole requests at the front of the input.</summary>
+    /// <param name="input">What has been read.</param>
+    /// <param name="output">Gets the answers.</param>
+    /// <param name="peer">The socket's peer.</param>
+    /// <param name="closesAfter">If the input ends with a whole request, its answer closes the connection.</param>
+    public Batch Answer(ReadOnlySequence<byte> input, IBufferWriter<byte> output, MmdbAddress peer, bool closesAfter)
+    {
+        var bytes = input.IsSingleSegment ? input.FirstSpan : Join(input);
+        var reply = t_reply ??= new();
+        var moment = Moment.Now(clock);
+        var dateLine = ResponseWriter.DateLineAt(moment.Utc);
+        var tally = api.Traffic.Begin(LaneKind.Fast);
+
+        var rest = bytes;
+        var written = 0;
+        BatchEnd? end = null;
+        while (end is null)
+        {
+            var request = new Request { Peer = peer, Moment = moment };
+            reply.Reset();
+            end = TryAnswerNext(ref rest, ref request, reply, out var framing);
+            if (end is not null)
+                break;
+
+            if (closesAfter && rest.IsEmpty)
+                framing.KeepsAlive = false;
+            written += ResponseWriter.Write(reply, dateLine, framing, withBody: !request.IsHead, output);
+            tally.Count(reply, api.Traffic.CallerOf(request));
+
+            if (!framing.KeepsAlive)
+                end = BatchEnd.Close;
+            else if (rest.IsEmpty)
+                end = BatchEnd.NoRequest;
+            else if (written >= Limits.WriteBufferBytes)
+                end = BatchEnd.OutputFull;
+        }
+
+        tally.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);
+        return new(end.Value, bytes.Length - rest.Length, written);
+    }
+
+    // TLS delivers its bytes in segments, and a request may lie across two.
+    private static ReadOnlySpan<byte> Join(ReadOnlySequence<byte> input)
+    {
+        var joined = t_joined ??= new();
+        joined.Clear();
+        foreach (var segment in input)
+            joined.Append(segment.Span);
+        return joined.Span;
+    }
+
+    // Takes one request off the input and makes its reply; or says why it cannot.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private BatchEnd? TryAnswerNext(
+        scoped ref ReadOnlySpan<byte> input,
+        scoped ref Request request,
+        Reply reply,
+        out Framing framing
+    )
+    {
+        // Some clients end a body with a line break that its length does not count (RFC 9112, section 2.2).
+        while (input is [(byte)'\r' or (byte)'\n', ..])
+            input = input[1..];
+
+        framing = default;
+        if (input.IsEmpty)
+            return BatchEnd.NoRequest;
+        var kind = _parser.Parse(input, ref request, out framing);
+        if (kind != HeadKind.Plain)
+            return kind == HeadKind.Incomplete ? BatchEnd.HalfHead : BatchEnd.HandOver;
+        if (api.FindQuickRoute(ref request, reply) is not { } route)
+            return BatchEnd.HandOver;
+        if (input.Length < framing.HeadLength + framing.BodyLength)
+            return BatchEnd.HalfBody;
+
+        request.Body = input.Slice(framing.HeadLength, framing.BodyLength);
+        input = input[(framing.HeadLength + framing.BodyLength)..];
+        api.AnswerQuickly(route, request, reply);
+        return null;
+    }
+}

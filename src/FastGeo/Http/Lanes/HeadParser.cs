@@ -1,0 +1,192 @@
+using System.Buffers;
+using System.Text;
+using FastGeo.Text;
+
+namespace FastGeo.Http.Lanes;
+
+internal enum HeadKind
+{
+    Plain,
+    Incomplete,
+
+    /// <summary>Anything that is not certain to be plain. Kestrel decides what it means.</summary>
+    Foreign,
+}
+
+/// <summary>What a head says of where its request ends, and of what follows.</summary>
+internal struct Framing
+{
+    public int HeadLength;
+    public int BodyLength;
+    public bool IsHttp10;
+    public bool KeepsAlive;
+}
+
+/// <summary>
+/// Recognises the plainest form of a request's head: a GET, HEAD or POST in HTTP/1.0 or 1.1, with no body or a small
+/// one of a stated length. It rejects nothing, so it can never disagree with Kestrel about where a request ends.
+/// </summary>
+internal sealed class HeadParser(string forwardingHeader)
+{
+    /// <summary>Below each of Kestrel's limits, so that only Kestrel ever has to enforce them.</summary>
+    public const int MaxLength = Limits.RequestLineBytes;
+
+    private static readonly SearchValues<byte> IPv6Bytes = SearchValues.Create("abcdefABCDEF0123456789:."u8);
+
+    private readonly byte[] _forwardingHeader = Encoding.ASCII.GetBytes(forwardingHeader);
+
+    public HeadKind Parse(ReadOnlySpan<byte> input, ref Request request, out Framing framing)
+    {
+        framing = default;
+        var window = input[..Math.Min(input.Length, MaxLength)];
+        var kind = ParseRequestLine(window, ref request, ref framing);
+        if (kind == HeadKind.Plain)
+            kind = ParseHeaders(window, ref request, ref framing);
+
+        var isTooLong = kind == HeadKind.Incomplete && window.Length == MaxLength;
+        return isTooLong ? HeadKind.Foreign : kind;
+    }
+
+    private static HeadKind ParseRequestLine(ReadOnlySpan<byte> text, ref Request request, ref Framing framing)
+    {
+        // No whole request line is shorter. One that has already ended is malformed.
+        if (text.Length < HeadScan.Width)
+            return MayBeginRequestLine(text) ? HeadKind.Incomplete : HeadKind.Foreign;
+
+        var targetStart = "HEAD ".Length;
+        if (text.StartsWith("GET /"u8))
+            targetStart = "GET ".Length;
+        else if (text.StartsWith("POST /"u8))
+            request.Verb = Verb.Post;
+        else if (text.StartsWith("HEAD /"u8))
+            request.IsHead = true;
+        else
+            return HeadKind.Foreign;
+
+        var targetEnd = HeadScan.EndOfVisible(text, targetStart);
+        var version = text[targetEnd..];
+        var http11 = " HTTP/1.1\r\n"u8;
+        var http10 = " HTTP/1.0\r\n"u8;
+        if (!version.StartsWith(http11))
+        {
+            if (!version.StartsWith(http10))
+            {
+                return http11.StartsWith(version) || http10.StartsWith(version)
+                    ? HeadKind.Incomplete
+                    : HeadKind.Foreign;
+            }
+
+            framing.IsHttp10 = true;
+        }
+
+        request.Target = text[targetStart..targetEnd];
+        framing.HeadLength = targetEnd + http11.Length;
+
+        // Kestrel refuses a path with an encoded NUL.
+        var hasNul = request.Target.Contains((byte)'%') && request.Target.IndexOf("%00"u8) >= 0;
+        return hasNul ? HeadKind.Foreign : HeadKind.Plain;
+    }
+
+    private static bool MayBeginRequestLine(ReadOnlySpan<byte> text) =>
+        text is [(byte)'G' or (byte)'H' or (byte)'P', ..] && !text.Contains((byte)'\n');
+
+    // A name or a bracketed IPv6 address, and perhaps a port.
+    private static bool IsHost(ReadOnlySpan<byte> value, int nameLength)
+    {
+        if (value is [(byte)'[', .. var inside])
+        {
+            var addressLength = inside.IndexOfAnyExcept(IPv6Bytes);
+            if (addressLength < "::1".Length || inside[addressLength] != ']')
+                return false;
+            nameLength = addressLength + "[]".Length;
+        }
+
+        var rest = value[nameLength..];
+        return nameLength > 0 && (rest.IsEmpty || (rest[0] == ':' && IsNumber(rest[1..])));
+    }
+
+    private static bool IsNumber(ReadOnlySpan<byte> text) =>
+        !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+
+    // A header that is empty or comes twice is left to Kestrel.
+    private static bool TrySet(ref ReadOnlySpan<byte> header, ReadOnlySpan<byte> value)
+    {
+        var isFirst = header.IsEmpty && !value.IsEmpty;
+        header = value;
+        return isFirst;
+    }
+
+    private static bool TryReadConnection(ReadOnlySpan<byte> connection, ref Framing framing)
+    {
+        if (connection.IsEmpty)
+            framing.KeepsAlive = !framing.IsHttp10;
+        else if (connection.Is("keep-alive"u8))
+            framing.KeepsAlive = true;
+        else
+            return connection.Is("close"u8);
+        return true;
+    }
+
+    private static bool TryReadBodyLength(ReadOnlySpan<byte> contentLength, Verb verb, ref Framing framing)
+    {
+        if (contentLength.IsEmpty)
+            return verb != Verb.Post;
+        return IsNumber(contentLength)
+            && int.TryParse(contentLength, out framing.BodyLength)
+            && framing.BodyLength <= Limits.QuickBodyBytes;
+    }
+
+    private HeadKind ParseHeaders(ReadOnlySpan<byte> text, ref Request request, ref Framing framing)
+    {
+        ReadOnlySpan<byte> host = default;
+        ReadOnlySpan<byte> connection = default;
+        ReadOnlySpan<byte> contentLength = default;
+        var lineEnding = "\r\n"u8;
+        var lineStart = framing.HeadLength;
+        for (var count = 1; !text[lineStart..].StartsWith(lineEnding); count++)
+        {
+            var colon = HeadScan.EndOfName(text, lineStart);
+            var lineEnd = HeadScan.EndOfText(text, lineStart);
+            if (!text[lineEnd..].StartsWith(lineEnding))
+                return lineEnding.StartsWith(text[lineEnd..]) ? HeadKind.Incomplete : HeadKind.Foreign;
+            if (colon == lineStart || text[colon] != ':' || count == Limits.HeaderCount)
+                return HeadKind.Foreign;
+
+            var valueStart = colon + 1;
+            var valueEnd = lineEnd;
+            while (text[valueStart] == ' ')
+                valueStart++;
+            while (valueEnd > valueStart && text[valueEnd - 1] == ' ')
+                valueEnd--;
+
+            var name = text[lineStart..colon];
+            var value = text[valueStart..valueEnd];
+            var isPlain = name.Length switch
+            {
+                4 when name.Is("Host"u8) => TrySet(ref host, value)
+                    && IsHost(value, HeadScan.EndOfName(text, valueStart) - valueStart),
+                6 when name.Is("Accept"u8) => TrySet(ref request.Accept, value),
+                6 when name.Is("Origin"u8) => TrySet(ref request.Origin, value),
+                6 when name.Is("Expect"u8) => false,
+                7 when name.Is("Upgrade"u8) => false,
+                9 when name.Is("X-API-Key"u8) => TrySet(ref request.ApiKey, value),
+                10 when name.Is("Connection"u8) => TrySet(ref connection, value),
+                13 when name.Is("Authorization"u8) => TrySet(ref request.Authorization, value),
+                14 when name.Is("Content-Length"u8) => TrySet(ref contentLength, value),
+                15 when name.Is("Accept-Language"u8) => TrySet(ref request.AcceptLanguage, value),
+                17 when name.Is("Transfer-Encoding"u8) => false,
+                _ => !name.Is(_forwardingHeader) || TrySet(ref request.Forwarding, value),
+            };
+            if (!isPlain)
+                return HeadKind.Foreign;
+            lineStart = lineEnd + lineEnding.Length;
+        }
+
+        framing.HeadLength = lineStart + lineEnding.Length;
+        var isFramed =
+            (framing.IsHttp10 || !host.IsEmpty)
+            && TryReadConnection(connection, ref framing)
+            && TryReadBodyLength(contentLength, request.Verb, ref framing);
+        return isFramed ? HeadKind.Plain : HeadKind.Foreign;
+    }
+}

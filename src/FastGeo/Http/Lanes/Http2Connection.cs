@@ -1,0 +1,69 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using System.Net.Security;
+using FastGeo.Http.Transport;
+using FastGeo.Scheduling;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Connections.Features;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace FastGeo.Http.Lanes;
+
+/// <summary>Gives an HTTP/2 connection to Kestrel for good, and sends its answers in batches.</summary>
+/// <remarks>
+/// Kestrel flushes after each stream, which would cost a TLS record and a packet each. Here a flush only queues the
+/// sending in the thread pool, behind the other streams' work, so answers that are ready together leave together.
+/// </remarks>
+internal static class Http2Connection
+{
+    private static readonly PipeOptions Batching = new(
+        pauseWriterThreshold: 4 * Limits.WriteBufferBytes,
+        resumeWriterThreshold: 2 * Limits.WriteBufferBytes,
+        minimumSegmentSize: Limits.WriteBufferBytes,
+        useSynchronizationContext: false
+    );
+
+    // A loop that took the core from the pool for each packet would leave every batch with one request in it.
+    private static readonly Lazy<LoopGroup> Loops = new(() => new(ThreadRole.Patient));
+
+    public static bool IsNegotiated(ConnectionContext connection) =>
+        connection.Features.Get<SslStream>()?.NegotiatedApplicationProtocol == SslApplicationProtocol.Http2;
+
+    public static async Task ServeAsync(
+        SocketConnection connection,
+        ConnectionDelegate kestrel,
+        MemoryPool<byte> memory
+    )
+    {
+        var features = connection.Features;
+        features.Set<IMemoryPoolFeature>(new MemoryFeature(memory));
+        connection.OnDrain = features.GetRequiredFeature<IConnectionLifetimeNotificationFeature>().RequestClose;
+
+        connection.MoveTo(Loops.Value.Next());
+
+        var batches = new Pipe(Batching);
+        var sending = SendAsync(batches.Reader, features.GetRequiredFeature<SslStream>());
+        connection.Transport = new DuplexPipe(connection.Transport.Input, batches.Writer);
+        await kestrel(connection);
+        await batches.Writer.CompleteAsync();
+        await sending;
+    }
+
+    private static async Task SendAsync(PipeReader batches, SslStream tls)
+    {
+        try
+        {
+            await batches.CopyToAsync(tls);
+        }
+        catch (Exception fault) when (fault is IOException or OperationCanceledException)
+        {
+            // The connection has failed, which Kestrel learns from its input.
+        }
+        finally
+        {
+            await batches.CompleteAsync();
+        }
+    }
+
+    private sealed record MemoryFeature(MemoryPool<byte> MemoryPool) : IMemoryPoolFeature;
+}

@@ -1,0 +1,127 @@
+using System.Text;
+using FastGeo.Text;
+using Microsoft.AspNetCore.Hosting.Server;
+using Microsoft.AspNetCore.Hosting.Server.Abstractions;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Primitives;
+
+namespace FastGeo.Http.Lanes;
+
+/// <summary>Carries requests that Kestrel has parsed to the <see cref="Api"/>, and its replies back.</summary>
+internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) : IHttpApplication<DefaultHttpContext>
+{
+    // As nginx has it: the client left before the answer was whole.
+    private const int ClientLeft = 499;
+
+    /// <summary>Kestrel keeps one context with each connection or stream, so that it can be used again.</summary>
+    public DefaultHttpContext CreateContext(IFeatureCollection contextFeatures)
+    {
+        var container = (IHostContextContainer<DefaultHttpContext>)contextFeatures;
+        container.HostContext ??= new(contextFeatures);
+        container.HostContext.Initialize(contextFeatures);
+        return container.HostContext;
+    }
+
+    public void DisposeContext(DefaultHttpContext context, Exception? exception) { }
+
+    public async Task ProcessRequestAsync(DefaultHttpContext context)
+    {
+        var reply = Reply.Pool.Get();
+        var moment = Moment.Now(clock);
+        AccessLog.Caller? caller = null;
+        try
+        {
+            if (Begin(context, moment, reply, out caller) is { } work)
+                await RunAsync(work, context, reply);
+            await KestrelResponse.FinishAsync(context, reply);
+        }
+        catch (Exception fault) when (fault is OperationCanceledException or IOException)
+        {
+            reply.Answer(ClientLeft);
+            context.Abort();
+        }
+        finally
+        {
+            var tally = api.Traffic.Begin(LaneKind.Kestrel);
+            tally.Count(reply, caller);
+            tally.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);
+            Reply.Pool.Return(reply);
+        }
+    }
+
+    // The bytes as they were sent, which HeaderEncoding made one character each.
+    private static ReadOnlySpan<byte> BytesOf(StringValues values, ByteBuffer scratch)
+    {
+        if (values.Count == 0)
+            return default;
+        var start = scratch.Length;
+        Encoding.Latin1.GetBytes(values.ToString(), scratch);
+        return scratch.Span[start..];
+    }
+
+    private static Verb VerbOf(string method) =>
+        method switch
+        {
+            "GET" or "HEAD" => Verb.Get,
+            "POST" => Verb.Post,
+            "DELETE" => Verb.Delete,
+            _ => Verb.Other,
+        };
+
+    private async Task RunAsync(Func<HttpContext, Task> work, HttpContext context, Reply reply)
+    {
+        // Leaves the socket loop, where a turn must be short.
+        await Task.Yield();
+        try
+        {
+            await work(context);
+        }
+        catch (BadHttpRequestException fault) when (!context.Response.HasStarted)
+        {
+            reply.Fail(Errors.Body(fault.Message));
+        }
+        catch (Exception fault)
+            when (fault is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
+        {
+            api.Fail(fault, reply);
+
+            // Half an answer must not pass for a whole one.
+            if (context.Response.HasStarted)
+                throw new OperationCanceledException("The answer broke off.", fault);
+        }
+    }
+
+    private Func<HttpContext, Task>? Begin(
+        HttpContext context,
+        Moment moment,
+        Reply reply,
+        out AccessLog.Caller? caller
+    )
+    {
+        var parsed = context.Features.GetRequiredFeature<IHttpRequestFeature>();
+        context.Features.Get<KestrelLoan>()?.Follow(parsed);
+
+        var headers = parsed.Headers;
+        var scratch = reply.Decoded;
+        var isPathOnly = parsed.RawTarget.StartsWith('/');
+        var target = isPathOnly ? parsed.RawTarget : context.Request.Path + context.Request.QueryString;
+        var request = new Request
+        {
+            Verb = VerbOf(parsed.Method),
+            IsHead = parsed.Method == "HEAD",
+            Peer = Proxies.PeerAt(context.Connection.RemoteIpAddress),
+            Moment = moment,
+            Target = BytesOf(target, scratch),
+            ApiKey = BytesOf(headers["X-API-Key"], scratch),
+            Authorization = BytesOf(headers.Authorization, scratch),
+            Accept = BytesOf(headers.Accept, scratch),
+            AcceptLanguage = BytesOf(headers.AcceptLanguage, scratch),
+            Origin = BytesOf(headers.Origin, scratch),
+            Forwarding = BytesOf(headers[proxies.HeaderName], scratch),
+        };
+        caller = api.Traffic.CallerOf(request);
+        var isPreflight = parsed.Method == "OPTIONS" && headers.AccessControlRequestMethod.Count > 0;
+        return api.Answer(ref request, reply, isPreflight);
+    }
+}

@@ -1,0 +1,100 @@
+using System.Buffers;
+using FastGeo.Http.Transport;
+using Microsoft.AspNetCore.Connections;
+
+namespace FastGeo.Http.Lanes;
+
+/// <summary>
+/// Runs a connection in the fast lane: read, answer, flush. A request that the lane does not take is Kestrel's, and
+/// the one after it is the lane's again.
+/// </summary>
+internal static class LaneConnection
+{
+    /// <summary>Serves an HTTP/1 connection that Kestrel knows of, to its end.</summary>
+    public static async Task ServeBesideKestrelAsync(
+        SocketConnection connection,
+        FastLane lane,
+        ConnectionDelegate kestrel
+    )
+    {
+        KestrelLoan? loan = null;
+        while (await ServeAsync(connection, lane))
+        {
+            loan ??= new(connection, kestrel);
+            if (!await loan.ServeOneRequestAsync())
+                return;
+
+            // A request through Kestrel is work enough for one turn.
+            await connection.Writer.FlushInNextTurnAsync();
+        }
+    }
+
+    /// <summary>Serves until the connection ends or a request needs Kestrel, and returns whether one does.</summary>
+    public static async ValueTask<bool> ServeAsync(SocketConnection connection, FastLane lane)
+    {
+        var input = connection.Transport.Input;
+        var output = connection.Transport.Output;
+        connection.Expect(Expecting.Request);
+        try
+        {
+            while (true)
+            {
+                var read = await input.ReadAsync();
+
+                // Closing on unread requests would reset the connection, so a drain first answers what has come.
+                var closesAfter = connection.IsDraining && !connection.Reader.MayHaveMore;
+                var batch = lane.Answer(read.Buffer, output, connection.Peer, closesAfter);
+                var consumed =
+                    batch.End == BatchEnd.NoRequest ? read.Buffer.End : read.Buffer.GetPosition(batch.Consumed);
+                var awaited = Awaited(batch.End);
+                input.AdvanceTo(consumed, examined: awaited == Expecting.Nothing ? consumed : read.Buffer.End);
+
+                if (batch.Written > 0)
+                {
+                    connection.Expect(Expecting.Nothing);
+                    connection.Writer.ClosesNext = batch.End == BatchEnd.Close;
+                    await output.FlushAsync();
+                }
+
+                if (batch.End == BatchEnd.Close || connection.IsClosed)
+                    return false;
+                if (read.IsCompleted && awaited != Expecting.Nothing)
+                    return await EndOfInputAsync(connection, awaited);
+
+                // More of the same half request does not start its clock again.
+                if (connection.Expecting != awaited)
+                    connection.Expect(awaited);
+                if (batch.End == BatchEnd.HandOver)
+                    return true;
+            }
+        }
+        catch (Exception fault) when (fault is IOException or OperationCanceledException)
+        {
+            // The client reset the connection or broke TLS, or a limit aborted it.
+            return false;
+        }
+    }
+
+    private static Expecting Awaited(BatchEnd end) =>
+        end switch
+        {
+            BatchEnd.NoRequest => Expecting.Request,
+            BatchEnd.HalfHead => Expecting.RestOfHead,
+            BatchEnd.HalfBody => Expecting.RestOfBody,
+            _ => Expecting.Nothing,
+        };
+
+    // Half a request gets a 408 if it was too slow, and Kestrel's own answer if the client cut it short.
+    private static async ValueTask<bool> EndOfInputAsync(SocketConnection connection, Expecting awaited)
+    {
+        connection.Expect(Expecting.Nothing);
+        if (awaited == Expecting.Request)
+            return false;
+        if (!connection.HasTimedOut)
+            return true;
+
+        connection.Transport.Output.Write(ResponseWriter.RequestTimeout);
+        await connection.Transport.Output.FlushAsync();
+        return false;
+    }
+}

@@ -1,0 +1,43 @@
+using FastGeo.Files;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>Counts open connections against a limit. Clients past it wait in the listener's backlog.</summary>
+/// <param name="limit">How many may be open.</param>
+/// <param name="shared">A limit that all listeners are under as well.</param>
+internal sealed class ConnectionSlots(int limit, ConnectionSlots? shared = null)
+{
+    /// <summary>How long a listener with no slot waits before it looks again.</summary>
+    public static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(10);
+
+    // For the token file, usage, logs, databases, downloads and Redis, and for assemblies that a JIT build loads late.
+    private const int ReservedDescriptors = 64;
+
+    private int _taken;
+
+    public bool IsEmpty => Volatile.Read(ref _taken) == 0;
+
+    /// <summary>As many connections as leave the process enough descriptors for its own files.</summary>
+    public static ConnectionSlots WithinDescriptorLimit()
+    {
+        var free = Descriptors.RaiseLimitAndCountFree();
+        return new(free - Math.Min(ReservedDescriptors, free * 3 / 4));
+    }
+
+    public ConnectionSlots ForListener() => new(Limits.Connections, this);
+
+    public bool TryTake()
+    {
+        var isWithinLimit = Interlocked.Increment(ref _taken) <= limit;
+        if (isWithinLimit && (shared is null || shared.TryTake()))
+            return true;
+        Interlocked.Decrement(ref _taken);
+        return false;
+    }
+
+    public void Release()
+    {
+        shared?.Release();
+        Interlocked.Decrement(ref _taken);
+    }
+}

@@ -1,0 +1,108 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Threading.Channels;
+using FastGeo.Mmdb;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>Serves a new connection until it ends, or until it needs Kestrel.</summary>
+/// <returns>Whether it needs Kestrel.</returns>
+internal delegate ValueTask<bool> FirstServer(SocketConnection connection);
+
+/// <summary>One listening socket on the loops. Kestrel hears of a connection only when that first needs it.</summary>
+internal sealed class LoopListener : IConnectionListener
+{
+    private static readonly TimeSpan DrainPoll = TimeSpan.FromMilliseconds(10);
+
+    private readonly Socket _socket;
+    private readonly LoopGroup _loops;
+    private readonly FirstServer _serveFirst;
+    private readonly Acceptor[] _acceptors;
+    private readonly Channel<ConnectionContext> _forKestrel = Channel.CreateUnbounded<ConnectionContext>();
+    private volatile bool _isDraining;
+
+    public LoopListener(EndPoint endPoint, LoopGroup loops, ConnectionSlots slots, FirstServer serveFirst)
+    {
+        _socket = Listen(endPoint);
+        _loops = loops;
+        _serveFirst = serveFirst;
+        Slots = slots;
+        EndPoint = _socket.LocalEndPoint!;
+        Descriptor = (int)_socket.Handle;
+        _acceptors = [.. loops.All.Select(loop => new Acceptor(this, loop))];
+        foreach (var acceptor in _acceptors)
+            acceptor.Start();
+    }
+
+    public EndPoint EndPoint { get; }
+
+    public int Descriptor { get; }
+
+    public ConnectionSlots Slots { get; }
+
+    /// <summary>The server is stopping: requests under way are finished, and then each connection is closed.</summary>
+    public bool IsDraining => _isDraining;
+
+    /// <summary>Serves what a new client has already sent. If its connection lasts, the loops take it in turn.</summary>
+    public void Open(int descriptor, MmdbAddress peer)
+    {
+        var connection = new SocketConnection(descriptor, peer, this, _loops.Next());
+        connection.Reader.Receive();
+        _ = ServeAsync(connection);
+        connection.Watch();
+    }
+
+    public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default)
+    {
+        var hasMore = await _forKestrel.Reader.WaitToReadAsync(cancellationToken);
+        return hasMore ? await _forKestrel.Reader.ReadAsync(cancellationToken) : null;
+    }
+
+    /// <summary>Stops accepting, and drains. Until that is over, a connection may still turn out to need Kestrel.</summary>
+    public async ValueTask UnbindAsync(CancellationToken cancellationToken = default)
+    {
+        _isDraining = true;
+        await Task.WhenAll(_acceptors.Select(acceptor => acceptor.StopAsync()));
+        _socket.Dispose();
+
+        foreach (var loop in _loops.All)
+            loop.Hurry();
+        while (!Slots.IsEmpty && !cancellationToken.IsCancellationRequested)
+            await Task.Delay(DrainPoll, CancellationToken.None);
+        _forKestrel.Writer.TryComplete();
+    }
+
+    public ValueTask DisposeAsync() => UnbindAsync(new CancellationToken(canceled: true));
+
+    private static Socket Listen(EndPoint endPoint)
+    {
+        var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(endPoint);
+        socket.Blocking = false;
+        if (endPoint is IPEndPoint)
+        {
+            // Accepted sockets inherit it.
+            socket.NoDelay = true;
+            SocketCalls.DeferAccepts(socket);
+        }
+
+        socket.Listen(Limits.Backlog);
+        return socket;
+    }
+
+    private async Task ServeAsync(SocketConnection connection)
+    {
+        var isWithKestrel = false;
+        try
+        {
+            if (await _serveFirst(connection))
+                isWithKestrel = _forKestrel.Writer.TryWrite(connection);
+        }
+        finally
+        {
+            if (!isWithKestrel)
+                connection.Close();
+        }
+    }
+}

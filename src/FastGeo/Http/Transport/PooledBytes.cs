@@ -1,0 +1,45 @@
+using System.Buffers;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>A queue of bytes that holds a pooled array only while it is not empty. So an idle connection holds none.</summary>
+internal struct PooledBytes
+{
+    private byte[]? _array;
+    private int _start;
+    private int _end;
+
+    public readonly int Length => _end - _start;
+
+    public readonly ReadOnlySpan<byte> Span => _array.AsSpan(_start, Length);
+
+    public readonly ReadOnlySequence<byte> Sequence => new(_array ?? [], _start, Length);
+
+    /// <summary>Room for at least this many bytes at the back. Making it may move the queued ones.</summary>
+    public ArraySegment<byte> GetRoom(int size)
+    {
+        if (_array is null || _array.Length - _end < size)
+            MoveTo(ArrayPool<byte>.Shared.Rent(Length + size));
+        return new(_array!, _end, _array!.Length - _end);
+    }
+
+    public void Advance(int count) => _end += count;
+
+    /// <summary>Takes bytes off the front.</summary>
+    public void Consume(int count)
+    {
+        _start += count;
+        if (Length == 0)
+            MoveTo(null);
+    }
+
+    private void MoveTo(byte[]? next)
+    {
+        Span.CopyTo(next);
+        if (_array is not null)
+            ArrayPool<byte>.Shared.Return(_array);
+        _end = Length;
+        _start = 0;
+        _array = next;
+    }
+}

@@ -1,0 +1,63 @@
+using System.Net;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.</summary>
+internal sealed class PortableTransport : IConnectionListenerFactory
+{
+    private readonly SocketTransportFactory _sockets = new(
+        Options.Create(
+            new SocketTransportOptions
+            {
+                Backlog = Limits.Backlog,
+                MaxReadBufferSize = Limits.ReadBytesPerTurn,
+                MaxWriteBufferSize = Limits.WriteBufferBytes,
+            }
+        ),
+        NullLoggerFactory.Instance
+    );
+
+    private ConnectionSlots? _slots;
+
+    public async ValueTask<IConnectionListener> BindAsync(
+        EndPoint endpoint,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var listener = await _sockets.BindAsync(endpoint, cancellationToken);
+        _slots ??= ConnectionSlots.WithinDescriptorLimit();
+        return new LimitedListener(listener, _slots.ForListener());
+    }
+
+    private sealed class LimitedListener(IConnectionListener listener, ConnectionSlots slots) : IConnectionListener
+    {
+        private volatile bool _isUnbound;
+
+        public EndPoint EndPoint => listener.EndPoint;
+
+        public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default)
+        {
+            while (!slots.TryTake())
+            {
+                if (_isUnbound)
+                    return null;
+                await Task.Delay(ConnectionSlots.RetryDelay, cancellationToken);
+            }
+
+            var connection = await listener.AcceptAsync(cancellationToken);
+            return connection is null ? null : new PortableConnection(connection, slots);
+        }
+
+        public ValueTask UnbindAsync(CancellationToken cancellationToken = default)
+        {
+            _isUnbound = true;
+            return listener.UnbindAsync(cancellationToken);
+        }
+
+        public ValueTask DisposeAsync() => listener.DisposeAsync();
+    }
+}

@@ -1,0 +1,245 @@
+using System.IO.Pipelines;
+using System.Net;
+using FastGeo.Mmdb;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>What the server is waiting for a client to send. Each has its deadline.</summary>
+internal enum Expecting
+{
+    Nothing,
+    Request,
+    RestOfHead,
+    RestOfBody,
+}
+
+/// <summary>An accepted socket, as the pair of pipes that Kestrel and the fast lane read and write.</summary>
+/// <remarks>Any thread may use the pipes. One that has to wait is resumed in the connection's turn of its loop.</remarks>
+internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMember
+{
+    private const Events InputEvents = Events.Readable | Events.PeerStoppedSending | Events.EdgeTriggered;
+
+    private readonly LoopListener _listener;
+    private volatile SocketLoop _loop;
+    private CancellationTokenSource? _aborted;
+    private Events _watched;
+    private int _key;
+    private bool _wantsTurn;
+    private long _deadline = long.MaxValue;
+    private volatile Expecting _expecting;
+
+    public SocketConnection(int descriptor, MmdbAddress peer, LoopListener listener, SocketLoop loop)
+    {
+        Descriptor = descriptor;
+        Peer = peer;
+        _listener = listener;
+        _loop = loop;
+        Reader = new(this);
+        Writer = new(this);
+        Transport = this;
+    }
+
+    /// <summary>Guards both pipes, and keeps the descriptor from being closed, and used again, under a call.</summary>
+    public Lock Lock { get; } = new();
+
+    public int Descriptor { get; }
+
+    public MmdbAddress Peer { get; }
+
+    public SocketReader Reader { get; }
+
+    public SocketWriter Writer { get; }
+
+    public bool IsClosed { get; private set; }
+
+    /// <summary>The input was ended because what was expected did not come in time.</summary>
+    public bool HasTimedOut { get; private set; }
+
+    public bool IsDraining => _listener.IsDraining;
+
+    public bool IsOnLoopThread => _loop.IsCurrentThread;
+
+    public Expecting Expecting => _expecting;
+
+    /// <summary>Called again and again while the server drains. HTTP/2 has its own way of closing.</summary>
+    public Action? OnDrain { get; set; }
+
+    /// <summary>The pipes at the top, which are TLS's once it has begun.</summary>
+    public override IDuplexPipe Transport { get; set; }
+
+    public override string ConnectionId { get; set; } = "";
+
+    public override IFeatureCollection Features => field ??= new FeatureCollection();
+
+    public override IDictionary<object, object?> Items
+    {
+        get => field ??= new ConnectionItems();
+        set;
+    }
+
+    public override EndPoint? RemoteEndPoint
+    {
+        get => field ??= new IPEndPoint(Peer.ToIPAddress(), 0);
+        set;
+    }
+
+    /// <summary>Fires only on an abort. A client that has just stopped sending may still want its answer.</summary>
+    public override CancellationToken ConnectionClosed
+    {
+        get
+        {
+            lock (Lock)
+            {
+                if (IsClosed)
+                    return new(canceled: true);
+                _aborted ??= new();
+                return _aborted.Token;
+            }
+        }
+        set => throw new NotSupportedException();
+    }
+
+    PipeReader IDuplexPipe.Input => Reader;
+
+    PipeWriter IDuplexPipe.Output => Writer;
+
+    /// <summary>Starts the clock for what the client is to send next.</summary>
+    public void Expect(Expecting next)
+    {
+        if (next != Expecting.Nothing)
+        {
+            var patience = next == Expecting.Request ? Limits.Idle : Limits.Headers;
+            _deadline = Environment.TickCount64 + (patience.Ticks / TimeSpan.TicksPerMillisecond);
+        }
+
+        _expecting = next;
+    }
+
+    /// <summary>Joins the loop. A connection that is answered and closed as it is accepted never does.</summary>
+    public void Watch(bool alsoOutput = false)
+    {
+        lock (Lock)
+        {
+            var wanted = _watched | InputEvents | (alsoOutput ? Events.Writable : Events.None);
+            if (IsClosed || wanted == _watched)
+                return;
+
+            var isWatched =
+                _watched == Events.None
+                    ? _loop.TryAdd(this, Descriptor, wanted, out _key)
+                    : _loop.TryChange(Descriptor, _key, wanted);
+            _watched = wanted;
+            if (!isWatched)
+                Abort();
+        }
+    }
+
+    public void MoveTo(SocketLoop loop)
+    {
+        lock (Lock)
+        {
+            var watched = _watched;
+            StopWatching();
+            _loop = loop;
+            Watch(alsoOutput: watched.HasFlag(Events.Writable));
+        }
+    }
+
+    public void RequestTurn()
+    {
+        if (!Interlocked.Exchange(ref _wantsTurn, true))
+            _loop.RequestTurn(this);
+    }
+
+    public void TakeTurn(Events events, List<Waiter> toResume)
+    {
+        lock (Lock)
+        {
+            if (events == Events.None)
+                Interlocked.Exchange(ref _wantsTurn, false);
+            if ((events & Events.Error) != 0)
+                Abort();
+            if (Writer.TakeTurn() is { } writer)
+                toResume.Add(writer);
+            if (Reader.TakeTurn(events) is { } reader)
+                toResume.Add(reader);
+        }
+    }
+
+    public void CheckDeadlines(long now)
+    {
+        lock (Lock)
+        {
+            if (Writer.HasStalled(now))
+            {
+                Abort();
+            }
+            else if (_expecting != Expecting.Nothing && now > _deadline)
+            {
+                HasTimedOut = true;
+                Reader.End();
+            }
+            else if (_expecting == Expecting.Request && IsDraining)
+            {
+                Reader.EndIfIdle();
+            }
+        }
+
+        if (IsDraining)
+            OnDrain?.Invoke();
+    }
+
+    public override void Abort(ConnectionAbortedException abortReason) => Abort();
+
+    /// <summary>Resets the connection. Whoever waits on it hears of that later, as the caller may hold locks.</summary>
+    public override void Abort()
+    {
+        lock (Lock)
+        {
+            if (IsClosed)
+                return;
+            SocketCalls.ResetOnClose(Descriptor);
+            CloseDescriptor();
+            _ = _aborted?.CancelAsync();
+        }
+
+        RequestTurn();
+    }
+
+    /// <summary>Closes in good order, after all that has been flushed.</summary>
+    public void Close()
+    {
+        lock (Lock)
+        {
+            if (IsClosed)
+                return;
+            SocketCalls.EndOutput(Descriptor);
+            CloseDescriptor();
+        }
+    }
+
+    /// <summary>Kestrel is done with the connection. A read that HTTP/2 has left waiting ends in the last turn.</summary>
+    public override ValueTask DisposeAsync()
+    {
+        Close();
+        RequestTurn();
+        return base.DisposeAsync();
+    }
+
+    private void StopWatching()
+    {
+        if (_watched != Events.None)
+            _loop.Remove(Descriptor, _key);
+        _watched = Events.None;
+    }
+
+    private void CloseDescriptor()
+    {
+        IsClosed = true;
+        StopWatching();
+        SocketCalls.Close(Descriptor);
+        _listener.Slots.Release();
+    }
+}

@@ -1,0 +1,143 @@
+using System.Collections.Concurrent;
+using FastGeo.Scheduling;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>A socket that a <see cref="SocketLoop"/> serves. Both methods run on the loop's thread.</summary>
+internal interface ILoopMember
+{
+    /// <summary>Makes a bounded number of system calls, and asks for another turn if more are due.</summary>
+    /// <param name="events">What happened to the socket; nothing, if the turn was asked for.</param>
+    /// <param name="toResume">Gets whoever was waiting for those calls.</param>
+    void TakeTurn(Events events, List<Waiter> toResume);
+
+    /// <summary>Acts on a deadline that has passed.</summary>
+    /// <param name="now">The time by <see cref="Environment.TickCount64"/>.</param>
+    void CheckDeadlines(long now);
+}
+
+/// <summary>
+/// An event loop: one thread that goes round its sockets and gives each that has work a turn. No turn waits and each
+/// is bounded, so no client can hold up another.
+/// </summary>
+/// <remarks>
+/// A round receives for all ready sockets, then answers all, then sends for all. Each step finds the processor's caches
+/// as the one before it left them, which a system call in between would undo.
+/// </remarks>
+internal sealed class SocketLoop
+{
+    private const int CheckMilliseconds = 1000;
+    private const int HurriedCheckMilliseconds = 10;
+
+    private readonly Epoll _epoll = new();
+    private readonly ConcurrentDictionary<int, ILoopMember> _members = new();
+    private readonly Queue<ILoopMember> _due = new();
+    private readonly ConcurrentQueue<ILoopMember> _dueFromOtherThreads = new();
+    private readonly List<Waiter> _toResume = [];
+    private readonly Thread _thread;
+    private int _lastKey;
+    private volatile int _checkMilliseconds = CheckMilliseconds;
+
+    public SocketLoop(ThreadRole role)
+    {
+        // An exception on this thread ends the process, as it should. Its clients would otherwise hang unnoticed.
+        _thread = new Thread(() => Run(role)) { Name = "socket loop", IsBackground = true };
+        _thread.UnsafeStart();
+    }
+
+    public bool IsCurrentThread => Thread.CurrentThread == _thread;
+
+    /// <summary>Starts watching a socket. Events go by a key, as a closed descriptor's number is used again at once.</summary>
+    public bool TryAdd(ILoopMember member, int socket, Events wanted, out int key)
+    {
+        do
+        {
+            key = Interlocked.Increment(ref _lastKey);
+        } while (key == Epoll.WakeKey || !_members.TryAdd(key, member));
+
+        if (_epoll.TryAdd(socket, key, wanted))
+            return true;
+        _members.TryRemove(key, out _);
+        return false;
+    }
+
+    public bool TryChange(int socket, int key, Events wanted) => _epoll.TryChange(socket, key, wanted);
+
+    public void Remove(int socket, int key)
+    {
+        _epoll.Remove(socket);
+        _members.TryRemove(key, out _);
+    }
+
+    /// <summary>Gives a member a turn after those that are already due. Any thread may ask.</summary>
+    public void RequestTurn(ILoopMember member)
+    {
+        if (IsCurrentThread)
+        {
+            _due.Enqueue(member);
+            return;
+        }
+
+        _dueFromOtherThreads.Enqueue(member);
+        _epoll.Wake();
+    }
+
+    /// <summary>Checks deadlines often from now on, so that a shutdown does not wait for the next second.</summary>
+    public void Hurry()
+    {
+        _checkMilliseconds = HurriedCheckMilliseconds;
+        _epoll.Wake();
+    }
+
+    private void Run(ThreadRole role)
+    {
+        LinuxScheduler.Declare(role);
+        var lastCheck = Environment.TickCount64;
+        while (true)
+        {
+            ServeEvents(_due.Count == 0 ? _checkMilliseconds : 0);
+            ServeRequestedTurns();
+
+            var now = Environment.TickCount64;
+            if (now - lastCheck < _checkMilliseconds)
+                continue;
+            lastCheck = now;
+            foreach (var (_, member) in _members)
+                member.CheckDeadlines(now);
+        }
+    }
+
+    private void ServeEvents(int waitMilliseconds)
+    {
+        var count = _epoll.Wait(waitMilliseconds);
+        for (var i = 0; i < count; i++)
+        {
+            if (_members.TryGetValue(_epoll.KeyAt(i), out var member))
+                member.TakeTurn(_epoll.EventsAt(i), _toResume);
+        }
+
+        ResumeWaiters();
+    }
+
+    // Only those that are due now. One that asks again comes after the next events.
+    private void ServeRequestedTurns()
+    {
+        while (_dueFromOtherThreads.TryDequeue(out var member))
+            _due.Enqueue(member);
+        for (var left = _due.Count; left > 0; left--)
+        {
+            _due.Dequeue().TakeTurn(Events.None, _toResume);
+            if (_toResume.Count >= Epoll.MaxEvents)
+                ResumeWaiters();
+        }
+
+        ResumeWaiters();
+    }
+
+    private void ResumeWaiters()
+    {
+        foreach (var waiter in _toResume)
+            waiter.Resume();
+        _toResume.Clear();
+    }
+}

@@ -1,0 +1,155 @@
+using System.IO.Pipelines;
+using Microsoft.AspNetCore.Connections;
+
+namespace FastGeo.Http.Transport;
+
+/// <summary>
+/// A connection's input. Only the connection's turn receives: once, and only for a reader that has examined all it
+/// has and is waiting. That bounds the work of a turn, and it is the back-pressure too.
+/// </summary>
+internal sealed class SocketReader(SocketConnection connection) : PipeReader
+{
+    private const Events EndEvents = Events.PeerStoppedSending | Events.HungUp;
+
+    private readonly Waiter<ReadResult> _waiter = new();
+    private PooledBytes _bytes;
+    private CancellationTokenRegistration _cancellation;
+    private bool _hasUnexamined;
+    private bool _isReadCanceled;
+    private bool _hasEnded;
+    private bool _hasPeerStopped;
+
+    /// <summary>The socket may hold more. Events are edge-triggered, so none will come to say so again.</summary>
+    public bool MayHaveMore { get; private set; } = true;
+
+    /// <summary>For work that is too long for a turn, such as a TLS handshake.</summary>
+    public bool ResumesInPool
+    {
+        get => _waiter.ResumesInPool;
+        set => _waiter.ResumesInPool = value;
+    }
+
+    private bool HasResult => _hasUnexamined || _hasEnded || _isReadCanceled;
+
+    public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
+    {
+        lock (connection.Lock)
+        {
+            if (connection.IsClosed)
+                return ValueTask.FromException<ReadResult>(Closed());
+            if (HasResult)
+                return new(TakeResult());
+
+            _cancellation = cancellationToken.UnsafeRegister(RequestTurn, connection);
+            if (MayHaveMore)
+                connection.RequestTurn();
+            return _waiter.Begin();
+        }
+
+        static void RequestTurn(object? connection) => ((SocketConnection)connection!).RequestTurn();
+    }
+
+    public override bool TryRead(out ReadResult result)
+    {
+        lock (connection.Lock)
+        {
+            var hasResult = HasResult;
+            result = hasResult ? TakeResult() : default;
+            return hasResult;
+        }
+    }
+
+    public override void AdvanceTo(SequencePosition consumed) => AdvanceTo(consumed, consumed);
+
+    public override void AdvanceTo(SequencePosition consumed, SequencePosition examined)
+    {
+        lock (connection.Lock)
+        {
+            if (_bytes.Length == 0)
+                return;
+            var offered = _bytes.Sequence;
+            _hasUnexamined = !examined.Equals(offered.End);
+            _bytes.Consume(consumed.Equals(offered.End) ? _bytes.Length : (int)offered.Slice(0, consumed).Length);
+        }
+    }
+
+    public override void CancelPendingRead()
+    {
+        lock (connection.Lock)
+            _isReadCanceled = true;
+        connection.RequestTurn();
+    }
+
+    public override void Complete(Exception? exception = null) { }
+
+    /// <summary>Makes the input end after what has been received, as if the client had stopped. The lock is held.</summary>
+    public void End()
+    {
+        _hasEnded = true;
+        connection.RequestTurn();
+    }
+
+    /// <summary>Ends the input if its reader is waiting and the client has sent nothing more. The lock is held.</summary>
+    public void EndIfIdle()
+    {
+        if (!_waiter.IsWaiting || HasResult || connection.IsClosed)
+            return;
+        Receive();
+        _hasEnded = !_hasUnexamined;
+        connection.RequestTurn();
+    }
+
+    /// <summary>Receives once. The caller holds the lock, or has not yet shared the connection.</summary>
+    public void Receive()
+    {
+        var room = _bytes.GetRoom(Limits.ReadBytesPerTurn).AsSpan(0, Limits.ReadBytesPerTurn);
+        var count = SocketCalls.Receive(connection.Descriptor, room);
+        if (count > 0)
+        {
+            _bytes.Advance(count);
+            _hasUnexamined = true;
+
+            // A short read has emptied the socket of all but its end, which takes a read of its own.
+            MayHaveMore = count == room.Length || _hasPeerStopped;
+            return;
+        }
+
+        _bytes.Consume(0);
+        MayHaveMore = false;
+        _hasEnded = count == 0;
+        if (count == SocketCalls.Failed)
+            connection.Abort();
+    }
+
+    /// <summary>Receives for a waiting reader, and returns it if there is anything to tell. The lock is held.</summary>
+    public Waiter? TakeTurn(Events events)
+    {
+        _hasPeerStopped |= (events & EndEvents) != 0;
+        MayHaveMore |= (events & (Events.Readable | EndEvents)) != 0;
+        if (!_waiter.IsWaiting)
+            return null;
+        if (MayHaveMore && !HasResult && !connection.IsClosed)
+            Receive();
+
+        Exception? fault = null;
+        if (connection.IsClosed)
+            fault = Closed();
+        else if (_cancellation.Token.IsCancellationRequested)
+            fault = new OperationCanceledException(_cancellation.Token);
+        else if (!HasResult)
+            return null;
+
+        _cancellation.Unregister();
+        return _waiter.End(TakeResult(), fault);
+    }
+
+    private static ConnectionAbortedException Closed() => new("The connection is closed.");
+
+    // The end never comes with bytes that are new, since Kestrel would drop the request in them.
+    private ReadResult TakeResult()
+    {
+        var result = new ReadResult(_bytes.Sequence, _isReadCanceled, isCompleted: _hasEnded && !_hasUnexamined);
+        _isReadCanceled = false;
+        return result;
+    }
+}
