@@ -56,7 +56,11 @@ internal sealed class Child : IDisposable
                 Path.Join(AppContext.BaseDirectory, "fastgeo.dll"),
             ];
 
+    public static bool IsNative => FastGeo.Length == 1;
+
     public Process Process { get; }
+
+    public int Id => Process.Id;
 
     public string Out => Snapshot(_out);
 

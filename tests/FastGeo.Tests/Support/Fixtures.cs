@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
@@ -126,6 +127,14 @@ internal static class Fixtures
             folder.Write("cert.pem", certificate.ExportCertificatePem()),
         ];
     }
+
+    /// <summary>A client's options that take the self-signed certificate.</summary>
+    public static SslClientAuthenticationOptions TrustingTls() =>
+        new()
+        {
+            TargetHost = "localhost",
+            RemoteCertificateValidationCallback = (_, certificate, _, _) => certificate?.Subject == "CN=localhost",
+        };
 
     private static Map Names(string english) => new() { ["en"] = english };
 }

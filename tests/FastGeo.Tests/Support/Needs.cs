@@ -5,6 +5,8 @@ internal static class Needs
 {
     public static void Unix() => Assert.SkipWhen(OperatingSystem.IsWindows(), "It needs Unix signals, links or modes.");
 
+    public static void Linux() => Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs the fast lane, or /proc.");
+
     public static string NativeBinary() => Variable("FASTGEO_BINARY", "the published static binary");
 
     public static string Variable(string name, string meaning)

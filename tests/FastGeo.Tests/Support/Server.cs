@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net.Security;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
@@ -33,7 +34,37 @@ internal sealed partial class Server
 
     public string Log => Process.Error;
 
-    /// <summary>Sends a request such as <c>POST /v1/lookup</c> on a connection of its own, so that it starts in the fast lane.</summary>
+    public int TlsPort
+    {
+        get
+        {
+            Wait.Until(() => ListeningWithTls().IsMatch(Log), "the server listens with TLS");
+            return int.Parse(ListeningWithTls().Match(Log).Groups[1].Value, CultureInfo.InvariantCulture);
+        }
+    }
+
+    /// <summary>A new connection: plain, or with TLS if there is a protocol to ask for.</summary>
+    public Wire Connect(SslApplicationProtocol? overTls = null) => new(overTls is null ? Url.Port : TlsPort, overTls);
+
+    /// <summary>A client with the reader's token that sends each character of a header as one byte.</summary>
+    public HttpClient TlsClient(Version version)
+    {
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            SslOptions = Fixtures.TrustingTls(),
+            RequestHeaderEncodingSelector = (_, _) => System.Text.Encoding.Latin1,
+        };
+        return new(handler)
+        {
+            BaseAddress = new($"https://127.0.0.1:{TlsPort}"),
+            DefaultRequestVersion = version,
+            DefaultVersionPolicy = HttpVersionPolicy.RequestVersionExact,
+            DefaultRequestHeaders = { { "X-API-Key", Site.Reader } },
+        };
+    }
+
+    /// <summary>Sends a request such as <c>POST /v1/lookup</c> on a connection of its own.</summary>
     public Answer Send(string line, string? token = Site.Reader, string headers = "", byte[]? body = null)
     {
         using var wire = new Wire(Url.Port);
@@ -63,4 +94,7 @@ internal sealed partial class Server
 
     [GeneratedRegex("Listening on (http://[0-9.:]+)\"")]
     private static partial Regex Listening();
+
+    [GeneratedRegex("Listening on https://[0-9.]+:([0-9]+)\"")]
+    private static partial Regex ListeningWithTls();
 }

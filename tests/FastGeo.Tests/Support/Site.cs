@@ -25,6 +25,9 @@ public abstract class Site : IDisposable
 
     internal Dictionary<string, string> Variables { get; } = [];
 
+    /// <summary>A command that the product is started through, such as one that sets a limit.</summary>
+    internal string[] Launcher { get; set; } = [];
+
     public void Dispose()
     {
         _started.AsEnumerable().Reverse().ToList().ForEach(each => each.Dispose());
@@ -43,7 +46,7 @@ public abstract class Site : IDisposable
     internal Child Start(params string[] arguments) =>
         Own(
             new Child(
-                [.. Child.FastGeo, .. arguments],
+                [.. Launcher, .. Child.FastGeo, .. arguments],
                 [("FASTGEO_DATA_DIR", Folder["data"]), .. Variables.Select(each => (each.Key, each.Value))]
             )
         );
@@ -56,6 +59,9 @@ public abstract class Site : IDisposable
 
     /// <summary>Starts a server on the two fixture databases.</summary>
     internal Server Serve(params string[] options) => ServeWith(["--db", City, "--db", Asn, .. options]);
+
+    /// <summary>The same, with an <c>https://</c> listener beside the plain one.</summary>
+    internal Server ServeWithTls(params string[] options) => Serve([.. Fixtures.Tls(Folder, port: 0), .. options]);
 
     internal void AddToken(string line) => File.AppendAllText(Tokens, line + "\n");
 

@@ -1,6 +1,6 @@
 using System.Net.Sockets;
 
-namespace FastGeo.Tests;
+namespace FastGeo.Tests.Http.Transport;
 
 public sealed class SlowClientTests : Site
 {

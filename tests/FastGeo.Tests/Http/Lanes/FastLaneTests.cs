@@ -1,0 +1,49 @@
+using System.Text;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+using Microsoft.Extensions.Time.Testing;
+using static FastGeo.Tests.Http.Lanes.SampleRequests;
+
+namespace FastGeo.Tests.Http.Lanes;
+
+public sealed class FastLaneTests : Site
+{
+    private const string Limited = "limited-token-0123456789abcdef";
+
+    private static readonly string LimitedLookup = Wire.Head($"GET {Fixtures.Lookup}", Limited);
+
+    public FastLaneTests() => AddToken($"{Limited} rate=1000000/s quota=1000000000/month");
+
+    [Fact]
+    public void Ordinary_traffic_stays_in_the_fast_lane_however_deep_it_is_pipelined()
+    {
+        Needs.Linux();
+        var server = Serve("--cors-origin", "https://app.test", "--trusted-proxy", "127.0.0.1");
+        var round = Ordinary.Values.Append((Text: LimitedLookup, Status: 200));
+        var requests = Enumerable.Repeat(round, 100).SelectMany(each => each).ToList();
+
+        using var wire = server.Connect();
+        wire.Send(string.Concat(requests.Select(request => request.Text)));
+        Assert.Equal(requests.Select(request => request.Status), requests.Select(_ => wire.Read()!.Status).ToList());
+        Assert.Equal(requests.Count, server.Metric("requests_total", "lane=\"fast\""));
+    }
+
+    [Fact]
+    public void A_warm_lookup_allocates_nothing()
+    {
+        using var server = new InProcess(this, new FakeTimeProvider());
+        string[] names = ["a lookup", "a browser's", "a token in the query", "headers", "the web service"];
+        var requests = Encoding.ASCII.GetBytes(string.Concat(names.Select(Named)) + LimitedLookup);
+        var output = new ByteBuffer(64 * 1024);
+        var peer = MmdbAddress.Parse("127.0.0.1");
+        server.Lane.Answer(new(requests), output, peer, closesAfter: false);
+        output.Clear();
+
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        server.Lane.Answer(new(requests), output, peer, closesAfter: false);
+        var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+
+        Assert.Equal(0, allocated);
+        Assert.Equal(6, output.Span.Count("HTTP/1.1 20"u8));
+    }
+}
