@@ -20,6 +20,8 @@ internal sealed record Answer(int Status, Dictionary<string, string> Headers, st
 /// <summary>A running <c>fastgeo serve</c>.</summary>
 internal sealed partial class Server
 {
+    private int? _tlsPort;
+
     public Server(Child process)
     {
         Process = process;
@@ -34,17 +36,15 @@ internal sealed partial class Server
 
     public string Log => Process.Error;
 
-    public int TlsPort
-    {
-        get
-        {
-            Wait.Until(() => ListeningWithTls().IsMatch(Log), "the server listens with TLS");
-            return int.Parse(ListeningWithTls().Match(Log).Groups[1].Value, CultureInfo.InvariantCulture);
-        }
-    }
+    public int TlsPort => _tlsPort ??= WaitForTlsPort();
 
     /// <summary>A new connection: plain, or with TLS if there is a protocol to ask for.</summary>
-    public Wire Connect(SslApplicationProtocol? overTls = null) => new(overTls is null ? Url.Port : TlsPort, overTls);
+    public Wire Connect(SslApplicationProtocol? overTls = null)
+    {
+        if (Process.Process.HasExited)
+            Assert.Fail($"The server has exited with {Process.Process.ExitCode}. {Log}");
+        return new(overTls is null ? Url.Port : TlsPort, overTls);
+    }
 
     /// <summary>A client with the reader's token that sends each character of a header as one byte.</summary>
     public HttpClient TlsClient(Version version)
@@ -67,7 +67,7 @@ internal sealed partial class Server
     /// <summary>Sends a request such as <c>POST /v1/lookup</c> on a connection of its own.</summary>
     public Answer Send(string line, string? token = Site.Reader, string headers = "", byte[]? body = null)
     {
-        using var wire = new Wire(Url.Port);
+        using var wire = Connect();
         return wire.Ask(line, token, headers, body);
     }
 
@@ -90,6 +90,12 @@ internal sealed partial class Server
         Needs.Unix();
         Process.Signal("TERM");
         Assert.Equal(0, Process.Finish().Exit);
+    }
+
+    private int WaitForTlsPort()
+    {
+        Wait.Until(() => ListeningWithTls().IsMatch(Log), "the server listens with TLS");
+        return int.Parse(ListeningWithTls().Match(Log).Groups[1].Value, CultureInfo.InvariantCulture);
     }
 
     [GeneratedRegex("Listening on (http://[0-9.:]+)\"")]

@@ -11,24 +11,25 @@ internal sealed class RequestBody : IDisposable
 
     public ReadOnlySequence<byte> Bytes { get; private set; }
 
-    /// <summary>Reads the body and leaves the socket loop. Returns false as soon as it is known to be over the limit.</summary>
+    /// <summary>Reads the body and leaves the socket loop. Returns false as soon as it is over the limit.</summary>
+    /// <exception cref="OperationCanceledException">The client has left.</exception>
     public async Task<bool> TryReadAsync(HttpRequest request, int limit)
     {
         if (request.ContentLength > limit)
             return false;
 
-        for (long length = 0; ; )
+        long length = 0;
+        ReadResult read;
+        do
         {
-            var read = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted);
+            read = await ReadMoreAsync(request);
             length += read.Buffer.Length;
-            foreach (var segment in length <= limit ? read.Buffer : default)
-                _store.Writer.Write(segment.Span);
+            if (length <= limit)
+                Store(read.Buffer);
             request.BodyReader.AdvanceTo(read.Buffer.End);
             if (length > limit)
                 return false;
-            if (read.IsCompleted)
-                break;
-        }
+        } while (!read.IsCompleted);
 
         await _store.Writer.CompleteAsync();
         Bytes = (await _store.Reader.ReadAsync()).Buffer;
@@ -42,5 +43,23 @@ internal sealed class RequestBody : IDisposable
     {
         _store.Writer.Complete();
         _store.Reader.Complete();
+    }
+
+    private static async ValueTask<ReadResult> ReadMoreAsync(HttpRequest request)
+    {
+        try
+        {
+            return await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted);
+        }
+        catch (IOException fault) when (fault is not BadHttpRequestException)
+        {
+            throw new OperationCanceledException("The client has left.", fault);
+        }
+    }
+
+    private void Store(ReadOnlySequence<byte> bytes)
+    {
+        foreach (var segment in bytes)
+            _store.Writer.Write(segment.Span);
     }
 }

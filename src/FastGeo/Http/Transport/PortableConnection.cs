@@ -1,6 +1,7 @@
 using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Transport;
 
@@ -8,13 +9,12 @@ namespace FastGeo.Http.Transport;
 /// A connection of Kestrel's own transport that gives its slot back, and that answers a client which has closed only
 /// its sending side. So it does not pass on <c>ConnectionClosed</c>: a client that has left shows by a failed write.
 /// </summary>
-internal sealed class PortableConnection : DefaultConnectionContext
+internal sealed class PortableConnection : ConnectionContext
 {
     private readonly ConnectionContext _socket;
     private readonly ConnectionSlots _slots;
 
     public PortableConnection(ConnectionContext socket, ConnectionSlots slots)
-        : base(socket.ConnectionId)
     {
         _socket = socket;
         _slots = slots;
@@ -22,11 +22,15 @@ internal sealed class PortableConnection : DefaultConnectionContext
         Transport = new DuplexPipe(new LateEndReader(socket.Transport.Input), socket.Transport.Output);
     }
 
-    public override void Abort(ConnectionAbortedException abortReason)
-    {
-        _socket.Abort(abortReason);
-        base.Abort(abortReason);
-    }
+    public override string ConnectionId { get; set; } = "";
+
+    public override IFeatureCollection Features { get; } = new FeatureCollection();
+
+    public override IDictionary<object, object?> Items { get; set; } = new ConnectionItems();
+
+    public override IDuplexPipe Transport { get; set; }
+
+    public override void Abort(ConnectionAbortedException abortReason) => _socket.Abort(abortReason);
 
     public override async ValueTask DisposeAsync()
     {

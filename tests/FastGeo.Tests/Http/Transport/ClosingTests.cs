@@ -30,6 +30,36 @@ public sealed class ClosingTests : Site
         }
     }
 
+    [Theory]
+    [InlineData("on")]
+    [InlineData("off")]
+    public void Clients_that_leave_at_any_point_leave_nothing_behind(string lane)
+    {
+        Needs.Linux();
+        var server = ServeWithTls("--fast-lane", lane);
+        var list = Wire.Request("POST /v1/lookup", ListOf(100_000));
+        var tooLarge = Wire.Head("POST /v1/lookup", headers: "Content-Length: 99999999");
+        string[] requests = [OneLookup, OneLookup[..30], list, list[..50_000], tooLarge, Wire.Head("GET /readyz")];
+        int OpenSockets() =>
+            new DirectoryInfo($"/proc/{server.Process.Id}/fd")
+                .EnumerateFileSystemInfos()
+                .Count(link => link.LinkTarget?.StartsWith("socket:", StringComparison.Ordinal) == true);
+        var socketsAtRest = OpenSockets();
+
+        var random = new Random(11);
+        for (var round = 0; round < 300; round++)
+        {
+            using var wire = server.Connect(round % 5 == 0 ? SslApplicationProtocol.Http11 : null);
+            wire.Socket.LingerState = new(enable: random.Next(2) == 0, seconds: 0);
+            wire.Send(requests[random.Next(requests.Length)]);
+            Thread.SpinWait(random.Next(20_000));
+        }
+
+        Wait.Until(() => OpenSockets() <= socketsAtRest, "every connection is closed");
+        Assert.Equal(Fixtures.Summary, server.Get(Fixtures.Lookup).Text);
+        Assert.DoesNotContain("request_failed", server.Log);
+    }
+
     [Fact]
     public void The_last_answer_arrives_though_more_was_sent_behind_its_request()
     {
