@@ -5,9 +5,10 @@ namespace FastGeo.Measuring;
 /// <summary>libmaxminddb on a list of addresses.</summary>
 internal sealed unsafe class LibMaxMindDb
 {
-    public const int Walk = 0,
-        CountryCode = 1,
-        Summary = 12;
+    // How many fields a pass reads for each address.
+    public const int Walk = 0;
+    public const int CountryCode = 1;
+    public const int Summary = 12;
 
     private readonly nint _peer;
     private readonly delegate* unmanaged<nint, int, long> _pass;

@@ -3,7 +3,9 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Measuring;
 
-/// <summary>The database and addresses that both rigs measure with. Their <c>run</c> scripts set the variables.</summary>
+/// <summary>
+/// The database and addresses that both rigs measure with. Their <c>run</c> scripts set the variables.
+/// </summary>
 internal static class Workload
 {
     public const int Count = 200_000;
@@ -30,40 +32,38 @@ internal static class Workload
         ];
     }
 
-    /// <summary>An address in each of some networks drawn evenly from the file's own, since random IPv6 is nearly all empty.</summary>
+    /// <summary>
+    /// An address in each of some networks drawn evenly from the file's own, since random IPv6 is nearly all empty.
+    /// </summary>
     public static string[] IPv6()
     {
         using var reader = MmdbReader.Open(Database);
         var random = new Random(1);
-        return
-        [
-            .. random
-                .GetItems(
-                    [
-                        .. reader
-                            .Networks(IPNetwork.Parse("2000::/3"))
-                            .Select(network => (network.Address, network.PrefixLength)),
-                    ],
-                    Count
-                )
-                .Select(network =>
-                {
-                    var bytes = network.Address.ToIPAddress().GetAddressBytes();
-                    random.NextBytes(bytes.AsSpan((network.PrefixLength + 7) / 8));
-                    return new IPAddress(bytes).ToString();
-                }),
-        ];
+        var networks = reader.Networks(IPNetwork.Parse("2000::/3")).ToArray();
+        return Array.ConvertAll(random.GetItems(networks, Count), AddressIn);
+
+        string AddressIn(MmdbResult network)
+        {
+            var bytes = network.Address.ToIPAddress().GetAddressBytes();
+            random.NextBytes(bytes.AsSpan((network.PrefixLength + 7) / 8));
+            return new IPAddress(bytes).ToString();
+        }
     }
 
     /// <summary>The median of some rounds, with their least and greatest.</summary>
     public static string Spread(IEnumerable<double> rounds, string format = "0.##")
     {
-        var sorted = rounds.Order().ToList();
-        return $"{Median(sorted).ToString(format, null)} ({sorted[0].ToString(format, null)}–{sorted[^1].ToString(format, null)})";
+        var all = rounds.ToList();
+        return $"{Show(Median(all))} ({Show(all.Min())}–{Show(all.Max())})";
+
+        string Show(double value) => value.ToString(format, null);
     }
 
-    public static double Median(IEnumerable<double> rounds) =>
-        rounds.Order().ToList() is var sorted ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2 : 0;
+    public static double Median(IEnumerable<double> rounds)
+    {
+        var sorted = rounds.Order().ToList();
+        return (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2;
+    }
 
     private static string Variable(string name) =>
         Environment.GetEnvironmentVariable(name)

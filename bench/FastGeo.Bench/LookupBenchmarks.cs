@@ -3,7 +3,9 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Bench;
 
-/// <summary>What the benchmarks that look addresses up share: the file, libmaxminddb, and the addresses of one family.</summary>
+/// <summary>
+/// What the benchmarks that look addresses up share: the file, libmaxminddb, and the addresses of one family.
+/// </summary>
 public abstract class LookupBenchmarks
 {
     [Params(4, 6)]
@@ -20,10 +22,9 @@ public abstract class LookupBenchmarks
     private protected void OpenWorkload()
     {
         var texts = Family == 4 ? IPv4() : IPv6();
-        (Ours, Peer) = (MmdbReader.Open(Database, MmdbMode.Snapshot), new(texts));
-        (Addresses, Texts) = (
-            Array.ConvertAll(texts, text => MmdbAddress.Parse(text)),
-            Array.ConvertAll(texts, Encoding.ASCII.GetBytes)
-        );
+        Ours = MmdbReader.Open(Database, MmdbMode.Snapshot);
+        Peer = new(texts);
+        Addresses = Array.ConvertAll(texts, text => MmdbAddress.Parse(text));
+        Texts = Array.ConvertAll(texts, Encoding.ASCII.GetBytes);
     }
 }

@@ -28,11 +28,12 @@ var job = Job
     .WithIterationCount(brief ? 1 : 5)
     .WithToolchain(brief ? InProcessNoEmitToolchain.Instance : native)
     .WithMsBuildArguments("-p:ValidateExecutableReferencesMatchSelfContained=false", "-p:RunAnalyzers=false");
-var config = Enumerable
+var rounds = Enumerable
     .Range(1, brief ? 1 : 3)
-    .Aggregate(ManualConfig.Create(DefaultConfig.Instance), (config, round) =>
-        config.AddJob(job.WithEnvironmentVariable("ROUND", $"{round}").WithId($"round {round}"))
-    )
+    .Select(round => job.WithEnvironmentVariable("ROUND", $"{round}").WithId($"round {round}"));
+var config = ManualConfig
+    .Create(DefaultConfig.Instance)
+    .AddJob([.. rounds])
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddFilter(new SimpleFilter(each => wanted.Any(Ratios.NameOf(each).Contains)))
     .WithOrderer(new ByRound())
@@ -48,7 +49,9 @@ if (reports.Count == 0 || reports.Any(report => !report.Success || report.Result
 Ratios.Print(reports);
 return 0;
 
-/// <summary>Runs all of a class once before any of it runs again, so that both sides of a ratio meet the same machine.</summary>
+/// <summary>
+/// Runs all of a class once before any of it runs again, so that both sides of a ratio meet the same machine.
+/// </summary>
 internal sealed class ByRound : DefaultOrderer
 {
     public override IEnumerable<BenchmarkCase> GetExecutionOrder(

@@ -3,7 +3,9 @@ using BenchmarkDotNet.Running;
 
 namespace FastGeo.Bench;
 
-/// <summary>Prints each benchmark beside its peer. A ratio is taken within a round, and shown with its spread over the rounds.</summary>
+/// <summary>
+/// Prints each benchmark beside its peer. A ratio is taken within a round, and shown with its spread over the rounds.
+/// </summary>
 internal static class Ratios
 {
     private static readonly Dictionary<string, string> Peers = new()
@@ -47,9 +49,9 @@ internal static class Ratios
                 select theirs.ResultStatistics!.Median / ours.ResultStatistics!.Median
             ).ToList();
             var bytes = rounds.Max(report => report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase));
-            Console.WriteLine(
-                $"| {rounds.Key} | {Spread(rounds.Select(report => report.ResultStatistics!.Median), "0.#")} | {bytes} | {peer} | {(ratios.Count > 0 ? Spread(ratios) : "")} |"
-            );
+            var nanoseconds = Spread(rounds.Select(report => report.ResultStatistics!.Median), "0.#");
+            var timesFaster = ratios.Count > 0 ? Spread(ratios) : "";
+            Console.WriteLine($"| {rounds.Key} | {nanoseconds} | {bytes} | {peer} | {timesFaster} |");
         }
     }
 

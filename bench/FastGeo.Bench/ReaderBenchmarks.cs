@@ -5,30 +5,35 @@ using MaxMind.Db;
 
 namespace FastGeo.Bench;
 
-/// <summary>The library. MaxMind.Db is at its best: in memory, with addresses parsed beforehand, and types that name only what is read.</summary>
-public class ReaderBenchmarks : LookupBenchmarks
+/// <summary>
+/// The library. MaxMind.Db is at its best: in memory, with addresses parsed beforehand, and types that name only what
+/// is read.
+/// </summary>
+public class ReaderBenchmarks : LookupBenchmarks, IDisposable
 {
     private static readonly MmdbPath CountryCodePath = MmdbPath.Parse("country.iso_code");
 
     private Reader _theirs = null!;
     private MmdbBinding<CountryRecord> _countries = null!;
-    private MmdbBinding<CityRecord> _cities = null!,
-        _cachedCities = null!;
+    private MmdbBinding<CityRecord> _cities = null!;
+    private MmdbBinding<CityRecord> _cachedCities = null!;
     private IPAddress[] _parsed = [];
 
     [GlobalSetup]
     public void Open()
     {
         OpenWorkload();
-        (_theirs, _parsed) = (
-            new(Database, FileAccessMode.Memory),
-            Array.ConvertAll(Addresses, address => address.ToIPAddress())
-        );
-        (_countries, _cities, _cachedCities) = (
-            Ours.Bind<CountryRecord>(),
-            Ours.Bind<CityRecord>(),
-            Ours.Bind<CityRecord>(new() { CacheSize = 1 << 20 })
-        );
+        _theirs = new(Database, FileAccessMode.Memory);
+        _parsed = Array.ConvertAll(Addresses, address => address.ToIPAddress());
+        _countries = Ours.Bind<CountryRecord>();
+        _cities = Ours.Bind<CityRecord>();
+        _cachedCities = Ours.Bind<CityRecord>(new() { CacheSize = 1 << 20 });
+    }
+
+    public void Dispose()
+    {
+        _theirs?.Dispose();
+        GC.SuppressFinalize(this);
     }
 
     [Benchmark(OperationsPerInvoke = Count)]

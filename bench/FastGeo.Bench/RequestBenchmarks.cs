@@ -1,9 +1,12 @@
 using System.Buffers;
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
-using FastGeo.Http;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Messages;
+using FastGeo.Http.Monitoring;
 using Microsoft.AspNetCore.Server.Kestrel.Core.Internal.Http;
 
 namespace FastGeo.Bench;
@@ -18,11 +21,12 @@ public class RequestBenchmarks
         .. Enumerable.Range(0, 100_000).Select(_ => Encoding.ASCII.GetBytes(TokenEditor.NewSecret())),
     ];
     private readonly byte[] _head = Encoding.ASCII.GetBytes(
-        $"GET /v1/lookup/81.2.69.142 HTTP/1.1\r\nHost: 127.0.0.1:8080\r\nAuthorization: Bearer {TokenEditor.NewSecret()}\r\nUser-Agent: curl/8.5.0\r\nAccept: */*\r\n\r\n"
+        "GET /v1/lookup/81.2.69.142 HTTP/1.1\r\nHost: 127.0.0.1:8080\r\n"
+            + $"Authorization: Bearer {TokenEditor.NewSecret()}\r\nUser-Agent: curl/8.5.0\r\nAccept: */*\r\n\r\n"
     );
     private readonly Traffic _traffic = new(new(), new([], "X-Forwarded-For"), null);
-    private TokenSet _one = null!,
-        _many = null!;
+    private TokenSet _one = null!;
+    private TokenSet _many = null!;
 
     [GlobalSetup]
     public void Open()
@@ -33,7 +37,8 @@ public class RequestBenchmarks
             TokenSource.File,
             usage
         ));
-        (_one, _many) = (new(tokens[..1]), new(tokens));
+        _one = new(tokens[..1]);
+        _many = new(tokens);
     }
 
     [Benchmark(OperationsPerInvoke = Count)]
@@ -60,7 +65,9 @@ public class RequestBenchmarks
         return bytes;
     }
 
-    /// <summary>Kestrel's parser with a handler that does nothing, so it has not yet picked out or checked any header.</summary>
+    /// <summary>
+    /// Kestrel's parser with a handler that does nothing, so it has not yet picked out or checked any header.
+    /// </summary>
     [Benchmark(OperationsPerInvoke = Count)]
     public long HeadKestrel()
     {
@@ -69,43 +76,44 @@ public class RequestBenchmarks
         for (var i = 0; i < Count; i++)
         {
             var reader = new SequenceReader<byte>(new(_head));
-            bytes +=
-                parser.ParseRequestLine(default, ref reader) && parser.ParseHeaders(default, ref reader)
-                    ? reader.Consumed
-                    : 0;
+            parser.ParseRequestLine(default, ref reader);
+            parser.ParseHeaders(default, ref reader);
+            bytes += reader.Consumed;
         }
 
         return bytes;
     }
 
-    /// <summary>All that metrics add to a pipelined request: its counter, and its share of the batch's clock and histogram.</summary>
+    /// <summary>
+    /// All that metrics add to a pipelined request: its counter, and its share of the batch's clock and histogram.
+    /// </summary>
     [Benchmark(OperationsPerInvoke = Count)]
     public void Metrics()
     {
-        var reply = new Reply();
-        reply.Answer(200);
+        var exchange = new Exchange();
+        exchange.Reply.Answer(200);
         for (var i = 0; i < Count; i += Depth)
         {
             var tally = _traffic.Begin(LaneKind.Fast);
             for (var each = 0; each < Depth; each++)
-                tally.Count(reply, null);
-            tally.End(TimeSpan.FromTicks(TimeProvider.System.GetElapsedTime(0).Ticks % 256), reply.Workspace);
+                tally.Count(exchange, null);
+            tally.End(TimeSpan.FromTicks(TimeProvider.System.GetElapsedTime(0).Ticks % 256), exchange.Workspace);
         }
     }
 
-    // The check and the count, as the gate makes them.
+    // The check and the count, as the gatekeeper makes them.
     private int Check(TokenSet tokens, int inUse)
     {
-        var (now, passed) = (DateTimeOffset.UtcNow, 0);
+        var now = DateTimeOffset.UtcNow;
+        var passed = 0;
         for (var i = 0; i < Count; i++)
         {
-            passed +=
-                tokens.Find(_secrets[(int)(i * 7919L % inUse)]) is { } token
-                && !token.HasExpired(now)
-                && token.Allows(Scopes.Lookup)
-                && token.Meter.TryCount(1, null, now, out _)
-                    ? 1
-                    : 0;
+            // A prime stride, so that neighbouring tokens do not follow each other.
+            var token = tokens.Find(_secrets[(int)(i * 7919L % inUse)]);
+            if (token is null || token.HasExpired(now) || !token.Allows(Scopes.Lookup))
+                continue;
+            var fits = token.Meter.TryCount(1, null, now, out _);
+            passed += fits ? 1 : 0;
         }
 
         return passed == Count ? passed : throw new InvalidOperationException("A token was refused.");

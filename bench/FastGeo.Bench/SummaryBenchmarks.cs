@@ -3,6 +3,8 @@ using System.Net;
 using System.Text;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Bulk;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
 using FastGeo.Testing;
 using FastGeo.Text;
@@ -15,20 +17,18 @@ public class SummaryBenchmarks : LookupBenchmarks
 {
     private const long Budget = 64 << 20;
 
-    private DatabaseSet _warm = null!,
-        _cold = null!,
-        _small = null!;
+    private DatabaseSet _warm = null!;
+    private DatabaseSet _cold = null!;
+    private DatabaseSet _small = null!;
     private Lazy<DatabaseSet> _withAsn = null!;
 
     [GlobalSetup]
     public void Open()
     {
         OpenWorkload();
-        (_warm, _cold, _small) = (
-            new([new("city", Ours, Budget)]),
-            new([new("city", Ours, 0)]),
-            new([new("city", Ours, 2 << 20)])
-        );
+        _warm = new([new("city", Ours, Budget)]);
+        _cold = new([new("city", Ours, cacheBudget: 0)]);
+        _small = new([new("city", Ours, 2 << 20)]);
         _withAsn = new(() => new([new("city", Ours, Budget / 2), new("asn", SyntheticAsn(Ours), Budget / 2)]));
     }
 
@@ -38,8 +38,14 @@ public class SummaryBenchmarks : LookupBenchmarks
     [Benchmark(OperationsPerInvoke = Count)]
     public long WarmWithAsn() => Pass(_withAsn.Value, 0, Count);
 
-    /// <summary>Each thread makes many passes over the whole list, starting from its own place, so that starting it does not count.</summary>
-    /// <remarks>The passes are handed out one at a time. In <c>Parallel.For</c>'s larger lots, one thread would finish early and idle.</remarks>
+    /// <summary>
+    /// Each thread makes many passes over the whole list, starting from its own place, so that starting it does not
+    /// count.
+    /// </summary>
+    /// <remarks>
+    /// The passes are handed out one at a time. In <c>Parallel.For</c>'s larger lots, one thread would finish early and
+    /// idle.
+    /// </remarks>
     [Benchmark(OperationsPerInvoke = 16 * Count)]
     public void WarmAllThreads() =>
         Parallel.ForEach(
@@ -81,29 +87,25 @@ public class SummaryBenchmarks : LookupBenchmarks
         using var csv = Sep.New(',')
             .Writer(options => options with { Escape = true, WriteHeader = false })
             .To(Stream.Null);
-        var (workspace, cell) = (new Workspace(), new char[4096]);
+        var workspace = new Workspace();
+        var cell = new char[4096];
+        var columns = FieldList.DefaultColumns;
         foreach (var text in Texts)
         {
             _ = MmdbAddress.TryParse(text, out var address, out _);
             _warm.Summarize(address, Language.English, workspace, out var summary);
             using var row = csv.NewRow();
-            for (var field = 0; field < FieldList.Total; field++)
+            for (var i = 0; i < columns.Count; i++)
             {
-                row[field]
-                    .Set(
-                        cell.AsSpan(
-                            0,
-                            Encoding.UTF8.GetChars(
-                                Escaping.Unquote(summary[(SummaryField)field], workspace.Value),
-                                cell
-                            )
-                        )
-                    );
+                var value = Escaping.Unquote(summary[columns[i]], workspace.Unescaped);
+                var length = Encoding.UTF8.GetChars(value, cell);
+                row[i].Set(cell.AsSpan(0, length));
             }
         }
     }
 
-    // About the size of a real ASN file: every tenth network of the City file, widened to a routable prefix, among 75,000 systems.
+    // About the size of a real ASN file: every tenth network of the City file, widened to a routable prefix, among
+    // 75,000 systems.
     private static MmdbReader SyntheticAsn(MmdbReader city)
     {
         var systems = Enumerable
@@ -114,10 +116,8 @@ public class SummaryBenchmarks : LookupBenchmarks
                 ["autonomous_system_organization"] = $"Example Networks {number}",
             })
             .ToArray();
-        var (writer, random) = (
-            new DatabaseWriter().Add("0.0.0.0/1", systems[0]).Add("128.0.0.0/1", systems[1]),
-            new Random(1)
-        );
+        var writer = new DatabaseWriter().Add("0.0.0.0/1", systems[0]).Add("128.0.0.0/1", systems[1]);
+        var random = new Random(1);
         foreach (var network in city.Networks().Where((_, index) => index % 10 == 0))
         {
             var length = Math.Min(network.PrefixLength, network.Address.IsIPv6 ? 48 : 24);
@@ -132,7 +132,8 @@ public class SummaryBenchmarks : LookupBenchmarks
 
     private long Pass(DatabaseSet databases, int from, int to)
     {
-        var (workspace, output) = (new Workspace(), new ByteBuffer());
+        var workspace = new Workspace();
+        var output = new ByteBuffer();
         long bytes = 0;
         foreach (var address in Addresses.AsSpan(from..to))
         {

@@ -1,64 +1,49 @@
+using System.Diagnostics;
+
 namespace FastGeo.Load;
 
 /// <summary>Whole jobs by the clock on the wall: long lists, starting up, and going through a file.</summary>
 internal static class Commands
 {
+    private const string Peer = "libmaxminddb, 12 fields, no input or output";
+    private const string ByCommand = "fastgeo lookup";
+    private const string ByRoute = "POST /v1/lookup";
+
     public static void Batch(Rig rig)
     {
         var addresses = rig.Brief ? rig.Addresses : IPv4(1_000_000);
-        var (list, peer) = (Rig.Save("list.txt", addresses), new LibMaxMindDb(addresses));
+        var list = Rig.Save("list.txt", addresses);
+        var peer = new LibMaxMindDb(addresses);
         using var server = new Contender(Contender.FastGeo).Ready();
-        (string Name, string Command)[] jobs =
-        [
-            ("fastgeo lookup", "taskset -c 0 \"$1\" lookup --db \"$2\" --input \"$3\" | wc -l"),
-            (
-                "POST /v1/lookup",
-                "curl -fsS --noproxy '*' -H \"X-API-Key: $5\" --data-binary \"@$3\" $4/v1/lookup | wc -l"
-            ),
-        ];
-        var rounds = Enumerable
-            .Range(0, rig.Rounds)
-            .Select(_ =>
-                (
-                    Peer: Rig.SecondsFor(() => peer.Pass(LibMaxMindDb.Summary)),
-                    Ours: Array.ConvertAll(jobs, job =>
-                        Rig.SecondsFor(() =>
-                            Rig.Require(
-                                Rig.Shell(job.Command, Rig.Binary, Database, list, server.Url, Rig.Token)
-                                    == $"{addresses.Length}",
-                                $"{job.Name} lost answers."
-                            )
-                        )
-                    )
-                )
-            )
-            .ToList();
+        var seconds = rig.Interleave([Peer, ByCommand, ByRoute], job => Rig.SecondsFor(() => Do(job)));
 
         Rig.Header($"{addresses.Length:N0} addresses", "seconds", "times faster");
-        Rig.Row("libmaxminddb, 12 fields, no input or output", Spread(rounds.Select(round => round.Peer)), "");
-        foreach (var (i, job) in jobs.Index())
+        foreach (var (job, rounds) in seconds)
+            Rig.Row(job, Spread(rounds), Spread(rounds.Zip(seconds[Peer], (own, theirs) => theirs / own)));
+
+        void Do(string job)
         {
-            Rig.Row(
-                job.Name,
-                Spread(rounds.Select(round => round.Ours[i])),
-                Spread(rounds.Select(round => round.Peer / round.Ours[i]))
-            );
+            if (job == Peer)
+            {
+                peer.Pass(LibMaxMindDb.Summary);
+                return;
+            }
+
+            var command =
+                job == ByCommand
+                    ? "taskset -c 0 \"$1\" lookup --db \"$2\" --input \"$3\""
+                    : "curl -fsS --noproxy '*' -H \"X-API-Key: $5\" --data-binary \"@$3\" $4/v1/lookup";
+            var lines = Rig.Shell($"{command} | wc -l", Rig.Binary, Database, list, server.Url, Rig.Token);
+            Rig.Require(lines == $"{addresses.Length}", $"{job} lost answers.");
         }
     }
 
     public static void Start(Rig rig)
     {
-        var rounds = Enumerable
-            .Range(0, 3 * rig.Rounds)
-            .Select(_ => (Ours: Milliseconds(Contender.FastGeo), Theirs: Milliseconds(Contender.AspNet)))
-            .ToList();
+        var times = rig.Interleave([Contender.FastGeo, Contender.AspNet], Milliseconds, 3 * rig.Rounds);
         Rig.Header("start to first answer", "ms", "times plain ASP.NET's");
-        Rig.Row(
-            Contender.FastGeo,
-            Spread(rounds.Select(round => round.Ours), "0"),
-            Spread(rounds.Select(round => round.Ours / round.Theirs))
-        );
-        Rig.Row(Contender.AspNet, Spread(rounds.Select(round => round.Theirs), "0"), "");
+        foreach (var (name, rounds) in times)
+            Rig.Row(name, Spread(rounds, "0"), Spread(rounds.Zip(times[Contender.AspNet], (own, peer) => own / peer)));
 
         static double Milliseconds(string name)
         {
@@ -69,38 +54,32 @@ internal static class Commands
 
     public static void Walk(Rig rig)
     {
-        var (go, peak) = (Path.Join(Folder, "go-walk"), Path.Join(Folder, "peak"));
         Rig.Header("command", "FastGeo s", "maxminddb-golang s", "times faster", "FastGeo's peak MB");
 
         // Both print whole records; the networks, cut out of each line, must be the same list.
+        CompareWalks("networks", filter: "cut -d'\"' -f4 | cksum");
+
         // Go's verifier demands a description, which the built-in file of a brief run lacks.
-        foreach (
-            var (verb, filter) in new[] { ("networks", "cut -d'\"' -f4 | cksum"), ("verify", "cat >/dev/null") }.Take(
-                rig.Brief ? 1 : 2
-            )
-        )
+        if (!rig.Brief)
+            CompareWalks("verify", filter: "cat >/dev/null");
+    }
+
+    private static void CompareWalks(string verb, string filter)
+    {
+        var peakFile = Path.Join(Folder, "peak");
+        var ours = Timed($"/usr/bin/time -f %M -o \"$3\" taskset -c 0 \"$1\" db {verb} \"$2\"", Rig.Binary);
+        var theirs = Timed($"taskset -c 0 \"$1\" {verb} \"$2\"", Path.Join(Folder, "go-walk"));
+        Rig.Require(ours.Output == theirs.Output, "FastGeo and maxminddb-golang list different networks.");
+
+        var peakMegabytes = int.Parse(File.ReadAllText(peakFile), null) / 1024;
+        var timesFaster = theirs.Seconds / ours.Seconds;
+        Rig.Row($"db {verb}", $"{ours.Seconds:0.0}", $"{theirs.Seconds:0.0}", $"{timesFaster:0.0}", $"{peakMegabytes}");
+
+        (string Output, double Seconds) Timed(string command, string program)
         {
-            string ours = "",
-                theirs = "";
-            var ourTime = Rig.SecondsFor(() =>
-                ours = Rig.Shell(
-                    $"/usr/bin/time -f %M -o \"$3\" taskset -c 0 \"$1\" db {verb} \"$2\" | {filter}",
-                    Rig.Binary,
-                    Database,
-                    peak
-                )
-            );
-            var theirTime = Rig.SecondsFor(() =>
-                theirs = Rig.Shell($"taskset -c 0 \"$1\" {verb} \"$2\" | {filter}", go, Database)
-            );
-            Rig.Require(ours == theirs, "FastGeo and maxminddb-golang list different networks.");
-            Rig.Row(
-                $"db {verb}",
-                $"{ourTime:0.0}",
-                $"{theirTime:0.0}",
-                $"{theirTime / ourTime:0.0}",
-                $"{int.Parse(File.ReadAllText(peak), null) / 1024}"
-            );
+            var clock = Stopwatch.StartNew();
+            var output = Rig.Shell($"{command} | {filter}", program, Database, peakFile);
+            return (output, clock.Elapsed.TotalSeconds);
         }
     }
 }

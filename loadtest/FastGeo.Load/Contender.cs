@@ -65,12 +65,15 @@ internal sealed class Contender : IDisposable
     /// <summary>User and system time, of all threads.</summary>
     public TimeSpan Cpu => _process.TotalProcessorTime;
 
-    public double ResidentMegabytes =>
-        double.Parse(
-            File.ReadLines($"/proc/{_process.Id}/status")
-                .First(line => line.StartsWith("VmRSS", StringComparison.Ordinal))[6..^2],
-            CultureInfo.InvariantCulture
-        ) / 1024;
+    public double ResidentMegabytes
+    {
+        get
+        {
+            var status = File.ReadLines($"/proc/{_process.Id}/status");
+            var line = status.First(line => line.StartsWith("VmRSS:", StringComparison.Ordinal));
+            return double.Parse(line["VmRSS:".Length..^"kB".Length], CultureInfo.InvariantCulture) / 1024;
+        }
+    }
 
     /// <summary>Waits until FastGeo has verified its file, which it does beside its first answers.</summary>
     public Contender Ready()
@@ -80,16 +83,12 @@ internal sealed class Contender : IDisposable
         return this;
     }
 
-    public double Metric(string name) =>
-        double.Parse(
-            Rig.Shell(
-                "curl -fsS --noproxy '*' -H \"X-API-Key: $2\" $1/metrics | grep \"^$3 \" | cut -d' ' -f2",
-                Url,
-                Rig.Token,
-                name
-            ),
-            CultureInfo.InvariantCulture
-        );
+    public double Metric(string name)
+    {
+        const string Command =
+            "curl -fsS --noproxy '*' -H \"X-API-Key: $2\" $1/metrics | grep \"^$3 \" | cut -d' ' -f2";
+        return double.Parse(Rig.Shell(Command, Url, Rig.Token, name), CultureInfo.InvariantCulture);
+    }
 
     public void Dispose()
     {
@@ -148,7 +147,8 @@ internal sealed class Contender : IDisposable
             socket.Connect(IPAddress.Loopback, Port);
             socket.Send(Probe.Lookup("8.8.8.8", Rig.Token).ToBytes());
             var answer = new byte[4096];
-            return answer.AsSpan(0, socket.Receive(answer)).StartsWith("HTTP/1.1 200"u8);
+            var length = socket.Receive(answer);
+            return answer.AsSpan(0, length).StartsWith("HTTP/1.1 200"u8);
         }
         catch (SocketException)
         {

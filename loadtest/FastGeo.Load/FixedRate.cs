@@ -16,23 +16,25 @@ internal static class FixedRate
 
     public static Result Run(int port, Plan plan)
     {
-        var (schedule, requests) = (
-            Schedule(plan.Stages).ToArray(),
-            Array.ConvertAll(plan.Probes, probe => probe.ToBytes())
-        );
+        var schedule = Schedule(plan.Stages).ToArray();
+        var requests = Array.ConvertAll(plan.Probes, probe => probe.ToBytes());
         var lines = Enumerable.Range(0, Connections).Select(_ => new Line(port)).ToList();
-        var (free, busy) = (new Queue<Line>(lines), new Queue<Line>(Connections));
-        var (microseconds, failures) = (new LongHistogram(TimeSpan.MicrosecondsPerHour, 3), 0L);
+        var free = new Queue<Line>(lines);
+        var busy = new Queue<Line>(Connections);
+        var microseconds = new LongHistogram(TimeSpan.MicrosecondsPerHour, numberOfSignificantValueDigits: 3);
+        long failures = 0;
         GC.Collect();
 
         var clock = Stopwatch.StartNew();
-        for (var next = 0; next < schedule.Length || busy.Count > 0; )
+        var next = 0;
+        while (next < schedule.Length || busy.Count > 0)
         {
             var now = clock.Elapsed.TotalSeconds;
             Rig.Require(now < schedule[^1] + 60, "The server stopped answering.");
             if (next < schedule.Length && schedule[next] <= now && free.TryDequeue(out var idle))
             {
-                idle.Send(requests[next % requests.Length], next++);
+                idle.Send(requests[next % requests.Length], next);
+                next++;
                 busy.Enqueue(idle);
             }
 
@@ -62,21 +64,21 @@ internal static class FixedRate
 
     private static IEnumerable<double> Schedule(Stage[] stages)
     {
-        double start = 0,
-            rate = 0;
+        double start = 0;
+        double rateBefore = 0;
         foreach (var stage in stages)
         {
             var length = stage.Duration.TotalSeconds;
-            for (
-                double at = 0;
-                at < length;
-                at += 1 / Math.Max(100, stage.Ramps ? rate + ((stage.Rate - rate) * at / length) : stage.Rate)
-            )
+            double at = 0;
+            while (at < length)
             {
                 yield return start + at;
+                var rate = stage.Ramps ? double.Lerp(rateBefore, stage.Rate, at / length) : stage.Rate;
+                at += 1 / Math.Max(100, rate);
             }
 
-            (start, rate) = (start + length, stage.Rate);
+            start += length;
+            rateBefore = stage.Rate;
         }
     }
 
@@ -102,15 +104,19 @@ internal static class FixedRate
 
         public void Send(byte[] request, int number)
         {
-            (Number, _length) = (number, 0);
-            Rig.Require(_socket.Send(request) == request.Length, "A request did not fit the socket's buffer.");
+            Number = number;
+            _length = 0;
+            var sent = _socket.Send(request);
+            Rig.Require(sent == request.Length, "A request did not fit the socket's buffer.");
         }
 
         public bool TryReceive(out int status, out ReadOnlySpan<byte> body)
         {
             var read = _socket.Receive(_buffer.AsSpan(_length), SocketFlags.None, out var error);
             Rig.Require(read > 0 || error == SocketError.WouldBlock, "The server dropped a connection.");
-            var answer = _buffer.AsSpan(0, _length += read);
+            _length += read;
+
+            var answer = _buffer.AsSpan(0, _length);
             var headEnd = answer.IndexOf("\r\n\r\n"u8);
             status = 0;
             body = headEnd < 0 ? default : answer[(headEnd + 4)..];

@@ -41,7 +41,9 @@ internal sealed record Probe(string Target, string? Body, int Status, string Sta
 /// <summary>A stretch of load: at a rate a second throughout, or rising to it from the rate before.</summary>
 internal sealed record Stage(int Rate, TimeSpan Duration, bool Ramps = false);
 
-/// <summary>A scenario: its load, its requests and its threshold. The fixed-rate mode and NBomber both run these.</summary>
+/// <summary>
+/// A scenario: its load, its requests and its threshold. The fixed-rate mode and NBomber both run these.
+/// </summary>
 internal sealed record Plan(string Name, Stage[] Stages, Probe[] Probes)
 {
     public const double MaxP99Milliseconds = 50;

@@ -19,7 +19,9 @@ internal sealed record Rig(bool Brief, string[] Addresses)
     public string TargetFile { get; } =
         Save("targets.txt", Addresses.Select(address => Probe.Lookup(address, Token).Target));
 
-    /// <summary>Measures each subject once in every round, so that a change in the machine falls on all alike.</summary>
+    /// <summary>
+    /// Measures each subject once in every round, so that a change in the machine falls on all alike.
+    /// </summary>
     public OrderedDictionary<TSubject, List<TResult>> Interleave<TSubject, TResult>(
         IReadOnlyList<TSubject> subjects,
         Func<TSubject, TResult> measure,

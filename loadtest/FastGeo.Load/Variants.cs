@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Load;
 
-/// <summary>FastGeo beside itself under other runtime settings, and beside the other builds that <c>FASTGEO_OTHER_BUILDS</c> lists.</summary>
+/// <summary>
+/// FastGeo beside itself under other runtime settings, and beside the other builds that <c>FASTGEO_OTHER_BUILDS</c>
+/// lists.
+/// </summary>
 internal static partial class Variants
 {
     public static void Run(Rig rig)
@@ -50,7 +53,8 @@ internal static partial class Variants
     private static void AllowHugePages(bool allowed)
     {
         const int SetDisabled = 41;
-        Rig.Require(Control(SetDisabled, allowed ? 0 : 1, 0, 0, 0) == 0, "Huge pages cannot be switched.");
+        var result = Control(SetDisabled, allowed ? 0 : 1, 0, 0, 0);
+        Rig.Require(result == 0, "Huge pages cannot be switched.");
     }
 
     [LibraryImport("libc", EntryPoint = "prctl")]

@@ -2,12 +2,11 @@ using FastGeo.Load;
 using NBomber.Contracts;
 using NBomber.CSharp;
 
+var token = Environment.GetEnvironmentVariable("FASTGEO_TOKEN");
 if (
     args is not [var url, var addressFile, var name]
-    || Environment.GetEnvironmentVariable("FASTGEO_TOKEN") is not { } token
-    || Plan.All(File.ReadAllLines(addressFile), token, rate: 1000, TimeSpan.FromSeconds(30))
-        .FirstOrDefault(each => each.Name == name)
-        is not { } plan
+    || token is null
+    || PlanNamed(name, addressFile, token) is not { } plan
 )
 {
     Console.Error.WriteLine(
@@ -17,7 +16,8 @@ if (
 }
 
 using var client = new HttpClient { BaseAddress = new(url) };
-var (sent, second) = (0L, TimeSpan.FromSeconds(1));
+long sent = 0;
+var second = TimeSpan.FromSeconds(1);
 var scenario = Scenario
     .Create(plan.Name, SendAsync)
     .WithoutWarmUp()
@@ -32,9 +32,16 @@ var scenario = Scenario
 var stats = NBomberRunner.RegisterScenarios(scenario).Run();
 return stats.AllOkCount > 0 && Plan.Passes(stats.AllFailCount, stats.ScenarioStats[0].Ok.Latency.Percent99) ? 0 : 1;
 
+static Plan? PlanNamed(string name, string addressFile, string token)
+{
+    var plans = Plan.All(File.ReadAllLines(addressFile), token, rate: 1000, TimeSpan.FromSeconds(30));
+    return plans.FirstOrDefault(each => each.Name == name);
+}
+
 async Task<IResponse> SendAsync(IScenarioContext _)
 {
-    var probe = plan.Probes[Interlocked.Increment(ref sent) % plan.Probes.Length];
+    var number = Interlocked.Increment(ref sent);
+    var probe = plan.Probes[number % plan.Probes.Length];
     using var response = await (
         probe.Body is null
             ? client.GetAsync(probe.Target)

@@ -18,20 +18,17 @@ internal static class Archives
     /// <summary>The first entry that has content and a database's name, or null.</summary>
     public static TarEntry? FirstDatabaseIn(TarReader archive)
     {
-        while (archive.GetNextEntry() is { } entry)
-        {
-            // A hidden name is a leftover, such as the "._name" resource fork that macOS packs beside each file.
-            var name = Path.GetFileName(entry.Name);
-            if (
-                entry.DataStream is not null
-                && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase)
-                && !name.StartsWith('.')
-            )
-            {
-                return entry;
-            }
-        }
+        var entry = archive.GetNextEntry();
+        while (entry is not null && !IsDatabase(entry))
+            entry = archive.GetNextEntry();
+        return entry;
+    }
 
-        return null;
+    // A hidden name is a leftover, such as the "._name" resource fork that macOS packs beside each file.
+    private static bool IsDatabase(TarEntry entry)
+    {
+        var name = Path.GetFileName(entry.Name);
+        var isHidden = name.StartsWith('.');
+        return entry.DataStream is not null && !isHidden && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase);
     }
 }

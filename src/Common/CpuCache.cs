@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics.X86;
 namespace FastGeo.Common;
 
 /// <summary>Starts fetching memory that is about to be read, so that its cache misses overlap.</summary>
-/// <remarks>What keeps it safe: a prefetch is a hint, which reads nothing and cannot fault wherever it points.</remarks>
+/// <remarks>
+/// What keeps it safe: a prefetch is a hint, which reads nothing and cannot fault wherever it points.
+/// </remarks>
 internal static unsafe class CpuCache
 {
     private const int LineBytes = 64;

@@ -3,6 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text;
+using FastGeo.Mmdb.Addresses;
 
 namespace FastGeo.Mmdb;
 
@@ -13,7 +14,12 @@ public readonly record struct MmdbAddress
     public const int MaxTextLength = 39;
 
     // The bits are aligned left for both families, so that bit N of a prefix is in the same place in each.
-    internal MmdbAddress(ulong high, ulong low, bool isIPv6) => (High, Low, IsIPv6) = (high, low, isIPv6);
+    internal MmdbAddress(ulong high, ulong low, bool isIPv6)
+    {
+        High = high;
+        Low = low;
+        IsIPv6 = isIPv6;
+    }
 
     /// <summary>Reads 4 or 16 bytes in network order.</summary>
     /// <exception cref="MmdbAddressException">There are neither 4 nor 16 bytes.</exception>
@@ -24,7 +30,7 @@ public readonly record struct MmdbAddress
             16 => new(
                 BinaryPrimitives.ReadUInt64BigEndian(bytes),
                 BinaryPrimitives.ReadUInt64BigEndian(bytes[8..]),
-                true
+                isIPv6: true
             ),
             _ => throw new MmdbAddressException($"An IP address has 4 or 16 bytes, not {bytes.Length}."),
         };
@@ -45,7 +51,9 @@ public readonly record struct MmdbAddress
 
     internal ulong Low { get; }
 
-    /// <summary>Parses an address as <see cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/> does.</summary>
+    /// <summary>
+    /// Parses an address as <see cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/> does.
+    /// </summary>
     /// <exception cref="MmdbAddressException">The text is not an address.</exception>
     public static MmdbAddress Parse(ReadOnlySpan<char> text) =>
         TryParse(text, out var address, out var problem) ? address : throw new MmdbAddressException(problem);
@@ -61,7 +69,11 @@ public readonly record struct MmdbAddress
         ReadOnlySpan<byte> utf8,
         out MmdbAddress address,
         [NotNullWhen(false)] out string? problem
-    ) => (problem = AddressParser.Parse(utf8, out address)) is null;
+    )
+    {
+        problem = AddressParser.Parse(utf8, out address);
+        return problem is null;
+    }
 
     /// <inheritdoc cref="TryParse(ReadOnlySpan{byte}, out MmdbAddress, out string)"/>
     public static bool TryParse(
@@ -73,7 +85,8 @@ public readonly record struct MmdbAddress
         Span<byte> utf8 = stackalloc byte[256];
         if (Encoding.UTF8.TryGetBytes(text.Trim(), utf8, out var length))
             return TryParse(utf8[..length], out address, out problem);
-        (address, problem) = (default, AddressParser.NotAnAddress);
+        address = default;
+        problem = AddressParser.NotAnAddress;
         return false;
     }
 
@@ -95,7 +108,9 @@ public readonly record struct MmdbAddress
     }
 
     /// <summary>Writes the canonical text (RFC 5952) and returns its length.</summary>
-    /// <param name="utf8">Room for at least <see cref="MaxTextLength"/> bytes. Those after the text may be overwritten.</param>
+    /// <param name="utf8">
+    /// Room for at least <see cref="MaxTextLength"/> bytes. Those after the text may be overwritten.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Format(Span<byte> utf8)
     {
@@ -116,8 +131,9 @@ public readonly record struct MmdbAddress
     public override string ToString()
     {
         Span<byte> utf8 = stackalloc byte[MaxTextLength];
-        return Encoding.ASCII.GetString(utf8[..Format(utf8)]);
+        var length = Format(utf8);
+        return Encoding.ASCII.GetString(utf8[..length]);
     }
 
-    internal static MmdbAddress FromIPv4(uint bits) => new((ulong)bits << 32, 0, false);
+    internal static MmdbAddress FromIPv4(uint bits) => new((ulong)bits << 32, 0, isIPv6: false);
 }

@@ -14,7 +14,7 @@ public sealed class MmdbBinding<T>
     private readonly MaxMindDecoder _decoder;
     private readonly Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> _decode;
 
-    // An offset has one slot, and the latest object to want a slot takes it.
+    // A direct-mapped cache: an offset has one slot, and the latest object to want a slot takes it.
     private readonly Entry?[] _cache;
 
     internal MmdbBinding(
@@ -25,7 +25,9 @@ public sealed class MmdbBinding<T>
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(options.CacheSize);
-        (_reader, _data, _decode) = (reader, data, decode);
+        _reader = reader;
+        _data = data;
+        _decode = decode;
         _decoder = new(data, options.Inject);
         _cache = new Entry[options.CacheSize];
     }
@@ -43,7 +45,9 @@ public sealed class MmdbBinding<T>
         return result.Found;
     }
 
-    /// <summary>Decodes any value of the reader, such as one part of a record. It has no address or network to inject.</summary>
+    /// <summary>
+    /// Decodes any value of the reader, such as one part of a record. It has no address or network to inject.
+    /// </summary>
     public T Decode(MmdbValue value) =>
         value.Exists
             ? Decode(value, null)
@@ -62,7 +66,7 @@ public sealed class MmdbBinding<T>
 
         _data.Source.ThrowIfClosed();
         var offset = result?.Offset ?? value.Offset;
-        ref var slot = ref _cache[(ulong)((uint)offset * 0x9E3779B1) * (ulong)_cache.Length >> 32];
+        ref var slot = ref _cache[SlotOf(offset)];
         if (Volatile.Read(ref slot) is { } entry && entry.Offset == offset)
             return entry.Value;
 
@@ -70,6 +74,13 @@ public sealed class MmdbBinding<T>
         if (!_decoder.HasInjected)
             Volatile.Write(ref slot, new(offset, decoded));
         return decoded;
+    }
+
+    // Fibonacci hashing, brought into range by a multiplication in place of a division.
+    private int SlotOf(long offset)
+    {
+        var hash = (uint)offset * 0x9E3779B1;
+        return (int)((hash * (ulong)_cache.Length) >> 32);
     }
 
     private sealed record Entry(long Offset, T Value);

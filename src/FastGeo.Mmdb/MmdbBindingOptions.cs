@@ -9,6 +9,8 @@ public sealed class MmdbBindingOptions
     /// </summary>
     public int CacheSize { get; init; }
 
-    /// <summary>Values for <c>[Inject]</c> members, by name. Unless it is set here, <c>ip_address</c> is the address as text.</summary>
+    /// <summary>
+    /// Values for <c>[Inject]</c> members, by name. Unless it is set here, <c>ip_address</c> is the address as text.
+    /// </summary>
     public IReadOnlyDictionary<string, object>? Inject { get; init; }
 }

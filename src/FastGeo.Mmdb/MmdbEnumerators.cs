@@ -10,11 +10,16 @@ public struct MmdbMapEnumerator
 {
     private readonly MmdbValue _map;
     private readonly Field _field;
-    private long _key,
-        _value;
+    private long _key;
+    private long _value;
     private int _ordinal;
 
-    internal MmdbMapEnumerator(MmdbValue map, Field field) => (_map, _field, _ordinal) = (map, field, -1);
+    internal MmdbMapEnumerator(MmdbValue map, Field field)
+    {
+        _map = map;
+        _field = field;
+        _ordinal = -1;
+    }
 
     /// <inheritdoc/>
     public readonly KeyValuePair<MmdbValue, MmdbValue> Current =>
@@ -30,7 +35,11 @@ public struct MmdbMapEnumerator
     {
         if (_ordinal + 1 >= _field.Size)
             return false;
-        _value = _key = ++_ordinal == 0 ? _field.Payload : _map.Data!.Skip(_value);
+        _ordinal++;
+        _key = _ordinal == 0 ? _field.Payload : _map.Data!.Skip(_value);
+
+        // Reading the key moves this offset on to its value.
+        _value = _key;
         _map.Data!.ReadKey(ref _value);
         return true;
     }
@@ -54,7 +63,12 @@ public struct MmdbArrayEnumerator : IEnumerable<MmdbValue>, IEnumerator<MmdbValu
     private long _item;
     private int _ordinal;
 
-    internal MmdbArrayEnumerator(MmdbValue array, Field field) => (_array, _field, _ordinal) = (array, field, -1);
+    internal MmdbArrayEnumerator(MmdbValue array, Field field)
+    {
+        _array = array;
+        _field = field;
+        _ordinal = -1;
+    }
 
     /// <inheritdoc/>
     public readonly MmdbValue Current => _array.Child(_item, _ordinal);
@@ -69,7 +83,8 @@ public struct MmdbArrayEnumerator : IEnumerable<MmdbValue>, IEnumerator<MmdbValu
     {
         if (_ordinal + 1 >= _field.Size)
             return false;
-        _item = ++_ordinal == 0 ? _field.Payload : _array.Data!.Skip(_item);
+        _ordinal++;
+        _item = _ordinal == 0 ? _field.Payload : _array.Data!.Skip(_item);
         return true;
     }
 

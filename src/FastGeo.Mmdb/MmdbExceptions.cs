@@ -7,9 +7,15 @@ public sealed class MmdbFormatException : Exception
         : base(message, cause) { }
 
     internal MmdbFormatException(long position, string fault, Exception? cause = null)
-        : base($"The database is damaged at byte {position}: {fault}.", cause) => (Position, Fault) = (position, fault);
+        : base($"The database is damaged at byte {position}: {fault}.", cause)
+    {
+        Position = position;
+        Fault = fault;
+    }
 
-    /// <summary>Where the fault is, in bytes from the start of the unpacked file. Null when the file as a whole is at fault.</summary>
+    /// <summary>
+    /// Where the fault is, in bytes from the start of the unpacked file. Null when the file as a whole is at fault.
+    /// </summary>
     public long? Position { get; }
 
     internal string? Fault { get; }
@@ -21,7 +27,9 @@ public sealed class MmdbTypeException : Exception
     internal MmdbTypeException(string path, string message, Exception? cause = null)
         : base(message, cause) => Path = path;
 
-    /// <summary>The keys and indexes that lead from the record to the value, joined by dots. Empty for the record itself.</summary>
+    /// <summary>
+    /// The keys and indexes that lead from the record to the value, joined by dots. Empty for the record itself.
+    /// </summary>
     public string Path { get; }
 }
 

@@ -10,15 +10,19 @@ public sealed class MmdbMetadata
 {
     private const int SearchedBytes = 128 * 1024;
 
+    private static readonly byte[] Marker = [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8];
+
     private MmdbMetadata(DataSection section, long markerPosition)
     {
-        (Section, MarkerPosition) = (section, markerPosition);
+        Section = section;
+        MarkerPosition = markerPosition;
         var raw = Raw;
+
+        // Throws unless it is a map.
         raw.EnumerateMap();
         BinaryFormatMajorVersion = Required("binary_format_major_version").GetInteger<int>();
-        BinaryFormatMinorVersion = raw["binary_format_minor_version"] is { Exists: true } minor
-            ? minor.GetInteger<int>()
-            : 0;
+        var minor = raw["binary_format_minor_version"];
+        BinaryFormatMinorVersion = minor.Exists ? minor.GetInteger<int>() : 0;
         NodeCount = Required("node_count").GetInteger<uint>();
         RecordSize = Required("record_size").GetInteger<int>();
         IPVersion = Required("ip_version").GetInteger<int>();
@@ -74,30 +78,14 @@ public sealed class MmdbMetadata
     /// <summary>The bytes in the search tree.</summary>
     public long SearchTreeSize => NodeCount * NodeByteSize;
 
-    /// <summary>The metadata as the file has it, with any keys that the vendor added. It stays readable after Dispose.</summary>
+    /// <summary>
+    /// The metadata as the file has it, with any keys that the vendor added. It stays readable after Dispose.
+    /// </summary>
     public MmdbValue Raw => new(Section, 0);
 
     internal DataSection Section { get; }
 
     internal long MarkerPosition { get; }
-
-    private static ReadOnlySpan<byte> Marker =>
-        [
-            0xAB,
-            0xCD,
-            0xEF,
-            (byte)'M',
-            (byte)'a',
-            (byte)'x',
-            (byte)'M',
-            (byte)'i',
-            (byte)'n',
-            (byte)'d',
-            (byte)'.',
-            (byte)'c',
-            (byte)'o',
-            (byte)'m',
-        ];
 
     internal static MmdbMetadata Read(ByteSource source)
     {
@@ -116,7 +104,8 @@ public sealed class MmdbMetadata
         {
             var section = new DataSection(new(MemoryBlock.Pin(copy), 0, copy.Length), 0, copy.Length);
             new DataVerifier(section).VerifyRecord(0);
-            return new MmdbMetadata(section, tailStart + marker).Checked();
+            var metadata = new MmdbMetadata(section, tailStart + marker);
+            return metadata.Fault() is { } fault ? throw section.Damaged(0, fault) : metadata;
         }
         catch (MmdbFormatException fault)
         {
@@ -128,30 +117,21 @@ public sealed class MmdbMetadata
         }
         catch (MmdbTypeException fault)
         {
-            throw new MmdbFormatException(
-                start,
-                $"the metadata{(fault.Path.Length > 0 ? $"'s {fault.Path}" : "")} has the wrong type",
-                fault
-            );
+            var part = fault.Path.Length > 0 ? $"the metadata's {fault.Path}" : "the metadata";
+            throw new MmdbFormatException(start, $"{part} has the wrong type", fault);
         }
     }
 
-    private MmdbMetadata Checked() =>
-        this switch
-        {
-            { BinaryFormatMajorVersion: not 2 } => throw Section.Damaged(
-                0,
-                $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read"
-            ),
-            { RecordSize: not (24 or 28 or 32) } => throw Section.Damaged(
-                0,
-                $"record_size is {RecordSize}, not 24, 28 or 32"
-            ),
-            { IPVersion: not (4 or 6) } => throw Section.Damaged(0, $"ip_version is {IPVersion}, not 4 or 6"),
-            _ when SearchTreeSize + SearchTree.SeparatorLength > MarkerPosition => throw Section.Damaged(
-                0,
-                $"a tree of {NodeCount} nodes does not fit in the file"
-            ),
-            _ => this,
-        };
+    private string? Fault()
+    {
+        if (BinaryFormatMajorVersion != 2)
+            return $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read";
+        if (RecordSize is not (24 or 28 or 32))
+            return $"record_size is {RecordSize}, not 24, 28 or 32";
+        if (IPVersion is not (4 or 6))
+            return $"ip_version is {IPVersion}, not 4 or 6";
+        if (SearchTreeSize + SearchTree.SeparatorLength > MarkerPosition)
+            return $"a tree of {NodeCount} nodes does not fit in the file";
+        return null;
+    }
 }

@@ -1,6 +1,8 @@
 namespace FastGeo.Mmdb;
 
-/// <summary>How a reader reaches the bytes of its file. Compressed files and pipes are always read into a snapshot.</summary>
+/// <summary>
+/// How a reader reaches the bytes of its file. Compressed files and pipes are always read into a snapshot.
+/// </summary>
 public enum MmdbMode
 {
     /// <summary>
@@ -9,12 +11,18 @@ public enum MmdbMode
     /// </summary>
     Map,
 
-    /// <summary>Copies the file into private memory and closes it. Nothing done to the file afterwards matters.</summary>
+    /// <summary>
+    /// Copies the file into private memory and closes it. Nothing done to the file afterwards matters.
+    /// </summary>
     Snapshot,
 
-    /// <summary>Makes a positional read for each access, with no mapping. By far the slowest, and the smallest.</summary>
+    /// <summary>
+    /// Makes a positional read for each access, with no mapping. By far the slowest, and the smallest.
+    /// </summary>
     File,
 
-    /// <summary><see cref="Snapshot"/> up to 1 GiB, <see cref="Map"/> above that, and <see cref="File"/> where mapping fails.</summary>
+    /// <summary>
+    /// <see cref="Snapshot"/> up to 1 GiB, <see cref="Map"/> above that, and <see cref="File"/> where mapping fails.
+    /// </summary>
     Auto,
 }

@@ -19,7 +19,9 @@ public sealed class MmdbPath
 
     internal PathStep[] Steps { get; }
 
-    /// <summary>Reads steps joined by dots, such as <c>subdivisions.0.iso_code</c>. Empty text leads to the value itself.</summary>
+    /// <summary>
+    /// Reads steps joined by dots, such as <c>subdivisions.0.iso_code</c>. Empty text leads to the value itself.
+    /// </summary>
     public static MmdbPath Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);

@@ -11,7 +11,8 @@ public sealed class MmdbPathSet
     public MmdbPathSet(IEnumerable<MmdbPath> paths)
     {
         var numbered = paths.Select((path, index) => (path.Steps.AsMemory(), index)).ToList();
-        (_root, Count) = (new(numbered), numbered.Count);
+        _root = new(numbered);
+        Count = numbered.Count;
     }
 
     /// <summary>The number of paths.</summary>
@@ -19,13 +20,15 @@ public sealed class MmdbPathSet
 
     /// <summary>Finds where each path leads, without allocating.</summary>
     /// <param name="value">Where the paths start.</param>
-    /// <param name="offsets">Gets, in the order of the paths, each value's offset for <see cref="MmdbReader.ValueAt"/>, or -1.</param>
+    /// <param name="offsets">
+    /// Gets, in the order of the paths, each value's offset for <see cref="MmdbReader.ValueAt"/>, or -1.
+    /// </param>
     public void Find(MmdbValue value, Span<long> offsets)
     {
         offsets[..Count].Fill(-1);
         if (!value.Exists)
             return;
-        value.Data!.Prefetch(value.Position, 3);
+        value.Data!.Prefetch(value.Position, lines: 3);
         _root.Visit(value.Data, value.Position, offsets);
     }
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime.CompilerServices;
+using FastGeo.Mmdb.Binding;
 using FastGeo.Mmdb.Data;
 using FastGeo.Mmdb.Storage;
 using FastGeo.Mmdb.Tree;
@@ -47,11 +48,17 @@ public sealed class MmdbReader : IDisposable
         }
     }
 
-    /// <summary>Opens a <c>.mmdb</c>, <c>.mmdb.gz</c> or <c>.tar.gz</c> file. Its content decides which it is, not its name.</summary>
-    /// <exception cref="MmdbFormatException">The file is not a database. The message says what it is, where that can be told.</exception>
+    /// <summary>
+    /// Opens a <c>.mmdb</c>, <c>.mmdb.gz</c> or <c>.tar.gz</c> file. Its content decides which it is, not its name.
+    /// </summary>
+    /// <exception cref="MmdbFormatException">
+    /// The file is not a database. The message says what it is, where that can be told.
+    /// </exception>
     public static MmdbReader Open(string path, MmdbMode mode = MmdbMode.Map) => new(SourceOpener.Open(path, mode));
 
-    /// <summary>Opens a file by its handle, which stays the caller's. Only <see cref="MmdbMode.File"/> needs it to stay open.</summary>
+    /// <summary>
+    /// Opens a file by its handle, which stays the caller's. Only <see cref="MmdbMode.File"/> needs it to stay open.
+    /// </summary>
     /// <exception cref="MmdbFormatException">The file is not a database.</exception>
     public static MmdbReader Open(SafeFileHandle file, MmdbMode mode = MmdbMode.Map)
     {
@@ -99,15 +106,14 @@ public sealed class MmdbReader : IDisposable
     public MmdbValue ValueAt(long offset)
     {
         ObjectDisposedException.ThrowIf(_tree is null, this);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
-            (ulong)offset,
-            (ulong)Math.Min(_data.Length, 1L << 32),
-            nameof(offset)
-        );
+        var end = Math.Min(_data.Length, 1L << 32);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((ulong)offset, (ulong)end, nameof(offset));
         return new(_data, (uint)offset);
     }
 
-    /// <summary>Lists the networks that have a record, lazily and in address order. IPv4 networks come first, as IPv4.</summary>
+    /// <summary>
+    /// Lists the networks that have a record, lazily and in address order. IPv4 networks come first, as IPv4.
+    /// </summary>
     /// <param name="within">Only networks in this prefix. A prefix inside one network gives that network.</param>
     /// <param name="includeAliases">
     /// Also list the IPv6 ranges that lead into the IPv4 tree, such as <c>2002::/16</c>. A prefix at or inside an
@@ -124,7 +130,8 @@ public sealed class MmdbReader : IDisposable
 
         IEnumerable<MmdbResult> Enumerate()
         {
-            for (var walk = new NetworkWalk(Tree, prefix, includeAliases); walk.TryNext(out var next); )
+            var walk = new NetworkWalk(Tree, prefix, includeAliases);
+            while (walk.TryNext(out var next))
             {
                 _data.Source.ThrowIfClosed();
                 yield return next;
@@ -132,21 +139,24 @@ public sealed class MmdbReader : IDisposable
         }
     }
 
-    /// <summary>Decodes records to your own class or record, marked up with MaxMind.Db's attributes. Keep the binding and reuse it.</summary>
+    /// <summary>
+    /// Decodes records to your own class or record, marked up with MaxMind.Db's attributes. Keep the binding and reuse
+    /// it.
+    /// </summary>
     public MmdbBinding<T> Bind<T>(MmdbBindingOptions? options = null)
         where T : class => Bind<T, T>(record => record, options);
 
-    /// <summary>Decodes records to <typeparamref name="TRecord"/> and converts each. A cache holds the converted results.</summary>
+    /// <summary>
+    /// Decodes records to <typeparamref name="TRecord"/> and converts each. A cache holds the converted results.
+    /// </summary>
     public MmdbBinding<T> Bind<TRecord, T>(Func<TRecord, T> convert, MmdbBindingOptions? options = null)
         where TRecord : class
     {
         ArgumentNullException.ThrowIfNull(convert);
-        return new(
-            this,
-            _data,
-            (decoder, value, result) => convert(decoder.Decode<TRecord>(value, result)),
-            options ?? new()
-        );
+        return new(this, _data, Decode, options ?? new());
+
+        T Decode(MaxMindDecoder decoder, MmdbValue value, MmdbResult? result) =>
+            convert(decoder.Decode<TRecord>(value, result));
     }
 
     /// <summary>Checks the separator, the search tree and every record. Opening has checked the metadata.</summary>
@@ -157,7 +167,8 @@ public sealed class MmdbReader : IDisposable
     {
         var tree = Tree;
         var separator = _data.Source.ToArray(Metadata.SearchTreeSize, SearchTree.SeparatorLength);
-        if (separator.AsSpan().IndexOfAnyExcept((byte)0) is >= 0 and var index)
+        var index = separator.AsSpan().IndexOfAnyExcept((byte)0);
+        if (index >= 0)
         {
             throw new MmdbFormatException(
                 Metadata.SearchTreeSize + index,

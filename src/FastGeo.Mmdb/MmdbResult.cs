@@ -3,14 +3,21 @@ using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb;
 
-/// <summary>What a database says about an address: the network around it, and that network's record if it has one.</summary>
+/// <summary>
+/// What a database says about an address: the network around it, and that network's record if it has one.
+/// </summary>
 public readonly struct MmdbResult
 {
     private readonly DataSection? _data;
     private readonly uint _offset;
 
-    internal MmdbResult(DataSection? data, uint offset, MmdbAddress address, int prefixLength) =>
-        (_data, _offset, Address, PrefixLength) = (data, offset, address, prefixLength);
+    internal MmdbResult(DataSection? data, uint offset, MmdbAddress address, int prefixLength)
+    {
+        _data = data;
+        _offset = offset;
+        Address = address;
+        PrefixLength = prefixLength;
+    }
 
     /// <summary>Whether the network has a record.</summary>
     public bool Found => _data is not null;
@@ -21,10 +28,15 @@ public readonly struct MmdbResult
     /// <summary>The length of <see cref="Network"/>, counted in the family of <see cref="Address"/>.</summary>
     public int PrefixLength { get; }
 
-    /// <summary>The network whose addresses all get this result, for a miss too. Allocates; <see cref="MmdbAddress.Mask"/> does not.</summary>
+    /// <summary>
+    /// The network whose addresses all get this result, for a miss too. Allocates; <see cref="MmdbAddress.Mask"/> does
+    /// not.
+    /// </summary>
     public IPNetwork Network => new(Address.Mask(PrefixLength).ToIPAddress(), PrefixLength);
 
-    /// <summary>The record's offset in the data section, or -1 for a miss. Reading it does not touch the record.</summary>
+    /// <summary>
+    /// The record's offset in the data section, or -1 for a miss. Reading it does not touch the record.
+    /// </summary>
     public long Offset => Found ? _offset : -1;
 
     /// <summary>The record, or no value for a miss.</summary>

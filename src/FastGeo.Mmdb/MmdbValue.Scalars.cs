@@ -7,14 +7,22 @@ namespace FastGeo.Mmdb;
 public readonly partial struct MmdbValue
 {
     /// <summary>Reads a string. Bytes that are not UTF-8 become U+FFFD.</summary>
-    public bool TryGetString([NotNullWhen(true)] out string? value) =>
-        (value = Field is { Kind: MmdbKind.String } field ? _data!.GetString(field) : null) is not null;
+    public bool TryGetString([NotNullWhen(true)] out string? value)
+    {
+        value = Field is { Kind: MmdbKind.String } field ? _data!.GetString(field) : null;
+        return value is not null;
+    }
 
     /// <summary>Reads bytes.</summary>
-    public bool TryGetBytes([NotNullWhen(true)] out byte[]? value) =>
-        (value = Field is { Kind: MmdbKind.Bytes } field ? _data!.GetBytes(field) : null) is not null;
+    public bool TryGetBytes([NotNullWhen(true)] out byte[]? value)
+    {
+        value = Field is { Kind: MmdbKind.Bytes } field ? _data!.GetBytes(field) : null;
+        return value is not null;
+    }
 
-    /// <summary>Copies a string's UTF-8 without allocating. False also if it does not fit; see <see cref="Length"/>.</summary>
+    /// <summary>
+    /// Copies a string's UTF-8 without allocating. False also if it does not fit; see <see cref="Length"/>.
+    /// </summary>
     public bool TryCopyString(Span<byte> utf8, out int written) => TryCopy(MmdbKind.String, utf8, out written);
 
     /// <summary>Copies bytes without allocating. False also if they do not fit; see <see cref="Length"/>.</summary>

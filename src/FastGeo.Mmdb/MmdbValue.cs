@@ -9,17 +9,25 @@ namespace FastGeo.Mmdb;
 /// A value in a database, read only as far as it is asked about. A step to a key or index that is not there gives
 /// a value of kind <see cref="MmdbKind.None"/>, so steps can be chained and checked once at the end.
 /// </summary>
-/// <remarks>Any read may throw <see cref="MmdbFormatException"/>, or <see cref="ObjectDisposedException"/> after the reader is disposed.</remarks>
+/// <remarks>
+/// Any read may throw <see cref="MmdbFormatException"/>, or <see cref="ObjectDisposedException"/> after the reader is
+/// disposed.
+/// </remarks>
 public readonly partial struct MmdbValue
 {
     private readonly DataSection? _data;
     private readonly long _position;
     private readonly Trail _trail;
 
-    internal MmdbValue(DataSection data, uint offset) => (_data, _position, _trail) = (data, offset, new(offset, 0, 0));
+    internal MmdbValue(DataSection data, uint offset)
+        : this(data, offset, new Trail(offset, 0, 0)) { }
 
-    private MmdbValue(DataSection? data, long position, Trail trail) =>
-        (_data, _position, _trail) = (data, position, trail);
+    private MmdbValue(DataSection? data, long position, Trail trail)
+    {
+        _data = data;
+        _position = position;
+        _trail = trail;
+    }
 
     /// <summary>Whether there is a value here.</summary>
     public bool Exists => _data is not null && _position >= 0;
@@ -68,17 +76,30 @@ public readonly partial struct MmdbValue
     }
 
     /// <summary>The value under a UTF-8 key, or none if this is not a map that has it.</summary>
-    public MmdbValue this[ReadOnlySpan<byte> utf8Key] =>
-        Field is { Kind: MmdbKind.Map } map
-        && _data!.Find(map, utf8Key, PathStep.HeadOf(utf8Key), out var ordinal) is >= 0 and var position
-            ? Child(position, ordinal)
-            : Missing;
+    public MmdbValue this[ReadOnlySpan<byte> utf8Key]
+    {
+        get
+        {
+            if (Field is not { Kind: MmdbKind.Map } map)
+                return Missing;
+            var position = _data!.Find(map, utf8Key, PathStep.HeadOf(utf8Key), out var ordinal);
+            return position < 0 ? Missing : Child(position, ordinal);
+        }
+    }
 
-    /// <summary>The item at an index, or none if this is not an array that has it. A negative index counts from the end.</summary>
-    public MmdbValue this[int index] =>
-        Field is { Kind: MmdbKind.Array } array && _data!.Find(array, index, out var ordinal) is >= 0 and var position
-            ? Child(position, ordinal)
-            : Missing;
+    /// <summary>
+    /// The item at an index, or none if this is not an array that has it. A negative index counts from the end.
+    /// </summary>
+    public MmdbValue this[int index]
+    {
+        get
+        {
+            if (Field is not { Kind: MmdbKind.Array } array)
+                return Missing;
+            var position = _data!.Find(array, index, out var ordinal);
+            return position < 0 ? Missing : Child(position, ordinal);
+        }
+    }
 
     /// <summary>The value at the end of a path, or none.</summary>
     public MmdbValue this[MmdbPath path]
@@ -89,16 +110,21 @@ public readonly partial struct MmdbValue
             if (!Exists)
                 return this;
 
-            var (data, position, trail) = (_data!, _position, _trail);
-            data.Prefetch(position, 3);
+            var data = _data!;
+            var position = _position;
+            var trail = _trail;
+            data.Prefetch(position, lines: 3);
             foreach (ref readonly var step in path.Steps.AsSpan())
             {
-                var (container, ordinal) = (data.Resolve(position), 0);
-                position =
-                    container.Kind == MmdbKind.Map ? data.Find(container, step.Key, step.Head, out ordinal)
-                    : container.Kind == MmdbKind.Array && step.Index is { } index
-                        ? data.Find(container, index, out ordinal)
-                    : -1;
+                var container = data.Resolve(position);
+                var ordinal = 0;
+                if (container.Kind == MmdbKind.Map)
+                    position = data.Find(container, step.Key, step.Head, out ordinal);
+                else if (container.Kind == MmdbKind.Array && step.Index is { } index)
+                    position = data.Find(container, index, out ordinal);
+                else
+                    position = -1;
+
                 if (position < 0)
                     break;
                 trail = trail.Into(ordinal);
@@ -108,7 +134,9 @@ public readonly partial struct MmdbValue
         }
     }
 
-    /// <summary>The keys and values of a map, in the file's order. Where there is no value there are no entries.</summary>
+    /// <summary>
+    /// The keys and values of a map, in the file's order. Where there is no value there are no entries.
+    /// </summary>
     /// <exception cref="MmdbTypeException">The value is not a map.</exception>
     public MmdbMapEnumerator EnumerateMap() => new(this, Exists ? Require(MmdbKind.Map) : default);
 
@@ -117,8 +145,8 @@ public readonly partial struct MmdbValue
     public MmdbArrayEnumerator EnumerateArray() => new(this, Exists ? Require(MmdbKind.Array) : default);
 
     /// <summary>
-    /// Decodes the whole value: a map to <c>Dictionary&lt;string, object&gt;</c>, an array to <c>List&lt;object&gt;</c>,
-    /// a scalar to the .NET type of its kind, and no value to null.
+    /// Decodes the whole value: a map to <c>Dictionary&lt;string, object&gt;</c>, an array to
+    /// <c>List&lt;object&gt;</c>, a scalar to the .NET type of its kind, and no value to null.
     /// </summary>
     public object? ToObject()
     {
@@ -164,8 +192,11 @@ public readonly partial struct MmdbValue
         return new(_data, position, _trail.Into(ordinal));
     }
 
-    private Field Require(MmdbKind kind) =>
-        Field is var field && field.Kind == kind ? field : throw WrongType(kind.ToString());
+    private Field Require(MmdbKind kind)
+    {
+        var field = Field;
+        return field.Kind == kind ? field : throw WrongType(kind.ToString());
+    }
 
     private MmdbTypeException WrongType(string wanted)
     {

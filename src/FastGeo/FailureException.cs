@@ -1,9 +1,15 @@
 namespace FastGeo;
 
-/// <summary>A failure that the user can put right. Its message names the thing, the cause and the way out, and is shown without a stack trace.</summary>
+/// <summary>
+/// A failure that the user can put right. Its message names the thing, the cause and the way out, and is shown without
+/// a stack trace.
+/// </summary>
 internal class FailureException(string message, Exception? cause = null) : Exception(message, cause)
 {
-    /// <summary>Whether an exception is one that the file system raises in the ordinary course of things. .NET reports a file that hits its size limit as an argument out of range.</summary>
+    /// <summary>
+    /// Whether an exception is one that the file system raises in the ordinary course of things. .NET reports a file
+    /// that hits its size limit as an argument out of range.
+    /// </summary>
     public static bool IsFileFault(Exception fault) =>
         fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 

@@ -42,8 +42,7 @@ internal static class Oracle
             null => "none",
             string text => $"\"{text}\"",
             byte[] bytes => $"0x{Convert.ToHexString(bytes)}",
-            IDictionary map =>
-                $"{{{string.Join(",", map.Keys.Cast<string>().Order(StringComparer.Ordinal).Select(key => $"{key}:{Show(map[key])}"))}}}",
+            IDictionary map => ShowMap(map),
             IEnumerable list => $"[{string.Join(",", list.Cast<object>().Select(Show))}]",
             float number => $"{number:R}f",
             double number => $"{number:R}d",
@@ -71,5 +70,11 @@ internal static class Oracle
             $"{address}/{result.PrefixLength} {Show(result.Record.ToObject())}"
         );
         Assert.Equal(expected is not null, result.Found);
+    }
+
+    private static string ShowMap(IDictionary map)
+    {
+        var keys = map.Keys.Cast<string>().Order(StringComparer.Ordinal);
+        return "{" + string.Join(",", keys.Select(key => $"{key}:{Show(map[key])}")) + "}";
     }
 }

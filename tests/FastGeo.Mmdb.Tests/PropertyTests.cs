@@ -73,34 +73,15 @@ public sealed class PropertyTests
     public void A_set_of_paths_finds_what_each_path_finds_alone() =>
         Seeded.Check(Gen.Select(Maps(3), Gen.Int), 2000, each =>
         {
-            using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", each.Item1).ToBytes());
-            var (record, random) = (reader.Lookup("1.1.1.1").Record, new Random(each.Item2));
-            var paths = PathsIn(each.Item1)
-                .Where(_ => random.Next(3) > 0)
-                .Select(steps => new MmdbPath(steps))
-                .ToList();
+            var (written, seed) = each;
+            var random = new Random(seed);
+            using var reader = MmdbReader.Open(new DatabaseWriter(4).Add("1.0.0.0/8", written).ToBytes());
+            var record = reader.Lookup("1.1.1.1").Record;
+            var paths = PathsIn(written).Where(_ => random.Next(3) > 0).Select(steps => new MmdbPath(steps)).ToList();
+
             var offsets = new long[paths.Count];
             new MmdbPathSet(paths).Find(record, offsets);
             Assert.Equal(paths.Select(path => record[path].Offset), offsets);
-
-            static IEnumerable<string[]> PathsIn(object value) =>
-                (
-                    value switch
-                    {
-                        Map map => map.Select(entry => (entry.Key, entry.Value)),
-                        List<object> list => list.Index()
-                            .SelectMany(item =>
-                                new[] { ($"{item.Index}", item.Item), ($"{item.Index - list.Count}", item.Item) }
-                            ),
-                        _ => [],
-                    }
-                )
-                    .SelectMany(child => PathsIn(child.Item2).Select(rest => (string[])[child.Item1, .. rest]))
-                    .Concat([
-                        [],
-                        ["absent"],
-                        ["9"],
-                    ]);
         });
 
     [Fact]
@@ -119,19 +100,14 @@ public sealed class PropertyTests
                     (reader.Lookup(each.Address).PrefixLength, reader.Lookup(each.Address).Offset)
                 )
             );
+
+            // An IPv6 prefix that reaches into ::/96 lists IPv4 networks, which the comparison below leaves out.
+            var ipv4Part = IPNetwork.Parse("::/96");
             foreach (
-                var (network, _) in fixture.Entries.Where(entry =>
-                    !entry.Network.Contains(IPAddress.IPv6Any)
-                    && !IPNetwork.Parse("::/96").Contains(entry.Network.BaseAddress)
-                )
+                var network in fixture.Entries.Select(entry => entry.Network).Where(each => !Overlap(each, ipv4Part))
             )
             {
-                var expected = listed
-                    .Select(each => each.Network)
-                    .Where(each =>
-                        each.BaseAddress.AddressFamily == network.BaseAddress.AddressFamily
-                        && (network.Contains(each.BaseAddress) || each.Contains(network.BaseAddress))
-                    );
+                var expected = listed.Select(each => each.Network).Where(each => Overlap(each, network));
                 if (reader.Lookup(network.BaseAddress).PrefixLength > 0)
                     Assert.Equal(expected, reader.Networks(network).Select(each => each.Network));
             }
@@ -146,94 +122,94 @@ public sealed class PropertyTests
             var sound = fixture.ToBytes();
             for (var round = 0; round < 20; round++)
             {
-                var bytes = sound.ToArray();
-                for (var changes = random.Next(1, 6); changes > 0; changes--)
-                {
-                    bytes[
-                        random.Next(3) switch
-                        {
-                            0 => random.Next(bytes.Length),
-                            1 => random.Next(Math.Min(bytes.Length, 6000)),
-                            _ => bytes.Length - 1 - random.Next(200),
-                        }
-                    ] = (byte)random.Next(256);
-                }
-
+                var bytes = WithBytesChanged(sound, random);
                 MmdbReader? reader = null;
                 if (Faults(() => reader = MmdbReader.Open(bytes)))
                     continue;
-                var verifyFaults = Faults(() => reader!.Verify());
-                var readFaults = Faults(() =>
-                    reader!
-                        .Networks(includeAliases: true)
-                        .Take(200)
-                        .ToList()
-                        .ForEach(network => network.Record.WriteTo(new Utf8JsonWriter(Stream.Null)))
-                );
-                foreach (
-                    var (network, _) in fixture.Entries.Where(entry => reader!.Metadata.IPVersion == fixture.Version)
-                )
-                {
-                    readFaults |= Faults(() => reader!.Lookup(network.BaseAddress).Record["a"][-1].ToObject());
-                    readFaults |= Faults(() =>
-                        new MmdbPathSet([new("a", "b"), new("", "-1", "a")]).Find(
-                            reader!.Lookup(network.BaseAddress).Record,
-                            new long[2]
-                        )
-                    );
-                }
 
-                Assert.True(verifyFaults || !readFaults, "A read failed on a file that Verify had passed.");
+                var failsVerification = Faults(() => reader!.Verify());
+                var failsToRead = AnyReadFaults(reader!, fixture);
+                Assert.True(failsVerification || !failsToRead, "A read failed on a file that Verify had passed.");
             }
-
-            static bool Faults(Action read) =>
-                Record.Exception(read) is { } fault && Assert.IsType<MmdbFormatException>(fault) is not null;
         });
 
-    [Fact]
-    public void Addresses_print_and_parse_as_the_framework_does() =>
-        Seeded.Check(
-            Gen.OneOf(4, 16)
-                .SelectMany(length => Gen.OneOf(Gen.Byte, Gen.Const((byte)0), Gen.Const((byte)0)).Array[length]),
-            20_000,
-            bytes =>
-            {
-                var (address, expected) = (new MmdbAddress(bytes), new IPAddress(bytes).ToString());
-                if (bytes.Length == 4 || !expected.Contains('.'))
-                    Assert.Equal(expected, address.ToString());
-                Assert.Equal(address, MmdbAddress.Parse(expected.ToUpperInvariant()));
-                Assert.Equal(address, MmdbAddress.Parse(address.ToString()));
-            }
-        );
+    private static bool Overlap(IPNetwork one, IPNetwork other) =>
+        one.BaseAddress.AddressFamily == other.BaseAddress.AddressFamily
+        && (one.Contains(other.BaseAddress) || other.Contains(one.BaseAddress));
 
-    [Fact]
-    public void Dotted_text_is_accepted_exactly_when_it_is_canonical() =>
-        Seeded.Check(
-            Gen.String[Gen.Char["0012259."], 0, 4].Array[3, 5].Select(parts => string.Join('.', parts)),
-            100_000,
-            text =>
-            {
-                var isCanonical = IPAddress.TryParse(text, out var expected) && expected.ToString() == text;
-                Assert.Equal(
-                    isCanonical ? text : null,
-                    MmdbAddress.TryParse(text, out var address, out _) ? address.ToString() : null
-                );
-            }
-        );
+    // Every path into a value, with each item reached from both ends, and at every level two that lead nowhere.
+    private static IEnumerable<string[]> PathsIn(object value)
+    {
+        foreach (var (step, child) in ChildrenOf(value))
+        {
+            foreach (var rest in PathsIn(child))
+                yield return [step, .. rest];
+        }
 
-    [Fact]
-    public void Text_with_colons_is_accepted_exactly_when_the_framework_accepts_it() =>
-        Seeded.Check(
-            Gen.OneOf("", "0", "1", "1", "fF", "abcd", "abcd", "12345", "1.2.3.4")
-                .Array[3, 10]
-                .Select(parts => string.Join(':', parts)),
-            100_000,
-            text =>
-                Assert.Equal(
-                    IPAddress.TryParse(text, out var expected) ? expected : null,
-                    MmdbAddress.TryParse(text, out var address, out _) ? address.ToIPAddress() : null
-                )
-        );
+        yield return [];
+        yield return ["absent"];
+        yield return ["9"];
+    }
+
+    private static IEnumerable<(string Step, object Child)> ChildrenOf(object value)
+    {
+        foreach (var (key, child) in value as Map ?? [])
+            yield return (key, child);
+
+        var list = value as List<object> ?? [];
+        foreach (var (index, item) in list.Index())
+        {
+            yield return ($"{index}", item);
+            yield return ($"{index - list.Count}", item);
+        }
+    }
+
+    // The changes fall anywhere, or in the tree at the start, or in the metadata at the end.
+    private static byte[] WithBytesChanged(byte[] sound, Random random)
+    {
+        var bytes = sound.ToArray();
+        for (var changes = random.Next(1, 6); changes > 0; changes--)
+        {
+            var place = random.Next(3) switch
+            {
+                0 => random.Next(bytes.Length),
+                1 => random.Next(Math.Min(bytes.Length, 6000)),
+                _ => bytes.Length - 1 - random.Next(200),
+            };
+            bytes[place] = (byte)random.Next(256);
+        }
+
+        return bytes;
+    }
+
+    private static bool AnyReadFaults(MmdbReader reader, Fixture fixture)
+    {
+        var hasFaulted = Faults(() =>
+        {
+            foreach (var network in reader.Networks(includeAliases: true).Take(200))
+                network.Record.WriteTo(new Utf8JsonWriter(Stream.Null));
+        });
+        if (reader.Metadata.IPVersion != fixture.Version)
+            return hasFaulted;
+
+        var paths = new MmdbPathSet([new("a", "b"), new("", "-1", "a")]);
+        foreach (var address in fixture.Entries.Select(entry => entry.Network.BaseAddress))
+        {
+            hasFaulted |= Faults(() => reader.Lookup(address).Record["a"][-1].ToObject());
+            hasFaulted |= Faults(() => paths.Find(reader.Lookup(address).Record, new long[2]));
+        }
+
+        return hasFaulted;
+    }
+
+    // Fails the test on any exception but the reader's own.
+    private static bool Faults(Action read)
+    {
+        var fault = Record.Exception(read);
+        if (fault is not null)
+            Assert.IsType<MmdbFormatException>(fault);
+        return fault is not null;
+    }
 
     private static Gen<object> Boxed<T>(Gen<T> values) => values.Select(value => (object)value!);
 

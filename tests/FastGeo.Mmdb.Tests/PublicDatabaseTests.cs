@@ -20,36 +20,21 @@ public sealed class PublicDatabaseTests
             using var theirs = new MaxMind.Db.Reader(path);
             ours.Verify();
 
-            var (mine, other) = (ours.Metadata, theirs.Metadata);
-            Assert.Equal(
-                (
-                    other.BinaryFormatMajorVersion,
-                    other.BinaryFormatMinorVersion,
-                    other.DatabaseType,
-                    other.IPVersion,
-                    other.BuildDate
-                ),
-                (
-                    mine.BinaryFormatMajorVersion,
-                    mine.BinaryFormatMinorVersion,
-                    mine.DatabaseType,
-                    mine.IPVersion,
-                    mine.BuildTime.UtcDateTime
-                )
-            );
+            var mine = ours.Metadata;
+            var other = theirs.Metadata;
+            Assert.Equal(other.BinaryFormatMajorVersion, mine.BinaryFormatMajorVersion);
+            Assert.Equal(other.BinaryFormatMinorVersion, mine.BinaryFormatMinorVersion);
+            Assert.Equal(other.DatabaseType, mine.DatabaseType);
+            Assert.Equal(other.IPVersion, mine.IPVersion);
+            Assert.Equal(other.BuildDate, mine.BuildTime.UtcDateTime);
             Assert.Equal(Oracle.Show(other.Description), Oracle.Show(mine.Description));
             Assert.Equal(other.Languages, mine.Languages);
 
             var networks = ours.Networks().ToList();
             Assert.NotEmpty(networks);
-            foreach (
-                var address in networks
-                    .SelectMany(each => Oracle.Around(each.Network))
-                    .Append(IPAddress.Parse("1.1.1.1"))
-            )
-            {
+            var edges = networks.SelectMany(each => Oracle.Around(each.Network));
+            foreach (var address in edges.Append(IPAddress.Parse("1.1.1.1")))
                 Oracle.AssertAgrees(theirs, ours, address);
-            }
 
             // MaxMind.Db lists only records that it can decode as maps, and lists the aliases too.
             if (networks.All(each => each.Record.Kind == MmdbKind.Map))
@@ -93,10 +78,9 @@ public sealed class PublicDatabaseTests
 
             static IPNetwork Widened(string cidr)
             {
-                var (address, length) = (
-                    MmdbAddress.Parse(cidr.Split('/')[0]),
-                    int.Parse(cidr.Split('/')[1], CultureInfo.InvariantCulture)
-                );
+                var parts = cidr.Split('/');
+                var address = MmdbAddress.Parse(parts[0]);
+                var length = int.Parse(parts[1], CultureInfo.InvariantCulture);
                 return address.IsIPv6
                     ? new(address.Mask(length).ToIPAddress(), length)
                     : Widened($"::{address}/{length + 96}");

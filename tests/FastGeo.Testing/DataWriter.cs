@@ -29,7 +29,8 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
             return offset;
         offset = origin + Bytes.Count;
         Write(record);
-        return _written[record] = offset;
+        _written[record] = offset;
+        return offset;
     }
 
     private static byte[] BigEndian(UInt128 value, int length)
@@ -41,15 +42,15 @@ public sealed class DataWriter(bool usePointers = true, long origin = 0)
 
     private void Write(object value)
     {
-        if (
-            usePointers
-            && value is string or Dictionary<string, object> or List<object>
-            && !_written.TryAdd(value, origin + Bytes.Count)
-        )
+        var canBeShared = usePointers && value is string or Dictionary<string, object> or List<object>;
+        if (canBeShared && _written.TryGetValue(value, out var earlier))
         {
-            Bytes.AddRange(PointerTo(_written[value]));
+            Bytes.AddRange(PointerTo(earlier));
             return;
         }
+
+        if (canBeShared)
+            _written[value] = origin + Bytes.Count;
 
         switch (value)
         {

@@ -53,19 +53,7 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
         List<byte> bytes = [];
         foreach (var (index, node) in nodes.Index())
         {
-            var links = node
-                .Children.Select(child =>
-                    Link(
-                        index,
-                        child switch
-                        {
-                            Node next => numbers[next],
-                            long offset => nodes.Count + 16 + offset,
-                            _ => nodes.Count,
-                        }
-                    )
-                )
-                .ToArray();
+            var links = Array.ConvertAll(node.Children, child => Link(index, SoundLinkTo(child)));
             var width = recordSize == 32 ? 4 : 3;
             bytes.AddRange(BitConverter.GetBytes(links[0])[..width].Reverse());
             if (recordSize == 28)
@@ -74,6 +62,14 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
         }
 
         return [.. bytes, .. new byte[16]];
+
+        long SoundLinkTo(object? child) =>
+            child switch
+            {
+                Node next => numbers[next],
+                long offset => nodes.Count + 16 + offset,
+                _ => nodes.Count,
+            };
     }
 
     /// <summary>The marker and the metadata.</summary>
@@ -112,7 +108,10 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
             var bit = (bytes[depth / 8] >> (7 - (depth % 8))) & 1;
             if (depth == network.PrefixLength + (8 * padding) - 1)
                 return (node, bit);
-            node.Children[bit] = node = node.Children[bit] as Node ?? new Node(node.Children[bit]);
+
+            var next = node.Children[bit] as Node ?? new Node(inherited: node.Children[bit]);
+            node.Children[bit] = next;
+            node = next;
         }
     }
 
@@ -121,7 +120,15 @@ public sealed class DatabaseWriter(int ipVersion = 6, int recordSize = 24)
         List<Node> nodes = [_root];
         HashSet<Node> seen = [_root];
         for (var i = 0; i < nodes.Count; i++)
-            nodes.AddRange(nodes[i].Children.OfType<Node>().Where(seen.Add));
+        {
+            foreach (var child in nodes[i].Children.OfType<Node>())
+            {
+                var isNew = seen.Add(child);
+                if (isNew)
+                    nodes.Add(child);
+            }
+        }
+
         return nodes;
     }
 

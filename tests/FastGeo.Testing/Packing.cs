@@ -13,30 +13,23 @@ public static class Packing
         return packed.ToArray();
     }
 
-    /// <summary>A tar laid out as MaxMind's are: a dated folder, with a licence before the database. Hidden leftovers come first too.</summary>
+    /// <summary>
+    /// A tar laid out as MaxMind's are: a dated folder, with a licence before the database. Hidden leftovers come first
+    /// too.
+    /// </summary>
     public static byte[] Tar(byte[] database, string name = "City.mmdb")
     {
         using var packed = new MemoryStream();
         using (var tar = new TarWriter(packed))
         {
             foreach (var other in (string[])["LICENSE.txt", "._City.mmdb", ".old.mmdb"])
-            {
-                tar.WriteEntry(
-                    new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{other}")
-                    {
-                        DataStream = new MemoryStream("no database"u8.ToArray()),
-                    }
-                );
-            }
-
-            tar.WriteEntry(
-                new UstarTarEntry(TarEntryType.RegularFile, $"City_20260101/{name}")
-                {
-                    DataStream = new MemoryStream(database),
-                }
-            );
+                tar.WriteEntry(EntryOf(other, [.. "no database"u8]));
+            tar.WriteEntry(EntryOf(name, database));
         }
 
         return packed.ToArray();
     }
+
+    private static UstarTarEntry EntryOf(string name, byte[] content) =>
+        new(TarEntryType.RegularFile, $"City_20260101/{name}") { DataStream = new MemoryStream(content) };
 }

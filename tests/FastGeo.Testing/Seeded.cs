@@ -4,7 +4,10 @@ namespace FastGeo.Testing;
 
 public static class Seeded
 {
-    /// <summary>Checks a property on the same cases in every run. CsCheck's own seed fixes only the first, and its failure is then shrunk.</summary>
+    /// <summary>
+    /// Checks a property on the same cases in every run. CsCheck's own seed fixes only the first, and its failure is
+    /// then shrunk.
+    /// </summary>
     public static void Check<T>(Gen<T> cases, int count, Action<T> property)
     {
         for (var i = 0u; i < count; i++)

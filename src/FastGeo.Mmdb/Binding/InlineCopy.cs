@@ -20,16 +20,19 @@ internal sealed class InlineCopy(DataSection data) : ValueWalk(data)
     {
         var (code, extraBytes, extra) = value.Size switch
         {
-            < 29 => (value.Size, 0, 0u),
-            < 285 => (29u, 1, value.Size - 29),
-            < 65821 => (30u, 2, value.Size - 285),
-            _ => (31u, 3, value.Size - 65821),
+            < SizeCode.OneByteBase => (value.Size, 0, 0u),
+            < SizeCode.TwoBytesBase => (SizeCode.OneByte, 1, value.Size - SizeCode.OneByteBase),
+            < SizeCode.ThreeBytesBase => (SizeCode.TwoBytes, 2, value.Size - SizeCode.TwoBytesBase),
+            _ => (SizeCode.ThreeBytes, 3, value.Size - SizeCode.ThreeBytesBase),
         };
-        _bytes.Write<byte>(
-            value.Kind <= MmdbKind.Map ? [(byte)(((uint)value.Kind << 5) | code)] : [(byte)code, (byte)(value.Kind - 7)]
-        );
-        while (extraBytes-- > 0)
-            _bytes.Write([(byte)(extra >> (8 * extraBytes))]);
+
+        // A type that does not fit the control byte's three bits has a byte of its own.
+        if (value.Kind <= MmdbKind.Map)
+            _bytes.Write([(byte)(((uint)value.Kind << 5) | code)]);
+        else
+            _bytes.Write([(byte)code, (byte)(value.Kind - MmdbKind.Map)]);
+        for (var place = extraBytes - 1; place >= 0; place--)
+            _bytes.Write([(byte)(extra >> (8 * place))]);
 
         var length = (int)value.PayloadLength;
         if (length > 0)

@@ -34,8 +34,9 @@ internal sealed class MaxMindDecoder
 
     public MaxMindDecoder(DataSection data, IReadOnlyDictionary<string, object>? inject)
     {
-        (_data, _inject) = (data, inject);
-        (Pointer(_buffer), Length(_buffer)) = (data.Source.Address, data.Start + data.Length);
+        _data = data;
+        _inject = inject;
+        PointAt(data.Source.Address, data.Start + data.Length);
         _decoder = NewDecoder(_buffer, data.Start, followPointers: true);
         var creator = Type.GetType(DecoderType, throwOnError: true)!
             .GetField("_typeActivatorCreator", Members)!
@@ -57,16 +58,13 @@ internal sealed class MaxMindDecoder
             var injected = activatorType.GetField("InjectableParameters", Members)!;
             foreach (DictionaryEntry met in _typesMet)
             {
-                if (
-                    networks.GetValue(met.Value) is Array { Length: > 0 }
-                    || injected.GetValue(met.Value) is Array { Length: > 0 }
-                )
-                {
-                    return _hasInjected = true;
-                }
+                var takesNetwork = networks.GetValue(met.Value) is Array { Length: > 0 };
+                var takesInjected = injected.GetValue(met.Value) is Array { Length: > 0 };
+                if (takesNetwork || takesInjected)
+                    _hasInjected = true;
             }
 
-            return false;
+            return _hasInjected;
         }
     }
 
@@ -84,14 +82,7 @@ internal sealed class MaxMindDecoder
                 ? DecodeCopy<T>(offset, injectables, network)
                 : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
         }
-        catch (Exception fault)
-            when (fault
-                    is InvalidDatabaseException
-                        or DeserializationException
-                        or InvalidCastException
-                        or ArgumentException
-                        or OverflowException
-            )
+        catch (Exception fault) when (IsDecodingFault(fault))
         {
             // Damage shows as any of these. Where this reader finds some, it can say where.
             new DataVerifier(_data).VerifyRecord(offset);
@@ -105,6 +96,10 @@ internal sealed class MaxMindDecoder
         }
     }
 
+    private static bool IsDecodingFault(Exception fault) =>
+        fault is InvalidDatabaseException or DeserializationException
+        || fault is InvalidCastException or ArgumentException or OverflowException;
+
     // With no memory to point at, the decoder is pointed at a copy of the one record.
     private T DecodeCopy<T>(long offset, InjectableValues injectables, Network? network)
         where T : class
@@ -114,11 +109,17 @@ internal sealed class MaxMindDecoder
         var pinned = new ByteSource(MemoryBlock.Pin(copy.Bytes), 0, copy.Bytes.Length);
         lock (_copyLock)
         {
-            (Pointer(_buffer), Length(_buffer)) = (pinned.Address, pinned.Length);
+            PointAt(pinned.Address, pinned.Length);
             var decoded = Decode<T>(_decoder, 0, out _, injectables, network);
             GC.KeepAlive(pinned);
             return decoded;
         }
+    }
+
+    private void PointAt(nint start, long length)
+    {
+        Pointer(_buffer) = start;
+        Length(_buffer) = length;
     }
 
     private InjectableValues Injectables(MmdbResult? result)

@@ -2,30 +2,47 @@ using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Data;
 
-/// <summary>What a value's first byte says by itself. A table, because a branch on the type is hard to predict.</summary>
+/// <summary>
+/// What a value's first byte says by itself. A table, because a branch on the type is hard to predict.
+/// </summary>
 internal static class ControlByte
 {
     public const uint EmptyString = (uint)MmdbKind.String << 5;
 
-    /// <summary>The two bytes of a pointer to offset 0, and how many offsets such a pointer can reach.</summary>
-    public const uint ShortestPointer = (uint)Field.Pointer << 13,
-        ShortestReach = 0x800;
+    /// <summary>The two bytes of a pointer to offset 0.</summary>
+    public const uint ShortestPointer = (uint)Field.Pointer << 13;
 
+    /// <summary>How many offsets a pointer of two bytes can reach.</summary>
+    public const uint ShortestReach = 0x800;
+
+    // For each control byte: the length in the low byte, and the number of children in the high one.
     private static readonly ushort[] Steps = AllSteps();
 
-    /// <summary>The bytes up to the next field, and how many fields are this one's content. The length is 0 if the header has more bytes.</summary>
+    /// <summary>
+    /// The bytes up to the next field, and how many fields are this one's content. The length is 0 if the header has
+    /// more bytes.
+    /// </summary>
+    /// <param name="word">The eight bytes from the control byte on, big-endian.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (int Length, int Children) StepOver(ulong word) =>
-        Steps[(int)(word >> 56)] is var step ? (step & 0xFF, step >> 8) : default;
+    public static (int Length, int Children) StepOver(ulong word)
+    {
+        var step = Steps[(int)(word >> 56)];
+        return (step & 0xFF, step >> 8);
+    }
 
-    /// <summary>Where a pointer leads. Those of two and three bytes start where the shorter ones end: at 0x800 and at 0x80800.</summary>
+    /// <summary>Where a pointer leads.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint TargetOf(ulong word)
     {
+        // Two bits of the control byte say how many bytes follow beyond the first. Left in place, they count bits.
         var extraBits = (int)(word >> 56) & 0x18;
-        return extraBits == 0x18
-            ? (uint)(word >> 24)
-            : (uint)(word << 5 >> (53 - extraBits)) + (0x80800u & ((16u << extraBits) - 1));
+        if (extraBits == 0x18)
+            return (uint)(word >> 24);
+
+        // Each longer form starts where the shorter ones end: at 0, 0x800 or 0x80800. A mask picks it with no branch.
+        var stored = (uint)(word << 5 >> (53 - extraBits));
+        var start = 0x80800u & ((16u << extraBits) - 1);
+        return stored + start;
     }
 
     private static ushort[] AllSteps()
@@ -34,10 +51,10 @@ internal static class ControlByte
         for (var control = 0x20; control < steps.Length; control++)
         {
             var kind = (MmdbKind)(control >> 5);
-            var size = control & 0x1F;
+            var size = control & (int)SizeCode.Mask;
             if (kind == Field.Pointer)
                 steps[control] = (ushort)(2 + (size >> 3));
-            else if (size < 29)
+            else if (size < SizeCode.OneByte)
                 steps[control] = (ushort)(kind == MmdbKind.Map ? 1 + ((2 * size) << 8) : 1 + size);
         }
 

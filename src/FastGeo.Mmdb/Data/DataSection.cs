@@ -16,7 +16,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public long Length => length;
 
-    /// <summary>Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after another.</summary>
+    /// <summary>
+    /// Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after
+    /// another.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Prefetch(long offset, int lines) => CpuCache.Prefetch(Source.Address + (nint)(start + offset), lines);
 
@@ -29,11 +32,19 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     public Field Read(long offset)
     {
         var word = WordAt(offset);
-        var (kind, size, payload) = ((MmdbKind)(word >> 61), (uint)(word >> 56) & 0x1F, offset + 1);
+        var kind = (MmdbKind)(word >> 61);
+        var size = (uint)(word >> 56) & SizeCode.Mask;
+        var payload = offset + 1;
         if (kind == Field.Pointer)
-            (size, payload) = (ControlByte.TargetOf(word), payload + 1 + (size >> 3));
-        else if (kind == 0 || size >= 29)
+        {
+            payload += 1 + (size >> 3);
+            size = ControlByte.TargetOf(word);
+        }
+        else if (kind == Field.Extended || size >= SizeCode.OneByte)
+        {
             (kind, size, payload) = ReadLongHeader(offset, word);
+        }
+
         return new(kind, size, payload);
     }
 
@@ -44,22 +55,18 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         var field = Read(offset);
         if (field.Kind == Field.Pointer)
             field = Follow(offset, field);
-        if (
-            field.Size > (uint)SizeLimit[(int)field.Kind]
-            || field.Size < SizeFloor[(int)field.Kind]
-            || field.End + field.Children > length
-        )
-        {
+        if (!HasSizeOfItsKind(field) || field.End + field.Children > length)
             ThrowBadSize(offset, field);
-        }
-
         return field;
     }
 
     /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Target(long offset) =>
-        WordAt(offset) is var word && word >> 61 == (int)Field.Pointer ? ControlByte.TargetOf(word) : offset;
+    public long Target(long offset)
+    {
+        var word = WordAt(offset);
+        return (MmdbKind)(word >> 61) == Field.Pointer ? ControlByte.TargetOf(word) : offset;
+    }
 
     /// <summary>Reads the header that the pointer at an offset leads to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -77,29 +84,33 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field ReadKey(ref long offset)
     {
-        // Nearly every key is a string of under 29 bytes near the start of the section, reached by the shortest pointer.
-        var at = (long)(WordAt(offset) >> 48) - ControlByte.ShortestPointer;
-        var payload = at + 1;
-        if (
-            (ulong)at < ControlByte.ShortestReach
-            && at + 29 < length
-            && (uint)(Source.Word(start + at) >> 56) - ControlByte.EmptyString is < 29 and var size
-        )
+        // Nearly every key is a string of under 29 bytes near the start of the section, reached by the shortest
+        // pointer.
+        var target = (long)(WordAt(offset) >> 48) - ControlByte.ShortestPointer;
+        if ((ulong)target < ControlByte.ShortestReach && target + SizeCode.OneByte < length)
         {
-            offset += 2;
-        }
-        else
-        {
-            ((_, size, payload), offset) = (ReadAnyKey(offset), Skip(offset));
+            var size = (uint)(Source.Word(start + target) >> 56) - ControlByte.EmptyString;
+            if (size < SizeCode.OneByte)
+            {
+                offset += 2;
+                return new(MmdbKind.String, size, target + 1);
+            }
         }
 
-        return new(MmdbKind.String, size, payload);
+        var key = ReadAnyKey(offset);
+        offset = Skip(offset);
+        return new(MmdbKind.String, key.Size, key.Payload);
     }
 
-    /// <summary>The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.</summary>
+    /// <summary>
+    /// The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Skip(long offset) =>
-        ControlByte.StepOver(WordAt(offset)) is (var bytes, 0) && bytes > 0 ? offset + bytes : SkipAny(offset);
+    public long Skip(long offset)
+    {
+        var (bytes, children) = ControlByte.StepOver(WordAt(offset));
+        return children == 0 && bytes > 0 ? offset + bytes : SkipAny(offset);
+    }
 
     /// <summary>The offset of the value under a key with this <see cref="PathStep.Head"/>, or -1.</summary>
     public long Find(Field map, ReadOnlySpan<byte> key, ulong head, out int ordinal)
@@ -117,7 +128,8 @@ internal sealed class DataSection(ByteSource source, long start, long length)
             offset = Skip(offset);
         }
 
-        return ordinal = -1;
+        ordinal = -1;
+        return -1;
     }
 
     /// <summary>The offset of the item at an index, which counts from the end if negative, or -1.</summary>
@@ -135,11 +147,16 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Up to eight bytes of a payload, aligned left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong HeadOf(Field field) =>
-        Source.Word(start + field.Payload)
-        & (field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size)));
+    public ulong HeadOf(Field field)
+    {
+        var word = Source.Word(start + field.Payload);
+        var mask = field.Size >= 8 ? ulong.MaxValue : ~(ulong.MaxValue >> (8 * (int)field.Size));
+        return word & mask;
+    }
 
-    /// <summary>Whether a payload with the same first eight bytes as these has the same length and the same rest.</summary>
+    /// <summary>
+    /// Whether a payload with the same first eight bytes as these has the same length and the same rest.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool RestEquals(Field field, ReadOnlySpan<byte> bytes)
     {
@@ -194,6 +211,11 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasSizeOfItsKind(Field field) =>
+        field.Size <= (uint)SizeLimit[(int)field.Kind] && field.Size >= SizeFloor[(int)field.Kind];
+
+    // The eight bytes at an offset, big-endian. So a header's type is the top three bits, and its size the next five.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong WordAt(long offset) =>
         (ulong)offset < (ulong)length ? Source.Word(start + offset) : throw PastEnd(offset);
 
@@ -215,12 +237,14 @@ internal sealed class DataSection(ByteSource source, long start, long length)
             var (bytes, children) = ControlByte.StepOver(word);
             if (bytes > 0)
             {
-                (offset, pending) = (offset + bytes, pending + children);
+                offset += bytes;
+                pending += children;
                 continue;
             }
 
             var field = ReadLongHeader(offset, word);
-            (offset, pending) = (field.End, pending + field.Children);
+            offset = field.End;
+            pending += field.Children;
         }
 
         return offset;
@@ -229,10 +253,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     private Field ReadLongHeader(long offset, ulong word)
     {
         var kind = (MmdbKind)(word >> 61);
-        var size = (uint)(word >> 56) & 0x1F;
+        var size = (uint)(word >> 56) & SizeCode.Mask;
         var payload = offset + 1;
         word <<= 8;
-        if (kind == 0)
+        if (kind == Field.Extended)
         {
             kind = (MmdbKind)(word >> 56) + 7;
             if (kind is not ((>= MmdbKind.Int32 and <= MmdbKind.Array) or MmdbKind.Boolean or MmdbKind.Float))
@@ -243,9 +267,9 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
         return size switch
         {
-            29 => new(kind, 29 + (uint)(word >> 56), payload + 1),
-            30 => new(kind, 285 + (uint)(word >> 48), payload + 2),
-            31 => new(kind, 65821 + (uint)(word >> 40), payload + 3),
+            SizeCode.OneByte => new(kind, SizeCode.OneByteBase + (uint)(word >> 56), payload + 1),
+            SizeCode.TwoBytes => new(kind, SizeCode.TwoBytesBase + (uint)(word >> 48), payload + 2),
+            SizeCode.ThreeBytes => new(kind, SizeCode.ThreeBytesBase + (uint)(word >> 40), payload + 3),
             _ => new(kind, size, payload),
         };
     }

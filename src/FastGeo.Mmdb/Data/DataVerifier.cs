@@ -8,6 +8,7 @@ internal sealed class DataVerifier(DataSection data)
 {
     // Offsets come from tree records and pointers, so they fit 32 bits. One bit each, in pages made on demand.
     private const int PageBits = 24;
+    private const uint InPage = (1 << PageBits) - 1;
 
     private readonly BitArray?[] _checked = new BitArray[1 << (32 - PageBits)];
     private readonly Dictionary<uint, RecordCost> _sharedContainers = [];
@@ -15,24 +16,41 @@ internal sealed class DataVerifier(DataSection data)
 
     public void VerifyRecord(long offset)
     {
-        if (FirstVisit((uint)offset))
-            Verify(ref offset, 0);
+        if (IsChecked((uint)offset))
+            return;
+        MarkChecked((uint)offset);
+        Verify(ref offset, 0);
     }
 
+    // Checks the value at an offset, and moves the offset past it.
     private RecordCost Verify(ref long offset, int depth)
     {
         var at = offset;
         var field = data.Resolve(at);
-        var pointer = data.Read(at);
-        if (pointer.Kind != Field.Pointer)
+        var header = data.Read(at);
+        if (header.Kind != Field.Pointer)
             return VerifyContent(at, field, depth, out offset);
 
-        offset = pointer.Payload;
+        offset = header.Payload;
+        var target = header.Size;
         if (!field.IsContainer)
-            return FirstVisit(pointer.Size) ? VerifyContent(pointer.Size, field, depth, out _) : RecordCost.Of(field);
-        if (!_sharedContainers.TryGetValue(pointer.Size, out var cost))
-            _sharedContainers[pointer.Size] = cost = VerifyContent(pointer.Size, field, depth, out _);
+            return VerifySharedScalar(target, field, depth);
+
+        if (!_sharedContainers.TryGetValue(target, out var cost))
+        {
+            cost = VerifyContent(target, field, depth, out _);
+            _sharedContainers[target] = cost;
+        }
+
         return depth + cost.Height <= RecordCost.MaxDepth ? cost : throw RecordCost.TooDeep(data, at);
+    }
+
+    private RecordCost VerifySharedScalar(uint offset, Field field, int depth)
+    {
+        if (IsChecked(offset))
+            return RecordCost.Of(field);
+        MarkChecked(offset);
+        return VerifyContent(offset, field, depth, out _);
     }
 
     private RecordCost VerifyContent(long offset, Field field, int depth, out long next)
@@ -46,13 +64,16 @@ internal sealed class DataVerifier(DataSection data)
         next = field.End;
         for (var child = 0; child < field.Children; child++)
         {
-            if (field.Kind == MmdbKind.Map && child % 2 == 0)
+            var isKey = field.Kind == MmdbKind.Map && child % 2 == 0;
+            if (isKey)
             {
+                // Throws unless it is a string.
                 var key = next;
                 data.ReadKey(ref key);
             }
 
-            cost = cost.Add(Verify(ref next, depth + 1), data, offset);
+            var ofChild = Verify(ref next, depth + 1);
+            cost = cost.Add(ofChild, data, offset);
         }
 
         return cost;
@@ -66,10 +87,12 @@ internal sealed class DataVerifier(DataSection data)
         return Utf8.IsValid(_scratch.AsSpan(0, (int)text.Size));
     }
 
-    private bool FirstVisit(uint offset)
+    private bool IsChecked(uint offset) => _checked[offset >> PageBits] is { } page && page[(int)(offset & InPage)];
+
+    private void MarkChecked(uint offset)
     {
-        var page = _checked[offset >> PageBits] ??= new((int)Math.Min(1 << PageBits, data.Length));
-        var index = (int)(offset & ((1 << PageBits) - 1));
-        return !page[index] && (page[index] = true);
+        ref var page = ref _checked[offset >> PageBits];
+        page ??= new((int)Math.Min(1 << PageBits, data.Length));
+        page[(int)(offset & InPage)] = true;
     }
 }

@@ -4,10 +4,14 @@ namespace FastGeo.Mmdb.Data;
 
 /// <summary>The decoded header of one value.</summary>
 /// <param name="Kind">The type, or <see cref="Pointer"/>.</param>
-/// <param name="Size">Bytes of payload; or entries of a map or array; or a boolean's value; or a pointer's target.</param>
+/// <param name="Size">
+/// Bytes of payload; or entries of a map or array; or a boolean's value; or a pointer's target.
+/// </param>
 /// <param name="Payload">The offset just after the header.</param>
 internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
 {
+    /// <summary>In a control byte: the type is in the next byte.</summary>
+    public const MmdbKind Extended = 0;
     public const MmdbKind Pointer = (MmdbKind)1;
 
     // A bit for each type whose size counts bytes. A mask, because a branch on the type is hard to predict.
@@ -26,9 +30,12 @@ internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get =>
-            Kind == MmdbKind.Map ? 2L * Size
-            : Kind == MmdbKind.Array ? Size
-            : 0;
+            Kind switch
+            {
+                MmdbKind.Map => 2L * Size,
+                MmdbKind.Array => Size,
+                _ => 0,
+            };
     }
 
     public uint PayloadLength

@@ -52,11 +52,8 @@ internal sealed class JsonWalk(DataSection data, Utf8JsonWriter json) : ValueWal
                 json.WriteNumberValue(number);
                 break;
             case MmdbKind.Double or MmdbKind.Float:
-                json.WriteStringValue(
-                    (value.Kind == MmdbKind.Float ? Data.GetSingle(value) : Data.GetDouble(value)).ToString(
-                        CultureInfo.InvariantCulture
-                    )
-                );
+                var notFinite = value.Kind == MmdbKind.Float ? Data.GetSingle(value) : Data.GetDouble(value);
+                json.WriteStringValue(notFinite.ToString(CultureInfo.InvariantCulture));
                 break;
             default:
                 json.WriteNumberValue(Data.GetBits(value));

@@ -3,38 +3,35 @@ using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Data;
 
-/// <summary>A place in a <see cref="MmdbPathSet"/>, with the steps that lead on from it. The depth of a visit is that of the paths, whatever the file holds.</summary>
+/// <summary>
+/// A node in the trie of a <see cref="MmdbPathSet"/>'s paths. The depth of a visit is that of the paths, whatever the
+/// file holds.
+/// </summary>
 internal sealed class PathNode
 {
     // The paths that end here.
     private readonly int[] _paths;
     private readonly Branch[] _branches;
 
-    // The branches again, by a hash of their keys. At most a quarter is in use, so a key that is not wanted mostly meets a gap at once.
+    // The branches again, in a hash table with linear probing. At most a quarter is in use, so a key that is not wanted
+    // mostly meets a gap at once.
     private readonly Branch[] _table;
     private readonly int _hashShift;
 
     public PathNode(List<(Memory<PathStep> Steps, int Number)> paths)
     {
         _paths = [.. paths.Where(path => path.Steps.IsEmpty).Select(path => path.Number)];
-        _branches =
-        [
-            .. paths
-                .Where(path => !path.Steps.IsEmpty)
-                .GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key))
-                .Select(same => new Branch(
-                    same.First().Steps.Span[0],
-                    same.First().Number,
-                    new([.. same.Select(path => (path.Steps[1..], path.Number))])
-                )),
-        ];
+        var goingOn = paths.Where(path => !path.Steps.IsEmpty);
+        var byFirstStep = goingOn.GroupBy(path => Convert.ToHexString(path.Steps.Span[0].Key));
+        _branches = [.. byFirstStep.Select(BranchOf)];
+
         _table = new Branch[BitOperations.RoundUpToPowerOf2(4 * (uint)_branches.Length)];
         _hashShift = 64 - BitOperations.Log2((uint)_table.Length);
         foreach (var branch in _branches)
         {
             var place = HashOf(branch.Step.Head, (uint)branch.Step.Key.Length);
-            while (_table[place &= _table.Length - 1].Node is not null)
-                place++;
+            while (_table[place].Node is not null)
+                place = (place + 1) % _table.Length;
             _table[place] = branch;
         }
     }
@@ -55,31 +52,44 @@ internal sealed class PathNode
             VisitArray(data, field, offsets);
     }
 
-    // Only a product's top bits depend on a key's first bytes.
+    private static Branch BranchOf(IEnumerable<(Memory<PathStep> Steps, int Number)> paths)
+    {
+        var (steps, number) = paths.First();
+        var rests = paths.Select(path => (path.Steps[1..], path.Number));
+        return new(steps.Span[0], number, new PathNode([.. rests]));
+    }
+
+    // Fibonacci hashing. It takes the product's top bits, as only those depend on a key's first bytes.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int HashOf(ulong head, uint length) => (int)((head + length) * 0x9E3779B97F4A7C15 >> _hashShift);
 
     // All of a map's keys are matched before any value is entered, so that the fetches of what they point to overlap.
     private void VisitMap(DataSection data, Field map, Span<long> offsets)
     {
-        var (offset, wanted) = (map.Payload, _branches.Length);
-        for (var left = map.Size; left > 0; offset = data.Skip(offset))
+        var offset = map.Payload;
+        var wanted = _branches.Length;
+        for (var left = map.Size; left > 0; left--)
         {
+            var key = data.ReadKey(ref offset);
+            var slot = SlotOf(data, key);
+
             // Of two equal keys the first stands, as it does for a read by key.
-            if (SlotOf(data, data.ReadKey(ref offset)) is >= 0 and var slot && offsets[slot] < 0)
+            if (slot >= 0 && offsets[slot] < 0)
             {
                 offsets[slot] = offset;
-                data.Prefetch(data.Target(offset), 2);
+                data.Prefetch(data.Target(offset), lines: 2);
                 wanted--;
             }
 
-            if (--left == 0 || wanted == 0)
+            if (left == 1 || wanted == 0)
                 break;
+            offset = data.Skip(offset);
         }
 
         foreach (ref readonly var branch in _branches.AsSpan())
         {
-            if (offsets[branch.Slot] is not (>= 0 and var found))
+            var found = offsets[branch.Slot];
+            if (found < 0)
                 continue;
             offsets[branch.Slot] = -1;
             branch.Node.Visit(data, found, offsets);
@@ -90,11 +100,13 @@ internal sealed class PathNode
     {
         foreach (ref readonly var branch in _branches.AsSpan())
         {
-            if (branch.Step.Index is { } index && data.Find(array, index, out _) is >= 0 and var item)
+            var item = branch.Step.Index is { } index ? data.Find(array, index, out _) : -1;
+            if (item >= 0)
                 branch.Node.Visit(data, item, offsets);
         }
     }
 
+    // The slot of the branch that takes a key, or -1.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int SlotOf(DataSection data, Field key)
     {
@@ -110,7 +122,9 @@ internal sealed class PathNode
     }
 
     /// <param name="Step">The key or index.</param>
-    /// <param name="Slot">A path that takes this branch. Between matching and entering, its result holds where the branch's value is.</param>
+    /// <param name="Slot">
+    /// A path that takes this branch. Between matching and entering, its result holds where the branch's value is.
+    /// </param>
     /// <param name="Node">What follows.</param>
     private readonly record struct Branch(PathStep Step, int Slot, PathNode Node);
 }

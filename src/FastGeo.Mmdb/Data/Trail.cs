@@ -8,15 +8,15 @@ namespace FastGeo.Mmdb.Data;
 /// </summary>
 internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
 {
-    private const int Levels = 8,
-        Unknown = byte.MaxValue;
+    // A byte for each level. Its highest value stands for any ordinal that does not fit.
+    private const int Levels = sizeof(ulong);
+    private const int Unknown = byte.MaxValue;
 
-    public Trail Into(int ordinal) =>
-        new(
-            Root,
-            Depth + 1,
-            Depth < Levels ? Ordinals | ((ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth)) : Ordinals
-        );
+    public Trail Into(int ordinal)
+    {
+        var added = Depth < Levels ? (ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth) : 0;
+        return new(Root, Depth + 1, Ordinals | added);
+    }
 
     public string ToPath(DataSection data)
     {
@@ -34,11 +34,19 @@ internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
             var container = data.Resolve(offset);
             var isMap = container.Kind == MmdbKind.Map;
             offset = container.Payload;
-            for (var skipped = 0; skipped < (isMap ? 2 * ordinal : ordinal); skipped++)
+            var fieldsBefore = isMap ? 2 * ordinal : ordinal;
+            for (var skipped = 0; skipped < fieldsBefore; skipped++)
                 offset = data.Skip(offset);
-            steps.Add(
-                isMap ? data.GetString(data.ReadKey(ref offset)) : ordinal.ToString(CultureInfo.InvariantCulture)
-            );
+
+            if (isMap)
+            {
+                var key = data.ReadKey(ref offset);
+                steps.Add(data.GetString(key));
+            }
+            else
+            {
+                steps.Add(ordinal.ToString(CultureInfo.InvariantCulture));
+            }
         }
 
         return string.Join('.', steps);

@@ -29,8 +29,12 @@ internal sealed unsafe class ByteSource
         Length = length;
     }
 
-    public ByteSource(SafeFileHandle file, bool ownsFile) =>
-        (_file, _ownsFile, Length) = (file, ownsFile, RandomAccess.GetLength(file));
+    public ByteSource(SafeFileHandle file, bool ownsFile)
+    {
+        _file = file;
+        _ownsFile = ownsFile;
+        Length = RandomAccess.GetLength(file);
+    }
 
     private ByteSource() { }
 
@@ -39,7 +43,10 @@ internal sealed unsafe class ByteSource
 
     public long Length { get; }
 
-    /// <summary>Where the bytes are, or zero for a file. A caller that reads there, and does not just prefetch, keeps this source alive meanwhile.</summary>
+    /// <summary>
+    /// Where the bytes are, or zero for a file. A caller that reads there, and does not just prefetch, keeps this
+    /// source alive meanwhile.
+    /// </summary>
     public nint Address => (nint)_start;
 
     /// <summary>The eight bytes at a position, big-endian, with zeros for those past the end.</summary>

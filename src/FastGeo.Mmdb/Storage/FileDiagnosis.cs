@@ -11,12 +11,25 @@ internal static class FileDiagnosis
     public static MmdbFormatException NotADatabase(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
     {
         var (kind, advice) = Recognise(head, tail);
+        if (kind is not null)
+            return new($"The file is {kind}, not a MaxMind DB. {advice}");
         return new(
-            kind is null
-                ? "The file has no MaxMind DB metadata at its end: it is cut short, or is not a .mmdb file. Download it again."
-                : $"The file is {kind}, not a MaxMind DB. {advice}"
+            "The file has no MaxMind DB metadata at its end: it is cut short, or is not a .mmdb file. "
+                + "Download it again."
         );
     }
+
+    private static bool IsOtherArchive(ReadOnlySpan<byte> head)
+    {
+        var isBzip2 = head.StartsWith("BZh"u8);
+        var isXz = head is [0xFD, (byte)'7', (byte)'z', ..];
+        var is7z = head is [(byte)'7', (byte)'z', 0xBC, ..];
+        var isZstd = head is [0x28, 0xB5, 0x2F, 0xFD, ..];
+        return isBzip2 || isXz || is7z || isZstd;
+    }
+
+    private static bool IsCsv(string text) =>
+        text.Split('\n') is [var first, var second, ..] && first.Contains(',') && second.Contains(',');
 
     private static (string? Kind, string Advice) Recognise(ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
     {
@@ -26,17 +39,8 @@ internal static class FileDiagnosis
 
         if (Archives.IsZip(head))
             return ("a zip archive", Unpack);
-        if (
-            head.StartsWith("BZh"u8)
-            || head
-                is [0xFD, (byte)'7', (byte)'z', ..]
-                    or [(byte)'7', (byte)'z', 0xBC, ..]
-                    or [0x28, 0xB5, 0x2F, 0xFD, ..]
-        )
-        {
+        if (IsOtherArchive(head))
             return ("a bzip2, xz, 7z or zstd archive", Unpack);
-        }
-
         if (Archives.IsTar(head))
             return ("a tar archive", Unpack);
 
@@ -54,10 +58,7 @@ internal static class FileDiagnosis
         {
             '<' => ("an HTML or XML page", FailedDownload),
             '{' or '[' => ("JSON text", FailedDownload),
-            _ when text.Split('\n') is [var first, var second, ..] && first.Contains(',') && second.Contains(',') => (
-                "a CSV file",
-                OtherEdition
-            ),
+            _ when IsCsv(text) => ("a CSV file", OtherEdition),
             _ => ("plain text", FailedDownload),
         };
     }

@@ -12,8 +12,8 @@ namespace FastGeo.Mmdb.Storage;
 /// </remarks>
 internal sealed unsafe partial class MemoryBlock
 {
-    private const int ReadWrite = 0x3,
-        PrivateAnonymous = 0x22;
+    private const int ReadWrite = 0x3;
+    private const int PrivateAnonymous = 0x22;
 
     private readonly Action _release;
 
@@ -75,17 +75,18 @@ internal sealed unsafe partial class MemoryBlock
         return new((void*)start, length, () => _ = UnmapPages(start, size));
     }
 
-    /// <summary>Fills the block from a position on, and returns the position at which the block or the stream ended.</summary>
+    /// <summary>
+    /// Fills the block from a position on, and returns the position at which the block or the stream ended.
+    /// </summary>
     public long Fill(Stream stream, long position)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(position);
-        while (
-            position < Length
-            && stream.Read(new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30)))
-                is > 0
-                    and var read
-        )
+        while (position < Length)
         {
+            var room = new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30));
+            var read = stream.Read(room);
+            if (read == 0)
+                break;
             position += read;
         }
 

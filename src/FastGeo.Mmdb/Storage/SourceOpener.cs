@@ -5,7 +5,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
 
-/// <summary>Turns a file, a stream or bytes into a <see cref="ByteSource"/>, unpacking gzip and tar on the way.</summary>
+/// <summary>
+/// Turns a file, a stream or bytes into a <see cref="ByteSource"/>, unpacking gzip and tar on the way.
+/// </summary>
 internal static class SourceOpener
 {
     private const long AutoSnapshotLimit = 1L << 30;
@@ -41,16 +43,9 @@ internal static class SourceOpener
             throw new ArgumentOutOfRangeException(nameof(mode));
 
         var source = new ByteSource(file, ownsFile);
-        if (
-            source.Length == 0
-            || IsGzip(source)
-            || mode == MmdbMode.Snapshot
-            || (mode == MmdbMode.Auto && source.Length <= AutoSnapshotLimit)
-        )
-        {
+        var wantsCopy = mode == MmdbMode.Snapshot || (mode == MmdbMode.Auto && source.Length <= AutoSnapshotLimit);
+        if (wantsCopy || source.Length == 0 || IsGzip(source))
             return Open(new SourceStream(source));
-        }
-
         if (mode == MmdbMode.File)
             return source;
 
@@ -77,6 +72,10 @@ internal static class SourceOpener
 
     private static bool IsGzip(ByteSource source) => Archives.IsGzip(source.Head(Archives.HeadLength));
 
+    private static bool IsArchiveFault(Exception fault) =>
+        fault is InvalidDataException or EndOfStreamException
+        || fault is FormatException or OverflowException or NotSupportedException;
+
     private static ByteSource Unpack(ByteSource source)
     {
         if (!IsGzip(source))
@@ -89,14 +88,7 @@ internal static class SourceOpener
             var unpacked = new ByteSource(block, 0, length);
             return Archives.IsTar(unpacked.Head(Archives.HeadLength)) ? FirstDatabaseIn(block, length) : unpacked;
         }
-        catch (Exception fault)
-            when (fault
-                    is InvalidDataException
-                        or EndOfStreamException
-                        or FormatException
-                        or OverflowException
-                        or NotSupportedException
-            )
+        catch (Exception fault) when (IsArchiveFault(fault))
         {
             throw new MmdbFormatException("The archive is damaged or cut short. Download it again.", fault);
         }

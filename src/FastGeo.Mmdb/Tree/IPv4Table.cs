@@ -6,25 +6,35 @@ namespace FastGeo.Mmdb.Tree;
 
 /// <summary>Takes an IPv4 walk past as many as 22 bits, with no branch and in at most 4 MB.</summary>
 /// <remarks>
-/// A plain table of 22 bits would be 16 MB of mostly repeats, and would not stay in the processor's cache. So a
-/// directory leads to a block for every 64 slots, which stores each run of equal slots once. Its first two words have a
-/// bit for each slot at which the next run starts, which makes a slot's run a count of bits.
+/// A plain table of 22 bits would be 16 MB of mostly repeats, and would not stay in the processor's cache. So it is
+/// compressed as the leaves of a Poptrie are. A directory leads to a block for every 64 slots. A block stores each run
+/// of equal slots once, after a bitmap of the slots at which a new run starts. The number of a slot's run is then the
+/// population count of that bitmap up to the slot.
 /// </remarks>
 internal readonly struct IPv4Table
 {
-    private const int BlockBits = 6,
-        BlockSlots = 1 << BlockBits,
-        HeaderWords = 2,
-        MaxWords = 1 << 20;
+    private const int BlockBits = 6;
+    private const int BlockSlots = 1 << BlockBits;
+    private const int BitmapWords = 2;
+    private const int MaxWords = 1 << 20;
+    private const int MaxBits = 22;
+    private const int MaxBitsThroughFile = 10;
 
+    // The directory, and then the blocks.
     private readonly ArraySegment<uint> _words;
     private readonly int _shift;
 
     public IPv4Table(SearchTree tree, bool inMemory)
     {
         _words = HugePages.Array<uint>((int)Math.Min(4 * ((long)tree.NodeCount + BlockSlots), MaxWords));
-        var bits = Math.Clamp(BitOperations.Log2(tree.NodeCount) + 3, BlockBits, inMemory ? 22 : 10);
-        while (!new Builder(tree, _words, bits).TryAdd(1 << bits, tree.IPv4Root, 0, default))
+
+        // It takes as many bits as fit.
+        var bits = Math.Clamp(
+            BitOperations.Log2(tree.NodeCount) + 3,
+            BlockBits,
+            inMemory ? MaxBits : MaxBitsThroughFile
+        );
+        while (!TryBuild(tree, _words, bits))
             bits--;
         _shift = 32 - bits;
     }
@@ -34,10 +44,14 @@ internal readonly struct IPv4Table
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            var (words, slot) = (_words.Array!, address >> _shift);
+            var words = _words.Array!;
+            var slot = address >> _shift;
             var block = PrefetchBlock(address);
-            var starts = words[block] | ((ulong)words[block + 1] << 32);
-            return new(words[block + HeaderWords + BitOperations.PopCount(starts << (int)~slot)]);
+            var runStarts = words[block] | ((ulong)words[block + 1] << 32);
+
+            // A shift uses only its count's low six bits, so this drops the bits of the later slots in the block.
+            var run = BitOperations.PopCount(runStarts << (int)~slot);
+            return new(words[block + BitmapWords + run]);
         }
     }
 
@@ -45,44 +59,58 @@ internal readonly struct IPv4Table
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int PrefetchBlock(uint address)
     {
-        var block = _words.Offset + (int)_words.Array![_words.Offset + (int)(address >> _shift >> BlockBits)];
-        CpuCache.Prefetch(ref _words.Array[block], 3);
+        var directoryEntry = _words.Offset + (int)(address >> _shift >> BlockBits);
+        var block = _words.Offset + (int)_words.Array![directoryEntry];
+        CpuCache.Prefetch(ref _words.Array[block], lines: 3);
         return block;
     }
 
+    private static bool TryBuild(SearchTree tree, Span<uint> words, int bits) =>
+        new Builder(tree, words, bits).TryAdd(1 << bits, tree.IPv4Root, depth: 0, above: default);
+
+    /// <summary>Goes through the tree in address order, and adds a run for each place where the table ends.</summary>
     private ref struct Builder(SearchTree tree, Span<uint> words, int bits)
     {
         private readonly Span<uint> _words = words;
-        private int _slot,
-            _block,
-            _used = 1 << (bits - BlockBits);
+        private int _slot;
+        private int _block;
+        private int _used = 1 << (bits - BlockBits);
 
         /// <summary>Fills the next slots with what lies below a link. False if the table is full.</summary>
         public bool TryAdd(int slots, uint link, int depth, Shortcut above)
         {
-            for (above = above.To(link, depth); slots > 1 && link < tree.NodeCount; above = above.To(link, depth))
+            // Each left half is added by recursion, and each right half by the next pass of the loop.
+            var shortcut = above.To(link, depth);
+            while (slots > 1 && link < tree.NodeCount)
             {
+                slots /= 2;
+                depth++;
                 var right = tree.Child(link, 1);
-                if (!TryAdd(slots /= 2, tree.Child(link, 0), ++depth, above))
+                var leftFits = TryAdd(slots, tree.Child(link, 0), depth, shortcut);
+                if (!leftFits)
                     return false;
                 link = right;
+                shortcut = shortcut.To(link, depth);
             }
 
-            if (_used + HeaderWords >= _words.Length)
+            if (_used + BitmapWords >= _words.Length)
                 return false;
             if (_slot % BlockSlots == 0)
                 StartBlock(slots);
             else
                 _words[_block + (_slot % BlockSlots / 32)] |= 1u << _slot;
-            (_words[_used++], _slot) = (above.Packed, _slot + slots);
+            _words[_used] = shortcut.Packed;
+            _used++;
+            _slot += slots;
             return true;
         }
 
-        // A run of many blocks needs only one.
+        // A run of more than 64 slots would fill several blocks alike. Their directory entries all lead to this one.
         private void StartBlock(int slots)
         {
-            (_block, _used) = (_used, _used + HeaderWords);
-            _words.Slice(_block, HeaderWords).Clear();
+            _block = _used;
+            _used += BitmapWords;
+            _words.Slice(_block, BitmapWords).Clear();
             _words.Slice(_slot / BlockSlots, Math.Max(1, slots / BlockSlots)).Fill((uint)_block);
         }
     }

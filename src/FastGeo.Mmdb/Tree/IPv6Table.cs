@@ -5,16 +5,16 @@ namespace FastGeo.Mmdb.Tree;
 
 /// <summary>Takes an IPv6 walk past the top of the tree, and past the top of its largest subtrees.</summary>
 /// <remarks>
-/// IPv6 is sparse, so a table for the first 16 bits leads on to tables of eight bits, given to the largest
-/// subtrees until 4 MB are spent. Writers number nodes depth first, which makes the gap to the next subtree's
-/// first node a subtree's size. In any other order the guess is poor, and the answers are still right.
+/// It is a multibit trie. IPv6 is sparse, so a table for the first 16 bits leads on to tables of eight bits, given to
+/// the largest subtrees until 4 MB are spent. Writers number nodes depth first, which makes the gap to the next
+/// subtree's first node a subtree's size. In any other order the guess is poor, and the answers are still right.
 /// </remarks>
 internal readonly struct IPv6Table
 {
-    private const int RootBits = 16,
-        SubtableBits = 8,
-        MaxBits = 56,
-        MaxSubtables = 3840;
+    private const int RootBits = 16;
+    private const int SubtableBits = 8;
+    private const int MaxBits = 56;
+    private const int MaxSubtables = 3840;
 
     // In place of a depth: the link is where a table for the next eight bits starts.
     private const int Subtable = Shortcut.MaxDepth;
@@ -27,7 +27,10 @@ internal readonly struct IPv6Table
     public IPv6Table(SearchTree tree, bool inMemory)
     {
         var budget = inMemory ? (int)Math.Min(tree.NodeCount / MinSubtree, MaxSubtables) : 0;
-        var table = _entries = HugePages.Array<Shortcut>((1 << RootBits) + (budget << SubtableBits));
+        var table = HugePages.Array<Shortcut>((1 << RootBits) + (budget << SubtableBits));
+        _entries = table;
+
+        // The entries that might get a table of their own. The queue gives the least first, so sizes are negated.
         var largest = new PriorityQueue<int, long>();
         var used = 0;
         AddTable(RootBits, default, tree.NodeCount);
@@ -45,12 +48,15 @@ internal readonly struct IPv6Table
             for (var i = entries.Length - 1; i >= 0; i--)
             {
                 var (link, depth) = entries[i].From(0);
-                if (depth != parent.Depth + bits || link >= tree.NodeCount || link == tree.IPv4Root)
+                var goesOn = depth == parent.Depth + bits && link < tree.NodeCount;
+                if (!goesOn || link == tree.IPv4Root)
                     continue;
 
                 // The subtree at :: is IPv4's, which has a table of its own.
-                if (depth < MaxBits && endNode - link >= MinSubtree && used + i > 0)
-                    largest.Enqueue(used + i, link - endNode);
+                var leadsToIPv4 = used + i == 0;
+                var size = endNode - link;
+                if (depth < MaxBits && size >= MinSubtree && !leadsToIPv4)
+                    largest.Enqueue(used + i, -size);
                 endNode = link;
             }
 
@@ -74,17 +80,23 @@ internal readonly struct IPv6Table
 
     private static void Fill(SearchTree tree, Span<Shortcut> entries, uint link, int depth, Shortcut above)
     {
-        for (above = above.To(link, depth); entries.Length > 1 && link < tree.NodeCount; above = above.To(link, depth))
+        // Each left half is filled by recursion, and each right half by the next pass of the loop.
+        var shortcut = above.To(link, depth);
+        while (entries.Length > 1 && link < tree.NodeCount)
         {
-            var (half, right) = (entries.Length / 2, tree.Child(link, 1));
-            Fill(tree, entries[..half], tree.Child(link, 0), ++depth, above);
+            depth++;
+            var half = entries.Length / 2;
+            var right = tree.Child(link, 1);
+            Fill(tree, entries[..half], tree.Child(link, 0), depth, shortcut);
             entries = entries[half..];
             link = right;
+            shortcut = shortcut.To(link, depth);
         }
 
+        // Most runs are one entry, for which the call would cost more than the write.
         if (entries.Length == 1)
-            entries[0] = above;
+            entries[0] = shortcut;
         else
-            entries.Fill(above);
+            entries.Fill(shortcut);
     }
 }

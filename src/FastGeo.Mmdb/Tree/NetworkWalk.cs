@@ -10,69 +10,79 @@ internal sealed class NetworkWalk
 
     public NetworkWalk(SearchTree tree, (MmdbAddress Address, int Length)? within, bool includeAliases)
     {
-        (_tree, _includeAliases) = (tree, includeAliases);
-        var place = new Place(0, 0, 0, 0);
-        if (within is var (address, length))
-        {
-            if (address.IsIPv6 && !tree.HasIPv6)
-                throw new MmdbAddressFamilyException(address);
-
-            var bits = new UInt128(address.High, address.Low);
-            if (tree.HasIPv6 && !address.IsIPv6)
-                (bits, length) = (bits >> SearchTree.IPv4Depth, length + SearchTree.IPv4Depth);
-            while (place.Depth < length && place.Link < tree.NodeCount)
-                place = Step(place, (uint)(bits << place.Depth >> 127));
-
-            // A record that covers more than all of IPv4 is, to someone who asks about IPv4, 0.0.0.0/0.
-            if (!address.IsIPv6 && tree.HasIPv6)
-                place = place with { Depth = Math.Max(place.Depth, SearchTree.IPv4Depth) };
-            _keepIPv6Form = address.IsIPv6 && length > SearchTree.IPv4Depth;
-        }
-
-        _pending.Push(place);
+        _tree = tree;
+        _includeAliases = includeAliases;
+        _keepIPv6Form = within is { Address.IsIPv6: true, Length: > SearchTree.IPv4Depth };
+        _pending.Push(within is { } prefix ? PlaceOf(prefix.Address, prefix.Length) : default);
     }
 
+    /// <summary>Goes on with a depth-first search: always left, with each right branch kept for later.</summary>
     public bool TryNext(out MmdbResult network)
     {
         // Between two records a sound tree passes each node once, or once for each alias. A damaged one whose
         // nodes share children can lead through 2^128 empty branches.
-        var steps = (8L * _tree.NodeCount) + 256;
+        var stepsLeft = (8L * _tree.NodeCount) + 256;
         while (_pending.TryPop(out var place))
         {
             while (place.Link < _tree.NodeCount)
             {
-                if (place.Depth == (_tree.HasIPv6 ? 128 : 32) || --steps < 0)
+                stepsLeft--;
+                if (place.Depth == _tree.AddressBits || stepsLeft < 0)
                     throw _tree.BadLink(place.Parent, place.Link);
-                if (Step(place, 1) is var right && IsWanted(right))
+
+                var right = Step(place, 1);
+                if (IsWanted(right))
                     _pending.Push(right);
-                place = Step(place, 0) is var left && IsWanted(left) ? left : left with { Link = _tree.NodeCount };
+                place = Step(place, 0);
+                if (!IsWanted(place))
+                    place = place with { Link = _tree.NodeCount };
             }
 
-            if (place.Link == _tree.NodeCount)
-                continue;
-
-            var isIPv4 =
-                _tree.HasIPv6 && !_keepIPv6Form && place.Depth >= SearchTree.IPv4Depth && place.Bits <= uint.MaxValue;
-            network = isIPv4
-                ? _tree.Leaf(place.Link, MmdbAddress.FromIPv4((uint)place.Bits), place.Depth - SearchTree.IPv4Depth)
-                : _tree.Leaf(place.Link, new((ulong)(place.Bits >> 64), (ulong)place.Bits, _tree.HasIPv6), place.Depth);
-            return true;
+            if (place.Link != _tree.NodeCount)
+            {
+                network = NetworkAt(place);
+                return true;
+            }
         }
 
         network = default;
         return false;
     }
 
+    // Where a prefix leads: to its node, or to the link at which the tree ends above it.
+    private Place PlaceOf(MmdbAddress address, int length)
+    {
+        if (address.IsIPv6 && !_tree.HasIPv6)
+            throw new MmdbAddressFamilyException(address);
+
+        var depthAbove = _tree.DepthAbove(address);
+        var bits = new UInt128(address.High, address.Low) >> depthAbove;
+        Place place = default;
+        while (place.Depth < depthAbove + length && place.Link < _tree.NodeCount)
+            place = Step(place, (uint)(bits << place.Depth >> 127));
+
+        // A record that covers more than all of IPv4 is, to someone who asks about IPv4, 0.0.0.0/0.
+        return place with
+        {
+            Depth = Math.Max(place.Depth, depthAbove),
+        };
+    }
+
+    private MmdbResult NetworkAt(Place place)
+    {
+        var isInIPv4 = _tree.HasIPv6 && place.Depth >= SearchTree.IPv4Depth && place.Bits <= uint.MaxValue;
+        if (isInIPv4 && !_keepIPv6Form)
+            return _tree.Leaf(place.Link, MmdbAddress.FromIPv4((uint)place.Bits), place.Depth - SearchTree.IPv4Depth);
+
+        var address = new MmdbAddress((ulong)(place.Bits >> 64), (ulong)place.Bits, _tree.HasIPv6);
+        return _tree.Leaf(place.Link, address, place.Depth);
+    }
+
+    private bool IsWanted(Place place) => place.Link != _tree.NodeCount && (_includeAliases || !IsAlias(place));
+
     // An alias is the IPv4 tree's first node, met anywhere but at ::/96.
-    private bool IsWanted(Place place) =>
-        place.Link != _tree.NodeCount
-        && (
-            _includeAliases
-            || !_tree.HasIPv6
-            || place.Link != _tree.IPv4Root
-            || place.Link > _tree.NodeCount
-            || place.Bits == 0
-        );
+    private bool IsAlias(Place place) =>
+        place.Link == _tree.IPv4Root && _tree.HasIPv6 && place.Link < _tree.NodeCount && place.Bits != 0;
 
     private Place Step(Place from, uint bit) =>
         new(from.Bits | ((UInt128)bit << (127 - from.Depth)), from.Depth + 1, _tree.Child(from.Link, bit), from.Link);

@@ -12,6 +12,8 @@ namespace FastGeo.Mmdb.Tree;
 internal sealed class SearchTree
 {
     public const int SeparatorLength = 16;
+
+    /// <summary>In an IPv6 tree, IPv4 lies at <c>::/96</c>.</summary>
     public const int IPv4Depth = 96;
 
     // The cache lines of a typical subtree below the IPv4 table.
@@ -20,19 +22,20 @@ internal sealed class SearchTree
     private readonly ByteSource _source;
     private readonly DataSection _data;
     private readonly int _nodeBytes;
-    private readonly long _firstRecordLink,
-        _dataLength;
+    private readonly long _firstRecordLink;
+    private readonly long _dataLength;
     private readonly IPv4Table _ipv4Table;
     private readonly IPv6Table _ipv6Table;
 
     public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data)
     {
-        (_source, _data, _nodeBytes, NodeCount) = (source, data, metadata.NodeByteSize, (uint)metadata.NodeCount);
-        (_firstRecordLink, _dataLength, HasIPv6) = (
-            metadata.NodeCount + SeparatorLength,
-            data.Length,
-            metadata.IPVersion == 6
-        );
+        _source = source;
+        _data = data;
+        _nodeBytes = metadata.NodeByteSize;
+        _firstRecordLink = metadata.NodeCount + SeparatorLength;
+        _dataLength = data.Length;
+        NodeCount = (uint)metadata.NodeCount;
+        HasIPv6 = metadata.IPVersion == 6;
         for (var depth = 0; HasIPv6 && depth < IPv4Depth && IPv4Root < NodeCount; depth++)
             IPv4Root = Child(IPv4Root, 0);
 
@@ -45,6 +48,8 @@ internal sealed class SearchTree
     public uint NodeCount { get; }
 
     public bool HasIPv6 { get; }
+
+    public int AddressBits => HasIPv6 ? 128 : 32;
 
     /// <summary>The link that stands for all of IPv4.</summary>
     public uint IPv4Root { get; }
@@ -63,19 +68,25 @@ internal sealed class SearchTree
         return (uint)(links << (int)(bit << 5) >> 32);
     }
 
+    /// <summary>How many levels of the tree lie above an address's first bit.</summary>
+    public int DepthAbove(MmdbAddress address) => HasIPv6 && !address.IsIPv6 ? IPv4Depth : 0;
+
     public long PositionOf(uint node) => (long)node * _nodeBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbResult Lookup(MmdbAddress address)
     {
-        // Most IPv4 walks end in the table. With so little to do for those, the processor overlaps one lookup's misses with the next's.
+        // Most IPv4 walks end in the table. With so little to do for those, the processor overlaps one lookup's misses
+        // with the next's.
         var shortcut = address.IsIPv6 ? default : _ipv4Table[(uint)(address.High >> 32)];
-        var (data, depth) = ((DataSection?)_data, shortcut.Depth);
+        DataSection? data = _data;
+        var depth = shortcut.Depth;
         if (!TryGetOffset(shortcut.Link, out var offset))
         {
-            (var link, depth) = address.IsIPv6 ? WalkIPv6(address.High, address.Low) : WalkIPv4(address.High, shortcut);
-            if (!TryGetOffset(link, out offset))
-                data = link == NodeCount ? null : throw BadLink(address, depth);
+            var end = address.IsIPv6 ? WalkIPv6(address.High, address.Low) : WalkIPv4(address.High, shortcut);
+            depth = end.Depth;
+            if (!TryGetOffset(end.Link, out offset))
+                data = end.Link == NodeCount ? null : throw BadLink(address, depth);
         }
 
         return new(data, offset, address, depth);
@@ -92,9 +103,12 @@ internal sealed class SearchTree
 
         foreach (ref readonly var address in addresses)
         {
-            var link =
-                address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High].Link : _ipv4Table[(uint)(address.High >> 32)].Link;
-            CpuCache.Prefetch(_source.Address + (nint)PositionOf(link * (link < NodeCount ? 1u : 0)), SubtreeLines);
+            var shortcut =
+                address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High] : _ipv4Table[(uint)(address.High >> 32)];
+
+            // A walk that ends in the table fetches the root, which costs less than a mispredicted branch.
+            var node = shortcut.Link * (shortcut.Link < NodeCount ? 1u : 0);
+            CpuCache.Prefetch(_source.Address + (nint)PositionOf(node), SubtreeLines);
         }
     }
 
@@ -121,30 +135,32 @@ internal sealed class SearchTree
     // Walks again to find the node at fault, so that the lookup itself need not remember it.
     private MmdbFormatException BadLink(MmdbAddress address, int depth)
     {
-        var bits = new UInt128(address.High, address.Low);
-        if (HasIPv6 && !address.IsIPv6)
-            (bits, depth) = (bits >> IPv4Depth, depth + IPv4Depth);
+        var depthAbove = DepthAbove(address);
+        var bits = new UInt128(address.High, address.Low) >> depthAbove;
+        uint node = 0;
+        uint link = 0;
+        for (var level = 0; level < depthAbove + depth && link < NodeCount; level++)
+        {
+            node = link;
+            link = Child(node, (uint)(bits << level >> 127));
+        }
 
-        uint node = 0,
-            link = 0;
-        for (; depth > 0 && link < NodeCount; depth--, bits <<= 1)
-            (node, link) = (link, Child(link, (uint)(bits >> 127)));
         return BadLink(node, link);
     }
 
     private (uint Link, int Depth) WalkIPv4(ulong address, Shortcut shortcut)
     {
         var (link, depth) = shortcut.From(IPv4Root);
-        return Descend(link, address << depth, depth, 32, SubtreeLines);
+        return Descend(link, address << depth, depth, end: 32, SubtreeLines);
     }
 
     private (uint Link, int Depth) WalkIPv6(ulong high, ulong low)
     {
-        var (link, depth) = HasIPv6
-            ? _ipv6Table[high].From(0)
-            : throw new MmdbAddressFamilyException(new(high, low, true));
-        (link, depth) = Descend(link, high << depth, depth, 64, 3 * SubtreeLines);
-        return link < NodeCount ? Descend(link, low, depth, 128, lines: 0) : (link, depth);
+        if (!HasIPv6)
+            throw new MmdbAddressFamilyException(new(high, low, isIPv6: true));
+        var (link, depth) = _ipv6Table[high].From(root: 0);
+        var halfway = Descend(link, high << depth, depth, end: 64, 3 * SubtreeLines);
+        return halfway.Link < NodeCount ? Descend(halfway.Link, low, halfway.Depth, end: 128, lines: 0) : halfway;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -153,8 +169,13 @@ internal sealed class SearchTree
         // A subtree's nodes follow its root, so the misses on the way down can overlap.
         if (link < NodeCount)
             CpuCache.Prefetch(_source.Address + (nint)PositionOf(link), lines);
-        for (; link < NodeCount && depth < end; depth++, bits <<= 1)
+        while (link < NodeCount && depth < end)
+        {
             link = Child(link, (uint)(bits >> 63));
+            bits <<= 1;
+            depth++;
+        }
+
         return (link, depth);
     }
 }

@@ -18,7 +18,9 @@ internal readonly record struct Shortcut(uint Packed)
 
     public int Depth => (int)(Packed & MaxDepth);
 
-    /// <summary>The shortcut to a link below this one. A link that is too large to pack is reached by walking on from here.</summary>
+    /// <summary>
+    /// The shortcut to a link below this one. A link that is too large to pack is reached by walking on from here.
+    /// </summary>
     public Shortcut To(uint link, int depth) => depth > 0 && link >> (32 - DepthBits) == 0 ? new(link, depth) : this;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

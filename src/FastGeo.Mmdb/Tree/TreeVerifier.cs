@@ -10,6 +10,8 @@ internal sealed class TreeVerifier(
     CancellationToken cancellation
 )
 {
+    private const int NodesPerReport = 1 << 16;
+
     // The longest path below each finished node, so that a node which aliases share is walked once.
     private readonly byte[] _heights = new byte[tree.NodeCount];
     private long _visited;
@@ -17,13 +19,14 @@ internal sealed class TreeVerifier(
     public void Verify()
     {
         if (tree.NodeCount > 0)
-            Height(0, tree.HasIPv6 ? 128 : 32);
+            Height(0, tree.AddressBits);
         progress?.Report(1);
     }
 
     private int Height(uint node, int bitsLeft)
     {
-        if (++_visited % (1 << 16) == 0)
+        _visited++;
+        if (_visited % NodesPerReport == 0)
         {
             cancellation.ThrowIfCancellationRequested();
             progress?.Report(Math.Min(1, (double)_visited / tree.NodeCount));
@@ -35,16 +38,22 @@ internal sealed class TreeVerifier(
             var link = tree.Child(node, bit);
             if (link < tree.NodeCount)
             {
-                if (Math.Max((int)_heights[link], 1) >= bitsLeft)
+                int height = _heights[link];
+                if (Math.Max(height, 1) >= bitsLeft)
                     throw tree.BadLink(node, link);
-                below = Math.Max(below, _heights[link] > 0 ? _heights[link] : Height(link, bitsLeft - 1));
+                if (height == 0)
+                    height = Height(link, bitsLeft - 1);
+                below = Math.Max(below, height);
             }
             else if (link > tree.NodeCount)
             {
-                records.VerifyRecord(tree.TryGetOffset(link, out var offset) ? offset : throw tree.BadLink(node, link));
+                if (!tree.TryGetOffset(link, out var offset))
+                    throw tree.BadLink(node, link);
+                records.VerifyRecord(offset);
             }
         }
 
-        return _heights[node] = (byte)(below + 1);
+        _heights[node] = (byte)(below + 1);
+        return below + 1;
     }
 }

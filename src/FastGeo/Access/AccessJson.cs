@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using FastGeo.Access.Audit;
+using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
 using FastGeo.Text;
 

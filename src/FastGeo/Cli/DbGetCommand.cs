@@ -1,4 +1,6 @@
 using System.CommandLine;
+using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 
@@ -14,25 +16,17 @@ internal static class DbGetCommand
     };
 
     public static Command Create() =>
-        new Command("get", "Print an address's whole record.") { Address, Path }.Reading(
-            (parsed, database, output) =>
-            {
-                // Made aside, so that damage in the middle of a record leaves no half of an object in the output.
-                var record = new ByteBuffer();
-                if (
-                    database.WriteRecordOf(
-                        MmdbAddress.Parse(parsed.GetRequiredValue(Address)).Unmap(),
-                        parsed.GetValue(Path),
-                        new(),
-                        record
-                    ) is
-                    { } problem
-                )
-                {
-                    throw new FailureException(problem.Message);
-                }
+        new Command("get", "Print an address's whole record.") { Address, Path }.Reading(Run);
 
-                output.Buffer.Append(record.Span).Append('\n');
-            }
-        );
+    private static void Run(ParseResult parsed, Database database, Output output)
+    {
+        var address = MmdbAddress.Parse(parsed.GetRequiredValue(Address)).Unmap();
+
+        // Made aside, so that damage in the middle of a record leaves no half of an object in the output.
+        var record = new ByteBuffer();
+        var problem = database.WriteRecordOf(address, parsed.GetValue(Path), new Workspace(), record);
+        if (problem is not null)
+            throw new FailureException(problem.Value.Message);
+        output.Buffer.Append(record.Span).Append('\n');
+    }
 }

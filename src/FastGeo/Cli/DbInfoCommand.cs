@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FastGeo.Lookup.Databases;
 using FastGeo.Text;
 
 namespace FastGeo.Cli;
@@ -10,30 +11,29 @@ internal static class DbInfoCommand
         Description = "Print one JSON object, under the format's own keys.",
     };
 
-    public static Command Create() =>
-        new Command("info", "Show a database's metadata.") { Json }.Reading(
-            (parsed, database, output) =>
-            {
-                if (parsed.GetValue(Json))
-                {
-                    database.WriteMetadata(new(), output.Buffer);
-                    output.Line("");
-                    return;
-                }
+    public static Command Create() => new Command("info", "Show a database's metadata.") { Json }.Reading(Run);
 
-                var metadata = database.Reader.Metadata;
-                output.Table([
-                    ["Type", metadata.DatabaseType],
-                    .. metadata.Description.Select(each => new[] { $"Description ({each.Key})", each.Value }),
-                    ["Built", $"{Notation.Of(metadata.BuildTime)} (epoch {metadata.BuildEpoch})"],
-                    ["Addresses", metadata.IPVersion == 6 ? "IPv4 and IPv6" : "IPv4"],
-                    ["Languages", string.Join(", ", metadata.Languages)],
-                    ["Format", $"{metadata.BinaryFormatMajorVersion}.{metadata.BinaryFormatMinorVersion}"],
-                    ["Nodes", $"{metadata.NodeCount}"],
-                    ["Record size", $"{metadata.RecordSize} bits ({metadata.NodeByteSize} bytes a node)"],
-                    ["Search tree", $"{metadata.SearchTreeSize} bytes"],
-                    ["Size", $"{database.Reader.Length} bytes"],
-                ]);
-            }
-        );
+    private static void Run(ParseResult parsed, Database database, Output output)
+    {
+        if (parsed.GetValue(Json))
+        {
+            database.WriteMetadata(new(), output.Buffer);
+            output.Line("");
+            return;
+        }
+
+        var metadata = database.Reader.Metadata;
+        output.Table([
+            ["Type", metadata.DatabaseType],
+            .. metadata.Description.Select(each => new[] { $"Description ({each.Key})", each.Value }),
+            ["Built", $"{Notation.Of(metadata.BuildTime)} (epoch {metadata.BuildEpoch})"],
+            ["Addresses", metadata.IPVersion == 6 ? "IPv4 and IPv6" : "IPv4"],
+            ["Languages", string.Join(", ", metadata.Languages)],
+            ["Format", $"{metadata.BinaryFormatMajorVersion}.{metadata.BinaryFormatMinorVersion}"],
+            ["Nodes", $"{metadata.NodeCount}"],
+            ["Record size", $"{metadata.RecordSize} bits ({metadata.NodeByteSize} bytes a node)"],
+            ["Search tree", $"{metadata.SearchTreeSize} bytes"],
+            ["Size", $"{database.Reader.Length} bytes"],
+        ]);
+    }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 
@@ -20,35 +21,37 @@ internal static class DbNetworksCommand
 
     public static Command Create() =>
         new Command("networks", "Print every network and its record, in address order.") { Within, Aliases }.Reading(
-            (parsed, database, output) =>
-            {
-                IPNetwork? within =
-                    parsed.GetValue(Within) is not { } text ? null
-                    : Notation.TryParseNetwork(text, out var prefix) ? prefix
-                    : throw new UsageException(
-                        $"--within is \"{text}\", and must be a CIDR range such as 81.2.69.0/24."
-                    );
-
-                using var progress = new Progress("networks", besideResults: true);
-                var workspace = new Workspace();
-                long count = 0;
-                foreach (var network in database.Reader.Networks(within, parsed.GetValue(Aliases)))
-                {
-                    var lineStart = output.Buffer.Length;
-                    try
-                    {
-                        database.WriteRecord(network, network.Offset, withIp: false, workspace, output.Buffer);
-                    }
-                    catch (MmdbFormatException)
-                    {
-                        output.Buffer.Length = lineStart;
-                        throw;
-                    }
-
-                    output.Buffer.Append('\n');
-                    output.FlushIfFull();
-                    progress.Report(++count);
-                }
-            }
+            Run
         );
+
+    private static void Run(ParseResult parsed, Database database, Output output)
+    {
+        IPNetwork? within = parsed.GetValue(Within) is { } text ? ParseRange(text) : null;
+        using var progress = new Progress("networks", besideResults: true);
+        var workspace = new Workspace();
+        long count = 0;
+        foreach (var network in database.Reader.Networks(within, parsed.GetValue(Aliases)))
+        {
+            var lineStart = output.Buffer.Length;
+            try
+            {
+                database.WriteNetwork(network, workspace, output.Buffer);
+            }
+            catch (MmdbFormatException)
+            {
+                output.Buffer.Length = lineStart;
+                throw;
+            }
+
+            output.Buffer.Append('\n');
+            output.FlushIfFull();
+            count++;
+            progress.Report(count);
+        }
+    }
+
+    private static IPNetwork ParseRange(string text) =>
+        Notation.TryParseNetwork(text, out var range)
+            ? range
+            : throw new UsageException($"--within is \"{text}\", and must be a CIDR range such as 81.2.69.0/24.");
 }

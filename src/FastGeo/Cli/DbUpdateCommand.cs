@@ -24,7 +24,8 @@ internal static class DbUpdateCommand
                 );
             }
 
-            return updater.UpdateAll() ? 0 : 1;
+            var isUpToDate = updater.UpdateAll();
+            return isUpToDate ? 0 : 1;
         });
         return command;
     }

@@ -23,26 +23,17 @@ internal static class HealthCommand
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var given = parsed.GetValue(Url);
-        var own =
-            given is null || given.StartsWith("unix:", StringComparison.Ordinal)
-                ? Listener.Parse(given ?? ServeOptions.Listen.One(parsed) ?? Listener.Default)
-                : null;
-        if (
-            !Uri.TryCreate(own?.LocalUrl ?? given, UriKind.Absolute, out var url)
-            || url.Scheme is not ("http" or "https")
-        )
-        {
+        var own = OwnListener(given, parsed);
+        Uri.TryCreate(own?.LocalUrl ?? given, UriKind.Absolute, out var url);
+        if (url is not { Scheme: "http" or "https" })
             throw new UsageException($"--url is \"{given}\", and must start with http://, https:// or unix:.");
-        }
 
+        var probe = url.AbsolutePath == "/" ? new Uri(url, "/readyz") : url;
         var server = own?.ToString() ?? url.Authority;
         using var client = new HttpClient(HandlerFor(own)) { Timeout = TimeSpan.FromSeconds(5) };
         try
         {
-            using var response = await client.GetAsync(
-                url.AbsolutePath == "/" ? new(url, "/readyz") : url,
-                cancellation
-            );
+            using var response = await client.GetAsync(probe, cancellation);
             if (!response.IsSuccessStatusCode)
             {
                 throw new FailureException(
@@ -62,10 +53,19 @@ internal static class HealthCommand
         output.Line("ok");
     }
 
+    // The listener of a server on this machine; or null for a URL, which may be any server's.
+    private static Listener? OwnListener(string? url, ParseResult parsed)
+    {
+        if (url is null)
+            return Listener.Parse(ServeSettings.Listen.One(parsed) ?? Listener.Default);
+        return url.StartsWith("unix:", StringComparison.Ordinal) ? Listener.Parse(url) : null;
+    }
+
     [SuppressMessage(
         "Security",
         "CA5359",
-        Justification = "The server's own listener is reached by an address that its certificate does not name, and is sent nothing secret."
+        Justification = "The server's own listener is reached by an address that its certificate does not name, "
+            + "and is sent nothing secret."
     )]
     private static SocketsHttpHandler HandlerFor(Listener? own)
     {

@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Text;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Bulk;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Cli;
@@ -50,62 +52,69 @@ internal static class LookupCommand
         return command;
     }
 
-    private static int Run(ParseResult parsed)
+    private static void Run(ParseResult parsed)
     {
         var addresses = parsed.GetValue(Addresses) ?? [];
         if (addresses.FirstOrDefault(address => address.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
             throw new UsageException($"Unknown option {unknown}. Add --help to see the usage.");
-        var input = parsed.GetValue(Input)
-            ?? (
-                addresses.Length > 0 ? null
-                : Console.IsInputRedirected ? "-"
-                : throw new UsageException("Give an address, or a list with --input.")
-            );
+        var input = parsed.GetValue(Input) ?? DefaultInput(addresses);
         if (!FieldList.TryParse(Encoding.UTF8.GetBytes(parsed.GetValue(Fields) ?? ""), out var fields))
             throw new UsageException(FieldList.Unknown);
 
-        using var source = input switch
-        {
-            null => Stream.Null,
-            "-" => Console.OpenStandardInput(),
-            "" => throw new UsageException("--input is empty. Name a file, or - for standard input."),
-            _ when Directory.Exists(input) => throw new FailureException(
-                $"{input}: this is a folder; name a file in it."
-            ),
-            _ when File.Exists(input) => new FileStream(
-                input,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite,
-                bufferSize: 0
-            ),
-            _ => throw new FailureException($"{input}: there is no such file."),
-        };
-
-        // A few addresses are quickest on a mapping. A list may run for days as a filter, and must outlive an overwrite.
-        var files = DatabaseFiles.From(Settings.Db.All(parsed), [Settings.DataFolder(parsed)]);
-        var catalog = new DatabaseCatalog(
-            files,
-            input is null ? MmdbMode.Map : MmdbMode.Auto,
-            CacheBudget,
-            TimeProvider.System
-        );
-        catalog.VerifyFirstLoad(small: true);
+        using var source = Open(input);
+        var databases = Load(parsed, isForList: input is not null);
+        var language = databases.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
+        var format = parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines;
 
         using var output = new Output();
-        using var progress = new Progress("addresses", besideResults: true);
-        var language = catalog.Current.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
-        var answers = new AnswerWriter(
-            catalog.Current,
-            language,
-            fields,
-            parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines,
-            new(),
-            output.Buffer
-        );
+        var answers = new AnswerWriter(databases, language, fields, format, new Workspace(), output.Buffer);
         foreach (var address in addresses)
             answers.Add(Encoding.UTF8.GetBytes(address));
+        AnswerList(source, answers, output);
 
+        if (answers.Failures > 0)
+        {
+            throw new FailureException(
+                $"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output."
+            );
+        }
+    }
+
+    private static string? DefaultInput(string[] addresses)
+    {
+        if (addresses.Length > 0)
+            return null;
+        return Console.IsInputRedirected ? "-" : throw new UsageException("Give an address, or a list with --input.");
+    }
+
+    private static Stream Open(string? input)
+    {
+        if (input is null)
+            return Stream.Null;
+        if (input == "-")
+            return Console.OpenStandardInput();
+        if (input.Length == 0)
+            throw new UsageException("--input is empty. Name a file, or - for standard input.");
+        if (Directory.Exists(input))
+            throw new FailureException($"{input}: this is a folder; name a file in it.");
+        if (!File.Exists(input))
+            throw new FailureException($"{input}: there is no such file.");
+        return new FileStream(input, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+    }
+
+    // A few addresses are quickest on a mapping. A list may run for days as a filter, and must outlive an overwrite.
+    private static DatabaseSet Load(ParseResult parsed, bool isForList)
+    {
+        var files = DatabaseFiles.From(Settings.Db.All(parsed), [Settings.DataFolder(parsed)]);
+        var mode = isForList ? MmdbMode.Auto : MmdbMode.Map;
+        var catalog = new DatabaseCatalog(files, mode, CacheBudget, TimeProvider.System);
+        catalog.VerifySmallFiles();
+        return catalog.Current;
+    }
+
+    private static void AnswerList(Stream source, AnswerWriter answers, Output output)
+    {
+        using var progress = new Progress("addresses", besideResults: true);
         var list = new AddressList(source, beforeWaiting: () =>
         {
             answers.Flush();
@@ -125,11 +134,5 @@ internal static class LookupCommand
             // What came before a fault in the list is still answered.
             answers.Finish();
         }
-
-        return answers.Failures == 0
-            ? 0
-            : throw new FailureException(
-                $"{answers.Failures} of {answers.Count} could not be looked up. Each has its error in the output."
-            );
     }
 }

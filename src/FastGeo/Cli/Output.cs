@@ -24,23 +24,12 @@ internal sealed class Output : IDisposable
     /// <summary>Writes rows in aligned columns.</summary>
     public void Table(IReadOnlyList<string[]> rows)
     {
-        var widths = Enumerable
-            .Range(0, rows[0].Length)
-            .Select(column => rows.Max(row => row[column].Length))
-            .ToArray();
+        var columns = Enumerable.Range(0, rows[0].Length);
+        var widths = columns.Select(column => rows.Max(row => row[column].Length)).ToArray();
         foreach (var row in rows)
         {
-            Line(
-                string.Join(
-                        "  ",
-                        row.Select(
-                            (cell, column) =>
-                                string.Concat(cell.Select(character => char.IsControl(character) ? ' ' : character))
-                                    .PadRight(widths[column])
-                        )
-                    )
-                    .TrimEnd()
-            );
+            var cells = row.Select((cell, column) => WithoutControls(cell).PadRight(widths[column]));
+            Line(string.Join("  ", cells).TrimEnd());
         }
     }
 
@@ -61,9 +50,13 @@ internal sealed class Output : IDisposable
     {
         var bytes = Buffer.Span;
         Buffer.Clear();
-        if (!StandardOutput.TryWrite(bytes))
+        var hasReader = StandardOutput.TryWrite(bytes);
+        if (!hasReader)
             throw new OutputClosedException();
     }
 
     public void Dispose() => Flush();
+
+    private static string WithoutControls(string text) =>
+        string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace FastGeo.Cli;
 
-/// <summary>A line of progress on standard error, if that is a terminal and the results are not scrolling over it.</summary>
+/// <summary>
+/// A line of progress on standard error, if that is a terminal and the results are not scrolling over it.
+/// </summary>
 internal sealed class Progress(string unit, bool besideResults) : IProgress<double>, IDisposable
 {
     private readonly bool _isShown = !Console.IsErrorRedirected && (!besideResults || Console.IsOutputRedirected);

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace FastGeo.Cli;
 
-/// <summary>An option that is also an environment variable. The flag wins, and a variable's repeats are joined by commas.</summary>
+/// <summary>
+/// An option that is also an environment variable. The flag wins, and a variable's repeats are joined by commas.
+/// </summary>
 internal sealed class Setting : Option<string[]>
 {
     private readonly string _variable;
@@ -11,8 +13,10 @@ internal sealed class Setting : Option<string[]>
     public Setting(string name, string value, string description, bool repeats = false)
         : base(name)
     {
-        (_variable, _repeats) = ("FASTGEO_" + name[2..].Replace('-', '_').ToUpperInvariant(), repeats);
-        (HelpName, Description) = (value, $"{description}{(repeats ? " Repeats." : "")} [{_variable}]");
+        _variable = "FASTGEO_" + name.TrimStart('-').Replace('-', '_').ToUpperInvariant();
+        _repeats = repeats;
+        HelpName = value;
+        Description = $"{description}{(repeats ? " Repeats." : "")} [{_variable}]";
         Arity = repeats ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne;
         CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
     }
@@ -22,10 +26,8 @@ internal sealed class Setting : Option<string[]>
         if (parsed.GetValue(this) is { Length: > 0 } given)
             return given.Any(string.IsNullOrWhiteSpace) ? throw new UsageException($"{Name} is empty.") : given;
         var text = Environment.GetEnvironmentVariable(_variable) ?? "";
-        return text.Split(
-            _repeats ? ',' : '\0',
-            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
-        );
+        string[] values = _repeats ? text.Split(',') : [text];
+        return [.. values.Select(value => value.Trim()).Where(value => value.Length > 0)];
     }
 
     public string? One(ParseResult parsed) => All(parsed).FirstOrDefault();

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Redis;
+using FastGeo.Access.Tokens;
 using FastGeo.Telemetry;
 using FastGeo.Updates;
 
@@ -27,31 +28,32 @@ internal static class Settings
     public static Setting DbUrl { get; } =
         new("--db-url", "URL", "A database to download from any vendor.", repeats: true);
 
-    public static string DataFolder(ParseResult parsed) =>
-        Path.GetFullPath(
-            DataDir.One(parsed)
-                ?? Path.Join(
-                    Environment.GetFolderPath(
-                        Environment.SpecialFolder.LocalApplicationData,
-                        Environment.SpecialFolderOption.DoNotVerify
-                    ),
-                    "fastgeo"
-                )
+    public static string DataFolder(ParseResult parsed) => Path.GetFullPath(DataDir.One(parsed) ?? DefaultDataFolder());
+
+    public static TokenStores Stores(ParseResult parsed)
+    {
+        var dataFolder = DataFolder(parsed);
+        var named = Tokens.One(parsed);
+        var path = named ?? Path.Join(dataFolder, "tokens.txt");
+        if (Directory.Exists(path))
+            throw new FailureException($"{path}: this is a folder, not a token file.");
+
+        var redis = Redis.One(parsed) is { } url ? new RedisLink(url) : null;
+        return new(dataFolder, new TokenFile(path), IsFileNamed: named is not null, redis);
+    }
+
+    public static Updater Updater(ParseResult parsed, Log log)
+    {
+        var conf = GeoIpConf.Load(GeoIpConfFile.One(parsed), Environment.GetEnvironmentVariable);
+        return new(conf, DbUrl.All(parsed), DataFolder(parsed), log, TimeProvider.System);
+    }
+
+    private static string DefaultDataFolder()
+    {
+        var userData = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
         );
-
-    public static TokenFile TokenFile(ParseResult parsed) =>
-        (Tokens.One(parsed) ?? Path.Join(DataFolder(parsed), "tokens.txt")) is var path && Directory.Exists(path)
-            ? throw new FailureException($"{path}: this is a folder, not a token file.")
-            : new(path);
-
-    public static RedisLink? RedisLink(ParseResult parsed) => Redis.One(parsed) is { } url ? new(url) : null;
-
-    public static Updater Updater(ParseResult parsed, Log log) =>
-        new(
-            GeoIpConf.Load(GeoIpConfFile.One(parsed), Environment.GetEnvironmentVariable),
-            DbUrl.All(parsed),
-            DataFolder(parsed),
-            log,
-            TimeProvider.System
-        );
+        return Path.Join(userData, "fastgeo");
+    }
 }

@@ -2,32 +2,22 @@ using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Audit;
 using FastGeo.Access.Redis;
+using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
 
 namespace FastGeo.Cli;
 
 /// <summary>The tokens and usage as they are stored, for the commands that work without a running server.</summary>
-internal sealed class StoredTokens : IDisposable
+internal sealed class StoredTokens
 {
-    private readonly string _dataFolder;
-    private readonly TokenFile _file;
-    private readonly RedisLink? _redis;
-    private readonly bool _fileIsNamed;
+    private readonly TokenStores _stores;
 
-    private StoredTokens(ParseResult parsed)
+    private StoredTokens(TokenStores stores)
     {
-        (_dataFolder, _file, _redis) = (
-            Settings.DataFolder(parsed),
-            Settings.TokenFile(parsed),
-            Settings.RedisLink(parsed)
-        );
-        _fileIsNamed = Settings.Tokens.One(parsed) is not null;
-        Editor = new(
-            _file,
-            _redis is null ? null : new(_redis),
-            new(_dataFolder, Output.Messages),
-            TimeProvider.System
-        );
+        _stores = stores;
+        var shared = stores.Redis is null ? null : new RedisTokens(stores.Redis);
+        var audit = new AuditLog(stores.DataFolder, Output.Messages);
+        Editor = new(stores.File, shared, audit, TimeProvider.System);
     }
 
     public static Option<bool> Json { get; } = new("--json") { Description = "Print a JSON array." };
@@ -43,31 +33,34 @@ internal sealed class StoredTokens : IDisposable
             command.Add(setting);
         command.SetAction(parsed =>
         {
-            using var stored = new StoredTokens(parsed);
+            using var stores = Settings.Stores(parsed);
             using var output = new Output();
-            action(parsed, stored, output);
+            action(parsed, new(stores), output);
         });
         return command;
     }
 
     public List<TokenReport> Reports()
     {
-        if (_fileIsNamed && !_file.Exists)
-            throw new FailureException($"{_file.Path}: there is no such token file.");
+        var file = _stores.File;
+        if (_stores.IsNamedFileMissing)
+            throw new FailureException($"{file.Path}: there is no such token file.");
 
-        var (usage, now) = (new UsageBook(), DateTimeOffset.UtcNow);
-        new UsageFiles(_dataFolder, usage, Output.Messages).Load(now);
-        var (grants, problems) = _file.Exists ? _file.Read() : ([], []);
-        problems.ForEach(problem => Output.Messages.Warn("token_line_ignored", problem));
+        var now = DateTimeOffset.UtcNow;
+        var usage = new UsageBook();
+        new UsageFiles(_stores.DataFolder, usage, Output.Messages).Load(now);
+
+        var (grants, problems) = file.Exists ? file.Read() : ([], []);
+        foreach (var problem in problems)
+            Output.Messages.Warn("token_line_ignored", problem);
         var tokens = grants.ConvertAll(grant => new Token(grant, TokenSource.File, usage));
-        if (_redis is not null)
+        if (_stores.Redis is { } redis)
         {
-            new RedisUsage(_redis, usage).Reconcile(UsageBook.RecentDays(now));
-            tokens.AddRange(new RedisTokens(_redis).Read().Select(grant => new Token(grant, TokenSource.Redis, usage)));
+            new RedisUsage(redis, usage).Reconcile(UsageBook.RecentDays(now));
+            var shared = new RedisTokens(redis).Read();
+            tokens.AddRange(shared.Select(grant => new Token(grant, TokenSource.Redis, usage)));
         }
 
         return tokens.ConvertAll(token => TokenReport.Of(token, now));
     }
-
-    public void Dispose() => _redis?.Dispose();
 }

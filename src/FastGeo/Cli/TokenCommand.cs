@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FastGeo.Access;
+using FastGeo.Access.Tokens;
 using FastGeo.Text;
 
 namespace FastGeo.Cli;
@@ -37,25 +38,26 @@ internal static class TokenCommand
         var generate = new Command("generate", "Make a token, and print it this once.");
         foreach (var term in Terms)
             generate.Add(term);
+        var list = new Command("list", "List tokens with their limits and usage.") { User, StoredTokens.Json };
+        var revoke = new Command("revoke", "Revoke a token.") { Id };
         return new("token", "Make, list and revoke tokens.")
         {
             StoredTokens.Using(generate, Generate),
-            StoredTokens.Using(
-                new("list", "List tokens with their limits and usage.") { User, StoredTokens.Json },
-                List
-            ),
-            StoredTokens.Using(new("revoke", "Revoke a token.") { Id }, (parsed, stored, _) =>
-                Revoke(parsed.GetRequiredValue(Id).Trim(), stored)
-            ),
+            StoredTokens.Using(list, List),
+            StoredTokens.Using(revoke, (parsed, stored, _) => Revoke(parsed, stored)),
         };
     }
 
     private static void Generate(ParseResult parsed, StoredTokens stored, Output output)
     {
         var now = DateTimeOffset.UtcNow;
-        var terms = Terms.Aggregate(new TokenTerms(), (terms, option) =>
-            parsed.GetValue(option) is { } value ? terms.With(option.Name[2..], value, now) : terms
-        );
+        var terms = new TokenTerms();
+        foreach (var option in Terms)
+        {
+            if (parsed.GetValue(option) is { } value)
+                terms = terms.With(option.Name.TrimStart('-'), value, now);
+        }
+
         var secret = TokenEditor.NewSecret();
         var grant = stored.Editor.Create(secret, terms, StoredTokens.Operator);
         output.Line(secret);
@@ -69,7 +71,8 @@ internal static class TokenCommand
 
     private static void List(ParseResult parsed, StoredTokens stored, Output output)
     {
-        var tokens = stored.Reports().FindAll(token => parsed.GetValue(User) is not { } user || token.User == user);
+        var user = parsed.GetValue(User);
+        var tokens = stored.Reports().FindAll(token => user is null || token.User == user);
         if (parsed.GetValue(StoredTokens.Json))
         {
             output.Buffer.AppendJson(tokens, AccessJson.Default.ListTokenReport).Append('\n');
@@ -78,32 +81,37 @@ internal static class TokenCommand
 
         output.Table([
             ["ID", "USER", "NAME", "SCOPES", "EXPIRES", "RATE", "QUOTA", "TODAY", "MONTH"],
-            .. tokens.Select(token =>
-                new[]
-                {
-                    token.Id,
-                    token.User,
-                    token.Name ?? "-",
-                    string.Join(',', token.Scopes),
-                    token.Expired ? "expired"
-                    : token.Expires is { } expires ? Notation.Of(expires)
-                    : "never",
-                    token.Rate ?? "-",
-                    token.Quota ?? "-",
-                    $"{token.Usage.Today}",
-                    $"{token.Usage.Month}",
-                }
-            ),
+            .. tokens.Select(RowOf),
         ]);
     }
 
-    private static void Revoke(string id, StoredTokens stored)
+    private static string[] RowOf(TokenReport token)
     {
-        // What was given may be the token itself, so it is repeated only if it has the form of an id.
-        if (stored.Editor.Revoke(id, StoredTokens.Operator) is not [var revoked, ..])
+        var expiry = token.Expires is { } time ? Notation.Of(time) : "never";
+        return
+        [
+            token.Id,
+            token.User,
+            token.Name ?? "-",
+            string.Join(',', token.Scopes),
+            token.Expired ? "expired" : expiry,
+            token.Rate ?? "-",
+            token.Quota ?? "-",
+            $"{token.Usage.Today}",
+            $"{token.Usage.Month}",
+        ];
+    }
+
+    private static void Revoke(ParseResult parsed, StoredTokens stored)
+    {
+        var id = parsed.GetRequiredValue(Id).Trim();
+        var removed = stored.Editor.Revoke(id, StoredTokens.Operator);
+        if (removed is not [var revoked, ..])
         {
+            // What was given may be the token itself, so it is repeated only if it is as short as an id.
+            var given = id.Length <= 12 ? $"the id {id}" : "that id";
             throw new FailureException(
-                $"No token has {(id.Length <= 12 ? $"the id {id}" : "that id")}. An id is the 12 hex digits that \"fastgeo token list\" shows."
+                $"No token has {given}. An id is the 12 hex digits that \"fastgeo token list\" shows."
             );
         }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FastGeo.Access;
+using FastGeo.Access.Tokens;
 using FastGeo.Text;
 
 namespace FastGeo.Cli;
@@ -25,17 +26,17 @@ internal static class UserCommand
         if (parsed.GetValue(StoredTokens.Json))
         {
             output.Buffer.AppendJson(users, AccessJson.Default.ListUserReport).Append('\n');
+            return;
         }
-        else
-        {
-            output.Table([
-                ["USER", "TOKENS", "TODAY", "MONTH"],
-                .. users.Select(user =>
-                    new[] { user.Username, $"{user.Tokens}", $"{user.UsageToday}", $"{user.UsageMonth}" }
-                ),
-            ]);
-        }
+
+        output.Table([
+            ["USER", "TOKENS", "TODAY", "MONTH"],
+            .. users.Select(RowOf),
+        ]);
     }
+
+    private static string[] RowOf(UserReport user) =>
+        [user.Username, $"{user.Tokens}", $"{user.UsageToday}", $"{user.UsageMonth}"];
 
     private static void Remove(ParseResult parsed, StoredTokens stored)
     {
@@ -45,22 +46,24 @@ internal static class UserCommand
             throw new FailureException($"There is no user \"{name}\". \"fastgeo user list\" shows them.");
 
         if (!parsed.GetValue(Yes))
-        {
-            if (Console.IsInputRedirected)
-            {
-                throw new UsageException(
-                    $"This would revoke {owned} token(s) of {name}. There is no terminal to ask at, so add --yes to go ahead."
-                );
-            }
+            Confirm(name, owned);
+        var revoked = stored.Editor.RemoveUser(name, StoredTokens.Operator);
+        Output.Messages.Info("user_removed", $"Removed {name}, and revoked {revoked.Count} token(s).");
+    }
 
-            Console.Error.Write($"Remove {name} and revoke {owned} token(s)? [y/N] ");
-            if (Console.ReadLine()?.Trim().ToLowerInvariant() is not ("y" or "yes"))
-                throw new FailureException("Nothing was removed.");
+    private static void Confirm(string name, int owned)
+    {
+        if (Console.IsInputRedirected)
+        {
+            throw new UsageException(
+                $"This would revoke {owned} token(s) of {name}. "
+                    + "There is no terminal to ask at, so add --yes to go ahead."
+            );
         }
 
-        Output.Messages.Info(
-            "user_removed",
-            $"Removed {name}, and revoked {stored.Editor.RemoveUser(name, StoredTokens.Operator).Count} token(s)."
-        );
+        Console.Error.Write($"Remove {name} and revoke {owned} token(s)? [y/N] ");
+        var answer = Console.ReadLine()?.Trim().ToLowerInvariant();
+        if (answer is not ("y" or "yes"))
+            throw new FailureException("Nothing was removed.");
     }
 }

@@ -6,12 +6,15 @@ internal static class DurableFile
     public const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
     private static readonly TimeSpan LockPatience = TimeSpan.FromSeconds(30);
 
-    /// <summary>Takes the lock that all writers of a file share, in this process or another. It dies with its process.</summary>
+    /// <summary>
+    /// Takes the lock that all writers of a file share, in this process or another. It dies with its process.
+    /// </summary>
     public static IDisposable Lock(string path)
     {
         var lockPath = Beside(Target(path), "lock");
         CreateFolder(Path.GetDirectoryName(lockPath)!);
-        for (var deadline = Environment.TickCount64 + LockPatience.TotalMilliseconds; ; Thread.Sleep(5))
+        var deadline = Environment.TickCount64 + LockPatience.TotalMilliseconds;
+        while (true)
         {
             try
             {
@@ -26,6 +29,8 @@ internal static class DurableFile
                         fault
                     );
                 }
+
+                Thread.Sleep(5);
             }
         }
     }
@@ -33,7 +38,10 @@ internal static class DurableFile
     public static void Replace(string path, ReadOnlyMemory<byte> content) =>
         Replace(path, Private, draft => draft.Write(content.Span));
 
-    /// <summary>Replaces a file, which keeps its mode and owner. The caller holds its lock. If <paramref name="write"/> throws, the file stays.</summary>
+    /// <summary>
+    /// Replaces a file, which keeps its mode and owner. The caller holds its lock. If <paramref name="write"/> throws,
+    /// the file stays.
+    /// </summary>
     public static void Replace(string path, UnixFileMode modeIfNew, Action<FileStream> write)
     {
         path = Target(path);
@@ -47,7 +55,8 @@ internal static class DurableFile
                     File.SetUnixFileMode(draft.SafeFileHandle, File.GetUnixFileMode(path));
                 write(draft);
 
-                // On a coarse clock the rename would share the write's time, and watchers would wait for the file to settle.
+                // On a coarse clock the rename would share the write's time, and watchers would wait for the file to
+                // settle.
                 File.SetLastWriteTimeUtc(draft.SafeFileHandle, DateTime.UtcNow.AddMilliseconds(-20));
                 draft.Flush(flushToDisk: true);
             }
@@ -61,7 +70,10 @@ internal static class DurableFile
         }
     }
 
-    /// <summary>Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs only itself.</summary>
+    /// <summary>
+    /// Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs
+    /// only itself.
+    /// </summary>
     public static void AppendLines(string path, ReadOnlySpan<byte> lines, bool sync)
     {
         using var log = Open(
@@ -74,7 +86,8 @@ internal static class DurableFile
         if (log.CanSeek && log.Length > 0)
         {
             log.Seek(-1, SeekOrigin.End);
-            if (log.ReadByte() != '\n')
+            var last = log.ReadByte();
+            if (last != '\n')
                 log.WriteByte((byte)'\n');
         }
 
@@ -82,7 +95,10 @@ internal static class DurableFile
         log.Flush(sync);
     }
 
-    /// <summary>Whether <see cref="Replace(string, ReadOnlyMemory{byte})"/> could work. A file whose owner may not write it counts as read-only.</summary>
+    /// <summary>
+    /// Whether <see cref="Replace(string, ReadOnlyMemory{byte})"/> could work. A file whose owner may not write it
+    /// counts as read-only.
+    /// </summary>
     public static bool CanReplace(string path)
     {
         try
@@ -110,6 +126,7 @@ internal static class DurableFile
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
     private static bool IsHeldElsewhere(IOException fault) => fault.HResult is 11 or 35 or unchecked((int)0x80070020);
 
+    // The file itself, at the end of any symlinks.
     private static string Target(string path) =>
         new FileInfo(path) is { LinkTarget: not null } link
             ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName

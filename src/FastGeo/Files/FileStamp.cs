@@ -1,6 +1,8 @@
 namespace FastGeo.Files;
 
-/// <summary>What tells one state of a file from the next, seen through any symlinks. The default stands for no file.</summary>
+/// <summary>
+/// What tells one state of a file from the next, seen through any symlinks. The default stands for no file.
+/// </summary>
 internal readonly record struct FileStamp(long Identity, long Size, long Written, long Changed)
 {
     public bool Exists => this != default;
@@ -12,11 +14,11 @@ internal readonly record struct FileStamp(long Identity, long Size, long Written
 
         try
         {
-            return
-                (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path))
-                    is FileInfo { Exists: true } file
-                ? new(0, file.Length, file.LastWriteTimeUtc.Ticks, file.LastWriteTimeUtc.Ticks)
-                : default;
+            var target = File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path);
+            if (target is not FileInfo { Exists: true } file)
+                return default;
+            var written = file.LastWriteTimeUtc.Ticks;
+            return new(Identity: 0, file.Length, written, Changed: written);
         }
         catch (Exception fault) when (FailureException.IsFileFault(fault))
         {

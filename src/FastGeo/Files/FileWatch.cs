@@ -7,41 +7,40 @@ namespace FastGeo.Files;
 internal sealed class FileWatch
 {
     public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan SettleTime = TimeSpan.FromMilliseconds(1200),
-        RetryTime = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan SettleTime = TimeSpan.FromMilliseconds(1200);
+    private static readonly TimeSpan RetryTime = TimeSpan.FromMilliseconds(500);
 
     // Long enough for a script that deletes a file and then makes it again.
     private static readonly TimeSpan RemovalTime = TimeSpan.FromSeconds(5);
 
     private readonly Func<IEnumerable<string>> _paths;
     private readonly TimeProvider _clock;
-    private readonly Dictionary<string, (FileStamp Stamp, long Since)> _seen = [];
+
+    // Each file as it was last reported.
     private readonly Dictionary<string, FileStamp> _settled;
+
+    // The files that differ from that, and since when they have looked as they do.
+    private readonly Dictionary<string, (FileStamp Stamp, long Since)> _seen = [];
+
+    // The files that were reported and could not be read, and when.
     private readonly Dictionary<string, long> _unread = [];
 
     /// <summary>Takes the files as they are now for known, so make the watch before their first load.</summary>
     public FileWatch(Func<IEnumerable<string>> paths, TimeProvider clock)
     {
-        (_paths, _clock) = (paths, clock);
+        _paths = paths;
+        _clock = clock;
         _settled = paths().Distinct().ToDictionary(path => path, FileStamp.Of);
     }
 
     /// <summary>Waits while someone may still be writing a file in place. False if they keep on.</summary>
     public static bool WaitUntilSettled(string path)
     {
-        for (var waited = TimeSpan.Zero; waited < RemovalTime; waited += PollInterval, Thread.Sleep(PollInterval))
+        for (var waited = TimeSpan.Zero; waited < RemovalTime; waited += PollInterval)
         {
-            if (
-                FileStamp.Of(path) is var stamp
-                && (
-                    !stamp.Exists
-                    || stamp.WasRenamedOver(default)
-                    || (DateTime.UtcNow - File.GetLastWriteTimeUtc(path)).Duration() >= SettleTime
-                )
-            )
-            {
+            if (IsAtRest(path))
                 return true;
-            }
+            Thread.Sleep(PollInterval);
         }
 
         return false;
@@ -56,31 +55,10 @@ internal sealed class FileWatch
         {
             var stamp = FileStamp.Of(path);
             var known = _settled.GetValueOrDefault(path);
-            if (stamp == known)
-            {
-                _seen.Remove(path);
-                if (
-                    _unread.TryGetValue(path, out var since)
-                    && (atOnce || _clock.GetElapsedTime(since) >= RetryTime)
-                    && _unread.Remove(path)
-                )
-                {
-                    changed.Add(path);
-                }
-
+            NoteSeen(path, stamp, known);
+            var isDue = stamp == known ? IsRetryDue(path, atOnce) : atOnce || HasSettled(path, stamp, known);
+            if (!isDue)
                 continue;
-            }
-
-            if (!_seen.TryGetValue(path, out var seen) || seen.Stamp != stamp)
-                _seen[path] = seen = (stamp, _clock.GetTimestamp());
-            if (
-                !atOnce
-                && !stamp.WasRenamedOver(known)
-                && _clock.GetElapsedTime(seen.Since) < (stamp.Exists ? SettleTime : RemovalTime)
-            )
-            {
-                continue;
-            }
 
             changed.Add(path);
             _unread.Remove(path);
@@ -93,24 +71,52 @@ internal sealed class FileWatch
         return changed;
     }
 
-    /// <summary>Reports a file again shortly, if a fault in reading it may pass without the file changing, as a lack of descriptors does.</summary>
+    /// <summary>
+    /// Reports a file again shortly, if a fault in reading it may pass without the file changing, as a lack of
+    /// descriptors does.
+    /// </summary>
     public void RetryAfter(Exception? fault, string path)
     {
-        if (
-            fault is InsufficientMemoryException
-            || (
-                fault is not (null or FileNotFoundException or DirectoryNotFoundException)
-                && FailureException.IsFileFault(fault)
-            )
-        )
-        {
+        if (fault is null or FileNotFoundException or DirectoryNotFoundException)
+            return;
+        if (fault is InsufficientMemoryException || FailureException.IsFileFault(fault))
             _unread[path] = _clock.GetTimestamp();
-        }
     }
 
-    /// <summary>Whether a file is still as it was reported. If not, what was just read from it may be torn, and it will be reported again.</summary>
-    public bool IsAsReported(string path) =>
-        FileStamp.Of(path) is var now
-        && _settled.GetValueOrDefault(path) is var known
-        && (now == known || now.WasRenamedOver(known));
+    /// <summary>
+    /// Whether a file is still as it was reported. If not, what was just read from it may be torn, and it will be
+    /// reported again.
+    /// </summary>
+    public bool IsAsReported(string path)
+    {
+        var stamp = FileStamp.Of(path);
+        var known = _settled.GetValueOrDefault(path);
+        return stamp == known || stamp.WasRenamedOver(known);
+    }
+
+    private static bool IsAtRest(string path)
+    {
+        var stamp = FileStamp.Of(path);
+        if (!stamp.Exists || stamp.WasRenamedOver(default))
+            return true;
+        var age = DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
+        return age.Duration() >= SettleTime;
+    }
+
+    private void NoteSeen(string path, FileStamp stamp, FileStamp known)
+    {
+        if (stamp == known)
+            _seen.Remove(path);
+        else if (!_seen.TryGetValue(path, out var seen) || seen.Stamp != stamp)
+            _seen[path] = (stamp, _clock.GetTimestamp());
+    }
+
+    private bool HasSettled(string path, FileStamp stamp, FileStamp known)
+    {
+        var quietTime = stamp.Exists ? SettleTime : RemovalTime;
+        return stamp.WasRenamedOver(known) || _clock.GetElapsedTime(_seen[path].Since) >= quietTime;
+    }
+
+    private bool IsRetryDue(string path, bool atOnce) =>
+        _unread.TryGetValue(path, out var since) && (atOnce || _clock.GetElapsedTime(since) >= RetryTime);
 }

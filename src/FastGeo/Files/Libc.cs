@@ -3,20 +3,29 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Files;
 
-/// <summary>The Linux calls on files that .NET does not expose. Each does nothing, or reports nothing, on other systems.</summary>
-/// <remarks>What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of <c>struct statx</c>.</remarks>
+/// <summary>
+/// The Linux calls on files that .NET does not expose. Each does nothing, or reports nothing, on other systems.
+/// </summary>
+/// <remarks>
+/// What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of
+/// <c>struct statx</c>.
+/// </remarks>
 internal static partial class Libc
 {
-    private const int CurrentFolder = -100,
-        BasicFields = 0x7FF,
-        CloseOnExec = 0x80000;
+    private const int CurrentFolder = -100;
+    private const int BasicFields = 0x7FF;
+    private const int CloseOnExec = 0x80000;
+    private const int TypeBits = 0xF000;
+    private const int SocketType = 0xC000;
 
     public static Status? StatusOf(string path) =>
         OperatingSystem.IsLinux() && Statx(CurrentFolder, path, 0, BasicFields, out var status) == 0 ? status : null;
 
-    public static bool IsSocket(string path) => (StatusOf(path)?.Mode & 0xF000) == 0xC000;
+    public static bool IsSocket(string path) => (StatusOf(path)?.Mode & TypeBits) == SocketType;
 
-    /// <summary>Gives a new file the owner of another, so that a command run as root leaves files that the service can open.</summary>
+    /// <summary>
+    /// Gives a new file the owner of another, so that a command run as root leaves files that the service can open.
+    /// </summary>
     public static void CopyOwner(string from, SafeFileHandle to)
     {
         if (StatusOf(from) is { } status)
@@ -26,7 +35,10 @@ internal static partial class Libc
     /// <summary>Makes a rename in a folder survive a power cut.</summary>
     public static void SyncFolder(string path)
     {
-        if (!OperatingSystem.IsLinux() || Open(path, CloseOnExec) is not (>= 0 and var descriptor))
+        if (!OperatingSystem.IsLinux())
+            return;
+        var descriptor = Open(path, CloseOnExec);
+        if (descriptor < 0)
             return;
         using var folder = new SafeFileHandle(descriptor, ownsHandle: true);
         _ = Sync(descriptor);

@@ -9,11 +9,15 @@ internal static class PackedFile
 {
     public static Stream Unpacked(FileStream packed)
     {
-        var isGzip = Archives.IsGzip(HeadOf(Rewound(unzip: false)));
-        if (!Archives.IsTar(HeadOf(Rewound(isGzip))))
-            return Rewound(isGzip);
-        return Archives.FirstDatabaseIn(new TarReader(Rewound(isGzip), leaveOpen: true))?.DataStream
-            ?? throw new FailureException("The archive holds no .mmdb file.");
+        var head = HeadOf(Rewound(unzip: false));
+        var isGzip = Archives.IsGzip(head);
+        var unzippedHead = HeadOf(Rewound(isGzip));
+        var content = Rewound(isGzip);
+        if (!Archives.IsTar(unzippedHead))
+            return content;
+
+        var entry = Archives.FirstDatabaseIn(new TarReader(content, leaveOpen: true));
+        return entry?.DataStream ?? throw new FailureException("The archive holds no .mmdb file.");
 
         Stream Rewound(bool unzip)
         {
@@ -25,6 +29,7 @@ internal static class PackedFile
     private static byte[] HeadOf(Stream stream)
     {
         var head = new byte[Archives.HeadLength];
-        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+        var length = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        return head[..length];
     }
 }

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using FastGeo.Lookup.Bulk;
+using FastGeo.Lookup.Fields;
+using FastGeo.Lookup.Summaries;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup;
@@ -16,8 +18,11 @@ internal sealed class Workspace
     /// <summary>Room for the latest <see cref="AnswerHead"/>.</summary>
     public byte[] Head { get; } = new byte[AnswerHead.MaxLength];
 
+    /// <summary>Room for the latest <see cref="Summary"/>'s choice of a rendering for each group of fields.</summary>
+    public int[] Sources { get; } = new int[SummaryFields.Groups.Length];
+
     /// <summary>Room for text that has to be unescaped.</summary>
-    public ByteBuffer Value { get; } = new(128);
+    public ByteBuffer Unescaped { get; } = new(128);
 
     public RecordReader Reader => field ??= new();
 
@@ -28,8 +33,13 @@ internal sealed class Workspace
 
     public int CacheMisses { get; set; }
 
-    public Span<long> Offsets(int count) =>
-        (_offsets.Length < count ? _offsets = new long[count] : _offsets).AsSpan(0, count);
+    /// <summary>Room for the offsets of this many records.</summary>
+    public Span<long> Offsets(int count)
+    {
+        if (_offsets.Length < count)
+            _offsets = new long[count];
+        return _offsets.AsSpan(0, count);
+    }
 
     /// <summary>A writer that appends to a buffer when flushed.</summary>
     public Utf8JsonWriter JsonInto(ByteBuffer output)

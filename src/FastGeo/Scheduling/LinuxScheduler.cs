@@ -7,7 +7,9 @@ internal enum ThreadRole
 {
     Normal,
 
-    /// <summary>Has a normal share, but lets the running thread finish first when it wakes (<c>SCHED_BATCH</c>).</summary>
+    /// <summary>
+    /// Has a normal share, but lets the running thread finish first when it wakes (<c>SCHED_BATCH</c>).
+    /// </summary>
     Patient,
 
     /// <summary>Gets about a tenth of a busy core. For work that a client waits for.</summary>

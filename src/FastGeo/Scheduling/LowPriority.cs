@@ -35,7 +35,8 @@ internal static class LowPriority
 
         // A lookup that could not take the core at once waits for the scheduler's next look, which may be 4 ms away.
         // Each waking of this thread is such a look.
-        while (!thread.Join(millisecondsTimeout: 1)) { }
+        while (thread.IsAlive)
+            thread.Join(millisecondsTimeout: 1);
         task.GetAwaiter().GetResult();
     }
 

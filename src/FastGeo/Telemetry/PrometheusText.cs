@@ -7,17 +7,30 @@ internal sealed class PrometheusText(ByteBuffer output)
 {
     private string _family = "";
 
-    public PrometheusText Family(string name, string type, string help)
+    /// <summary>Writes a family that is one counter without labels.</summary>
+    public void Counter(string name, string help, double value)
+    {
+        Family(name, "counter", help);
+        Sample(value);
+    }
+
+    /// <summary>Writes a family that is one gauge without labels.</summary>
+    public void Gauge(string name, string help, double value)
+    {
+        Family(name, "gauge", help);
+        Sample(value);
+    }
+
+    public void Family(string name, string type, string help)
     {
         _family = name;
         output.Append($"# HELP {name} {help}\n# TYPE {name} {type}\n");
-        return this;
     }
 
-    public PrometheusText Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) =>
-        Sample("", value, labels);
+    public void Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) =>
+        Sample(suffix: "", value, labels);
 
-    public PrometheusText Sample(string suffix, double value, params ReadOnlySpan<(string Name, string Value)> labels)
+    public void Sample(string suffix, double value, params ReadOnlySpan<(string Name, string Value)> labels)
     {
         output.Append(_family).Append(suffix);
         for (var i = 0; i < labels.Length; i++)
@@ -27,6 +40,5 @@ internal sealed class PrometheusText(ByteBuffer output)
         }
 
         output.Append(labels.IsEmpty ? " "u8 : "} "u8).AppendNumber(value).Append('\n');
-        return this;
     }
 }

@@ -81,21 +81,32 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
         return this;
     }
 
-    /// <summary>Appends what <see cref="AppendNumber"/> would, but quickly for a number with at most four decimals.</summary>
+    /// <summary>
+    /// Appends what <see cref="AppendNumber"/> would, but quickly for a number with at most four decimals.
+    /// </summary>
     public ByteBuffer AppendCoordinate(double number)
     {
-        // If dividing gives the number back, these digits are its shortest form: no two decimals so short share a double.
+        // If dividing gives the number back, these digits are its shortest form: no two decimals so short share a
+        // double.
         var size = Math.Abs(number);
         var scaled = size is >= 0.001 and < 1000 ? (uint)((size * 10_000) + 0.5) : 0;
         if (scaled == 0 || scaled / 10_000.0 != size)
             return AppendNumber(number);
 
-        (number < 0 ? Append('-') : this).AppendNumber(scaled / 10_000);
+        if (number < 0)
+            Append('-');
+        AppendNumber(scaled / 10_000);
+
+        // The decimals go out from the left, until only zeros remain.
         var fraction = scaled % 10_000;
         if (fraction != 0)
             Append('.');
-        for (; fraction != 0; fraction = fraction % 1000 * 10)
+        while (fraction != 0)
+        {
             Append((char)('0' + (fraction / 1000)));
+            fraction = fraction % 1000 * 10;
+        }
+
         return this;
     }
 

@@ -51,7 +51,8 @@ internal static class Escaping
     {
         var room = Encoding.UTF8.GetMaxByteCount(text.Length);
         var utf8 = room <= 512 ? stackalloc byte[room] : new byte[room];
-        return output.AppendJsonString(utf8[..Encoding.UTF8.GetBytes(text, utf8)]);
+        var length = Encoding.UTF8.GetBytes(text, utf8);
+        return output.AppendJsonString(utf8[..length]);
     }
 
     public static ByteBuffer AppendJson<T>(this ByteBuffer output, T model, JsonTypeInfo<T> type)
@@ -61,7 +62,10 @@ internal static class Escaping
         return output;
     }
 
-    /// <summary>The text of a JSON string, or a JSON number or literal as it stands. It lasts until the scratch buffer is next written.</summary>
+    /// <summary>
+    /// The text of a JSON string, or a JSON number or literal as it stands. It lasts until the scratch buffer is next
+    /// written.
+    /// </summary>
     public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json, ByteBuffer scratch)
     {
         if (json is not [(byte)'"', .. var inner, _])
@@ -72,20 +76,24 @@ internal static class Escaping
         var reader = new Utf8JsonReader(json);
         reader.Read();
         var text = scratch.GetSpan(inner.Length);
-        return text[..reader.CopyString(text)];
+        var length = reader.CopyString(text);
+        return text[..length];
     }
 
-    /// <summary>Appends a CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe before it.</summary>
+    /// <summary>
+    /// Appends a CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe before it.
+    /// </summary>
     public static ByteBuffer AppendCsvText(this ByteBuffer output, ReadOnlySpan<byte> text)
     {
         text = Repaired(text);
-        var isFormula =
-            text is [(byte)'\t' or (byte)'\r', ..]
-            || text.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
-        if (!text.ContainsAny(CsvSpecials))
-            return (isFormula ? output.Append('\'') : output).Append(text);
+        var needsQuotes = text.ContainsAny(CsvSpecials);
+        if (needsQuotes)
+            output.Append('"');
+        if (IsFormula(text))
+            output.Append('\'');
+        if (!needsQuotes)
+            return output.Append(text);
 
-        output.Append(isFormula ? "\"'"u8 : "\""u8);
         while (text.IndexOf((byte)'"') is >= 0 and var quote)
         {
             output.Append(text[..(quote + 1)]).Append('"');
@@ -95,12 +103,15 @@ internal static class Escaping
         return output.Append(text).Append('"');
     }
 
-    /// <summary>Appends a header value, with controls, '%', outer spaces and all that is not ASCII percent-encoded.</summary>
+    /// <summary>
+    /// Appends a header value, with controls, '%', outer spaces and all that is not ASCII percent-encoded.
+    /// </summary>
     public static ByteBuffer AppendHeaderValue(this ByteBuffer output, ReadOnlySpan<byte> text)
     {
         for (var i = 0; i < text.Length; i++)
         {
-            if (text[i] is < 0x20 or > 0x7E or (byte)'%' || (text[i] == ' ' && (i == 0 || i == text.Length - 1)))
+            var isOuterSpace = text[i] == ' ' && (i == 0 || i == text.Length - 1);
+            if (isOuterSpace || text[i] is < (byte)' ' or > (byte)'~' or (byte)'%')
                 output.Append('%').AppendHex(text[i]);
             else
                 output.Append((char)text[i]);
@@ -109,9 +120,14 @@ internal static class Escaping
         return output;
     }
 
+    private static bool IsFormula(ReadOnlySpan<byte> cell) =>
+        cell is [(byte)'\t' or (byte)'\r', ..]
+        || cell.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
+
     private static ByteBuffer AppendHex(this ByteBuffer output, byte value) =>
         output.Append((char)Hex[value >> 4]).Append((char)Hex[value & 0xF]);
 
+    // Bytes that are not UTF-8 become U+FFFD.
     private static ReadOnlySpan<byte> Repaired(ReadOnlySpan<byte> text) =>
         Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(text));
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using System.Numerics;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Text;
@@ -7,6 +8,11 @@ namespace FastGeo.Text;
 /// <summary>How times, durations and ranges are written in options, files and answers.</summary>
 internal static class Notation
 {
+    private const long MaxDurationSeconds = 36_525 * TimeSpan.SecondsPerDay;
+
+    // How many bits of ::ffff:1.2.3.4 come before the IPv4 address.
+    private const int MappedPrefixLength = 96;
+
     private static readonly string[] TimeFormats =
     [
         "yyyy-MM-dd",
@@ -20,6 +26,14 @@ internal static class Notation
 
     public static string Of(DateOnly day) => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
+    /// <summary>Ends a clause with a full stop, unless it is a question.</summary>
+    public static string AsSentence(string clause) => clause.EndsWith('?') ? clause : clause + ".";
+
+    /// <summary>Reads digits alone: no sign, space or separator.</summary>
+    public static bool TryParseDigits<T>(ReadOnlySpan<char> text, out T number)
+        where T : struct, IBinaryInteger<T> =>
+        T.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number);
+
     /// <summary>Reads an ISO 8601 date or time. Without a zone it is UTC.</summary>
     public static bool TryParseTime(string text, out DateTimeOffset time) =>
         DateTimeOffset.TryParseExact(
@@ -30,30 +44,33 @@ internal static class Notation
             out time
         );
 
-    /// <summary>Reads a whole number of seconds, minutes, hours or days, such as <c>30d</c>, up to a hundred years.</summary>
+    /// <summary>
+    /// Reads a whole number of seconds, minutes, hours or days, such as <c>30d</c>, up to a hundred years.
+    /// </summary>
     public static bool TryParseDuration(string text, out TimeSpan duration)
     {
-        var unit =
-            text.Length < 2
-                ? 0
-                : char.ToLowerInvariant(text[^1]) switch
-                {
-                    's' => 1,
-                    'm' => 60,
-                    'h' => 3600,
-                    'd' => 86400,
-                    _ => 0,
-                };
-        var seconds =
-            unit > 0 && uint.TryParse(text.AsSpan(..^1), NumberStyles.None, CultureInfo.InvariantCulture, out var count)
-                ? (long)count * unit
-                : 0;
-        var isValid = seconds is > 0 and <= 36525L * 86400;
-        duration = isValid ? TimeSpan.FromSeconds(seconds) : default;
-        return isValid;
+        duration = default;
+        if (text.Length == 0 || !TryParseDigits(text.AsSpan(..^1), out uint count))
+            return false;
+
+        var unitSeconds = char.ToLowerInvariant(text[^1]) switch
+        {
+            's' => 1,
+            'm' => TimeSpan.SecondsPerMinute,
+            'h' => TimeSpan.SecondsPerHour,
+            'd' => TimeSpan.SecondsPerDay,
+            _ => 0,
+        };
+        var seconds = count * unitSeconds;
+        if (seconds is 0 or > MaxDurationSeconds)
+            return false;
+        duration = TimeSpan.FromSeconds(seconds);
+        return true;
     }
 
-    /// <summary>Reads a CIDR range or a single address, as strictly as addresses are read. Host bits are dropped.</summary>
+    /// <summary>
+    /// Reads a CIDR range or a single address, as strictly as addresses are read. Host bits are dropped.
+    /// </summary>
     public static bool TryParseNetwork(ReadOnlySpan<char> text, out IPNetwork network)
     {
         network = default;
@@ -63,24 +80,17 @@ internal static class Notation
 
         var bits = address.IsIPv6 ? 128 : 32;
         var length = bits;
-        if (
-            slash >= 0
-            && (
-                !int.TryParse(
-                    text[(slash + 1)..].TrimEnd(),
-                    NumberStyles.None,
-                    CultureInfo.InvariantCulture,
-                    out length
-                )
-                || length > bits
-            )
-        )
-        {
+        if (slash >= 0 && !TryParseDigits(text[(slash + 1)..].TrimEnd(), out length))
             return false;
+        if (length > bits)
+            return false;
+
+        if (length >= MappedPrefixLength && address.Unmap() != address)
+        {
+            address = address.Unmap();
+            length -= MappedPrefixLength;
         }
 
-        if (length >= 96 && address.Unmap() != address)
-            (address, length) = (address.Unmap(), length - 96);
         network = new(address.Mask(length).ToIPAddress(), length);
         return true;
     }

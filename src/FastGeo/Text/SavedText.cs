@@ -2,7 +2,9 @@ using System.Text;
 
 namespace FastGeo.Text;
 
-/// <summary>Reads text as UTF-8 however it was saved: with or without a BOM, or as UTF-16 or UTF-32 in either byte order.</summary>
+/// <summary>
+/// Reads text as UTF-8 however it was saved: with or without a BOM, or as UTF-16 or UTF-32 in either byte order.
+/// </summary>
 internal static class SavedText
 {
     /// <summary>A UTF-8 view of a stream. A BOM stays in, as UTF-8's; <see cref="Trim"/> takes it off a line.</summary>
@@ -10,7 +12,10 @@ internal static class SavedText
     {
         var head = new byte[4];
         var length = stream.ReadAtLeast(head, 2, throwOnEndOfStream: false);
-        if (head is [0xFF, 0xFE, ..] or [0, ..] or [_, 0, ..])
+
+        // Waiting for four bytes would hold up a filter, so only what may be UTF-32 does.
+        var mayBeUtf32 = head is [0xFF, 0xFE, ..] or [0, ..] or [_, 0, ..];
+        if (mayBeUtf32)
             length += stream.ReadAtLeast(head.AsSpan(length), head.Length - length, throwOnEndOfStream: false);
 
         var whole = new RejoinedStream(head.AsMemory(0, length), stream);
@@ -44,25 +49,52 @@ internal static class SavedText
     {
         while (!text.IsEmpty)
         {
-            var end = text.Span.IndexOfAny("\r\n"u8);
-            var length = end < 0 ? text.Length : end + (text.Span[end..].StartsWith("\r\n"u8) ? 2 : 1);
+            var length = LengthOfFirstLine(text.Span);
             yield return text[..length];
             text = text[length..];
         }
     }
 
-    /// <summary>Takes off spaces, no-break and zero-width ones too, BOMs (joined files have several) and DOS's end-of-file mark.</summary>
+    /// <summary>
+    /// Takes off spaces, no-break and zero-width ones too, BOMs (joined files have several) and DOS's end-of-file mark.
+    /// </summary>
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> line)
     {
-        if (line is [> 0x20 and < 0x7F, .., > 0x20 and < 0x7F])
-            return line;
-        while (!line.IsEmpty && Rune.DecodeFromUtf8(line, out var first, out var size) is var _ && IsBlank(first))
-            line = line[size..];
-        while (!line.IsEmpty && Rune.DecodeLastFromUtf8(line, out var last, out var size) is var _ && IsBlank(last))
-            line = line[..^size];
-        return line;
+        var hasPlainEnds = line is [> 0x20 and < 0x7F, .., > 0x20 and < 0x7F];
+        return hasPlainEnds ? line : TrimEnd(TrimStart(line));
     }
 
+    private static int LengthOfFirstLine(ReadOnlySpan<byte> text)
+    {
+        var end = text.IndexOfAny("\r\n"u8);
+        if (end < 0)
+            return text.Length;
+        return end + (text[end..].StartsWith("\r\n"u8) ? 2 : 1);
+    }
+
+    private static ReadOnlySpan<byte> TrimStart(ReadOnlySpan<byte> text)
+    {
+        while (true)
+        {
+            Rune.DecodeFromUtf8(text, out var first, out var size);
+            if (!IsBlank(first))
+                return text;
+            text = text[size..];
+        }
+    }
+
+    private static ReadOnlySpan<byte> TrimEnd(ReadOnlySpan<byte> text)
+    {
+        while (true)
+        {
+            Rune.DecodeLastFromUtf8(text, out var last, out var size);
+            if (!IsBlank(last))
+                return text;
+            text = text[..^size];
+        }
+    }
+
+    // Empty or broken text decodes to U+FFFD, which is not blank.
     private static bool IsBlank(Rune rune) => Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x1A;
 
     // Without a BOM, zero bytes give wide encodings away, since these files begin in ASCII.
@@ -75,39 +107,4 @@ internal static class SavedText
             [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
             _ => null,
         };
-
-    private sealed class RejoinedStream(ReadOnlyMemory<byte> head, Stream rest) : Stream
-    {
-        public override bool CanRead => true;
-
-        public override bool CanSeek => false;
-
-        public override bool CanWrite => false;
-
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position
-        {
-            get => throw new NotSupportedException();
-            set => throw new NotSupportedException();
-        }
-
-        public override int Read(byte[] buffer, int offset, int count)
-        {
-            if (head.IsEmpty)
-                return rest.Read(buffer, offset, count);
-            count = Math.Min(count, head.Length);
-            head.Span[..count].CopyTo(buffer.AsSpan(offset));
-            head = head[count..];
-            return count;
-        }
-
-        public override void Flush() { }
-
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-        public override void SetLength(long value) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-    }
 }

@@ -4,7 +4,9 @@ using FastGeo.Files;
 
 namespace FastGeo.Updates;
 
-/// <summary>What is remembered of a feed across restarts, in a hidden file beside its database. Losing it costs one request.</summary>
+/// <summary>
+/// What is remembered of a feed across restarts, in a hidden file beside its database. Losing it costs one request.
+/// </summary>
 internal sealed record FeedState
 {
     public DateTimeOffset Checked { get; set; }

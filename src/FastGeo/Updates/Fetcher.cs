@@ -17,8 +17,8 @@ internal sealed class BackOffException(string message, TimeSpan? retryAfter) : F
 /// </summary>
 internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
 {
-    private const int MaxRedirects = 10,
-        StallMilliseconds = 60_000;
+    private const int MaxRedirects = 10;
+    private const int StallMilliseconds = 60_000;
 
     private readonly HttpClient _client = new(
         new SocketsHttpHandler
@@ -39,7 +39,8 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, url);
             request.Headers.UserAgent.ParseAdd("fastgeo");
-            if (login is not null && (url.Scheme, url.Authority) == (origin.Scheme, origin.Authority))
+            var isAtOrigin = url.Scheme == origin.Scheme && url.Authority == origin.Authority;
+            if (login is not null && isAtOrigin)
                 request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
             addHeaders?.Invoke(request.Headers);
 
@@ -52,10 +53,9 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
             if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
                 throw Refusal(url, response);
             var next = new Uri(url, location);
-            url =
-                next.Scheme == "https" || next.Scheme == url.Scheme
-                    ? next
-                    : throw new FailureException($"{url.Host} redirects to a URL that is not HTTPS.");
+            if (next.Scheme != "https" && next.Scheme != url.Scheme)
+                throw new FailureException($"{url.Host} redirects to a URL that is not HTTPS.");
+            url = next;
         }
 
         throw new FailureException($"{origin.Host} redirects more than {MaxRedirects} times.");
@@ -66,8 +66,8 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
     private static FailureException Refusal(Uri url, HttpResponseMessage response)
     {
         var status = (int)response.StatusCode;
-        var retryAfter = response.Headers.RetryAfter?.Delta
-            ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow;
+        var header = response.Headers.RetryAfter;
+        var retryAfter = header?.Delta ?? (header?.Date - DateTimeOffset.UtcNow);
         return status switch
         {
             429 => new BackOffException(
@@ -82,6 +82,7 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
         };
     }
 
+    // Tries each of the host's addresses, and throws the last one's fault.
     private static ValueTask<Stream> Connect(SocketsHttpConnectionContext context, CancellationToken cancellation)
     {
         var addresses = Dns.GetHostAddresses(context.DnsEndPoint.Host);

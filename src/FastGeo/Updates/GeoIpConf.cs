@@ -14,6 +14,9 @@ internal sealed record GeoIpConf(
     WebProxy? Proxy
 )
 {
+    private const int DefaultProxyPort = 1080;
+
+    // Each key of the file, and its variable after GEOIPUPDATE_.
     private static readonly Dictionary<string, string> Variables = new(StringComparer.OrdinalIgnoreCase)
     {
         ["AccountID"] = "ACCOUNT_ID",
@@ -44,69 +47,50 @@ internal sealed record GeoIpConf(
     public static GeoIpConf? Load(string? path, Func<string, string?> environment)
     {
         var values = path is null ? [] : Read(path);
-        foreach (var name in Variables.Values)
-        {
-            if (
-                environment($"GEOIPUPDATE_{name}_FILE") is { Length: > 0 } file
-                && name is "ACCOUNT_ID" or "LICENSE_KEY"
-            )
-            {
-                values[name] = Encoding.UTF8.GetString(SavedText.Trim(ReadFile(file)));
-            }
-            else if (environment($"GEOIPUPDATE_{name}") is { Length: > 0 } value)
-            {
-                values[name] = value.Trim();
-            }
-        }
-
+        OverrideFromEnvironment(values, environment);
         if (path is null && !values.ContainsKey("EDITION_IDS"))
             return null;
 
-        var (account, key) = (Required("AccountID"), Required("LicenseKey"));
-        var editions = Required("EditionIDs")
-            .Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries)
-            .Distinct()
-            .ToArray();
+        var source = path ?? "The GEOIPUPDATE_* variables";
+        var account = Required("AccountID");
+        var licenseKey = Required("LicenseKey");
+        var editions = Required("EditionIDs").Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
         if (!account.All(char.IsAsciiDigit))
-            throw new FailureException($"{Where()}: AccountID must be a number.");
-        if (key == "000000000000")
-        {
-            throw new FailureException(
-                $"{Where()}: LicenseKey is the old placeholder. MaxMind requires a key from your account."
-            );
-        }
+            throw Wrong("AccountID must be a number.");
+        if (licenseKey == "000000000000")
+            throw Wrong("LicenseKey is the old placeholder. MaxMind requires a key from your account.");
+        if (!editions.All(IsEditionName))
+            throw Wrong("EditionIDs must be names such as GeoLite2-City, with spaces between them.");
 
-        if (
-            editions.Any(edition =>
-                !edition.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_')
-            )
-        )
-        {
-            throw new FailureException(
-                $"{Where()}: EditionIDs must be names such as GeoLite2-City, with spaces between them."
-            );
-        }
+        var host = Url("Host", values.GetValueOrDefault("HOST", "updates.maxmind.com"), "https");
+        var folder = values.GetValueOrDefault("DB_DIR");
+        return new(account, licenseKey, [.. editions.Distinct()], host, folder, ProxyIn(values));
 
-        return new(
-            account,
-            key,
-            editions,
-            Url("Host", values.GetValueOrDefault("HOST", "updates.maxmind.com"), "https"),
-            values.GetValueOrDefault("DB_DIR"),
-            ProxyIn(values)
-        );
-
-        string Where() => path ?? "The GEOIPUPDATE_* variables";
+        FailureException Wrong(string cause) => new($"{source}: {cause}");
 
         string Required(string key) =>
             values.GetValueOrDefault(Variables[key]) is { Length: > 0 } value
                 ? value
-                : throw new FailureException(
-                    $"{Where()}: {key} is missing. Set it there or in GEOIPUPDATE_{Variables[key]}."
-                );
+                : throw Wrong($"{key} is missing. Set it there or in GEOIPUPDATE_{Variables[key]}.");
     }
 
+    /// <summary>Leaves out the key, which a record would print.</summary>
     public override string ToString() => string.Join(' ', Editions);
+
+    private static bool IsEditionName(string name) =>
+        name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_');
+
+    private static void OverrideFromEnvironment(Dictionary<string, string> values, Func<string, string?> environment)
+    {
+        foreach (var name in Variables.Values)
+        {
+            var hasFileForm = name is "ACCOUNT_ID" or "LICENSE_KEY";
+            if (hasFileForm && environment($"GEOIPUPDATE_{name}_FILE") is { Length: > 0 } file)
+                values[name] = Encoding.UTF8.GetString(SavedText.Trim(ReadFile(file)));
+            else if (environment($"GEOIPUPDATE_{name}") is { Length: > 0 } value)
+                values[name] = value.Trim();
+        }
+    }
 
     private static byte[] ReadFile(string path)
     {
@@ -125,33 +109,40 @@ internal sealed record GeoIpConf(
         Dictionary<string, string> values = [];
         foreach (var (index, bytes) in SavedText.Lines(ReadFile(path)).Index())
         {
-            var words = Encoding
-                .UTF8.GetString(SavedText.Trim(bytes.Span))
-                .Split((char[]?)null, 2, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            var line = Encoding.UTF8.GetString(SavedText.Trim(bytes.Span));
+
+            // With no separator named, it splits at any white space.
+            var words = line.Split(
+                (char[]?)null,
+                2,
+                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+            );
             if (words is [] or [['#', ..], ..] || PassedOver.Contains(words[0], StringComparer.OrdinalIgnoreCase))
                 continue;
             if (words.Length < 2 || !Variables.TryGetValue(words[0], out var name))
             {
                 throw new FailureException(
-                    $"{path} line {index + 1}: expected a key such as AccountID, LicenseKey or EditionIDs, a space, and a value."
+                    $"{path} line {index + 1}: "
+                        + "expected a key such as AccountID, LicenseKey or EditionIDs, a space, and a value."
                 );
             }
 
-            if (!values.TryAdd(name, words[1]))
+            if (values.ContainsKey(name))
                 throw new FailureException($"{path} line {index + 1}: {words[0]} is given twice.");
+            values[name] = words[1];
         }
 
         return values;
     }
 
-    private static Uri Url(string key, string text, string scheme) =>
-        Uri.TryCreate(
-            text.Contains("://", StringComparison.Ordinal) ? text : $"{scheme}://{text}",
-            UriKind.Absolute,
-            out var url
-        ) && url.Scheme is "http" or "https" or "socks5"
+    private static Uri Url(string key, string text, string defaultScheme)
+    {
+        var withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"{defaultScheme}://{text}";
+        Uri.TryCreate(withScheme, UriKind.Absolute, out var url);
+        return url is { Scheme: "http" or "https" or "socks5" }
             ? url
             : throw new FailureException($"geoipupdate's {key} setting is not a host or a URL.");
+    }
 
     private static WebProxy? ProxyIn(Dictionary<string, string> values)
     {
@@ -160,19 +151,13 @@ internal sealed record GeoIpConf(
 
         var url = Url("Proxy", text, "http");
         var hasPort = text.TrimEnd('/').EndsWith($":{url.Port}", StringComparison.Ordinal);
-        var proxy = new WebProxy($"{url.Scheme}://{url.Host}:{(hasPort ? url.Port : 1080)}");
-        if (
-            (
-                url.UserInfo.Length > 0
-                    ? Uri.UnescapeDataString(url.UserInfo)
-                    : values.GetValueOrDefault("PROXY_USER_PASSWORD")
-            )?.Split(':', 2)
-            is [var user, var password]
-        )
-        {
+        var proxy = new WebProxy($"{url.Scheme}://{url.Host}:{(hasPort ? url.Port : DefaultProxyPort)}");
+        var login =
+            url.UserInfo.Length > 0
+                ? Uri.UnescapeDataString(url.UserInfo)
+                : values.GetValueOrDefault("PROXY_USER_PASSWORD");
+        if (login?.Split(':', 2) is [var user, var password])
             proxy.Credentials = new NetworkCredential(user, password);
-        }
-
         return proxy;
     }
 }

@@ -6,14 +6,16 @@ using FastGeo.Scheduling;
 
 namespace FastGeo.Updates;
 
-/// <summary>Puts a download in place: unpacked, checked, verified, synced, and only then renamed over the old file.</summary>
+/// <summary>
+/// Puts a download in place: unpacked, checked, verified, synced, and only then renamed over the old file.
+/// </summary>
 internal static class Installer
 {
     private const long MaxBytes = 4L << 30;
 
     // Databases pack about two to four times. Far beyond that, an archive is a bomb.
-    private const long MaxRatio = 100,
-        RatioAllowance = 16 << 20;
+    private const long MaxRatio = 100;
+    private const long RatioAllowance = 16 << 20;
 
     private const UnixFileMode Shared = DurableFile.Private | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
 
@@ -21,7 +23,9 @@ internal static class Installer
     public static string Md5Of(Stream file) => Convert.ToHexStringLower(MD5.HashData(file));
 
     /// <summary>Installs a response's body. The caller holds the lock of the path.</summary>
-    /// <exception cref="FailureException">It is cut short, too large, not what was promised, or not a sound database.</exception>
+    /// <exception cref="FailureException">
+    /// It is cut short, too large, not what was promised, or not a sound database.
+    /// </exception>
     public static void Install(HttpResponseMessage response, string path, string? md5)
     {
         var packedPath = Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.download");
@@ -30,7 +34,7 @@ internal static class Installer
             FileMode.Create,
             FileAccess.ReadWrite,
             FileShare.Read,
-            0,
+            bufferSize: 0,
             FileOptions.DeleteOnClose
         );
         try
@@ -38,18 +42,15 @@ internal static class Installer
             Copy(response.Content.ReadAsStream(), packed, MaxBytes);
             DurableFile.Replace(path, Shared, draft => LowPriority.Run(() => Unpack(packed, draft, md5)));
         }
-        catch (Exception fault)
-            when (fault
-                    is MmdbFormatException
-                        or InvalidDataException
-                        or FormatException
-                        or EndOfStreamException
-                        or HttpIOException
-            )
+        catch (Exception fault) when (IsFaultOfContent(fault))
         {
             throw new FailureException($"The download is not a sound database. {fault.Message}", fault);
         }
     }
+
+    private static bool IsFaultOfContent(Exception fault) =>
+        fault is MmdbFormatException or InvalidDataException or FormatException
+        || fault is EndOfStreamException or HttpIOException;
 
     private static void Unpack(FileStream packed, FileStream draft, string? md5)
     {
@@ -65,8 +66,11 @@ internal static class Installer
     private static void Copy(Stream from, FileStream to, long limit)
     {
         var buffer = new byte[64 * 1024];
-        while (from.Read(buffer) is > 0 and var read)
+        while (true)
         {
+            var read = from.Read(buffer);
+            if (read == 0)
+                return;
             if (to.Position + read > limit)
                 throw new FailureException($"The download is over its size limit of {limit >> 20} MB once unpacked.");
             to.Write(buffer, 0, read);

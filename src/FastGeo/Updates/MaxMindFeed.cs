@@ -8,7 +8,8 @@ internal sealed class MaxMindFeed(GeoIpConf conf, string edition, string folder)
     public override bool Update(FeedState state)
     {
         using var fetcher = new Fetcher(conf.Proxy);
-        var (host, login) = (conf.Host.AbsoluteUri.TrimEnd('/'), $"{conf.AccountId}:{conf.LicenseKey}");
+        var host = conf.Host.AbsoluteUri.TrimEnd('/');
+        var login = $"{conf.AccountId}:{conf.LicenseKey}";
         using var metadata = fetcher.Get(new($"{host}/geoip/updates/metadata?edition_id={Name}"), login);
         var (md5, date) = LatestIn(metadata);
         if (File.Exists(Path))
@@ -18,10 +19,9 @@ internal sealed class MaxMindFeed(GeoIpConf conf, string edition, string folder)
                 return false;
         }
 
+        var day = Uri.EscapeDataString(date.Replace("-", ""));
         using var download = fetcher.Get(
-            new(
-                $"{host}/geoip/databases/{Name}/download?date={Uri.EscapeDataString(date.Replace("-", ""))}&suffix=tar.gz"
-            ),
+            new($"{host}/geoip/databases/{Name}/download?date={day}&suffix=tar.gz"),
             login
         );
         Installer.Install(download, Path, md5);

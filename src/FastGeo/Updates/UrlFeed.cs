@@ -1,9 +1,10 @@
 using System.Net;
+using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Web;
-using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 
 namespace FastGeo.Updates;
 
@@ -18,35 +19,34 @@ internal sealed partial class UrlFeed(Uri url, string folder) : Feed(folder, Nam
 
     public override bool Update(FeedState state)
     {
-        using var fetcher = new Fetcher(null);
+        using var fetcher = new Fetcher(proxy: null);
         var source = Digest(url.AbsoluteUri);
-        using var response = fetcher.Get(
-            url,
-            url.UserInfo.Length > 0 ? Uri.UnescapeDataString(url.UserInfo) : null,
-            headers =>
-            {
-                if (!File.Exists(Path) || state.Source != source)
-                    return;
-                headers.IfModifiedSince = state.LastModified;
-                if (state.ETag is not null)
-                    headers.TryAddWithoutValidation("If-None-Match", state.ETag);
-            }
-        );
+        var login = url.UserInfo.Length > 0 ? Uri.UnescapeDataString(url.UserInfo) : null;
+        var hasEarlierCopy = File.Exists(Path) && state.Source == source;
+        using var response = fetcher.Get(url, login, hasEarlierCopy ? headers => AskIfChanged(state, headers) : null);
         if (response.StatusCode == HttpStatusCode.NotModified)
             return false;
 
         Installer.Install(response, Path, md5: null);
-        (state.Source, state.LastModified) = (source, response.Content.Headers.LastModified);
+        state.Source = source;
+        state.LastModified = response.Content.Headers.LastModified;
         state.ETag = response.Headers.NonValidated.TryGetValues("ETag", out var tag) ? tag.ToString() : null;
         return true;
+    }
+
+    private static void AskIfChanged(FeedState state, HttpRequestHeaders headers)
+    {
+        headers.IfModifiedSince = state.LastModified;
+        if (state.ETag is not null)
+            headers.TryAddWithoutValidation("If-None-Match", state.ETag);
     }
 
     // The name shows in logs and answers, and some vendors put the key in the path. So it must look like a file's name.
     private static string NameFor(Uri url)
     {
         var last = url.Segments[^1];
-        var name = HttpUtility.ParseQueryString(url.Query)["edition_id"]
-            ?? (last.Contains('.') ? DatabaseFiles.NameOf(last) : "");
+        var fileName = last.Contains('.') ? DatabaseFiles.NameOf(last) : "";
+        var name = HttpUtility.ParseQueryString(url.Query)["edition_id"] ?? fileName;
         return PlainName().IsMatch(name) ? name : $"{url.IdnHost.Replace(':', '-')}-{Digest(url.AbsoluteUri)[..8]}";
     }
 

@@ -14,8 +14,8 @@ internal sealed record Outcome(int Exit, string Out, string Error)
 /// <summary>A process that a test started, with its output so far. Disposing it kills it.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly StringBuilder _out = new(),
-        _error = new();
+    private readonly StringBuilder _out = new();
+    private readonly StringBuilder _error = new();
     private readonly Thread[] _readers;
 
     public Child(IEnumerable<string> command, IEnumerable<(string Name, string Value)>? environment = null)
@@ -27,26 +27,17 @@ internal sealed class Child : IDisposable
             RedirectStandardError = true,
             StandardOutputEncoding = Encoding.UTF8,
         };
-        foreach (
-            var inherited in start
-                .Environment.Keys.Where(name =>
-                    name.StartsWith("FASTGEO_", StringComparison.Ordinal)
-                    || name.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal)
-                    || name.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase)
-                )
-                .ToList()
-        )
-        {
+        foreach (var inherited in start.Environment.Keys.Where(WouldSteerTheProduct).ToList())
             start.Environment.Remove(inherited);
-        }
-
         foreach (var (name, value) in environment ?? [])
             start.Environment[name] = value;
         Process = Process.Start(start)!;
         _readers = [Collect(Process.StandardOutput, _out), Collect(Process.StandardError, _error)];
     }
 
-    /// <summary>The published binary if <c>FASTGEO_BINARY</c> names one, and otherwise the build beside the tests.</summary>
+    /// <summary>
+    /// The published binary if <c>FASTGEO_BINARY</c> names one, and otherwise the build beside the tests.
+    /// </summary>
     public static string[] FastGeo =>
         Environment.GetEnvironmentVariable("FASTGEO_BINARY") is { } native
             ? [native]
@@ -100,6 +91,11 @@ internal sealed class Child : IDisposable
         Process.Dispose();
     }
 
+    private static bool WouldSteerTheProduct(string variable) =>
+        variable.StartsWith("FASTGEO_", StringComparison.Ordinal)
+        || variable.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal)
+        || variable.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase);
+
     private static string Snapshot(StringBuilder text)
     {
         lock (text)
@@ -111,22 +107,26 @@ internal sealed class Child : IDisposable
         var thread = new Thread(() =>
         {
             var buffer = new byte[64 * 1024];
-            var (decoder, characters) = (Encoding.UTF8.GetDecoder(), new char[buffer.Length + 1]);
-            while (source.BaseStream.Read(buffer) is > 0 and var read)
+            var characters = new char[buffer.Length + 1];
+            var decoder = Encoding.UTF8.GetDecoder();
+            while (true)
             {
+                var read = source.BaseStream.Read(buffer);
+                if (read == 0)
+                    return;
+                var decoded = decoder.GetChars(buffer, 0, read, characters, 0);
                 lock (text)
-                    text.Append(characters, 0, decoder.GetChars(buffer, 0, read, characters, 0));
+                    text.Append(characters, 0, decoded);
             }
         });
         thread.Start();
         return thread;
     }
 
-    private long Megabytes(string key) =>
-        long.Parse(
-            File.ReadLines($"/proc/{Process.Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal))[
-                6..^2
-            ],
-            null
-        ) / 1024;
+    private long Megabytes(string key)
+    {
+        var line = File.ReadLines($"/proc/{Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal));
+        var kilobytes = line[$"{key}:".Length..^"kB".Length];
+        return long.Parse(kilobytes, null) / 1024;
+    }
 }

@@ -2,20 +2,35 @@ using System.Net;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using System.Text;
 
 namespace FastGeo.Tests.Support;
 
 internal static class Fixtures
 {
-    public const string Address = "89.160.20.112",
-        Lookup = "/v1/lookup/" + Address;
+    public const string Address = "89.160.20.112";
+    public const string Lookup = "/v1/lookup/" + Address;
 
     public const string Summary =
         """{"ip":"89.160.20.112","network":"89.160.20.112/28","continent_code":"EU","continent":"Europe","country_code":"SE","country":"Sweden","in_european_union":true,"registered_country_code":"DE","region_code":"E","region":"Östergötland County","city":"Linköping","postal_code":"582 22","latitude":58.4167,"longitude":15.6167,"accuracy_radius":76,"time_zone":"Europe/Stockholm","asn":29518,"as_organization":"Bredband2 AB"}""";
 
     /// <summary>Text that would break out of JSON, CSV, a header or a page if it were not escaped.</summary>
     public const string Hostile = "=1+1,\"x\"\\\r\nX-Evil: <img src=x>%😀";
+
+    /// <summary>A list as people have them: with a title, comments, and entries that are no address.</summary>
+    public static readonly string[] List =
+    [
+        "IP address",
+        "# a comment",
+        Address,
+        "[2001:218::1]:443",
+        "10.0.0.1",
+        "=cmd|' /C calc'!A0",
+        "6.6.6.6 # trailing",
+    ];
+
+    /// <summary>A million addresses that all have a record.</summary>
+    public static IEnumerable<string> Million =>
+        Enumerable.Range(0, 1_000_000).Select(i => $"127.{i >> 16}.{(i >> 8) & 255}.{i & 255}");
 
     public static DatabaseWriter City(string city = "Linköping") =>
         new DatabaseWriter()
@@ -83,26 +98,6 @@ internal static class Fixtures
             "89.160.0.0/17",
             new Map { ["autonomous_system_number"] = 29518u, ["autonomous_system_organization"] = "Bredband2 AB" }
         );
-
-    /// <summary>The ways in which people save the same lines.</summary>
-    public static IEnumerable<byte[]> Savings(params string[] lines) =>
-        from encoding in (Encoding[])
-            [
-                new UTF8Encoding(false),
-                new UTF8Encoding(true),
-                Encoding.Unicode,
-                Encoding.BigEndianUnicode,
-                new UnicodeEncoding(false, false),
-                Encoding.UTF32,
-            ]
-        from text in (string[])
-            [
-                string.Join("\n", lines),
-                string.Join("\r\n", lines) + "\r\n",
-                string.Join("\r", lines),
-                $"\n \t{string.Join(" \u00a0\r\n\r\n\t", lines)}\t\n\n",
-            ]
-        select (byte[])[.. encoding.GetPreamble(), .. encoding.GetBytes(text)];
 
     /// <summary>Writes a self-signed certificate for this machine, and returns the options that serve it.</summary>
     public static string[] Tls(TempFolder folder, int port, string name = "localhost")

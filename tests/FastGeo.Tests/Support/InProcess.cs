@@ -1,33 +1,39 @@
 using System.Buffers;
 using System.Text;
+using FastGeo.Access;
 using FastGeo.Cli;
-using FastGeo.Http;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
-using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
+using FastGeo.Serving;
 using FastGeo.Telemetry;
 using FastGeo.Text;
 
 namespace FastGeo.Tests.Support;
 
-/// <summary>The server's own wiring without its sockets, for tests that list its routes, count allocations or set the clock.</summary>
-internal sealed class InProcess : IDisposable
+/// <summary>
+/// The server's own wiring without its sockets, for tests that list its routes, count allocations or set the clock.
+/// </summary>
+internal sealed class InProcess
 {
-    private readonly AccessControl _access;
+    private readonly Application _application;
 
     public InProcess(Site site, TimeProvider clock)
     {
-        var options = new ServeOptions(ServeCommand.Create().Parse(["--data-dir", site.Folder["data"]]));
         var log = new Log(TextWriter.Null, asJson: false, clock);
-        _access = new(options, log, clock);
-        var catalog = new DatabaseCatalog(new([site.City, site.Asn]), MmdbMode.Snapshot, 1 << 20, clock);
-        (var api, Routes) = ServeCommand.BuildApi(options, catalog, _access, null, Task.FromResult(true), log, clock);
-        Lane = new(api, options.Proxies, clock);
+        var parsed = ServeCommand
+            .Create()
+            .Parse(["--data-dir", site.Folder["data"], "--db", site.City, "--db", site.Asn]);
+        var options = ServeSettings.Read(parsed, log);
+        var catalog = new DatabaseCatalog(options.Databases, MmdbMode.Snapshot, cacheBudget: 1 << 20, clock);
+        var access = new AccessControl(options.Stores, options.PublicScopes, log, clock);
+        _application = new(options, catalog, access, accessLog: null, log, clock);
     }
 
-    public RouteTable Routes { get; }
+    public RouteTable Routes => _application.Routes;
 
-    public FastLane Lane { get; }
+    public FastLane Lane => _application.FastLane;
 
     public string Ask(string token)
     {
@@ -36,6 +42,4 @@ internal sealed class InProcess : IDisposable
         Lane.Answer(input, output, default, closesAfter: false);
         return output.ToString();
     }
-
-    public void Dispose() => _access.Dispose();
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using FastGeo.Scheduling;
 
 namespace FastGeo.Tests.Support;
 
@@ -10,30 +11,14 @@ internal sealed class Load : IDisposable
     private volatile bool _isStopping;
     private long _count;
 
-    public Load(Server server, Action<Wire> ask, int connections = 2) =>
-        _clients = [
-            .. Enumerable
-                .Range(0, connections)
-                .Select(_ =>
-                    Task.Factory.StartNew(
-                        () =>
-                        {
-                            using var wire = new Wire(server.Url.Port);
-                            do
-                            {
-                                ask(wire);
-                                Interlocked.Increment(ref _count);
-                            } while (!_isStopping);
-                        },
-                        TaskCreationOptions.LongRunning
-                    )
-                ),
-        ];
+    public Load(Server server, Action<Wire> ask) => _clients = [StartClient(server, ask), StartClient(server, ask)];
 
     public static Load Lookups(Server server, string token = Site.Reader) =>
         new(server, wire => Assert.Equal("200", wire.Ask($"GET {Fixtures.Lookup}", token).Verdict));
 
-    /// <summary>A port for a program that cannot be asked to pick its own. It lies below the range that the system hands out.</summary>
+    /// <summary>
+    /// A port for a program that cannot be asked to pick its own. It lies below the range that the system hands out.
+    /// </summary>
     public static int FreePort()
     {
         while (true)
@@ -57,4 +42,15 @@ internal sealed class Load : IDisposable
     }
 
     public void Dispose() => _isStopping = true;
+
+    private Task StartClient(Server server, Action<Wire> ask) =>
+        OwnThread.Run(() =>
+        {
+            using var wire = server.Connect();
+            do
+            {
+                ask(wire);
+                Interlocked.Increment(ref _count);
+            } while (!_isStopping);
+        });
 }

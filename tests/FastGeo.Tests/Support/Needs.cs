@@ -16,7 +16,9 @@ internal static class Needs
         return value;
     }
 
-    /// <summary>Other people's programs are used only beside the published binary, so that a plain run needs just the SDK.</summary>
+    /// <summary>
+    /// Other people's programs are used only beside the published binary, so that a plain run needs just the SDK.
+    /// </summary>
     public static string Program(string name)
     {
         NativeBinary();

@@ -1,10 +1,12 @@
 namespace FastGeo.Tests.Support;
 
-/// <summary>A base for tests that run the product: a folder of their own, with a data folder, tokens and two databases.</summary>
+/// <summary>
+/// A base for tests that run the product: a folder of their own, with a data folder, tokens and two databases.
+/// </summary>
 public abstract class Site : IDisposable
 {
-    internal const string Admin = "admin-token-0123456789abcdef",
-        Reader = "reader-token-0123456789abcdef";
+    internal const string Admin = "admin-token-0123456789abcdef";
+    internal const string Reader = "reader-token-0123456789abcdef";
 
     private readonly List<IDisposable> _started = [];
 
@@ -30,7 +32,8 @@ public abstract class Site : IDisposable
 
     public void Dispose()
     {
-        _started.AsEnumerable().Reverse().ToList().ForEach(each => each.Dispose());
+        foreach (var started in Enumerable.Reverse(_started))
+            started.Dispose();
         Folder.Dispose();
         GC.SuppressFinalize(this);
     }
@@ -43,13 +46,11 @@ public abstract class Site : IDisposable
         return started;
     }
 
-    internal Child Start(params string[] arguments) =>
-        Own(
-            new Child(
-                [.. Launcher, .. Child.FastGeo, .. arguments],
-                [("FASTGEO_DATA_DIR", Folder["data"]), .. Variables.Select(each => (each.Key, each.Value))]
-            )
-        );
+    internal Child Start(params string[] arguments)
+    {
+        var variables = Variables.Select(each => (each.Key, each.Value)).Prepend(("FASTGEO_DATA_DIR", Folder["data"]));
+        return Own(new Child([.. Launcher, .. Child.FastGeo, .. arguments], variables));
+    }
 
     internal Outcome Run(params string[] arguments) => Start(arguments).Finish();
 

@@ -43,7 +43,9 @@ internal sealed class UpdateHost : IDisposable
 
     private async Task AnswerAsync(HttpContext context)
     {
-        var (request, response, database) = (context.Request, context.Response, Database);
+        var request = context.Request;
+        var response = context.Response;
+        var database = Database;
         var login = request.Headers.Authorization is [{ } basic]
             ? System.Text.Encoding.UTF8.GetString(Convert.FromBase64String(basic[6..]))
             : "-";
@@ -60,8 +62,9 @@ internal sealed class UpdateHost : IDisposable
         }
         else if (request.Path == "/geoip/updates/metadata")
         {
+            var edition = request.Query["edition_id"];
             await response.WriteAsync(
-                $$"""{"databases":[{"date":"2026-01-02","edition_id":"{{request.Query["edition_id"]}}","md5":"{{md5}}"}]}"""
+                $$"""{"databases":[{"date":"2026-01-02","edition_id":"{{edition}}","md5":"{{md5}}"}]}"""
             );
         }
         else if (request.Path.StartsWithSegments("/geoip"))

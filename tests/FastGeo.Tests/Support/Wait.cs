@@ -8,8 +8,12 @@ internal static class Wait
     public static void Until(Func<bool> condition, string what, int seconds = 60)
     {
         var clock = Stopwatch.StartNew();
-        for (; !condition(); Thread.Sleep(10))
+        while (!condition())
+        {
             Assert.True(clock.Elapsed < TimeSpan.FromSeconds(seconds), $"Gave up waiting until {what}.");
+            Thread.Sleep(10);
+        }
+
         Note($"{clock.ElapsedMilliseconds} ms until {what}");
     }
 

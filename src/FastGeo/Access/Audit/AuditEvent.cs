@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access.Audit;
 
@@ -8,11 +9,11 @@ internal sealed record Actor(string Via, string? Name = null, string? TokenId = 
 /// <summary>One line of the audit log. Later versions may add fields and actions, and never change these.</summary>
 internal sealed record AuditEvent(DateTimeOffset Time, string Action)
 {
-    public const string Created = "token_created",
-        Changed = "token_changed",
-        Revoked = "token_revoked",
-        UserRemoved = "user_removed",
-        Refused = "requests_refused";
+    public const string Created = "token_created";
+    public const string Changed = "token_changed";
+    public const string Revoked = "token_revoked";
+    public const string UserRemoved = "user_removed";
+    public const string Refused = "requests_refused";
 
     [JsonPropertyOrder(-1)]
     public int Version { get; init; } = 1;
@@ -45,5 +46,15 @@ internal sealed record AuditEvent(DateTimeOffset Time, string Action)
             Via = actor.Via,
             By = actor.Name,
             ByTokenId = actor.TokenId,
+        };
+
+    public static AuditEvent OfRemovedUser(string user, int tokens, Actor actor, DateTimeOffset time) =>
+        new(time, UserRemoved)
+        {
+            User = user,
+            Via = actor.Via,
+            By = actor.Name,
+            ByTokenId = actor.TokenId,
+            Count = tokens,
         };
 }

@@ -7,7 +7,9 @@ namespace FastGeo.Access.Audit;
 
 /// <summary>The audit log, which the server and the commands both add to.</summary>
 /// <param name="dataFolder">Where it is kept.</param>
-/// <param name="log">Told once if the file cannot be written. That never blocks the change itself, least of all a revocation.</param>
+/// <param name="log">
+/// Told once if the file cannot be written. That never blocks the change itself, least of all a revocation.
+/// </param>
 /// <param name="isKept">False once it is known, and has been said, that the folder is read-only.</param>
 internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
 {
@@ -37,7 +39,9 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
         }
     }
 
-    /// <summary>The events in the last few megabytes of the log, newest first. Lines that are not events are passed over.</summary>
+    /// <summary>
+    /// The events in the last few megabytes of the log, newest first. Lines that are not events are passed over.
+    /// </summary>
     public IEnumerable<AuditEvent> Latest()
     {
         if (!File.Exists(_path))
@@ -53,9 +57,8 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
     {
         try
         {
-            return JsonSerializer.Deserialize(line.Span, AccessJson.Default.AuditEvent) is { Action: not null } parsed
-                ? parsed
-                : null;
+            var parsed = JsonSerializer.Deserialize(line.Span, AccessJson.Default.AuditEvent);
+            return parsed is { Action: not null } ? parsed : null;
         }
         catch (JsonException)
         {

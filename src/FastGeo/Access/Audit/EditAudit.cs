@@ -1,3 +1,5 @@
+using FastGeo.Access.Tokens;
+
 namespace FastGeo.Access.Audit;
 
 /// <summary>
@@ -13,21 +15,21 @@ internal sealed class EditAudit(AuditLog audit, TimeProvider clock)
 
     public void Note(IReadOnlyCollection<Token> before, IReadOnlyCollection<Token> after)
     {
-        var (came, went) = (after.Except(before).ToList(), before.Except(after).ToList());
-        var changed = came.Select(token => token.Hash).Intersect(went.Select(token => token.Hash)).ToHashSet();
+        var came = after.Except(before).ToList();
+        var went = before.Except(after).ToList();
+
+        // A token whose terms were edited is in both, under one hash.
+        var edited = came.Select(token => token.Hash).Intersect(went.Select(token => token.Hash)).ToHashSet();
         lock (_pending)
         {
-            _pending.AddRange(
-                came.Select(token =>
-                    EventOf(changed.Contains(token.Hash) ? AuditEvent.Changed : AuditEvent.Created, token)
-                )
-            );
-            _pending.AddRange(
-                went.Where(token => !changed.Contains(token.Hash)).Select(token => EventOf(AuditEvent.Revoked, token))
-            );
+            foreach (var token in came)
+                _pending.Add(EventOf(edited.Contains(token.Hash) ? AuditEvent.Changed : AuditEvent.Created, token));
+            foreach (var token in went.Where(token => !edited.Contains(token.Hash)))
+                _pending.Add(EventOf(AuditEvent.Revoked, token));
         }
     }
 
+    /// <summary>Writes the changes that have waited their moment, or with <paramref name="all"/> every one.</summary>
     public void Flush(bool all)
     {
         var now = clock.GetUtcNow();
@@ -50,10 +52,5 @@ internal sealed class EditAudit(AuditLog audit, TimeProvider clock)
     }
 
     private AuditEvent EventOf(string action, Token token) =>
-        AuditEvent.Of(
-            action,
-            new(token.Hash, token.Terms),
-            new(token.Source.ToString().ToLowerInvariant()),
-            clock.GetUtcNow()
-        );
+        AuditEvent.Of(action, new Grant(token.Hash, token.Terms), new Actor(token.SourceName), clock.GetUtcNow());
 }

@@ -1,30 +1,35 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access.Audit;
 
-/// <summary>Sums refused requests by cause and token, and writes the sums at most once a minute, so that a flood cannot fill the disk.</summary>
+/// <summary>
+/// Sums refused requests by cause and token, and writes the sums at most once a minute, so that a flood cannot fill the
+/// disk.
+/// </summary>
 internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
 {
     // Tokens beyond this many are summed together.
     private const int MaxSums = 32;
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
-    private readonly ConcurrentDictionary<(string Code, Token? Token), StrongBox<long>> _sums = new();
+    private readonly ConcurrentDictionary<(Verdict Verdict, Token? Token), StrongBox<long>> _sums = new();
     private int _size;
     private DateTimeOffset _lastWritten;
 
-    public void Count(string code, Token? token)
+    public void Count(Verdict verdict, Token? token)
     {
-        if (!_sums.TryGetValue((code, token), out var sum))
+        if (!_sums.TryGetValue((verdict, token), out var sum))
         {
-            var named = Volatile.Read(ref _size) < MaxSums && Interlocked.Increment(ref _size) <= MaxSums;
-            sum = _sums.GetOrAdd((code, named ? token : null), static _ => new());
+            var named = TryReserveSum() ? token : null;
+            sum = _sums.GetOrAdd((verdict, named), static _ => new());
         }
 
         Interlocked.Increment(ref sum.Value);
     }
 
+    /// <summary>Writes the sums if a minute has passed, or with <paramref name="all"/> in any case.</summary>
     public void Flush(bool all)
     {
         lock (_sums)
@@ -39,18 +44,9 @@ internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
                 // A sum that stayed at zero for a whole interval makes room for another.
                 if (Volatile.Read(ref sum.Value) == 0)
                     _sums.TryRemove(key, out _);
-                if (Interlocked.Exchange(ref sum.Value, 0) is > 0 and var count)
-                {
-                    events.Add(
-                        new(now, AuditEvent.Refused)
-                        {
-                            Code = key.Code,
-                            TokenId = key.Token?.Id,
-                            User = key.Token?.Terms.User,
-                            Count = count,
-                        }
-                    );
-                }
+                var count = Interlocked.Exchange(ref sum.Value, 0);
+                if (count > 0)
+                    events.Add(EventOf(key.Verdict, key.Token, count, now));
             }
 
             _size = _sums.Count;
@@ -58,5 +54,28 @@ internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
                 _lastWritten = now;
             audit.Append(events);
         }
+    }
+
+    private static AuditEvent EventOf(Verdict verdict, Token? token, long count, DateTimeOffset now) =>
+        new(now, AuditEvent.Refused)
+        {
+            Code = verdict switch
+            {
+                Verdict.Forbidden => "forbidden",
+                Verdict.RateLimited => "rate_limited",
+                Verdict.QuotaExceeded => "quota_exceeded",
+                _ => "unauthorized",
+            },
+            TokenId = token?.Id,
+            User = token?.Terms.User,
+            Count = count,
+        };
+
+    private bool TryReserveSum()
+    {
+        if (Volatile.Read(ref _size) >= MaxSums)
+            return false;
+        var size = Interlocked.Increment(ref _size);
+        return size <= MaxSums;
     }
 }

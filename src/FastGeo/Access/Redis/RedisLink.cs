@@ -1,4 +1,4 @@
-using System.Globalization;
+using FastGeo.Text;
 using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
@@ -6,8 +6,11 @@ namespace FastGeo.Access.Redis;
 /// <summary>The connection to Redis. Every call blocks, so none is made on a request's path.</summary>
 internal sealed class RedisLink : IDisposable
 {
-    /// <summary>The version is that of the keys' layout. The braces put all keys in one slot of a cluster, as scripts need.</summary>
+    /// <summary>
+    /// The version is that of the keys' layout. The braces put all keys in one slot of a cluster, as scripts need.
+    /// </summary>
     public const string Prefix = "{fastgeo}:v1:";
+    private const int DefaultPort = 6379;
 
     private readonly Lazy<ConnectionMultiplexer> _connection;
     private readonly string _place;
@@ -15,28 +18,9 @@ internal sealed class RedisLink : IDisposable
     /// <exception cref="UsageException">The URL is wrong.</exception>
     public RedisLink(string url)
     {
-        var database = 0;
-        if (
-            !Uri.TryCreate(
-                url.Contains("://", StringComparison.Ordinal) ? url : $"redis://{url}",
-                UriKind.Absolute,
-                out var uri
-            )
-            || uri.Scheme is not ("redis" or "rediss")
-            || uri.IdnHost.Length == 0
-            || (
-                uri.AbsolutePath.Length > 1
-                && !int.TryParse(uri.AbsolutePath[1..], NumberStyles.None, CultureInfo.InvariantCulture, out database)
-            )
-        )
-        {
-            throw new UsageException(
-                "--redis needs a URL such as redis://[[user]:password@]host[:port][/database], or rediss:// for TLS."
-            );
-        }
-
+        var (uri, database) = Parse(url);
         var login = uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
-        var port = uri.Port < 0 ? 6379 : uri.Port;
+        var port = uri.Port < 0 ? DefaultPort : uri.Port;
         var options = new ConfigurationOptions
         {
             EndPoints = { { uri.IdnHost, port } },
@@ -79,5 +63,21 @@ internal sealed class RedisLink : IDisposable
     {
         if (_connection.IsValueCreated)
             _connection.Value.Dispose();
+    }
+
+    private static (Uri Url, int Database) Parse(string text)
+    {
+        var withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"redis://{text}";
+        Uri.TryCreate(withScheme, UriKind.Absolute, out var url);
+        if (url is { Scheme: "redis" or "rediss", IdnHost.Length: > 0 })
+        {
+            var number = url.AbsolutePath.Length > 1 ? url.AbsolutePath[1..] : "0";
+            if (Notation.TryParseDigits(number, out int database))
+                return (url, database);
+        }
+
+        throw new UsageException(
+            "--redis needs a URL such as redis://[[user]:password@]host[:port][/database], or rediss:// for TLS."
+        );
     }
 }

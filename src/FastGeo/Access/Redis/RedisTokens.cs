@@ -1,13 +1,16 @@
 using System.Security.Cryptography;
 using System.Text;
+using FastGeo.Access.Tokens;
 using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>The tokens that replicas share: a hash from each token's SHA-256 to its line, or to a mark that it is revoked.</summary>
+/// <summary>
+/// The tokens that replicas share: a hash from each token's SHA-256 to its line, or to a mark that it is revoked.
+/// </summary>
 /// <remarks>
-/// An entry only ever goes from absent to a line to revoked. So any two copies merge without conflict, and a
-/// replica can put back whatever a restarted Redis has lost, revocations included.
+/// An entry only ever goes from absent to a line to revoked. That is a two-phase set, a CRDT: any two copies merge
+/// without conflict, so a replica can put back whatever a restarted Redis has lost, revocations included.
 /// </remarks>
 internal sealed class RedisTokens(RedisLink link)
 {
@@ -20,8 +23,8 @@ internal sealed class RedisTokens(RedisLink link)
         redis.call('SET', KEYS[2], ARGV[1])
         """;
 
-    private static readonly RedisKey Entries = RedisLink.Prefix + "tokens",
-        Revision = RedisLink.Prefix + "revision";
+    private static readonly RedisKey Entries = RedisLink.Prefix + "tokens";
+    private static readonly RedisKey Revision = RedisLink.Prefix + "revision";
 
     private readonly Dictionary<string, string> _known = [];
     private string? _revision;
@@ -37,7 +40,9 @@ internal sealed class RedisTokens(RedisLink link)
         return removed;
     }
 
-    /// <summary>Brings this replica and Redis up to date with each other, and hands over the tokens if they may have changed.</summary>
+    /// <summary>
+    /// Brings this replica and Redis up to date with each other, and hands over the tokens if they may have changed.
+    /// </summary>
     /// <returns>How many entries Redis had lost.</returns>
     public int Reconcile(Action<List<Grant>> apply)
     {

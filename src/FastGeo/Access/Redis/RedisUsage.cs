@@ -7,8 +7,8 @@ namespace FastGeo.Access.Redis;
 
 /// <summary>Shares usage through one hash a day, from <c>TOKEN-ID:REPLICA</c> to that replica's whole count.</summary>
 /// <remarks>
-/// A count only rises, and two copies merge by taking the larger. So a report that is sent twice counts once, and
-/// any replica can put back what a restarted Redis has lost.
+/// That is a grow-only counter, a CRDT: two copies of a count merge by taking the larger. So a report that is sent
+/// twice counts once, and any replica can put back what a restarted Redis has lost.
 /// </remarks>
 internal sealed class RedisUsage(RedisLink link, UsageBook book)
 {
@@ -24,13 +24,14 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     private readonly string _suffix = ":" + RandomNumberGenerator.GetHexString(12, lowercase: true);
     private readonly SortedDictionary<DateOnly, Dictionary<string, long>> _known = [];
 
-    /// <summary>Reports and learns for these days, and for any other on which this replica has counts that Redis lacks.</summary>
+    /// <summary>
+    /// Reports and learns for these days, and for any other on which this replica has counts that Redis lacks.
+    /// </summary>
     public void Reconcile(IEnumerable<DateOnly> days)
     {
         lock (_known)
         {
-            var unreported = book.Where(count => count.Own > count.Shared)
-                .ToLookup(each => each.Count.Day, each => (each.Id, each.Count, each.Count.Own));
+            var unreported = book.Read(count => count.Own > count.Shared).ToLookup(reading => reading.Count.Day);
             foreach (var day in days.Union(unreported.Select(counts => counts.Key)))
                 Reconcile(day, unreported[day]);
             if (_known.Count > UsageBook.DaysKept)
@@ -38,41 +39,46 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
         }
     }
 
-    private void Reconcile(DateOnly day, IEnumerable<(string Id, DayCount Count, long Own)> unreported)
+    private void Reconcile(DateOnly day, IEnumerable<UsageBook.Reading> unreported)
     {
         RedisKey key = $"{RedisLink.Prefix}usage:{Notation.Of(day)}";
-        var stored = link.Call(redis => redis.HashGetAll(key))
-            .ToDictionary(entry => entry.Name.ToString(), entry => entry.Value.TryParse(out long count) ? count : 0);
-        var known = _known[day] = _known.GetValueOrDefault(day) ?? [];
+        var stored = ReadCounts(key);
+
+        _known.TryAdd(day, []);
+        var known = _known[day];
         foreach (var (field, count) in stored)
             known[field] = Math.Max(count, known.GetValueOrDefault(field));
-        foreach (var (id, _, own) in unreported)
-            known[id + _suffix] = own;
+        foreach (var reading in unreported)
+            known[reading.Id + _suffix] = reading.Own;
 
-        var others = known.Where(entry => !entry.Key.EndsWith(_suffix, StringComparison.Ordinal));
-        foreach (
-            var (id, total) in others.AggregateBy(
-                entry => entry.Key.Split(':')[0],
-                0L,
-                (sum, entry) => sum + entry.Value
-            )
-        )
+        LearnFromOthers(day, known);
+        Raise(key, known.Where(entry => entry.Value > stored.GetValueOrDefault(entry.Key)));
+        foreach (var reading in unreported)
+            reading.Count.Shared = reading.Own;
+    }
+
+    private Dictionary<string, long> ReadCounts(RedisKey key)
+    {
+        var entries = link.Call(redis => redis.HashGetAll(key));
+        return entries.ToDictionary(
+            entry => entry.Name.ToString(),
+            entry => entry.Value.TryParse(out long count) ? count : 0
+        );
+    }
+
+    private void LearnFromOthers(DateOnly day, Dictionary<string, long> counts)
+    {
+        var ofOthers = counts.Where(entry => !entry.Key.EndsWith(_suffix, StringComparison.Ordinal));
+        foreach (var token in ofOthers.GroupBy(entry => entry.Key.Split(':')[0], entry => entry.Value))
+            book.MeterOf(token.Key).On(day).Learn(token.Sum());
+    }
+
+    private void Raise(RedisKey key, IEnumerable<KeyValuePair<string, long>> counts)
+    {
+        foreach (var batch in counts.Chunk(1000))
         {
-            book.MeterOf(id).On(day).Learn(total);
+            RedisValue[] arguments = [.. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value })];
+            link.Call(redis => redis.ScriptEvaluate(RaiseScript, [key], arguments));
         }
-
-        foreach (var batch in known.Where(entry => entry.Value > stored.GetValueOrDefault(entry.Key)).Chunk(1000))
-        {
-            link.Call(redis =>
-                redis.ScriptEvaluate(
-                    RaiseScript,
-                    [key],
-                    [.. batch.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value })]
-                )
-            );
-        }
-
-        foreach (var (_, count, own) in unreported)
-            count.Shared = own;
     }
 }

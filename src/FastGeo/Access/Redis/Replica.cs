@@ -1,9 +1,12 @@
+using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>Keeps this server in step with the others. Requests never wait for it: they read what it last brought in.</summary>
+/// <summary>
+/// Keeps this server in step with the others. Requests never wait for it: they read what it last brought in.
+/// </summary>
 internal sealed class Replica(RedisTokens tokens, RedisUsage usage, TokenSources sources, Log log, TimeProvider clock)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
@@ -20,7 +23,8 @@ internal sealed class Replica(RedisTokens tokens, RedisUsage usage, TokenSources
 
     public void RefreshTokens()
     {
-        if (tokens.Reconcile(grants => sources.Set(TokenSource.Redis, grants)) is > 0 and var lost)
+        var lost = tokens.Reconcile(grants => sources.Set(TokenSource.Redis, grants));
+        if (lost > 0)
         {
             log.Warn(
                 "redis_restored",
@@ -39,7 +43,8 @@ internal sealed class Replica(RedisTokens tokens, RedisUsage usage, TokenSources
             usage.Reconcile(withHistory ? UsageBook.RecentDays(now) : [Meter.DayOf(now)]);
             if (withHistory)
                 _historyRead = clock.GetTimestamp();
-            HasLoaded = IsInStep = true;
+            HasLoaded = true;
+            IsInStep = true;
             log.Recovered("redis_away", "Redis is back, and this replica has caught up.");
         }
         catch (FailureException fault)

@@ -1,10 +1,12 @@
 namespace FastGeo.Access.Usage;
 
-/// <summary>One token's count for one day: what this process counted, and what it has learnt of earlier runs and other replicas.</summary>
+/// <summary>
+/// One token's count for one day: what this process counted, and what it has learnt of earlier runs and other replicas.
+/// </summary>
 internal sealed class DayCount(DateOnly day)
 {
-    private long _own,
-        _elsewhere;
+    private long _own;
+    private long _elsewhere;
 
     public DateOnly Day => day;
 
@@ -22,6 +24,7 @@ internal sealed class DayCount(DateOnly day)
 
     public void Add(long amount) => Interlocked.Add(ref _own, amount);
 
+    /// <summary>Adds an amount if the total stays within a limit, in a compare-and-swap loop.</summary>
     public bool TryAdd(long amount, long limit, out long remaining)
     {
         while (true)
@@ -30,7 +33,8 @@ internal sealed class DayCount(DateOnly day)
             remaining = Math.Max(0, limit - Elsewhere - own);
             if (amount > remaining)
                 return false;
-            if (Interlocked.CompareExchange(ref _own, own + amount, own) == own)
+            var seen = Interlocked.CompareExchange(ref _own, own + amount, own);
+            if (seen == own)
             {
                 remaining -= amount;
                 return true;
@@ -38,13 +42,19 @@ internal sealed class DayCount(DateOnly day)
         }
     }
 
-    /// <summary>Takes in what a store says others have counted. It only ever rises, so a store that lost data hands no quota back.</summary>
+    /// <summary>
+    /// Takes in what a store says others have counted. It only ever rises, so a store that lost data hands no quota
+    /// back.
+    /// </summary>
     public void Learn(long elsewhere)
     {
-        while (
-            Elsewhere is var known
-            && elsewhere > known
-            && Interlocked.CompareExchange(ref _elsewhere, elsewhere, known) != known
-        ) { }
+        var known = Elsewhere;
+        while (elsewhere > known)
+        {
+            var seen = Interlocked.CompareExchange(ref _elsewhere, elsewhere, known);
+            if (seen == known)
+                return;
+            known = seen;
+        }
     }
 }

@@ -1,15 +1,20 @@
+using FastGeo.Access.Tokens;
+
 namespace FastGeo.Access.Usage;
 
-/// <summary>What one token has used: its counts by UTC day, and where its rate stands. Only a day's first count takes a lock.</summary>
+/// <summary>
+/// What one token has used: its counts by UTC day, and where its rate stands. Only a day's first count takes a lock.
+/// </summary>
 internal sealed class Meter
 {
-    private const long Second = 1_000_000_000;
+    private const long NanosecondsPerSecond = 1_000_000_000;
 
     private volatile DayCount[] _days = [];
     private volatile DayCount? _current;
 
-    // The time, in nanoseconds, by which the requests let in so far would have arrived at exactly the rate.
-    private long _paidUntil = long.MinValue;
+    // GCRA's theoretical arrival time, in nanoseconds: when the requests let in so far would all have come, had they
+    // come at exactly the rate.
+    private long _arrivalTime = long.MinValue;
 
     public IReadOnlyList<DayCount> Days => _days;
 
@@ -18,20 +23,26 @@ internal sealed class Meter
 
     public static bool InOneMonth(DateOnly one, DateOnly other) => one.Year == other.Year && one.Month == other.Month;
 
-    /// <summary>Lets a request in if it fits the rate, with a burst of one second's worth.</summary>
+    /// <summary>
+    /// Lets a request in if it fits the rate, by the generic cell rate algorithm (GCRA) with a burst of one second's
+    /// worth.
+    /// </summary>
     public bool TryPass(int rate, TimeSpan uptime, out long remaining)
     {
         var now = uptime.Ticks * TimeSpan.NanosecondsPerTick;
-        var cost = Second / rate;
+        var interval = NanosecondsPerSecond / rate;
+        var burst = interval * rate;
         while (true)
         {
-            var paidUntil = Volatile.Read(ref _paidUntil);
-            var next = Math.Max(paidUntil, now) + cost;
-            var slack = now + (cost * rate) - next;
-            remaining = Math.Max(0, slack / cost);
+            var arrivalTime = Volatile.Read(ref _arrivalTime);
+            var next = Math.Max(arrivalTime, now) + interval;
+            var slack = now + burst - next;
+            remaining = Math.Max(0, slack / interval);
             if (slack < 0)
                 return false;
-            if (Interlocked.CompareExchange(ref _paidUntil, next, paidUntil) == paidUntil)
+
+            var seen = Interlocked.CompareExchange(ref _arrivalTime, next, arrivalTime);
+            if (seen == arrivalTime)
                 return true;
         }
     }
@@ -40,7 +51,13 @@ internal sealed class Meter
     public bool TryCount(long amount, Quota? quota, DateTimeOffset now, out long remaining)
     {
         var today = DayOf(now);
-        var count = _current is { } current && current.Day == today ? current : _current = On(today);
+        var count = _current;
+        if (count?.Day != today)
+        {
+            count = On(today);
+            _current = count;
+        }
+
         remaining = 0;
         if (quota is not { } limit)
         {
@@ -48,23 +65,22 @@ internal sealed class Meter
             return true;
         }
 
-        return count.TryAdd(amount, limit.Limit - (limit.IsMonthly ? EarlierInMonth(today) : 0), out remaining);
+        var usedBeforeToday = limit.IsMonthly ? EarlierInMonth(today) : 0;
+        return count.TryAdd(amount, limit.Limit - usedBeforeToday, out remaining);
     }
 
+    /// <summary>A day's count. Making a new one drops those that are too old to keep.</summary>
     public DayCount On(DateOnly day)
     {
         lock (this)
         {
-            if (Array.Find(_days, count => count.Day == day) is not { } found)
-            {
-                _days =
-                [
-                    .. _days.Where(count => day.DayNumber - count.Day.DayNumber < UsageBook.DaysKept),
-                    found = new(day),
-                ];
-            }
+            if (Array.Find(_days, count => count.Day == day) is { } found)
+                return found;
 
-            return found;
+            var added = new DayCount(day);
+            var kept = _days.Where(count => day.DayNumber - count.Day.DayNumber < UsageBook.DaysKept);
+            _days = [.. kept, added];
+            return added;
         }
     }
 
@@ -73,7 +89,11 @@ internal sealed class Meter
         var first = today.AddDays(1 - today.Day);
         long sum = 0;
         foreach (var count in _days)
-            sum += count.Day >= first && count.Day < today ? count.Total : 0;
+        {
+            if (count.Day >= first && count.Day < today)
+                sum += count.Total;
+        }
+
         return sum;
     }
 }

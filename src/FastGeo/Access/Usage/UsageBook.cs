@@ -15,18 +15,26 @@ internal sealed class UsageBook
 
     public Meter MeterOf(string id) => _meters.GetOrAdd(id, static _ => new());
 
-    public List<(string Id, DayCount Count)> Where(Func<DayCount, bool> wanted)
+    /// <summary>The counts that are wanted, as they stand now.</summary>
+    public List<Reading> Read(Func<DayCount, bool> wanted)
     {
-        List<(string, DayCount)> counts = [];
+        List<Reading> readings = [];
         foreach (var (id, meter) in _meters)
         {
-            for (var (days, i) = (meter.Days, 0); i < days.Count; i++)
+            // By index, since an enumerator for each token would be garbage every two seconds.
+            var days = meter.Days;
+            for (var i = 0; i < days.Count; i++)
             {
                 if (wanted(days[i]))
-                    counts.Add((id, days[i]));
+                    readings.Add(new(id, days[i], days[i].Own));
             }
         }
 
-        return counts;
+        return readings;
     }
+
+    /// <summary>
+    /// What this process had counted for a token and a day at one moment. The count itself may have gone on.
+    /// </summary>
+    public readonly record struct Reading(string Id, DayCount Count, long Own);
 }

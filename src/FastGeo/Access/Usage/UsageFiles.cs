@@ -5,7 +5,9 @@ using FastGeo.Text;
 
 namespace FastGeo.Access.Usage;
 
-/// <summary>Keeps usage in one small file a day. A save adds what is new to what the file has, so processes can share a folder.</summary>
+/// <summary>
+/// Keeps usage in one small file a day. A save adds what is new to what the file has, so processes can share a folder.
+/// </summary>
 internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
 {
     private const int Version = 1;
@@ -36,8 +38,9 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
     {
         lock (_saving)
         {
-            foreach (var day in book.Where(count => count.Own > count.Saved).GroupBy(each => each.Count.Day))
-                Save(PathOf(day.Key), [.. day.Select(each => (each.Id, each.Count, each.Count.Own))]);
+            var unsaved = book.Read(count => count.Own > count.Saved);
+            foreach (var day in unsaved.GroupBy(reading => reading.Count.Day))
+                Save(PathOf(day.Key), [.. day]);
         }
     }
 
@@ -56,16 +59,19 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         };
     }
 
-    private void Save(string path, List<(string Id, DayCount Count, long Own)> changed)
+    private void Save(string path, List<UsageBook.Reading> changed)
     {
         using var held = DurableFile.Lock(Path.Join(_folder, "usage"));
         var totals = ReadOrSetAside(path);
         foreach (var (id, count, own) in changed)
-            totals[id] = Math.Max(totals.GetValueOrDefault(id), count.Saved) + own - count.Saved;
-        DurableFile.Replace(
-            path,
-            JsonSerializer.SerializeToUtf8Bytes(new Content(Version, totals), AccessJson.Default.Content)
-        );
+        {
+            // A file that was lost or set aside gets back what this process had saved in it.
+            var stored = Math.Max(totals.GetValueOrDefault(id), count.Saved);
+            totals[id] = stored + (own - count.Saved);
+        }
+
+        var json = JsonSerializer.SerializeToUtf8Bytes(new Content(Version, totals), AccessJson.Default.Content);
+        DurableFile.Replace(path, json);
 
         foreach (var (id, count, own) in changed)
         {

@@ -11,15 +11,16 @@ namespace FastGeo.Http.Hosting;
 /// <summary>The server's certificate and its chain, kept in step with their PEM files.</summary>
 internal sealed class Certificate
 {
-    private readonly string _certificatePath,
-        _keyPath;
+    private readonly string _certificatePath;
+    private readonly string _keyPath;
     private readonly FileWatch _watch;
     private volatile SslStreamCertificateContext _current;
 
     /// <exception cref="FailureException">The files cannot be read, or do not belong together.</exception>
     public Certificate(string certificatePath, string keyPath, TimeProvider clock)
     {
-        (_certificatePath, _keyPath) = (certificatePath, keyPath);
+        _certificatePath = certificatePath;
+        _keyPath = keyPath;
         _watch = new(() => [certificatePath, keyPath], clock);
         _current = Load();
     }
@@ -28,7 +29,8 @@ internal sealed class Certificate
 
     public void Refresh(bool atOnce, Log log)
     {
-        if (_watch.Poll(atOnce).Count == 0)
+        var changed = _watch.Poll(atOnce);
+        if (changed.Count == 0)
             return;
         try
         {

@@ -8,6 +8,7 @@ namespace FastGeo.Http.Hosting;
 internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 {
     public const string Default = "http://127.0.0.1:8080";
+    private const string UnixScheme = "unix:";
 
     /// <summary>The URL at which a client on this machine reaches it.</summary>
     public string LocalUrl =>
@@ -24,39 +25,13 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
     /// <exception cref="UsageException">The text is no such URL.</exception>
     public static Listener Parse(string text)
     {
-        if (text.StartsWith("unix:", StringComparison.Ordinal) && text.Length > 5)
-        {
-            var path = text.StartsWith("unix:///", StringComparison.Ordinal) ? text[7..] : text[5..];
-            try
-            {
-                return new(new UnixDomainSocketEndPoint(Path.GetFullPath(path)), false);
-            }
-            catch (ArgumentException)
-            {
-                throw new UsageException($"{text}: the path is too long for a Unix socket.");
-            }
-        }
-
-        var anyHost = Socket.OSSupportsIPv6 ? "://[::]" : "://0.0.0.0";
-        var url = text.Replace("://*", anyHost).Replace("://+", anyHost).Replace("://:", anyHost + ":");
-        if (
-            !Uri.TryCreate(url, UriKind.Absolute, out var uri)
-            || uri is not { Scheme: "http" or "https", PathAndQuery: "/" }
-        )
-        {
-            throw new UsageException(
-                $"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH."
-            );
-        }
-
-        var address =
-            uri.Host == "localhost" ? IPAddress.Loopback
-            : IPAddress.TryParse(uri.IdnHost, out var parsed) ? parsed
-            : throw new UsageException($"{text}: the host must be an IP address, localhost, or * for all addresses.");
-        return new(new IPEndPoint(address, uri.Port), uri.Scheme == "https");
+        var isUnix = text.StartsWith(UnixScheme, StringComparison.Ordinal) && text != UnixScheme;
+        return isUnix ? ParseUnix(text) : ParseHttp(text);
     }
 
-    /// <summary>Removes a socket file that a killed server left behind. One that answers, or any other file, stays.</summary>
+    /// <summary>
+    /// Removes a socket file that a killed server left behind. One that answers, or any other file, stays.
+    /// </summary>
     public void ClearStaleSocket()
     {
         if (EndPoint is not UnixDomainSocketEndPoint || !Libc.IsSocket(EndPoint.ToString()!))
@@ -74,4 +49,37 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 
     public override string ToString() =>
         EndPoint is UnixDomainSocketEndPoint ? $"unix:{EndPoint}" : $"{Scheme}://{EndPoint}";
+
+    private static Listener ParseUnix(string text)
+    {
+        var path = text[UnixScheme.Length..];
+        if (path.StartsWith("///", StringComparison.Ordinal))
+            path = path["//".Length..];
+        try
+        {
+            return new(new UnixDomainSocketEndPoint(Path.GetFullPath(path)), IsHttps: false);
+        }
+        catch (ArgumentException)
+        {
+            throw new UsageException($"{text}: the path is too long for a Unix socket.");
+        }
+    }
+
+    private static Listener ParseHttp(string text)
+    {
+        var anyHost = Socket.OSSupportsIPv6 ? "://[::]" : "://0.0.0.0";
+        var url = text.Replace("://*", anyHost).Replace("://+", anyHost).Replace("://:", anyHost + ":");
+        Uri.TryCreate(url, UriKind.Absolute, out var uri);
+        if (uri is not { Scheme: "http" or "https", PathAndQuery: "/" })
+        {
+            throw new UsageException(
+                $"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH."
+            );
+        }
+
+        var host = uri.Host == "localhost" ? "127.0.0.1" : uri.IdnHost;
+        if (!IPAddress.TryParse(host, out var address))
+            throw new UsageException($"{text}: the host must be an IP address, localhost, or * for all addresses.");
+        return new(new IPEndPoint(address, uri.Port), IsHttps: uri.Scheme == "https");
+    }
 }

@@ -1,5 +1,9 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
+using FastGeo.Http.Monitoring;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 
@@ -27,11 +31,13 @@ internal enum BatchEnd
 /// <param name="Written">How many bytes of answers there are.</param>
 internal readonly record struct Batch(BatchEnd End, int Consumed, int Written);
 
-/// <summary>Answers plain requests straight from their bytes, with no HttpContext. A lookup allocates nothing.</summary>
-internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
+/// <summary>
+/// Answers plain requests straight from their bytes, with no HttpContext. A lookup allocates nothing.
+/// </summary>
+internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimeProvider clock)
 {
     [ThreadStatic]
-    private static Reply? t_reply;
+    private static Exchange? t_exchange;
 
     [ThreadStatic]
     private static ByteBuffer? t_joined;
@@ -46,10 +52,11 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
     public Batch Answer(ReadOnlySequence<byte> input, IBufferWriter<byte> output, MmdbAddress peer, bool closesAfter)
     {
         var bytes = input.IsSingleSegment ? input.FirstSpan : Join(input);
-        var reply = t_reply ??= new();
+        t_exchange ??= new();
+        var exchange = t_exchange;
         var moment = Moment.Now(clock);
         var dateLine = ResponseWriter.DateLineAt(moment.Utc);
-        var tally = api.Traffic.Begin(LaneKind.Fast);
+        var tally = traffic.Begin(LaneKind.Fast);
 
         var rest = bytes;
         var written = 0;
@@ -57,15 +64,15 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
         while (end is null)
         {
             var request = new Request { Peer = peer, Moment = moment };
-            reply.Reset();
-            end = TryAnswerNext(ref rest, ref request, reply, out var framing);
+            exchange.Reset();
+            end = TryAnswerNext(ref rest, ref request, exchange, out var framing);
             if (end is not null)
                 break;
 
             if (closesAfter && rest.IsEmpty)
                 framing.KeepsAlive = false;
-            written += ResponseWriter.Write(reply, dateLine, framing, withBody: !request.IsHead, output);
-            tally.Count(reply, api.Traffic.CallerOf(request));
+            written += ResponseWriter.Write(exchange.Reply, dateLine, framing, withBody: !request.IsHead, output);
+            tally.Count(exchange, traffic.CallerOf(request));
 
             if (!framing.KeepsAlive)
                 end = BatchEnd.Close;
@@ -75,14 +82,15 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
                 end = BatchEnd.OutputFull;
         }
 
-        tally.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);
+        tally.End(clock.GetElapsedTime(0) - moment.Uptime, exchange.Workspace);
         return new(end.Value, bytes.Length - rest.Length, written);
     }
 
     // TLS delivers its bytes in segments, and a request may lie across two.
     private static ReadOnlySpan<byte> Join(ReadOnlySequence<byte> input)
     {
-        var joined = t_joined ??= new();
+        t_joined ??= new();
+        var joined = t_joined;
         joined.Clear();
         foreach (var segment in input)
             joined.Append(segment.Span);
@@ -94,7 +102,7 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
     private BatchEnd? TryAnswerNext(
         scoped ref ReadOnlySpan<byte> input,
         scoped ref Request request,
-        Reply reply,
+        Exchange exchange,
         out Framing framing
     )
     {
@@ -108,14 +116,15 @@ internal sealed class FastLane(Api api, Proxies proxies, TimeProvider clock)
         var kind = _parser.Parse(input, ref request, out framing);
         if (kind != HeadKind.Plain)
             return kind == HeadKind.Incomplete ? BatchEnd.HalfHead : BatchEnd.HandOver;
-        if (api.FindQuickRoute(ref request, reply) is not { } route)
+        var route = api.FindQuickRoute(ref request, exchange);
+        if (route is null)
             return BatchEnd.HandOver;
         if (input.Length < framing.HeadLength + framing.BodyLength)
             return BatchEnd.HalfBody;
 
         request.Body = input.Slice(framing.HeadLength, framing.BodyLength);
         input = input[(framing.HeadLength + framing.BodyLength)..];
-        api.AnswerQuickly(route, request, reply);
+        api.AnswerQuickly(route, request, exchange);
         return null;
     }
 }

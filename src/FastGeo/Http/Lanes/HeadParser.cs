@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using FastGeo.Http.Messages;
 using FastGeo.Text;
 
 namespace FastGeo.Http.Lanes;
@@ -69,13 +70,9 @@ internal sealed class HeadParser(string forwardingHeader)
         var http10 = " HTTP/1.0\r\n"u8;
         if (!version.StartsWith(http11))
         {
+            var isCutShort = http11.StartsWith(version) || http10.StartsWith(version);
             if (!version.StartsWith(http10))
-            {
-                return http11.StartsWith(version) || http10.StartsWith(version)
-                    ? HeadKind.Incomplete
-                    : HeadKind.Foreign;
-            }
-
+                return isCutShort ? HeadKind.Incomplete : HeadKind.Foreign;
             framing.IsHttp10 = true;
         }
 
@@ -120,10 +117,10 @@ internal sealed class HeadParser(string forwardingHeader)
     {
         if (connection.IsEmpty)
             framing.KeepsAlive = !framing.IsHttp10;
-        else if (connection.Is("keep-alive"u8))
+        else if (connection.EqualsIgnoreCase("keep-alive"u8))
             framing.KeepsAlive = true;
         else
-            return connection.Is("close"u8);
+            return connection.EqualsIgnoreCase("close"u8);
         return true;
     }
 
@@ -163,19 +160,19 @@ internal sealed class HeadParser(string forwardingHeader)
             var value = text[valueStart..valueEnd];
             var isPlain = name.Length switch
             {
-                4 when name.Is("Host"u8) => TrySet(ref host, value)
+                4 when name.EqualsIgnoreCase("Host"u8) => TrySet(ref host, value)
                     && IsHost(value, HeadScan.EndOfName(text, valueStart) - valueStart),
-                6 when name.Is("Accept"u8) => TrySet(ref request.Accept, value),
-                6 when name.Is("Origin"u8) => TrySet(ref request.Origin, value),
-                6 when name.Is("Expect"u8) => false,
-                7 when name.Is("Upgrade"u8) => false,
-                9 when name.Is("X-API-Key"u8) => TrySet(ref request.ApiKey, value),
-                10 when name.Is("Connection"u8) => TrySet(ref connection, value),
-                13 when name.Is("Authorization"u8) => TrySet(ref request.Authorization, value),
-                14 when name.Is("Content-Length"u8) => TrySet(ref contentLength, value),
-                15 when name.Is("Accept-Language"u8) => TrySet(ref request.AcceptLanguage, value),
-                17 when name.Is("Transfer-Encoding"u8) => false,
-                _ => !name.Is(_forwardingHeader) || TrySet(ref request.Forwarding, value),
+                6 when name.EqualsIgnoreCase("Accept"u8) => TrySet(ref request.Accept, value),
+                6 when name.EqualsIgnoreCase("Origin"u8) => TrySet(ref request.Origin, value),
+                6 when name.EqualsIgnoreCase("Expect"u8) => false,
+                7 when name.EqualsIgnoreCase("Upgrade"u8) => false,
+                9 when name.EqualsIgnoreCase("X-API-Key"u8) => TrySet(ref request.ApiKey, value),
+                10 when name.EqualsIgnoreCase("Connection"u8) => TrySet(ref connection, value),
+                13 when name.EqualsIgnoreCase("Authorization"u8) => TrySet(ref request.Authorization, value),
+                14 when name.EqualsIgnoreCase("Content-Length"u8) => TrySet(ref contentLength, value),
+                15 when name.EqualsIgnoreCase("Accept-Language"u8) => TrySet(ref request.AcceptLanguage, value),
+                17 when name.EqualsIgnoreCase("Transfer-Encoding"u8) => false,
+                _ => !name.EqualsIgnoreCase(_forwardingHeader) || TrySet(ref request.Forwarding, value),
             };
             if (!isPlain)
                 return HeadKind.Foreign;

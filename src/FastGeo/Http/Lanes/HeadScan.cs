@@ -39,8 +39,8 @@ internal static class HeadScan
         {
             // Near the end, the last 16 bytes are read, and those already passed are shifted out.
             var from = Math.Min(at, text.Length - Width);
-            var others =
-                (~TRun.Holds(Vector128.Create(text.Slice(from, Width)))).ExtractMostSignificantBits() >> (at - from);
+            var isOfRun = TRun.Holds(Vector128.Create(text.Slice(from, Width)));
+            var others = (~isOfRun).ExtractMostSignificantBits() >> (at - from);
             if (others != 0)
                 return at + BitOperations.TrailingZeroCount(others);
         }

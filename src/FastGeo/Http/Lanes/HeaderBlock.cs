@@ -3,7 +3,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>A reply's header lines as the strings that Kestrel wants. Most replies have the same as the one before.</summary>
+/// <summary>
+/// A reply's header lines as the strings that Kestrel wants. Most replies have the same as the one before.
+/// </summary>
 internal sealed class HeaderBlock
 {
     [ThreadStatic]

@@ -1,4 +1,8 @@
 using System.Text;
+using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
+using FastGeo.Http.Monitoring;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Hosting.Server.Abstractions;
@@ -9,7 +13,8 @@ using Microsoft.Extensions.Primitives;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>Carries requests that Kestrel has parsed to the <see cref="Api"/>, and its replies back.</summary>
-internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) : IHttpApplication<DefaultHttpContext>
+internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, TimeProvider clock)
+    : IHttpApplication<DefaultHttpContext>
 {
     // As nginx has it: the client left before the answer was whole.
     private const int ClientLeft = 499;
@@ -27,26 +32,27 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
 
     public async Task ProcessRequestAsync(DefaultHttpContext context)
     {
-        var reply = Reply.Pool.Get();
+        var exchange = Exchange.Pool.Get();
         var moment = Moment.Now(clock);
         AccessLog.Caller? caller = null;
         try
         {
-            if (Begin(context, moment, reply, out caller) is { } work)
-                await RunAsync(work, context, reply);
-            await KestrelResponse.FinishAsync(context, reply);
+            var work = Begin(context, moment, exchange, out caller);
+            if (work is not null)
+                await RunAsync(work, context, exchange);
+            await KestrelResponse.FinishAsync(context, exchange.Reply);
         }
         catch (Exception fault) when (fault is OperationCanceledException or IOException)
         {
-            reply.Answer(ClientLeft);
+            exchange.Reply.Answer(ClientLeft);
             context.Abort();
         }
         finally
         {
-            var tally = api.Traffic.Begin(LaneKind.Kestrel);
-            tally.Count(reply, caller);
-            tally.End(clock.GetElapsedTime(0) - moment.Uptime, reply.Workspace);
-            Reply.Pool.Return(reply);
+            var tally = traffic.Begin(LaneKind.Kestrel);
+            tally.Count(exchange, caller);
+            tally.End(clock.GetElapsedTime(0) - moment.Uptime, exchange.Workspace);
+            Exchange.Pool.Return(exchange);
         }
     }
 
@@ -69,7 +75,7 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
             _ => Verb.Other,
         };
 
-    private async Task RunAsync(Func<HttpContext, Task> work, HttpContext context, Reply reply)
+    private async Task RunAsync(Func<HttpContext, Task> work, HttpContext context, Exchange exchange)
     {
         // Leaves the socket loop, where a turn must be short.
         await Task.Yield();
@@ -79,12 +85,12 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
         }
         catch (BadHttpRequestException fault) when (!context.Response.HasStarted)
         {
-            reply.Fail(Errors.Body(fault.Message));
+            exchange.Fail(Errors.Body(fault.Message));
         }
         catch (Exception fault)
             when (fault is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
         {
-            api.Fail(fault, reply);
+            api.Fail(fault, exchange);
 
             // Half an answer must not pass for a whole one.
             if (context.Response.HasStarted)
@@ -95,7 +101,7 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
     private Func<HttpContext, Task>? Begin(
         HttpContext context,
         Moment moment,
-        Reply reply,
+        Exchange exchange,
         out AccessLog.Caller? caller
     )
     {
@@ -103,7 +109,7 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
         context.Features.Get<KestrelLoan>()?.Follow(parsed);
 
         var headers = parsed.Headers;
-        var scratch = reply.Decoded;
+        var scratch = exchange.Scratch;
         var isPathOnly = parsed.RawTarget.StartsWith('/');
         var target = isPathOnly ? parsed.RawTarget : context.Request.Path + context.Request.QueryString;
         var request = new Request
@@ -120,8 +126,8 @@ internal sealed class KestrelLane(Api api, Proxies proxies, TimeProvider clock) 
             Origin = BytesOf(headers.Origin, scratch),
             Forwarding = BytesOf(headers[proxies.HeaderName], scratch),
         };
-        caller = api.Traffic.CallerOf(request);
+        caller = traffic.CallerOf(request);
         var isPreflight = parsed.Method == "OPTIONS" && headers.AccessControlRequestMethod.Count > 0;
-        return api.Answer(ref request, reply, isPreflight);
+        return api.Answer(ref request, exchange, isPreflight);
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using FastGeo.Http.Messages;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Lanes;

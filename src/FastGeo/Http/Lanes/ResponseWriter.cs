@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
+using FastGeo.Http.Messages;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace FastGeo.Http.Lanes;
@@ -9,6 +10,7 @@ namespace FastGeo.Http.Lanes;
 /// <summary>Puts a reply on the wire as HTTP/1.1.</summary>
 internal static class ResponseWriter
 {
+    // Room for the Connection and Content-Length lines, and the empty line after them.
     private const int MaxFraming = 64;
 
     private static readonly byte[]?[] StatusLines = new byte[600][];
@@ -22,9 +24,13 @@ internal static class ResponseWriter
     {
         var second = now.UtcTicks / TimeSpan.TicksPerSecond;
         var date = _date;
-        return (
-            date.Second == second ? date : _date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"))
-        ).Bytes;
+        if (date.Second != second)
+        {
+            date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"));
+            _date = date;
+        }
+
+        return date.Bytes;
     }
 
     /// <summary>Writes a reply, and returns its length.</summary>
@@ -32,9 +38,8 @@ internal static class ResponseWriter
     {
         var statusLine = StatusLineOf(reply.Status);
         var body = withBody ? reply.Body.Span : default;
-        var room = output.GetSpan(
-            statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length
-        );
+        var mostBytes = statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length;
+        var room = output.GetSpan(mostBytes);
 
         var rest = Put(room, statusLine);
         rest = Put(rest, dateLine);

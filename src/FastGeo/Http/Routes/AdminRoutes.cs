@@ -2,179 +2,187 @@ using System.Text;
 using System.Text.Json.Serialization.Metadata;
 using FastGeo.Access;
 using FastGeo.Access.Audit;
+using FastGeo.Access.Tokens;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
+using FastGeo.Lookup;
+using FastGeo.Scheduling;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>Who is calling, and the tokens, users and audit trail. A change is in force on this server before it is answered.</summary>
-internal sealed class AdminRoutes(
-    TokenSources tokens,
-    TokenEditor editor,
-    AuditLog audit,
-    Action refreshTokens,
-    TimeProvider clock
-)
+/// <summary>
+/// Who is calling, and the tokens, users and audit trail. A change is in force on this server before it is answered.
+/// </summary>
+internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 {
-    private const int MaxBodyBytes = 16 * 1024,
-        DefaultEvents = 200,
-        MaxEvents = 10_000;
+    private const int MaxBodyBytes = 16 * 1024;
+    private const int DefaultEvents = 200;
+    private const int MaxEvents = 10_000;
 
     private static readonly Audience Admins = Audience.With(Scopes.Admin);
+    private static readonly Problem FromEnvironment = Errors.ReadOnly(
+        "A token that comes from the server's environment stays in force until the server starts without it."
+    );
 
     public IEnumerable<Route> All =>
         [
             new(Verb.Get, "/user/me", Audience.AnyToken) { Slow = Me },
             new(Verb.Get, "/v1/tokens", Admins) { Slow = ListTokens },
-            new(Verb.Post, "/v1/tokens", Admins) { Slow = (in _, reply) => context => CreateAsync(context, reply) },
-            new(Verb.Delete, "/v1/tokens/{id}", Admins)
-            {
-                Slow = (in request, reply) => Remove(request.First, editor.Revoke, token => token.Id, reply),
-            },
-            new(Verb.Get, "/v1/users", Admins)
-            {
-                Slow = (in _, reply) =>
-                    OffThread(reply, () =>
-                        Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, reply)
-                    ),
-            },
-            new(Verb.Delete, "/v1/users/{name}", Admins)
-            {
-                Slow = (in request, reply) =>
-                    Remove(request.First, editor.RemoveUser, token => token.Terms.User, reply),
-            },
-            new(Verb.Get, "/v1/audit", Admins) { Slow = Audit },
+            new(Verb.Post, "/v1/tokens", Admins) { Slow = CreateToken },
+            new(Verb.Delete, "/v1/tokens/{id}", Admins) { Slow = RevokeToken },
+            new(Verb.Get, "/v1/users", Admins) { Slow = ListUsers },
+            new(Verb.Delete, "/v1/users/{name}", Admins) { Slow = RemoveUser },
+            new(Verb.Get, "/v1/audit", Admins) { Slow = ListEvents },
         ];
 
-    private static void Send<T>(int status, T model, JsonTypeInfo<T> type, Reply reply)
+    private static void Send<T>(int status, T model, JsonTypeInfo<T> type, Exchange exchange)
     {
-        reply.Body.AppendJson(model, type);
-        reply.Answer(status, Reply.Json);
+        exchange.Reply.Body.AppendJson(model, type);
+        exchange.Reply.Answer(status, HeaderLines.Json);
     }
 
-    private static Actor ActorOf(Reply reply) => new("route", reply.Token!.Terms.User, reply.Token.Id);
+    private static Actor ActorOf(Exchange exchange) => new("route", exchange.Token!.Terms.User, exchange.Token.Id);
 
     // This work may wait for a disk or for Redis. In the thread pool it would hold up HTTP/2's lookups.
-    private static Func<HttpContext, Task> OffThread(Reply reply, Action work) =>
-        _ =>
-            Task.Factory.StartNew(
-                () => Attempt(work, reply),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
-
-    private static void Attempt(Action work, Reply reply)
-    {
-        try
+    private static Task OnOwnThreadAsync(Exchange exchange, Action work) =>
+        OwnThread.Run(() =>
         {
-            work();
-        }
-        catch (Exception fault) when (FailureException.IsExpected(fault))
-        {
-            var fullStop = fault.Message.EndsWith('?') ? "" : ".";
-            var problem = fault switch
+            try
             {
-                UsageException => Errors.Body($"Cannot create the token: {fault.Message}{fullStop}"),
-                ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
-                _ => Errors.Unavailable(fault.Message),
-            };
-            reply.Fail(problem);
-        }
-    }
+                work();
+            }
+            catch (Exception fault) when (FailureException.IsExpected(fault))
+            {
+                exchange.Fail(ProblemOf(fault));
+            }
+        });
+
+    private static Problem ProblemOf(Exception fault) =>
+        fault switch
+        {
+            UsageException => Errors.Body($"Cannot create the token: {Notation.AsSentence(fault.Message)}"),
+            ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
+            _ => Errors.Unavailable(fault.Message),
+        };
 
     private IEnumerable<TokenReport> Reports()
     {
         var now = clock.GetUtcNow();
-        return tokens.Current.All.Select(token => TokenReport.Of(token, now));
+        return access.Tokens.Current.All.Select(token => TokenReport.Of(token, now));
     }
 
-    private Func<HttpContext, Task>? Me(in Request request, Reply reply)
+    private Func<HttpContext, Task>? Me(in Request request, Exchange exchange)
     {
-        var token = reply.Token!;
+        var token = exchange.Token!;
         var report = TokenReport.Of(token, request.Moment.Utc) with { Username = token.Terms.User };
-        if (token.Allows(Scopes.Admin))
-            return OffThread(reply, () => SendReport(report with { CanCreateTokens = editor.CanCreate }));
-        SendReport(report);
-        return null;
+        if (!token.Allows(Scopes.Admin))
+        {
+            Send(200, report, AccessJson.Default.TokenReport, exchange);
+            return null;
+        }
 
-        void SendReport(TokenReport report) => Send(200, report, AccessJson.Default.TokenReport, reply);
+        return _ => OnOwnThreadAsync(exchange, SendToAdmin);
+
+        void SendToAdmin()
+        {
+            var full = report with { CanCreateTokens = access.Editor.CanCreate };
+            Send(200, full, AccessJson.Default.TokenReport, exchange);
+        }
     }
 
-    private Func<HttpContext, Task> ListTokens(in Request request, Reply reply)
+    private Func<HttpContext, Task> ListTokens(in Request request, Exchange exchange)
     {
         var user = request.Query["user"];
-        return OffThread(reply, () =>
-            Send(
-                200,
-                [.. Reports().Where(token => user is null || token.User == user)],
-                AccessJson.Default.ListTokenReport,
-                reply
-            )
-        );
-    }
+        return _ => OnOwnThreadAsync(exchange, List);
 
-    private async Task CreateAsync(HttpContext context, Reply reply)
-    {
-        using var body = new RequestBody();
-        if (!await body.TryReadAsync(context.Request, MaxBodyBytes))
+        void List()
         {
-            reply.Fail(Errors.TooLarge($"The body is over the limit of {MaxBodyBytes / 1024} KB."));
-            return;
+            var tokens = Reports().Where(token => user is null || token.User == user).ToList();
+            Send(200, tokens, AccessJson.Default.ListTokenReport, exchange);
         }
-
-        await OffThread(reply, () =>
-        {
-            var (secret, now) = (TokenEditor.NewSecret(), clock.GetUtcNow());
-            var grant = editor.Create(secret, TokenRequest.Parse(body.Bytes, now), ActorOf(reply));
-            refreshTokens();
-            var token = tokens.Current.Find(grant.Hash) ?? new(grant, editor.Destination, new());
-            Send(201, TokenReport.Of(token, now) with { Token = secret }, AccessJson.Default.TokenReport, reply);
-        })(context);
     }
 
-    private Func<HttpContext, Task> Remove(
-        ReadOnlySpan<byte> parameter,
-        Func<string, Actor, List<Grant>> remove,
-        Func<Token, string> keyOf,
-        Reply reply
-    )
+    private Func<HttpContext, Task> ListUsers(in Request request, Exchange exchange)
     {
-        var key = Encoding.UTF8.GetString(parameter);
-        return OffThread(reply, () =>
-        {
-            var removed = remove(key, ActorOf(reply));
-            refreshTokens();
-            if (tokens.Current.All.Any(token => token.Source == TokenSource.Environment && keyOf(token) == key))
-            {
-                reply.Fail(
-                    Errors.ReadOnly(
-                        "A token that comes from the server's environment stays in force until the server starts without it."
-                    )
-                );
-            }
-            else if (removed.Count == 0)
-            {
-                reply.Fail(Errors.NotFound("No token matches."));
-            }
-            else
-            {
-                reply.Answer(204);
-            }
-        });
+        return _ => OnOwnThreadAsync(exchange, List);
+
+        void List() => Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, exchange);
     }
 
-    private Func<HttpContext, Task>? Audit(in Request request, Reply reply)
+    private Func<HttpContext, Task>? ListEvents(in Request request, Exchange exchange)
     {
         var limit = DefaultEvents;
-        if (request.Query["limit"] is not { } text || (int.TryParse(text, out limit) && limit is > 0 and <= MaxEvents))
+        var isNumber = request.Query["limit"] is not { } text || int.TryParse(text, out limit);
+        if (!isNumber || limit is < 1 or > MaxEvents)
         {
-            return OffThread(reply, () =>
-                Send(200, [.. audit.Latest().Take(limit)], AccessJson.Default.ListAuditEvent, reply)
-            );
+            exchange.Fail(Errors.Parameter($"limit is a number from 1 to {MaxEvents}."));
+            return null;
         }
 
-        reply.Fail(Errors.Parameter($"limit is a number from 1 to {MaxEvents}."));
-        return null;
+        return _ => OnOwnThreadAsync(exchange, List);
+
+        void List() => Send(200, [.. access.Audit.Latest().Take(limit)], AccessJson.Default.ListAuditEvent, exchange);
+    }
+
+    private Func<HttpContext, Task> CreateToken(in Request request, Exchange exchange) =>
+        async context =>
+        {
+            using var body = new RequestBody();
+            var fits = await body.TryReadAsync(context.Request, MaxBodyBytes);
+            if (fits)
+                await OnOwnThreadAsync(exchange, () => Create(body, exchange));
+            else
+                exchange.Fail(Errors.TooLarge($"The body is over the limit of {MaxBodyBytes / 1024} KB."));
+        };
+
+    private void Create(RequestBody body, Exchange exchange)
+    {
+        var now = clock.GetUtcNow();
+        var terms = TokenRequest.Parse(body.Bytes, now);
+        var secret = TokenEditor.NewSecret();
+        var grant = access.Editor.Create(secret, terms, ActorOf(exchange));
+        access.RefreshNow();
+
+        var token = access.Tokens.Current.Find(grant.Hash) ?? new(grant, access.Editor.Destination, new());
+        var report = TokenReport.Of(token, now) with { Token = secret };
+        Send(201, report, AccessJson.Default.TokenReport, exchange);
+    }
+
+    private Func<HttpContext, Task> RevokeToken(in Request request, Exchange exchange)
+    {
+        var id = Encoding.UTF8.GetString(request.Path.Name);
+        return _ => OnOwnThreadAsync(exchange, Revoke);
+
+        void Revoke()
+        {
+            var removed = access.Editor.Revoke(id, ActorOf(exchange));
+            FinishRemoval(removed, token => token.Id == id, exchange);
+        }
+    }
+
+    private Func<HttpContext, Task> RemoveUser(in Request request, Exchange exchange)
+    {
+        var user = Encoding.UTF8.GetString(request.Path.Name);
+        return _ => OnOwnThreadAsync(exchange, Remove);
+
+        void Remove()
+        {
+            var removed = access.Editor.RemoveUser(user, ActorOf(exchange));
+            FinishRemoval(removed, token => token.Terms.User == user, exchange);
+        }
+    }
+
+    private void FinishRemoval(List<Grant> removed, Func<Token, bool> wasMeant, Exchange exchange)
+    {
+        access.RefreshNow();
+        var leftInForce = access.Tokens.Current.All.Where(wasMeant);
+        if (leftInForce.Any(token => token.Source == TokenSource.Environment))
+            exchange.Fail(FromEnvironment);
+        else if (removed.Count == 0)
+            exchange.Fail(Errors.NotFound("No token matches."));
+        else
+            exchange.Reply.Answer(204);
     }
 }

@@ -1,8 +1,12 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Messages;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Bulk;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
 using FastGeo.Scheduling;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
@@ -14,7 +18,7 @@ namespace FastGeo.Http.Routes;
 /// Many addresses in one request. Most clients send all before they read, so the body is taken in first. The answer to
 /// a small body is sent whole, and any other streams.
 /// </summary>
-internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvider clock)
+internal sealed class BulkRoutes(DatabaseCatalog catalog, Gatekeeper gatekeeper, TimeProvider clock)
 {
     // Up to this size a body costs about what a connection's own buffers do, and a millisecond to answer.
     private const int LongBodyBytes = 32 * 1024;
@@ -39,7 +43,7 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
 
     private static bool WantsCsv(ReadOnlySpan<byte> accept)
     {
-        // Most clients accept anything, and are spared the parsing.
+        // Without a "v" it cannot name CSV. That spares most clients the parsing.
         if (!accept.ContainsAny("vV"u8))
             return false;
         if (!MediaTypeHeaderValue.TryParseList([Encoding.Latin1.GetString(accept)], out var types))
@@ -53,8 +57,9 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
         return preferred == "text/csv";
     }
 
-    // A pass of its own, because a list is refused whole, for its size, its form or its quota, before any answer is sent.
-    private static int? Count(AddressList list, Reply reply)
+    // A pass of its own, because a list is refused whole, for its size, its form or its quota, before any answer is
+    // sent.
+    private static int? Count(AddressList list, Exchange exchange)
     {
         try
         {
@@ -63,37 +68,37 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
                 count++;
             if (count <= Limits.BulkAddresses)
                 return count;
-            reply.Fail(TooManyAddresses);
+            exchange.Fail(TooManyAddresses);
         }
         catch (FailureException fault)
         {
-            reply.Fail(Errors.Body(fault.Message));
+            exchange.Fail(Errors.Body(fault.Message));
         }
 
         return null;
     }
 
-    private static AnswerWriter BeginAnswer(Wishes wishes, AddressList list, Reply reply)
+    private static AnswerWriter BeginAnswer(Wishes wishes, AddressList list, Exchange exchange)
     {
         var jsonFormat = list.IsJsonArray ? AnswerFormat.JsonArray : AnswerFormat.JsonLines;
         var format = wishes.WantsCsv ? AnswerFormat.Csv : jsonFormat;
         var contentType = format switch
         {
-            AnswerFormat.Csv => "Content-Type: text/csv; charset=utf-8\r\n"u8,
-            AnswerFormat.JsonArray => Reply.Json,
-            _ => Reply.JsonLines,
+            AnswerFormat.Csv => HeaderLines.Csv,
+            AnswerFormat.JsonArray => HeaderLines.Json,
+            _ => HeaderLines.JsonLines,
         };
-        reply.Answer(200, contentType);
-        return new(wishes.Databases, wishes.Language, wishes.Fields, format, reply.Workspace, reply.Body);
+        exchange.Reply.Answer(200, contentType);
+        return new(wishes.Databases, wishes.Language, wishes.Fields, format, exchange.Workspace, exchange.Reply.Body);
     }
 
     // Returns whether more of the list is left.
-    private static bool WritePart(AddressList list, AnswerWriter answers, Reply reply, int partBytes)
+    private static bool WritePart(AddressList list, AnswerWriter answers, Exchange exchange, int partBytes)
     {
         while (list.TryNext(out var entry))
         {
             answers.Add(entry);
-            if (reply.Body.Length >= partBytes)
+            if (exchange.Reply.Body.Length >= partBytes)
                 return true;
         }
 
@@ -101,72 +106,90 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gate gate, TimeProvide
         return false;
     }
 
-    private Wishes? WishesOf(in Request request, Reply reply)
+    private Wishes? WishesOf(in Request request, Exchange exchange)
     {
-        if (!Parameters.TryGetFields(request, reply, out var fields))
+        if (!Parameters.TryGetFields(request, exchange, out var fields))
             return null;
 
         // One set answers the whole list, even if a reload comes in between.
         var databases = catalog.Current;
-        var language = Parameters.LanguageOf(request, databases, reply);
+        var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         return new(databases, language, fields, WantsCsv(request.Accept));
     }
 
-    private void AnswerBodyAtHand(in Request request, Reply reply)
+    private void AnswerBodyAtHand(in Request request, Exchange exchange)
     {
-        if (WishesOf(request, reply) is { } wishes)
-            AnswerWhole(wishes, request.Body, reply);
+        if (WishesOf(request, exchange) is { } wishes)
+            AnswerWhole(wishes, request.Body, exchange);
     }
 
-    private Func<HttpContext, Task>? AnswerBodyToCome(in Request request, Reply reply)
+    private Func<HttpContext, Task>? AnswerBodyToCome(in Request request, Exchange exchange)
     {
-        if (WishesOf(request, reply) is not { } wishes)
+        if (WishesOf(request, exchange) is not { } wishes)
             return null;
         return context =>
-            context.Request.ContentLength is <= LongBodyBytes or > Limits.BulkBytes
-                ? ReadAndAnswerAsync(wishes, context, reply)
-                : _slots.RunAsync(context, reply, () => ReadAndAnswerAsync(wishes, context, reply));
+        {
+            // A body that is over the limit is refused unread, so it needs no slot either.
+            var needsNoSlot = context.Request.ContentLength is <= LongBodyBytes or > Limits.BulkBytes;
+            return needsNoSlot ? AnswerAsync() : _slots.RunAsync(context, exchange, AnswerAsync);
+
+            Task AnswerAsync() => ReadAndAnswerAsync(wishes, context, exchange);
+        };
     }
 
-    private async Task ReadAndAnswerAsync(Wishes wishes, HttpContext context, Reply reply)
+    private async Task ReadAndAnswerAsync(Wishes wishes, HttpContext context, Exchange exchange)
     {
         using var body = new RequestBody();
-        if (!await body.TryReadAsync(context.Request, Limits.BulkBytes))
-            reply.Fail(TooManyBytes);
+        var fits = await body.TryReadAsync(context.Request, Limits.BulkBytes);
+        if (!fits)
+            exchange.Fail(TooManyBytes);
         else if (body.Bytes.Length <= Limits.QuickBodyBytes)
-            AnswerWhole(wishes, body.Bytes.FirstSpan, reply);
+            AnswerWhole(wishes, body.Bytes.FirstSpan, exchange);
         else
-            await AnswerInPartsAsync(wishes, body, context, reply);
+            await AnswerInPartsAsync(wishes, body, context, exchange);
     }
 
-    private void AnswerWhole(Wishes wishes, ReadOnlySpan<byte> body, Reply reply)
+    private void AnswerWhole(Wishes wishes, ReadOnlySpan<byte> body, Exchange exchange)
     {
         if (body.IsEmpty)
         {
-            reply.Fail(Errors.AddressMissing);
+            exchange.Fail(Errors.AddressMissing);
             return;
         }
 
-        var text = SavedText.AppendAsUtf8(body, reply.Decoded);
-        if (Count(new AddressList(text), reply) is not { } count || !gate.Charge(count, clock.GetUtcNow(), reply))
+        var text = SavedText.AppendAsUtf8(body, exchange.Scratch);
+        var count = Count(new AddressList(text), exchange);
+        if (!TryCharge(count, exchange))
             return;
+
         var list = new AddressList(text);
-        WritePart(list, BeginAnswer(wishes, list, reply), reply, partBytes: int.MaxValue);
+        var answers = BeginAnswer(wishes, list, exchange);
+        WritePart(list, answers, exchange, partBytes: int.MaxValue);
     }
 
-    private async Task AnswerInPartsAsync(Wishes wishes, RequestBody body, HttpContext context, Reply reply)
+    private async Task AnswerInPartsAsync(Wishes wishes, RequestBody body, HttpContext context, Exchange exchange)
     {
-        var counted = await RunStepAsync(() => Count(new AddressList(body.Open()), reply));
-        if (counted is not { } count || !gate.Charge(count, clock.GetUtcNow(), reply))
+        var count = await RunStepAsync(() => Count(new AddressList(body.Open()), exchange));
+        if (!TryCharge(count, exchange))
             return;
 
         var list = new AddressList(body.Open());
-        var answers = BeginAnswer(wishes, list, reply);
-        while (await RunStepAsync(() => WritePart(list, answers, reply, KestrelResponse.PartBytes)))
-            await KestrelResponse.SendPartAsync(context, reply);
+        var answers = BeginAnswer(wishes, list, exchange);
+        while (await RunStepAsync(() => WritePart(list, answers, exchange, KestrelResponse.PartBytes)))
+            await KestrelResponse.SendPartAsync(context, exchange.Reply);
 
         Task<T> RunStepAsync<T>(Func<T> step) =>
             body.Bytes.Length > LongBodyBytes ? LowPriority.RunAsync(step) : Task.Run(step);
+    }
+
+    // With no count, the list has already been refused.
+    private bool TryCharge(int? count, Exchange exchange)
+    {
+        if (count is null)
+            return false;
+        var admission = gatekeeper.Charge(exchange.Token, count.Value, clock.GetUtcNow());
+        Admissions.Apply(admission, exchange);
+        return admission.IsAdmitted;
     }
 
     /// <summary>What the request's head asks of the answer.</summary>

@@ -1,7 +1,10 @@
 using System.Net;
 using FastGeo.Access;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Messages;
 using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
 using FastGeo.Scheduling;
 using FastGeo.Text;
@@ -12,6 +15,8 @@ namespace FastGeo.Http.Routes;
 /// <summary>The databases one by one: their metadata, whole records and networks.</summary>
 internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters parameters)
 {
+    private static readonly Audience Readers = Audience.With(Scopes.Lookup);
+    private static readonly Audience Exporters = Audience.With(Scopes.Export);
     private static readonly Problem NoDatabase = Errors.NotFound(
         "No database has this name. /v1/databases lists them."
     );
@@ -20,22 +25,42 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
 
     public IEnumerable<Route> All =>
         [
-            new(Verb.Get, "/v1/databases/{name}/records/{ip}", Audience.With(Scopes.Lookup), Cost.One)
-            {
-                Quick = Record,
-            },
-            new(Verb.Get, "/v1/databases/{name}/networks", Audience.With(Scopes.Export), Cost.One) { Slow = Networks },
-            new(Verb.Get, "/v1/databases", Audience.With(Scopes.Lookup)) { Quick = List },
+            new(Verb.Get, "/v1/databases/{name}/records/{ip}", Readers, Cost.One) { Quick = Record },
+            new(Verb.Get, "/v1/databases/{name}/networks", Exporters, Cost.One) { Slow = Networks },
+            new(Verb.Get, "/v1/databases", Readers) { Quick = List },
         ];
+
+    // Gives the networks that the query asks for, or says what is wrong with it.
+    private static Problem? SelectNetworks(Database database, in Query query, out IEnumerable<MmdbResult> networks)
+    {
+        networks = [];
+        var aliases = query["aliases"]?.ToLowerInvariant();
+        if (aliases is not (null or "true" or "false" or "1" or "0"))
+            return Errors.Parameter("aliases is true or false.");
+
+        IPNetwork? within = null;
+        if (query["within"] is { } text)
+        {
+            if (!Notation.TryParseNetwork(text, out var prefix))
+                return Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.");
+            if (!database.Covers(new(prefix.BaseAddress)))
+                return Problem.Family;
+            within = prefix;
+        }
+
+        networks = database.Reader.Networks(within, includeAliases: aliases is "true" or "1");
+        return null;
+    }
 
     private static async Task ExportAsync(
         Database database,
         IEnumerable<MmdbResult> networks,
         HttpContext context,
-        Reply reply
+        Exchange exchange
     )
     {
-        reply.Answer(200, Reply.JsonLines);
+        var reply = exchange.Reply;
+        reply.Answer(200, HeaderLines.JsonLines);
         if (HttpMethods.IsHead(context.Request.Method))
         {
             await KestrelResponse.SendPartAsync(context, reply);
@@ -51,13 +76,7 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
         {
             while (network.MoveNext())
             {
-                database.WriteRecord(
-                    network.Current,
-                    network.Current.Offset,
-                    withIp: false,
-                    reply.Workspace,
-                    reply.Body
-                );
+                database.WriteNetwork(network.Current, exchange.Workspace, reply.Body);
                 reply.Body.Append('\n');
                 if (reply.Body.Length >= KestrelResponse.PartBytes)
                     return true;
@@ -67,51 +86,53 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
         }
     }
 
-    private void List(in Request request, Reply reply)
+    private void List(in Request request, Exchange exchange)
     {
-        reply.Body.Append('[');
-        foreach (var database in catalog.Current.All)
-            database.WriteMetadata(reply.Workspace, reply.Body.Length > 1 ? reply.Body.Append(',') : reply.Body);
-        reply.Body.Append(']');
-        reply.Answer(200, Reply.Json);
+        var body = exchange.Reply.Body;
+        body.Append('[');
+        foreach (var (index, database) in catalog.Current.All.Index())
+        {
+            if (index > 0)
+                body.Append(',');
+            database.WriteMetadata(exchange.Workspace, body);
+        }
+
+        body.Append(']');
+        exchange.Reply.Answer(200, HeaderLines.Json);
     }
 
-    private void Record(in Request request, Reply reply)
+    private void Record(in Request request, Exchange exchange)
     {
-        if (catalog.Current.Named(request.First) is not { } database)
+        if (catalog.Current.Named(request.Path.Name) is not { } database)
         {
-            reply.Fail(NoDatabase);
+            exchange.Fail(NoDatabase);
             return;
         }
 
-        if (!parameters.TryGetAddress(request.Second, request, reply, out var address))
+        if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
             return;
-        if (database.WriteRecordOf(address, request.Query["path"], reply.Workspace, reply.Body) is { } problem)
-            reply.Fail(problem);
+
+        var problem = database.WriteRecordOf(address, request.Query["path"], exchange.Workspace, exchange.Reply.Body);
+        if (problem is null)
+            exchange.Reply.Answer(200, HeaderLines.Json);
         else
-            reply.Answer(200, Reply.Json);
+            exchange.Fail(problem.Value);
     }
 
-    private Func<HttpContext, Task>? Networks(in Request request, Reply reply)
+    private Func<HttpContext, Task>? Networks(in Request request, Exchange exchange)
     {
-        var database = catalog.Current.Named(request.First);
-        var (within, aliases) = (request.Query["within"], request.Query["aliases"]?.ToLowerInvariant());
-        IPNetwork prefix = default;
-        Problem? problem =
-            database is null ? NoDatabase
-            : aliases is not (null or "true" or "false" or "1" or "0") ? Errors.Parameter("aliases is true or false.")
-            : within is null ? null
-            : !Notation.TryParseNetwork(within, out prefix)
-                ? Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.")
-            : !database.Covers(new(prefix.BaseAddress)) ? Problem.Family
-            : null;
-        if (problem is not null)
+        if (catalog.Current.Named(request.Path.Name) is not { } database)
         {
-            reply.Fail(problem.Value);
+            exchange.Fail(NoDatabase);
             return null;
         }
 
-        var networks = database!.Reader.Networks(within is null ? null : prefix, aliases is "true" or "1");
-        return context => _slots.RunAsync(context, reply, () => ExportAsync(database, networks, context, reply));
+        if (SelectNetworks(database, request.Query, out var networks) is { } problem)
+        {
+            exchange.Fail(problem);
+            return null;
+        }
+
+        return context => _slots.RunAsync(context, exchange, () => ExportAsync(database, networks, context, exchange));
     }
 }

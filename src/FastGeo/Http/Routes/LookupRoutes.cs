@@ -1,6 +1,11 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
 using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
+using FastGeo.Lookup.Summaries;
 using FastGeo.Text;
 
 namespace FastGeo.Http.Routes;
@@ -8,120 +13,116 @@ namespace FastGeo.Http.Routes;
 /// <summary>The summary of one address: as JSON, as one field of plain text, or as headers.</summary>
 internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameters)
 {
-    private static readonly byte[][] HeaderNames =
-    [
-        .. Enum.GetValues<SummaryField>()
-            .Select(field =>
-                Encoding.ASCII.GetBytes(
-                    $"X-Geo-{string.Join('-', FieldList.NameOf(field).Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]))}: "
-                )
-            ),
-    ];
+    private static readonly Audience Readers = Audience.With(Scopes.Lookup);
+    private static readonly Problem NoValue = Errors.NotFound("The address has no value for this field.");
+    private static readonly byte[][] HeaderStarts = Array.ConvertAll(SummaryFields.All, HeaderStartOf);
 
     public IEnumerable<Route> All =>
         [
-            new(Verb.Get, "/v1/lookup", Audience.With(Scopes.Lookup), Cost.One)
-            {
-                Quick = (in request, reply) => Whole(request.Query.Ip, request, reply),
-            },
-            new(Verb.Get, "/v1/lookup/{ip}/{field}", Audience.With(Scopes.Lookup), Cost.One) { Quick = OneField },
-            new(Verb.Get, "/v1/lookup/{ip}", Audience.With(Scopes.Lookup), Cost.One)
-            {
-                Quick = (in request, reply) => Whole(request.First, request, reply),
-            },
-            new(Verb.Get, "/v1/headers", Audience.With(Scopes.Lookup), Cost.One) { Quick = Headers },
+            new(Verb.Get, "/v1/lookup", Readers, Cost.One) { Quick = AddressInQuery },
+            new(Verb.Get, "/v1/lookup/{ip}/{field}", Readers, Cost.One) { Quick = OneField },
+            new(Verb.Get, "/v1/lookup/{ip}", Readers, Cost.One) { Quick = AddressInPath },
+            new(Verb.Get, "/v1/headers", Readers, Cost.One) { Quick = Headers },
         ];
 
-    private bool TrySummarize(ReadOnlySpan<byte> text, in Request request, Reply reply, out Summary summary)
+    // For country_code it is "X-Geo-Country-Code: ".
+    private static byte[] HeaderStartOf(SummaryField field)
+    {
+        var words = field.Name.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]);
+        return Encoding.ASCII.GetBytes($"X-Geo-{string.Join('-', words)}: ");
+    }
+
+    private void AddressInQuery(in Request request, Exchange exchange) =>
+        AnswerAsJson(request.Query.Ip, request, exchange);
+
+    private void AddressInPath(in Request request, Exchange exchange) =>
+        AnswerAsJson(request.Path.Ip, request, exchange);
+
+    private void AnswerAsJson(ReadOnlySpan<byte> address, in Request request, Exchange exchange)
+    {
+        if (!TrySummarize(address, request, exchange, out var summary))
+            return;
+        if (!Parameters.TryGetFields(request, exchange, out var fields))
+            return;
+        if (!summary.Found)
+        {
+            exchange.Fail(Problem.Absent(summary.Address));
+            return;
+        }
+
+        summary.WriteJson(fields, exchange.Reply.Body);
+        exchange.Reply.Answer(200, HeaderLines.Json);
+    }
+
+    private bool TrySummarize(ReadOnlySpan<byte> text, in Request request, Exchange exchange, out Summary summary)
     {
         summary = default;
-        if (!parameters.TryGetAddress(text, request, reply, out var address))
+        if (!parameters.TryGetAddress(text, request, exchange, out var address))
             return false;
+
         var databases = catalog.Current;
-        databases.Summarize(address, Parameters.LanguageOf(request, databases, reply), reply.Workspace, out summary);
+        var language = Parameters.LanguageOf(request, databases, exchange.Reply);
+        databases.Summarize(address, language, exchange.Workspace, out summary);
         return true;
     }
 
-    private void Whole(ReadOnlySpan<byte> text, in Request request, Reply reply)
+    private void OneField(in Request request, Exchange exchange)
     {
-        if (
-            !TrySummarize(text, request, reply, out var summary)
-            || !Parameters.TryGetFields(request, reply, out var fields)
-        )
+        // What stands in the field's place may be nothing, after a closing slash; or the length of a CIDR range.
+        var address = request.Path.Ip;
+        var name = request.Path.Field;
+        if (!name.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
         {
+            ReadOnlySpan<byte> whole = name.IsEmpty ? address : [.. address, (byte)'/', .. name];
+            AnswerAsJson(whole, request, exchange);
             return;
         }
 
-        if (!summary.Found)
-        {
-            reply.Fail(Problem.Absent(summary.Address));
+        if (!TrySummarize(address, request, exchange, out var summary))
             return;
-        }
-
-        summary.WriteJson(fields, reply.Body);
-        reply.Answer(200, Reply.Json);
-    }
-
-    private void OneField(in Request request, Reply reply)
-    {
-        // What looks like a field may be a closing slash, or the length of a CIDR range.
-        if (!request.Second.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
+        if (SummaryFields.Find(name) is not { } field)
         {
-            Whole(
-                request.Second.IsEmpty ? request.First : [.. request.First, (byte)'/', .. request.Second],
-                request,
-                reply
-            );
-            return;
+            exchange.Fail(Errors.Parameter(FieldList.Unknown));
         }
-
-        if (!TrySummarize(request.First, request, reply, out var summary))
-            return;
-        if (!FieldList.TryParseField(request.Second, out var field))
+        else if (!summary.Found && field != SummaryFields.Ip)
         {
-            reply.Fail(Errors.Parameter(FieldList.Unknown));
+            exchange.Fail(Problem.Absent(summary.Address));
         }
-        else if (!summary.Found && field != SummaryField.Ip)
+        else if (summary[field].IsEmpty)
         {
-            reply.Fail(Problem.Absent(summary.Address));
-        }
-        else if (summary[field] is { IsEmpty: false } value)
-        {
-            reply.Body.Append(Escaping.Unquote(value, reply.Workspace.Value)).Append('\n');
-            reply.Answer(200, Reply.PlainText);
+            exchange.Fail(NoValue);
         }
         else
         {
-            reply.Fail(Errors.NotFound("The address has no value for this field."));
+            var text = Escaping.Unquote(summary[field], exchange.Workspace.Unescaped);
+            exchange.Reply.Body.Append(text).Append('\n');
+            exchange.Reply.Answer(200, HeaderLines.PlainText);
         }
     }
 
-    private void Headers(in Request request, Reply reply)
+    private void Headers(in Request request, Exchange exchange)
     {
         // A proxy turns any error here into a 500 for its visitor, so a caller who cannot be placed is just unknown.
-        if (request.Query.Ip.IsEmpty && !parameters.KnowsCaller(request))
+        var reply = exchange.Reply;
+        var isAboutCaller = request.Query.Ip.IsEmpty;
+        if (isAboutCaller && !parameters.KnowsCaller(request))
         {
-            reply.Answer(204, Reply.NoStore);
+            reply.Answer(204, HeaderLines.NoStore);
             return;
         }
 
-        if (
-            !TrySummarize(request.Query.Ip.IsEmpty ? "me"u8 : request.Query.Ip, request, reply, out var summary)
-            || !Parameters.TryGetFields(request, reply, out var fields)
-        )
-        {
+        var address = isAboutCaller ? "me"u8 : request.Query.Ip;
+        if (!TrySummarize(address, request, exchange, out var summary))
             return;
-        }
+        if (!Parameters.TryGetFields(request, exchange, out var fields))
+            return;
 
         for (var i = 0; summary.Found && i < fields.Count; i++)
         {
-            if (summary[fields[i]] is { IsEmpty: false } value)
-            {
-                reply
-                    .Headers.Append(HeaderNames[(int)fields[i]])
-                    .AppendHeaderValue(Escaping.Unquote(value, reply.Workspace.Value))
-                    .Append("\r\n"u8);
-            }
+            var field = fields[i];
+            var text = Escaping.Unquote(summary[field], exchange.Workspace.Unescaped);
+            if (!text.IsEmpty)
+                reply.Headers.Append(HeaderStarts[field.Index]).AppendHeaderValue(text).Append("\r\n"u8);
         }
 
         reply.Answer(204);

@@ -1,5 +1,8 @@
 using System.Collections.Concurrent;
 using System.Text;
+using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
 
 namespace FastGeo.Http.Routes;
 
@@ -7,7 +10,8 @@ namespace FastGeo.Http.Routes;
 internal static class PageRoutes
 {
     private const string Policy =
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private static readonly Dictionary<string, string> Types = new()
     {
@@ -22,41 +26,50 @@ internal static class PageRoutes
     [
         .. Embedded.Names.Where(name => Path.GetExtension(name) is ".css" or ".js" or ".svg"),
     ];
-    private static readonly ConcurrentDictionary<string, (byte[] Headers, byte[] Body)> Loaded = new();
+    private static readonly ConcurrentDictionary<string, Page> Loaded = new();
 
     public static IEnumerable<Route> All =>
         [
-            new(Verb.Get, "/", Audience.Everyone) { Quick = (in _, reply) => Send("index.html", reply) },
-            new(Verb.Get, "/admin", Audience.Everyone) { Quick = (in _, reply) => Send("admin.html", reply) },
-            new(Verb.Get, "/openapi.json", Audience.Everyone) { Quick = (in _, reply) => Send("openapi.json", reply) },
+            RouteTo("index.html", "/"),
+            RouteTo("admin.html", "/admin"),
+            RouteTo("openapi.json", "/openapi.json"),
             new(Verb.Get, "/assets/{file}", Audience.Everyone) { Quick = Asset },
         ];
 
-    private static void Asset(in Request request, Reply reply)
+    private static Route RouteTo(string file, string path) =>
+        new(Verb.Get, path, Audience.Everyone) { Quick = (in _, exchange) => Send(file, exchange.Reply) };
+
+    private static void Asset(in Request request, Exchange exchange)
     {
-        foreach (var name in Assets)
+        foreach (var file in Assets)
         {
-            if (!Ascii.Equals(request.First, name))
-                continue;
-            Send(name, reply);
-            return;
+            if (Ascii.Equals(request.Path.Name, file))
+            {
+                Send(file, exchange.Reply);
+                return;
+            }
         }
 
-        reply.Fail(Errors.NoRoute);
+        exchange.Fail(Errors.NoRoute);
     }
 
-    private static void Send(string name, Reply reply)
+    private static void Send(string file, Reply reply)
     {
-        var (headers, body) = Loaded.GetOrAdd(name, static name =>
-            (
-                Encoding.ASCII.GetBytes(
-                    $"Content-Type: {Types[Path.GetExtension(name)]}; charset=utf-8\r\nContent-Security-Policy: {Policy}\r\n"
-                        + "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-cache\r\n"
-                ),
-                Embedded.Read(name)
-            )
-        );
-        reply.Body.Append(body);
-        reply.Answer(200, headers);
+        var page = Loaded.GetOrAdd(file, Load);
+        reply.Body.Append(page.Body);
+        reply.Answer(200, page.Headers);
     }
+
+    private static Page Load(string file)
+    {
+        var headers =
+            $"Content-Type: {Types[Path.GetExtension(file)]}; charset=utf-8\r\n"
+            + $"Content-Security-Policy: {Policy}\r\n"
+            + "X-Content-Type-Options: nosniff\r\n"
+            + "Referrer-Policy: no-referrer\r\n"
+            + "Cache-Control: no-cache\r\n";
+        return new(Encoding.ASCII.GetBytes(headers), Embedded.Read(file));
+    }
+
+    private sealed record Page(byte[] Headers, byte[] Body);
 }

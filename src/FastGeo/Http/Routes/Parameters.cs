@@ -1,11 +1,21 @@
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
 using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>Reads the parameters that several routes share. A method that returns false has made the reply an error.</summary>
+/// <summary>
+/// Reads the parameters that several routes share. A method that returns false has made the reply an error.
+/// </summary>
 internal sealed class Parameters(Proxies proxies)
 {
+    private readonly Problem _callerUnknown = Problem.Invalid(
+        $"The proxy's {proxies.HeaderName} header does not give the caller's IP address."
+    );
+
     public static Language LanguageOf(in Request request, DatabaseSet databases, Reply reply)
     {
         if (!request.Query.Lang.IsEmpty)
@@ -14,39 +24,41 @@ internal sealed class Parameters(Proxies proxies)
         return databases.ChooseLanguage(request.AcceptLanguage);
     }
 
-    public static bool TryGetFields(in Request request, Reply reply, out FieldList fields) =>
-        FieldList.TryParse(request.Query.Fields, out fields) || Refuse(Errors.Parameter(FieldList.Unknown), reply);
+    public static bool TryGetFields(in Request request, Exchange exchange, out FieldList fields)
+    {
+        if (FieldList.TryParse(request.Query.Fields, out fields))
+            return true;
+        exchange.Fail(Errors.Parameter(FieldList.Unknown));
+        return false;
+    }
 
     public bool KnowsCaller(in Request request) => proxies.ClientOf(request) is not null;
 
     /// <summary>Reads an address, or <c>me</c> for the caller's own.</summary>
-    public bool TryGetAddress(ReadOnlySpan<byte> text, in Request request, Reply reply, out MmdbAddress address)
+    public bool TryGetAddress(ReadOnlySpan<byte> text, in Request request, Exchange exchange, out MmdbAddress address)
     {
         if (text.SequenceEqual("me"u8))
+            return TryGetCaller(request, exchange, out address);
+        if (!MmdbAddress.TryParse(text, out address, out var cause))
         {
-            reply.Headers.Append(Reply.NoStore);
-            var client = proxies.ClientOf(request);
-            address = client.GetValueOrDefault();
-            if (client is null)
-            {
-                return Refuse(
-                    Problem.Invalid($"The proxy's {proxies.HeaderName} header does not give the caller's IP address."),
-                    reply
-                );
-            }
-        }
-        else if (!MmdbAddress.TryParse(text, out address, out var cause))
-        {
-            return Refuse(text.Trim((byte)' ').IsEmpty ? Errors.AddressMissing : Problem.Invalid(cause), reply);
+            var isBlank = text.Trim((byte)' ').IsEmpty;
+            exchange.Fail(isBlank ? Errors.AddressMissing : Problem.Invalid(cause));
+            return false;
         }
 
-        reply.Subject = address = address.Unmap();
+        address = address.Unmap();
+        exchange.Subject = address;
         return true;
     }
 
-    private static bool Refuse(Problem problem, Reply reply)
+    private bool TryGetCaller(in Request request, Exchange exchange, out MmdbAddress address)
     {
-        reply.Fail(problem);
-        return false;
+        exchange.Reply.Headers.Append(HeaderLines.NoStore);
+        var client = proxies.ClientOf(request);
+        address = client.GetValueOrDefault();
+        exchange.Subject = client;
+        if (client is null)
+            exchange.Fail(_callerUnknown);
+        return client is not null;
     }
 }

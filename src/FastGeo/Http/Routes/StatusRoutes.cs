@@ -1,87 +1,94 @@
 using FastGeo.Access;
-using FastGeo.Access.Redis;
-using FastGeo.Lookup;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
+using FastGeo.Http.Monitoring;
+using FastGeo.Lookup.Databases;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>Liveness, readiness and metrics.</summary>
-internal sealed class StatusRoutes(
-    DatabaseCatalog catalog,
-    TokenSources tokens,
-    Replica? replica,
-    Traffic traffic,
-    Task<bool> verified
-)
+internal sealed class StatusRoutes(DatabaseCatalog catalog, AccessControl access, Traffic traffic, Task<bool> verified)
 {
     public IEnumerable<Route> All =>
         [
-            new(Verb.Get, "/healthz", Audience.Everyone) { Quick = (in _, reply) => Ok(reply) },
-            new(Verb.Get, "/readyz", Audience.Everyone)
-            {
-                Slow = (in _, reply) => context => ReadyAsync(context, reply),
-            },
-            new(Verb.Get, "/metrics", Audience.With(Scopes.Metrics)) { Slow = (in _, reply) => _ => Metrics(reply) },
+            new(Verb.Get, "/healthz", Audience.Everyone) { Quick = (in _, exchange) => Ok(exchange.Reply) },
+            new(Verb.Get, "/readyz", Audience.Everyone) { Slow = Ready },
+            new(Verb.Get, "/metrics", Audience.With(Scopes.Metrics)) { Slow = Metrics },
         ];
 
     private static void Ok(Reply reply)
     {
-        reply.Headers.Append(Reply.NoStore);
+        reply.Headers.Append(HeaderLines.NoStore);
         reply.Body.Append("{\"status\":\"ok\"}"u8);
-        reply.Answer(200, Reply.Json);
+        reply.Answer(200, HeaderLines.Json);
+    }
+
+    private static void WriteProcessMetrics(PrometheusText text)
+    {
+        var cpuSeconds = Environment.CpuUsage.TotalTime.TotalSeconds;
+        var allocated = GC.GetTotalAllocatedBytes(precise: true);
+        text.Gauge("process_resident_memory_bytes", "Resident memory.", Environment.WorkingSet);
+        text.Counter("process_cpu_seconds_total", "User and system CPU time.", cpuSeconds);
+        text.Counter("fastgeo_allocated_bytes_total", "Bytes allocated on the managed heap.", allocated);
     }
 
     // Verifying takes a moment after the start, so the probe waits for the verdict and spares its caller a retry.
-    private async Task ReadyAsync(HttpContext context, Reply reply)
-    {
-        if (!await verified.WaitAsync(context.RequestAborted))
-            reply.Fail(Errors.Unavailable("A database is damaged, and the server is stopping."));
-        else if (replica is { HasLoaded: false })
-            reply.Fail(Errors.Unavailable("The tokens have not yet been loaded from Redis."));
-        else
-            Ok(reply);
-    }
+    private Func<HttpContext, Task> Ready(in Request request, Exchange exchange) =>
+        async context =>
+        {
+            var isSound = await verified.WaitAsync(context.RequestAborted);
+            if (!isSound)
+                exchange.Fail(Errors.Unavailable("A database is damaged, and the server is stopping."));
+            else if (access.Replica is { HasLoaded: false })
+                exchange.Fail(Errors.Unavailable("The tokens have not yet been loaded from Redis."));
+            else
+                Ok(exchange.Reply);
+        };
 
-    private Task Metrics(Reply reply)
-    {
-        var text = new PrometheusText(reply.Body);
-        traffic.WriteMetrics(text);
+    private Func<HttpContext, Task> Metrics(in Request request, Exchange exchange) =>
+        _ =>
+        {
+            var text = new PrometheusText(exchange.Reply.Body);
+            traffic.WriteMetrics(text);
+            WriteDatabaseMetrics(text);
+            WriteAccessMetrics(text);
+            WriteProcessMetrics(text);
+            exchange.Reply.Answer(200, "Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n"u8);
+            return Task.CompletedTask;
+        };
 
+    private void WriteDatabaseMetrics(PrometheusText text)
+    {
         var databases = catalog.Current.All;
         text.Family("fastgeo_cache_bytes", "gauge", "Bytes of rendered records in each database's cache.");
         foreach (var database in databases)
             text.Sample(database.CacheBytes, ("database", database.Name));
+
         text.Family("fastgeo_database_build_timestamp_seconds", "gauge", "When each loaded database was built.");
         foreach (var database in databases)
             text.Sample(database.Reader.Metadata.BuildEpoch, ("database", database.Name));
-        text.Family("fastgeo_database_reloads_total", "counter", "Changed database files that were swapped in.")
-            .Sample(catalog.Reloads);
-        text.Family("fastgeo_database_reload_failures_total", "counter", "Changed database files that were refused.")
-            .Sample(catalog.FailedReloads);
 
-        text.Family("fastgeo_tokens", "gauge", "Tokens loaded, expired ones included.")
-            .Sample(tokens.Current.All.Count);
-        text.Family(
-                "fastgeo_token_file_faults_total",
-                "counter",
-                "Reads of the token file that failed or found bad lines."
-            )
-            .Sample(tokens.FileFaults);
-        text.Family("fastgeo_token_file_bad_lines", "gauge", "Lines of the token file that grant nothing.")
-            .Sample(tokens.BadLines);
-        if (replica is not null)
-        {
-            text.Family("fastgeo_redis_up", "gauge", "Whether the last exchange with Redis succeeded.")
-                .Sample(replica.IsInStep ? 1 : 0);
-        }
+        text.Counter("fastgeo_database_reloads_total", "Changed database files that were swapped in.", catalog.Reloads);
+        text.Counter(
+            "fastgeo_database_reload_failures_total",
+            "Changed database files that were refused.",
+            catalog.FailedReloads
+        );
+    }
 
-        text.Family("process_resident_memory_bytes", "gauge", "Resident memory.").Sample(Environment.WorkingSet);
-        text.Family("process_cpu_seconds_total", "counter", "User and system CPU time.")
-            .Sample(Environment.CpuUsage.TotalTime.TotalSeconds);
-        text.Family("fastgeo_allocated_bytes_total", "counter", "Bytes allocated on the managed heap.")
-            .Sample(GC.GetTotalAllocatedBytes(precise: true));
-        reply.Answer(200, "Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n"u8);
-        return Task.CompletedTask;
+    private void WriteAccessMetrics(PrometheusText text)
+    {
+        var tokens = access.Tokens;
+        text.Gauge("fastgeo_tokens", "Tokens loaded, expired ones included.", tokens.Current.All.Count);
+        text.Counter(
+            "fastgeo_token_file_faults_total",
+            "Reads of the token file that failed or found bad lines.",
+            tokens.FileFaults
+        );
+        text.Gauge("fastgeo_token_file_bad_lines", "Lines of the token file that grant nothing.", tokens.BadLines);
+        if (access.Replica is { } replica)
+            text.Gauge("fastgeo_redis_up", "Whether the last exchange with Redis succeeded.", replica.IsInStep ? 1 : 0);
     }
 }

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
-using FastGeo.Access;
+using FastGeo.Access.Tokens;
 using FastGeo.Text;
 
 namespace FastGeo.Http.Routes;
@@ -14,22 +14,7 @@ internal static class TokenRequest
         try
         {
             using var json = JsonDocument.Parse(SavedText.Trim(body.ToArray()).ToArray());
-            var members = json
-                .RootElement.EnumerateObject()
-                .Where(member => member.Value.ValueKind != JsonValueKind.Null)
-                .ToList();
-            var terms = members.Aggregate(new TokenTerms(), (terms, member) =>
-                terms.With(
-                    member.Name,
-                    member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array }
-                        ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString()))
-                        : member.Value.GetString()!,
-                    now
-                )
-            );
-            return members.Any(member => member.NameEquals("user"))
-                ? terms
-                : throw new UsageException("the body has no \"user\"");
+            return TermsIn(json.RootElement, now);
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
         {
@@ -38,4 +23,25 @@ internal static class TokenRequest
             );
         }
     }
+
+    private static TokenTerms TermsIn(JsonElement request, DateTimeOffset now)
+    {
+        var terms = new TokenTerms();
+        var hasUser = false;
+        foreach (var member in request.EnumerateObject())
+        {
+            if (member.Value.ValueKind == JsonValueKind.Null)
+                continue;
+            terms = terms.With(member.Name, TextOf(member), now);
+            hasUser |= member.NameEquals("user");
+        }
+
+        return hasUser ? terms : throw new UsageException("the body has no \"user\"");
+    }
+
+    // The value as the token file would spell it.
+    private static string TextOf(JsonProperty member) =>
+        member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array }
+            ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString()))
+            : member.Value.GetString()!;
 }

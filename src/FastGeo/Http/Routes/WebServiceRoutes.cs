@@ -1,6 +1,11 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
 using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
+using FastGeo.Lookup.Summaries;
 
 namespace FastGeo.Http.Routes;
 
@@ -21,19 +26,19 @@ internal sealed class WebServiceRoutes(DatabaseCatalog catalog, Parameters param
             Quick = Answer,
         };
 
-        void Answer(in Request request, Reply reply)
+        void Answer(in Request request, Exchange exchange)
         {
-            if (!parameters.TryGetAddress(request.First, request, reply, out var address))
+            if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
                 return;
-            catalog.Current.Summarize(address, Language.English, reply.Workspace, out var summary);
+            catalog.Current.Summarize(address, Language.English, exchange.Workspace, out var summary);
             if (!summary.Found)
             {
-                reply.Fail(Problem.Absent(address));
+                exchange.Fail(Problem.Absent(address));
                 return;
             }
 
-            WebServiceBody.Write(summary, withCity, reply.Workspace, reply.Body);
-            reply.Answer(200, contentType);
+            WebServiceBody.Write(summary, withCity, exchange.Workspace, exchange.Reply.Body);
+            exchange.Reply.Answer(200, contentType);
         }
     }
 }

@@ -1,6 +1,8 @@
 namespace FastGeo.Http.Transport;
 
-/// <summary>A listening socket's place in one loop. Every loop accepts, so a new connection costs no change of thread.</summary>
+/// <summary>
+/// A listening socket's place in one loop. Every loop accepts, so a new connection costs no change of thread.
+/// </summary>
 internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMember
 {
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -9,7 +11,9 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
 
     public void Start() => loop.RequestTurn(this);
 
-    /// <summary>Takes the clients that are already waiting, and leaves the loop. The listener must be draining.</summary>
+    /// <summary>
+    /// Takes the clients that are already waiting, and leaves the loop. The listener must be draining.
+    /// </summary>
     public Task StopAsync()
     {
         loop.RequestTurn(this);
@@ -26,8 +30,13 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
             TryAccept(Limits.Backlog);
             StopWatching();
             _stopped.SetResult();
+            return;
         }
-        else if (!TryAccept(Limits.AcceptsPerTurn) || !TryWatch())
+
+        var hasRoom = TryAccept(Limits.AcceptsPerTurn);
+        if (hasRoom && !_isWatching)
+            _isWatching = loop.TryAdd(this, listener.Descriptor, Events.Readable | Events.Exclusive, out _key);
+        if (!hasRoom || !_isWatching)
         {
             // The listener is level-triggered, so watching it now would spin.
             StopWatching();
@@ -56,13 +65,6 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
         }
 
         return true;
-    }
-
-    private bool TryWatch()
-    {
-        if (!_isWatching)
-            _isWatching = loop.TryAdd(this, listener.Descriptor, Events.Readable | Events.Exclusive, out _key);
-        return _isWatching;
     }
 
     private void StopWatching()

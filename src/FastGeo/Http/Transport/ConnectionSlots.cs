@@ -28,11 +28,13 @@ internal sealed class ConnectionSlots(int limit, ConnectionSlots? shared = null)
 
     public bool TryTake()
     {
-        var isWithinLimit = Interlocked.Increment(ref _taken) <= limit;
-        if (isWithinLimit && (shared is null || shared.TryTake()))
-            return true;
-        Interlocked.Decrement(ref _taken);
-        return false;
+        var taken = Interlocked.Increment(ref _taken);
+        var hasSlot = taken <= limit;
+        if (hasSlot && shared is not null)
+            hasSlot = shared.TryTake();
+        if (!hasSlot)
+            Interlocked.Decrement(ref _taken);
+        return hasSlot;
     }
 
     public void Release()

@@ -27,7 +27,9 @@ internal sealed partial class Epoll
     /// <summary>The key of the event that <see cref="Wake"/> causes.</summary>
     public const int WakeKey = 0;
 
-    /// <summary>Each socket of a round holds buffers, and the shared pool keeps 32 of a size for each processor.</summary>
+    /// <summary>
+    /// Each socket of a round holds buffers, and the shared pool keeps 32 of a size for each processor.
+    /// </summary>
     public const int MaxEvents = 24;
 
     private const int AddOperation = 1;
@@ -52,7 +54,9 @@ internal sealed partial class Epoll
 
     public void Remove(int descriptor) => _ = Control(RemoveOperation, descriptor, 0, Events.None);
 
-    /// <summary>Waits for events, and returns how many <see cref="KeyAt"/> and <see cref="EventsAt"/> now hold.</summary>
+    /// <summary>
+    /// Waits for events, and returns how many <see cref="KeyAt"/> and <see cref="EventsAt"/> now hold.
+    /// </summary>
     public int Wait(int milliseconds) => Math.Max(0, Wait(_descriptor, _events, MaxEvents, milliseconds));
 
     public int KeyAt(int index) => _events[(index * WordsPerEvent) + KeyWord];

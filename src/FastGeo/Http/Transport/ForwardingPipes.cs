@@ -4,7 +4,9 @@ namespace FastGeo.Http.Transport;
 
 internal sealed record DuplexPipe(PipeReader Input, PipeWriter Output) : IDuplexPipe;
 
-/// <summary>A base for changing how a pipe reads. It passes on every call but the one that would end the pipe.</summary>
+/// <summary>
+/// A base for changing how a pipe reads. It passes on every call but the one that would end the pipe.
+/// </summary>
 internal class ForwardingReader(PipeReader input) : PipeReader
 {
     public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>

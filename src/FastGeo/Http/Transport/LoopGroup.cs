@@ -2,7 +2,9 @@ using FastGeo.Scheduling;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>A loop for each processor, which take connections in turn. They run for as long as the process does.</summary>
+/// <summary>
+/// A loop for each processor, which take connections in turn. They run for as long as the process does.
+/// </summary>
 internal sealed class LoopGroup(ThreadRole role)
 {
     private readonly SocketLoop[] _loops =
@@ -14,5 +16,10 @@ internal sealed class LoopGroup(ThreadRole role)
 
     public IReadOnlyList<SocketLoop> All => _loops;
 
-    public SocketLoop Next() => _loops[Interlocked.Increment(ref _taken) % _loops.Length];
+    /// <summary>The loop for a new connection, by round robin.</summary>
+    public SocketLoop Next()
+    {
+        var turn = Interlocked.Increment(ref _taken);
+        return _loops[turn % _loops.Length];
+    }
 }

@@ -45,7 +45,9 @@ internal sealed class LoopListener : IConnectionListener
     /// <summary>The server is stopping: requests under way are finished, and then each connection is closed.</summary>
     public bool IsDraining => _isDraining;
 
-    /// <summary>Serves what a new client has already sent. If its connection lasts, the loops take it in turn.</summary>
+    /// <summary>
+    /// Serves what a new client has already sent. If its connection lasts, the loops take it in turn.
+    /// </summary>
     public void Open(int descriptor, MmdbAddress peer)
     {
         var connection = new SocketConnection(descriptor, peer, this, _loops.Next());
@@ -60,7 +62,9 @@ internal sealed class LoopListener : IConnectionListener
         return hasMore ? await _forKestrel.Reader.ReadAsync(cancellationToken) : null;
     }
 
-    /// <summary>Stops accepting, and drains. Until that is over, a connection may still turn out to need Kestrel.</summary>
+    /// <summary>
+    /// Stops accepting, and drains. Until that is over, a connection may still turn out to need Kestrel.
+    /// </summary>
     public async ValueTask UnbindAsync(CancellationToken cancellationToken = default)
     {
         _isDraining = true;

@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>FastGeo's own transport for Kestrel, on Linux: one loop for each processor, shared by all listeners.</summary>
+/// <summary>
+/// FastGeo's own transport for Kestrel, on Linux: one loop for each processor, shared by all listeners.
+/// </summary>
 /// <param name="firstServerAt">Who serves a listener's new connections before Kestrel does.</param>
 internal sealed class LoopTransport(Func<EndPoint, FirstServer> firstServerAt) : IConnectionListenerFactory
 {

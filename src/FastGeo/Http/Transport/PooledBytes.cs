@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>A queue of bytes that holds a pooled array only while it is not empty. So an idle connection holds none.</summary>
+/// <summary>
+/// A queue of bytes that holds a pooled array only while it is not empty. So an idle connection holds none.
+/// </summary>
 internal struct PooledBytes
 {
     private byte[]? _array;

@@ -39,7 +39,9 @@ internal sealed class PortableConnection : ConnectionContext
         await base.DisposeAsync();
     }
 
-    /// <summary>Kestrel drops a request whose bytes come with the end of the input, so this offers them first.</summary>
+    /// <summary>
+    /// Kestrel drops a request whose bytes come with the end of the input, so this offers them first.
+    /// </summary>
     private sealed class LateEndReader(PipeReader input) : ForwardingReader(input)
     {
         private long _lastOffered;

@@ -6,7 +6,9 @@ using Microsoft.Extensions.Options;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.</summary>
+/// <summary>
+/// Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.
+/// </summary>
 internal sealed class PortableTransport : IConnectionListenerFactory
 {
     private readonly SocketTransportFactory _sockets = new(

@@ -32,13 +32,17 @@ internal static partial class SocketCalls
 
     private static readonly MmdbAddress Loopback = new(IPAddress.Loopback);
 
-    /// <summary>Has the kernel hold a new connection back until its first bytes have come, for about a second.</summary>
+    /// <summary>
+    /// Has the kernel hold a new connection back until its first bytes have come, for about a second.
+    /// </summary>
     public static void DeferAccepts(Socket listener) =>
         listener.SetRawSocketOption(TcpLevel, DeferAcceptOption, BitConverter.GetBytes(1));
 
     /// <summary>Returns the new descriptor, <see cref="WouldBlock"/> or <see cref="Failed"/>.</summary>
     /// <param name="listener">The listening socket.</param>
-    /// <param name="peer">The client's address. One on a Unix socket is on this machine, and counts as 127.0.0.1.</param>
+    /// <param name="peer">
+    /// The client's address. One on a Unix socket is on this machine, and counts as 127.0.0.1.
+    /// </param>
     public static int Accept(int listener, out MmdbAddress peer)
     {
         Span<byte> address = stackalloc byte[SocketAddressLength];
@@ -64,7 +68,9 @@ internal static partial class SocketCalls
     public static int Send(int socket, ReadOnlySpan<byte> bytes, bool closesNext) =>
         Outcome(Send(socket, bytes, (nuint)bytes.Length, closesNext ? NoSignal | MoreFollows : NoSignal));
 
-    /// <summary>Sends what was held back, and then the end. A bare close would drop both if any input were unread.</summary>
+    /// <summary>
+    /// Sends what was held back, and then the end. A bare close would drop both if any input were unread.
+    /// </summary>
     public static void EndOutput(int socket) => _ = Shutdown(socket, SendingSide);
 
     /// <summary>Makes the close a reset, so that the client cannot take half an answer for a whole one.</summary>

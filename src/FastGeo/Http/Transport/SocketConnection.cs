@@ -16,7 +16,9 @@ internal enum Expecting
 }
 
 /// <summary>An accepted socket, as the pair of pipes that Kestrel and the fast lane read and write.</summary>
-/// <remarks>Any thread may use the pipes. One that has to wait is resumed in the connection's turn of its loop.</remarks>
+/// <remarks>
+/// Any thread may use the pipes. One that has to wait is resumed in the connection's turn of its loop.
+/// </remarks>
 internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMember
 {
     private const Events InputEvents = Events.Readable | Events.PeerStoppedSending | Events.EdgeTriggered;
@@ -149,7 +151,8 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
 
     public void RequestTurn()
     {
-        if (!Interlocked.Exchange(ref _wantsTurn, true))
+        var hadAsked = Interlocked.Exchange(ref _wantsTurn, true);
+        if (!hadAsked)
             _loop.RequestTurn(this);
     }
 
@@ -161,9 +164,12 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
                 Interlocked.Exchange(ref _wantsTurn, false);
             if ((events & Events.Error) != 0)
                 Abort();
-            if (Writer.TakeTurn() is { } writer)
+
+            var writer = Writer.TakeTurn();
+            if (writer is not null)
                 toResume.Add(writer);
-            if (Reader.TakeTurn(events) is { } reader)
+            var reader = Reader.TakeTurn(events);
+            if (reader is not null)
                 toResume.Add(reader);
         }
     }
@@ -220,7 +226,9 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
         }
     }
 
-    /// <summary>Kestrel is done with the connection. A read that HTTP/2 has left waiting ends in the last turn.</summary>
+    /// <summary>
+    /// Kestrel is done with the connection. A read that HTTP/2 has left waiting ends in the last turn.
+    /// </summary>
     public override ValueTask DisposeAsync()
     {
         Close();

@@ -47,7 +47,9 @@ internal sealed class SocketLoop
 
     public bool IsCurrentThread => Thread.CurrentThread == _thread;
 
-    /// <summary>Starts watching a socket. Events go by a key, as a closed descriptor's number is used again at once.</summary>
+    /// <summary>
+    /// Starts watching a socket. Events go by a key, as a closed descriptor's number is used again at once.
+    /// </summary>
     public bool TryAdd(ILoopMember member, int socket, Events wanted, out int key)
     {
         do

@@ -82,14 +82,18 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
 
     public override void Complete(Exception? exception = null) { }
 
-    /// <summary>Makes the input end after what has been received, as if the client had stopped. The lock is held.</summary>
+    /// <summary>
+    /// Makes the input end after what has been received, as if the client had stopped. The lock is held.
+    /// </summary>
     public void End()
     {
         _hasEnded = true;
         connection.RequestTurn();
     }
 
-    /// <summary>Ends the input if its reader is waiting and the client has sent nothing more. The lock is held.</summary>
+    /// <summary>
+    /// Ends the input if its reader is waiting and the client has sent nothing more. The lock is held.
+    /// </summary>
     public void EndIfIdle()
     {
         if (!_waiter.IsWaiting || HasResult || connection.IsClosed)

@@ -36,7 +36,9 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
         }
     }
 
-    /// <summary>Flushes in the connection's next turn whatever the thread, and so brings the caller back to the loop.</summary>
+    /// <summary>
+    /// Flushes in the connection's next turn whatever the thread, and so brings the caller back to the loop.
+    /// </summary>
     public ValueTask<FlushResult> FlushInNextTurnAsync()
     {
         lock (connection.Lock)

@@ -1,6 +1,4 @@
-using System.Buffers;
 using System.Text.Json;
-using FastGeo.Common;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup.Bulk;
@@ -11,8 +9,6 @@ internal sealed class AddressList
     // No address is near this long. Of a longer line, only this much is kept to show in its error.
     private const int MaxShown = 256;
 
-    private static readonly SearchValues<byte> ValueEnds = SearchValues.Create(",] \t\r\n"u8);
-
     private readonly Stream _text = Stream.Null;
     private readonly Action? _beforeWaiting;
     private readonly byte[] _buffer;
@@ -20,12 +16,14 @@ internal sealed class AddressList
     private int _start;
     private int _end;
     private bool _ended;
-    private bool? _isArray;
+    private ListForm? _form;
     private JsonReaderState _json = new(new JsonReaderOptions { AllowTrailingCommas = true });
 
     /// <summary>Reads a list as it comes.</summary>
     /// <param name="source">The list, saved in any way that <see cref="SavedText"/> reads.</param>
-    /// <param name="beforeWaiting">Called before each read that may block, so that a filter can send what it has.</param>
+    /// <param name="beforeWaiting">
+    /// Called before each read that may block, so that a filter can send what it has.
+    /// </param>
     public AddressList(Stream source, Action? beforeWaiting = null)
     {
         _text = SavedText.AsUtf8(source);
@@ -43,7 +41,14 @@ internal sealed class AddressList
     }
 
     /// <exception cref="FailureException">The list is a JSON object, an archive or a spreadsheet.</exception>
-    public bool IsJsonArray => _isArray ??= Sniff();
+    public bool IsJsonArray
+    {
+        get
+        {
+            _form ??= ReadForm();
+            return _form == ListForm.JsonArray;
+        }
+    }
 
     private Span<byte> Unread => _buffer.AsSpan(_start, _end - _start);
 
@@ -56,49 +61,34 @@ internal sealed class AddressList
         return found;
     }
 
-    private bool Sniff()
+    private static ReadOnlySpan<byte> WithoutComment(ReadOnlySpan<byte> line)
     {
-        do
+        var hash = line.IndexOf((byte)'#');
+        if (hash < 0)
+            return line;
+        var before = line[..hash];
+        var startsComment = SavedText.Trim(before).IsEmpty || before[^1] is (byte)' ' or (byte)'\t';
+        return startsComment ? before : line;
+    }
+
+    // A spreadsheet may quote the one column that it exports.
+    private static ReadOnlySpan<byte> WithoutQuotes(ReadOnlySpan<byte> line) =>
+        line is [(byte)'"', .. var quoted, (byte)'"'] && !quoted.Contains((byte)'"') ? quoted : line;
+
+    private ListForm ReadForm()
+    {
+        var form = ListForms.Of(Unread, _ended);
+        while (form is null && Unread.Length < _buffer.Length)
         {
-            var text = SavedText.Trim(Unread);
-            if (Archives.IsZip(text) || Archives.IsGzip(text))
-            {
-                throw new FailureException(
-                    "The list is an archive or a spreadsheet file. Give it as plain text, one address a line."
-                );
-            }
+            Fill();
+            form = ListForms.Of(Unread, _ended);
+        }
 
-            if (text is [(byte)'{', .. var members] && SavedText.Trim(members) is [(byte)'"' or (byte)'}', ..])
-            {
-                throw new FailureException(
-                    "The list is a JSON object. Give a JSON array of strings, or one address a line."
-                );
-            }
-
-            if (
-                text is [(byte)'[', .. var items]
-                && SavedText.Trim(items) is { IsEmpty: false } first
-                && (first[0] == '"' || first.ContainsAny(",]"u8) || _ended)
-            )
-            {
-                // "[2001:db8::1]" and "[a title]" begin lines. Only what begins a JSON value makes an array.
-                var word = first.IndexOfAny(ValueEnds) is >= 0 and var end ? first[..end] : first;
-                var isArray =
-                    word is [] or [(byte)'"' or (byte)'{' or (byte)'[', ..]
-                    || long.TryParse(word, out _)
-                    || word.SequenceEqual("null"u8)
-                    || word.SequenceEqual("true"u8)
-                    || word.SequenceEqual("false"u8);
-                if (isArray)
-                    _start += Unread.IndexOf((byte)'[');
-                return isArray;
-            }
-
-            // Until three bytes have come, they may yet turn out to be a BOM.
-            if (text is [not ((byte)'[' or (byte)'{'), ..] && _end >= 3)
-                return false;
-        } while (Fill());
-        return SavedText.Trim(Unread) is [(byte)'[', .. var rest] && SavedText.Trim(rest).IsEmpty;
+        // What a full buffer does not show to be an array is read as lines, unless it is only an opening bracket.
+        form ??= SavedText.Trim(Unread) is [(byte)'['] ? ListForm.JsonArray : ListForm.Lines;
+        if (form == ListForm.JsonArray)
+            _start += Unread.IndexOf((byte)'[');
+        return form.Value;
     }
 
     private bool TryNextLine(out ReadOnlySpan<byte> line)
@@ -121,19 +111,7 @@ internal sealed class AddressList
                 return false;
             _start += end < 0 ? unread.Length : end + 1;
 
-            if (
-                line.IndexOf((byte)'#') is >= 0 and var comment
-                && (SavedText.Trim(line[..comment]).IsEmpty || line[comment - 1] is (byte)' ' or (byte)'\t')
-            )
-            {
-                line = line[..comment];
-            }
-
-            line = SavedText.Trim(line);
-
-            // A spreadsheet may quote the one column that it exports.
-            if (line is [(byte)'"', .. var quoted, (byte)'"'] && !quoted.Contains((byte)'"'))
-                line = quoted;
+            line = WithoutQuotes(SavedText.Trim(WithoutComment(line)));
             if (!line.IsEmpty)
                 return true;
         }
@@ -148,23 +126,27 @@ internal sealed class AddressList
                 var json = new Utf8JsonReader(Unread, _ended, _json);
                 var hasToken = json.Read();
                 var tokenStart = (int)json.TokenStartIndex;
-                if (hasToken && (json.CurrentDepth == 0 || json.TrySkip()))
+                if (hasToken && json.CurrentDepth == 0)
                 {
-                    item =
-                        json.TokenType == JsonTokenType.String
-                            ? TextOf(ref json)
-                            : Unread[tokenStart..(int)json.BytesConsumed];
-                    (_start, _json) = (_start + (int)json.BytesConsumed, json.CurrentState);
-                    if (json.CurrentDepth > 0)
-                        return true;
+                    // One of the array's own brackets.
+                    Consume(json);
                     continue;
+                }
+
+                var hasWholeItem = hasToken && json.TrySkip();
+                if (hasWholeItem)
+                {
+                    var isString = json.TokenType == JsonTokenType.String;
+                    item = isString ? TextOf(ref json) : Unread[tokenStart..(int)json.BytesConsumed];
+                    Consume(json);
+                    return true;
                 }
 
                 item = default;
                 if (_ended)
                     return false;
                 if (!hasToken)
-                    (_start, _json) = (_start + (int)json.BytesConsumed, json.CurrentState);
+                    Consume(json);
                 if (Unread.Length == _buffer.Length)
                     throw new FailureException("An item of the JSON array is longer than 64 KB.");
                 Fill();
@@ -172,11 +154,15 @@ internal sealed class AddressList
         }
         catch (JsonException fault)
         {
-            throw new FailureException(
-                $"The JSON array is malformed or cut short at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}.",
-                fault
-            );
+            var place = $"line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}";
+            throw new FailureException($"The JSON array is malformed or cut short at {place}.", fault);
         }
+    }
+
+    private void Consume(scoped in Utf8JsonReader json)
+    {
+        _start += (int)json.BytesConsumed;
+        _json = json.CurrentState;
     }
 
     private ReadOnlySpan<byte> TextOf(scoped ref Utf8JsonReader json)
@@ -196,20 +182,16 @@ internal sealed class AddressList
         }
     }
 
-    private bool Fill()
+    // Moves what is unread to the front of the buffer, which must not be full of it, and reads more behind it.
+    private void Fill()
     {
-        if (_ended)
-            return false;
         Unread.CopyTo(_buffer);
         _end -= _start;
         _start = 0;
-        if (_end == _buffer.Length)
-            return false;
 
         _beforeWaiting?.Invoke();
         var read = _text.Read(_buffer, _end, _buffer.Length - _end);
         _end += read;
         _ended = read == 0;
-        return true;
     }
 }

@@ -1,3 +1,6 @@
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
+using FastGeo.Lookup.Summaries;
 using FastGeo.Mmdb;
 using FastGeo.Text;
 
@@ -32,7 +35,7 @@ internal sealed class AnswerWriter
     {
         _databases = databases;
         _language = language;
-        _fields = fields;
+        _fields = format == AnswerFormat.Csv && fields.IsAll ? FieldList.DefaultColumns : fields;
         _format = format;
         _workspace = workspace;
         _output = output;
@@ -41,16 +44,15 @@ internal sealed class AnswerWriter
 
         if (format == AnswerFormat.JsonArray)
             output.Append('[');
-        if (format != AnswerFormat.Csv)
-            return;
-        for (var i = 0; i < fields.Count; i++)
-            output.Append(FieldList.NameOf(fields[i])).Append(',');
-        output.Append("error,code\n"u8);
+        if (format == AnswerFormat.Csv)
+            WriteColumnNames();
     }
 
     public long Count { get; private set; }
 
-    /// <summary>The entries that were no address, or met a damaged record. An address that has no record is not among them.</summary>
+    /// <summary>
+    /// The entries that were no address, or met a damaged record. An address that has no record is not among them.
+    /// </summary>
     public long Failures { get; private set; }
 
     /// <summary>Takes an entry. It is answered with its group, so that their waits for memory overlap.</summary>
@@ -94,6 +96,13 @@ internal sealed class AnswerWriter
             _output.Append(']');
     }
 
+    private void WriteColumnNames()
+    {
+        for (var i = 0; i < _fields.Count; i++)
+            _output.Append(_fields[i].Name).Append(',');
+        _output.Append("error,code\n"u8);
+    }
+
     private Problem? WriteSummary(MmdbAddress address)
     {
         try
@@ -118,13 +127,14 @@ internal sealed class AnswerWriter
         for (var i = 0; i < _fields.Count; i++)
         {
             var value = summary[_fields[i]];
-            (
-                value is [(byte)'"', ..]
-                    ? _output.AppendCsvText(Escaping.Unquote(value, _workspace.Value))
-                    : _output.Append(value)
-            ).Append(',');
+            if (value is [(byte)'"', ..])
+                _output.AppendCsvText(Escaping.Unquote(value, _workspace.Unescaped));
+            else
+                _output.Append(value);
+            _output.Append(',');
         }
 
+        // The columns of the error and its code stay empty.
         _output.Append(',');
     }
 
@@ -132,13 +142,22 @@ internal sealed class AnswerWriter
     {
         if (_format != AnswerFormat.Csv)
         {
-            problem.WriteMembers(_output.Append("{\"ip\":"u8).AppendJsonString(entry).Append(',')).Append('}');
+            _output.Append("{\"ip\":"u8).AppendJsonString(entry).Append(',');
+            problem.WriteMembers(_output);
+            _output.Append('}');
             return;
         }
 
         for (var i = 0; i < _fields.Count; i++)
-            _output.AppendCsvText(_fields[i] == SummaryField.Ip ? entry : default).Append(',');
-        _workspace.Value.Clear();
-        _output.AppendCsvText(_workspace.Value.Append(problem.Message).Span).Append(',').Append(problem.Code);
+        {
+            if (_fields[i] == SummaryFields.Ip)
+                _output.AppendCsvText(entry);
+            _output.Append(',');
+        }
+
+        var message = _workspace.Unescaped;
+        message.Clear();
+        message.Append(problem.Message);
+        _output.AppendCsvText(message.Span).Append(',').Append(problem.Code);
     }
 }

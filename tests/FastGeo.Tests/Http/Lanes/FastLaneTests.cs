@@ -31,7 +31,7 @@ public sealed class FastLaneTests : Site
     [Fact]
     public void A_warm_lookup_allocates_nothing()
     {
-        using var server = new InProcess(this, new FakeTimeProvider());
+        var server = new InProcess(this, new FakeTimeProvider());
         string[] names = ["a lookup", "a browser's", "a token in the query", "headers", "the web service"];
         var requests = Encoding.ASCII.GetBytes(string.Concat(names.Select(Named)) + LimitedLookup);
         var output = new ByteBuffer(64 * 1024);

@@ -34,7 +34,9 @@ internal static class SampleRequests
         ["a list with a wrong token"] = (Wire.Request("POST /v1/lookup", "5.5.5.5", "wrong"), 401),
     };
 
-    /// <summary>Those that are Kestrel's, or end the connection, or lie at the edge of what the fast lane takes.</summary>
+    /// <summary>
+    /// Those that are Kestrel's, or end the connection, or lie at the edge of what the fast lane takes.
+    /// </summary>
     public static readonly OrderedDictionary<string, string> Odd = new()
     {
         ["no route"] = Wire.Head("GET /nowhere"),

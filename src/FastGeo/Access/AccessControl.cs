@@ -1,0 +1,160 @@
+using FastGeo.Access.Audit;
+using FastGeo.Access.Redis;
+using FastGeo.Access.Tokens;
+using FastGeo.Access.Usage;
+using FastGeo.Files;
+using FastGeo.Scheduling;
+using FastGeo.Telemetry;
+
+namespace FastGeo.Access;
+
+/// <summary>The server's tokens, usage and audit, wired to their files and to Redis.</summary>
+internal sealed class AccessControl
+{
+    private static readonly TimeSpan UsageInterval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan AuditInterval = TimeSpan.FromMilliseconds(500);
+
+    private readonly Log _log;
+    private readonly TokenFile _file;
+    private readonly UsageFiles? _usageFiles;
+    private readonly EditAudit _edits;
+    private readonly RefusalAudit _refusals;
+    private readonly bool _isFirstStart;
+
+    /// <exception cref="FailureException">A token source is missing or wrong.</exception>
+    public AccessControl(TokenStores stores, Scopes publicScopes, Log log, TimeProvider clock)
+    {
+        _log = log;
+        _file = stores.File;
+        var fromEnvironment = EnvironmentGrant();
+        if (stores.IsNamedFileMissing)
+        {
+            throw new FailureException(
+                $"{_file.Path}: there is no such token file. "
+                    + "\"fastgeo token generate --user NAME --tokens FILE\" makes one."
+            );
+        }
+
+        var hasTokenSource = _file.Exists || fromEnvironment is not null || stores.Redis is not null;
+        _isFirstStart = !hasTokenSource && publicScopes == Scopes.None;
+
+        var usage = new UsageBook();
+        var usageFiles = new UsageFiles(stores.DataFolder, usage, log);
+        usageFiles.Load(clock.GetUtcNow());
+        var canSave = CheckWritable(stores.DataFolder, log);
+        _usageFiles = canSave ? usageFiles : null;
+
+        Audit = new(stores.DataFolder, log, isKept: canSave);
+        _edits = new(Audit, clock);
+        _refusals = new(Audit, clock);
+
+        Tokens = new(_file, usage, _edits, log, clock);
+        Tokens.LoadFirst();
+        if (fromEnvironment is not null)
+            Tokens.Set(TokenSource.Environment, [fromEnvironment]);
+        Gatekeeper = new(Tokens, publicScopes, _refusals);
+
+        RedisTokens? sharedTokens = null;
+        if (stores.Redis is { } redis)
+        {
+            sharedTokens = new(redis);
+            Replica = new(sharedTokens, new(redis, usage), Tokens, log, clock);
+            Replica.Reconcile();
+        }
+
+        Editor = new(_file, sharedTokens, Audit, clock);
+    }
+
+    public Gatekeeper Gatekeeper { get; }
+
+    public TokenSources Tokens { get; }
+
+    public TokenEditor Editor { get; }
+
+    public AuditLog Audit { get; }
+
+    public Replica? Replica { get; }
+
+    /// <summary>On a start with no way in at all, makes the admin's token and returns it.</summary>
+    public string? MakeFirstToken()
+    {
+        if (!_isFirstStart)
+            return null;
+
+        var secret = TokenEditor.NewSecret();
+        var terms = new TokenTerms { User = "admin", Scopes = Scopes.All };
+        try
+        {
+            Editor.Create(secret, terms, new("first_start", "fastgeo"));
+            RefreshNow();
+        }
+        catch (FailureException)
+        {
+            Tokens.Set(TokenSource.Environment, [new(TokenLine.HashOfClear(secret), terms)]);
+            _log.Warn(
+                "first_token_not_saved",
+                $"{_file.Path} cannot be written, so the first token lasts only until this server stops. "
+                    + "FASTGEO_TOKEN sets a lasting one."
+            );
+        }
+
+        return secret;
+    }
+
+    /// <summary>Puts a change that was just made in force, without waiting for the next poll.</summary>
+    public void RefreshNow()
+    {
+        var isWhole = _file.Exists && FileWatch.WaitUntilSettled(_file.Path);
+        Tokens.RefreshFile(atOnce: isWhole);
+        Replica?.RefreshTokens();
+    }
+
+    public void Schedule(Chores chores)
+    {
+        chores.Every(FileWatch.PollInterval, "tokens", Tokens.RefreshFile);
+        chores.Every(UsageInterval, "usage", _ => _usageFiles?.Save());
+        chores.Every(AuditInterval, "audit", _ => FlushAudit(all: false));
+        if (Replica is not null)
+            chores.Every(Replica.Interval, "redis", _ => Replica.Reconcile());
+    }
+
+    public void SaveAll(Chores chores)
+    {
+        chores.Run("usage", () => _usageFiles?.Save());
+        chores.Run("audit", () => FlushAudit(all: true));
+        chores.Run("redis", () => Replica?.Reconcile());
+    }
+
+    private static bool CheckWritable(string dataFolder, Log log)
+    {
+        if (DurableFile.CanReplace(AuditLog.PathIn(dataFolder)))
+            return true;
+        log.Warn(
+            "data_folder_read_only",
+            $"The data folder {dataFolder} cannot be written, "
+                + "so usage, the audit log and downloads are not saved there."
+        );
+        return false;
+    }
+
+    private static Grant? EnvironmentGrant()
+    {
+        var secret = Environment.GetEnvironmentVariable("FASTGEO_TOKEN")?.Trim();
+        if (string.IsNullOrEmpty(secret))
+            return null;
+        try
+        {
+            return new(TokenLine.HashOfClear(secret), new());
+        }
+        catch (UsageException fault)
+        {
+            throw new UsageException($"FASTGEO_TOKEN: {fault.Message}.");
+        }
+    }
+
+    private void FlushAudit(bool all)
+    {
+        _edits.Flush(all);
+        _refusals.Flush(all);
+    }
+}

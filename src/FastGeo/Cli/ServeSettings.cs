@@ -1,0 +1,192 @@
+using System.CommandLine;
+using System.Net;
+using FastGeo.Access;
+using FastGeo.Http.Hosting;
+using FastGeo.Lookup.Databases;
+using FastGeo.Mmdb;
+using FastGeo.Serving;
+using FastGeo.Telemetry;
+using FastGeo.Text;
+
+namespace FastGeo.Cli;
+
+/// <summary>The flags and variables of <c>serve</c>, and how each is read.</summary>
+internal static class ServeSettings
+{
+    public static readonly Setting Listen = new(
+        "--listen",
+        "URL",
+        $"http://, https:// or unix:PATH; by default {Listener.Default}.",
+        repeats: true
+    );
+
+    private static readonly Setting DbMode = new(
+        "--db-mode",
+        "auto|snapshot|map",
+        "A private copy of each file, or the file itself. auto copies up to 1 GiB."
+    );
+    private static readonly Setting Public = new("--public", "SCOPES", "Scopes that need no token; never admin.");
+    private static readonly Setting CacheMb = new("--cache-mb", "N", "The record cache's budget; by default 64.");
+    private static readonly Setting Lane = new(
+        "--fast-lane",
+        "on|off",
+        "Answer plain lookups ahead of Kestrel's HTTP layer; on by default."
+    );
+    private static readonly Setting TrustedProxy = new(
+        "--trusted-proxy",
+        "CIDR",
+        "Peers whose forwarding header is believed.",
+        repeats: true
+    );
+    private static readonly Setting ClientIpHeader = new(
+        "--client-ip-header",
+        "NAME",
+        "That header; by default X-Forwarded-For."
+    );
+    private static readonly Setting CorsOrigin = new(
+        "--cors-origin",
+        "ORIGIN",
+        "An origin whose pages may call the API, or *.",
+        repeats: true
+    );
+    private static readonly Setting TlsCert = new("--tls-cert", "FILE", "The certificate and its chain, as PEM.");
+    private static readonly Setting TlsKey = new("--tls-key", "FILE", "The certificate's key, as PEM.");
+    private static readonly Setting AccessLogFile = new("--access-log", "FILE|-", "Log each request as a JSON line.");
+    private static readonly Setting UpdateEvery = new("--update-every", "24h", "How often to check for downloads.");
+
+    // The server reads these for another purpose, so none can also hold the client's address.
+    private static readonly string[] TakenHeaders =
+    [
+        "host",
+        "origin",
+        "authorization",
+        "x-api-key",
+        "accept-language",
+        "connection",
+    ];
+
+    public static IEnumerable<Setting> All =>
+        [
+            Listen,
+            Settings.Db,
+            DbMode,
+            Settings.DataDir,
+            Settings.Tokens,
+            Public,
+            CacheMb,
+            Lane,
+            TrustedProxy,
+            ClientIpHeader,
+            CorsOrigin,
+            TlsCert,
+            TlsKey,
+            AccessLogFile,
+            Settings.GeoIpConfFile,
+            Settings.DbUrl,
+            UpdateEvery,
+            Settings.Redis,
+        ];
+
+    /// <exception cref="FailureException">A setting is wrong, or names a path that is not there.</exception>
+    public static ServerOptions Read(ParseResult parsed, Log log)
+    {
+        Listener[] listeners = [.. Listen.All(parsed).DefaultIfEmpty(Listener.Default).Select(Listener.Parse)];
+        var trusted = TrustedProxy.All(parsed).SelectMany(list => list.Split(',')).Select(ParseRange);
+        var updater = Settings.Updater(parsed, log);
+        return new()
+        {
+            Listeners = listeners,
+            Mode = ParseMode(DbMode.One(parsed) ?? "auto"),
+            PublicScopes = ParsePublicScopes(Public.One(parsed) ?? "none"),
+            CacheBudget = ParseMegabytes(CacheMb.One(parsed) ?? "64"),
+            UsesFastLane = ParseLane(Lane.One(parsed) ?? "on"),
+            Proxies = new(trusted, ParseHeaderName(ClientIpHeader.One(parsed) ?? "X-Forwarded-For")),
+            CorsOrigins = [.. CorsOrigin.All(parsed).Select(ParseOrigin)],
+            AccessLog = AccessLogFile.One(parsed),
+            UpdateInterval = ParseInterval(UpdateEvery.One(parsed) ?? "24h"),
+            Updater = updater,
+            Databases = DatabaseFiles.From(Settings.Db.All(parsed), [Settings.DataFolder(parsed), .. updater.Folders]),
+            Tls = TlsFiles(listeners, TlsCert.One(parsed), TlsKey.One(parsed)),
+            Stores = Settings.Stores(parsed),
+        };
+    }
+
+    private static MmdbMode ParseMode(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "auto" => MmdbMode.Auto,
+            "snapshot" => MmdbMode.Snapshot,
+            "map" => MmdbMode.Map,
+            _ => throw DbMode.Wrong(text, "auto, snapshot or map"),
+        };
+
+    private static Scopes ParsePublicScopes(string text)
+    {
+        if (text == "none")
+            return Scopes.None;
+        if (ScopeNames.TryParse(text, out var scopes) && !scopes.HasFlag(Scopes.Admin))
+            return scopes;
+        throw Public.Wrong(text, "lookup, export or metrics, joined by commas; admin always needs a token");
+    }
+
+    private static long ParseMegabytes(string text) =>
+        Notation.TryParseDigits(text, out ushort megabytes)
+            ? (long)megabytes << 20
+            : throw CacheMb.Wrong(text, "a number from 0 to 65535");
+
+    private static bool ParseLane(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "on" => true,
+            "off" => false,
+            _ => throw Lane.Wrong(text, "on or off"),
+        };
+
+    private static TimeSpan ParseInterval(string text) =>
+        Notation.TryParseDuration(text, out var interval)
+            ? interval
+            : throw UpdateEvery.Wrong(text, "a duration such as 90m, 24h or 7d");
+
+    private static IPNetwork ParseRange(string text) =>
+        Notation.TryParseNetwork(text, out var range)
+            ? range
+            : throw TrustedProxy.Wrong(text, "an address or a CIDR range such as 10.0.0.0/8");
+
+    private static string ParseHeaderName(string text)
+    {
+        var isName = text.All(character => char.IsAsciiLetterOrDigit(character) || character == '-');
+        if (isName && !TakenHeaders.Contains(text, StringComparer.OrdinalIgnoreCase))
+            return text;
+        throw ClientIpHeader.Wrong(text, "a header such as X-Forwarded-For, Forwarded, X-Real-IP or CF-Connecting-IP");
+    }
+
+    // As a browser sends it: no closing slash, and no port that is the scheme's own.
+    private static string ParseOrigin(string text)
+    {
+        if (text == "*")
+            return text;
+        Uri.TryCreate(text, UriKind.Absolute, out var url);
+        if (url is not { PathAndQuery: "/", Host.Length: > 0 })
+            throw CorsOrigin.Wrong(text, "an origin such as https://app.example.com, or *");
+
+        var host = url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host;
+        var port = url.IsDefaultPort ? "" : $":{url.Port}";
+        return $"{url.Scheme}://{host}{port}";
+    }
+
+    private static (string Certificate, string Key)? TlsFiles(Listener[] listeners, string? certificate, string? key)
+    {
+        if (listeners.Any(listener => listener.IsHttps))
+        {
+            if (certificate is null || key is null)
+                throw new UsageException("An https:// listener needs both --tls-cert and --tls-key.");
+            return (certificate, key);
+        }
+
+        if (certificate is null && key is null)
+            return null;
+        throw new UsageException(
+            "--tls-cert and --tls-key need an https:// listener, such as --listen https://0.0.0.0:8443."
+        );
+    }
+}

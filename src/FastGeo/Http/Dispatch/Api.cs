@@ -1,0 +1,93 @@
+using FastGeo.Access;
+using FastGeo.Http.Messages;
+using FastGeo.Lookup;
+using FastGeo.Mmdb;
+using FastGeo.Telemetry;
+using Microsoft.AspNetCore.Http;
+
+namespace FastGeo.Http.Dispatch;
+
+/// <summary>The one way from a request to its reply: route, CORS, admission, handler. Both lanes call it.</summary>
+internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, Log log)
+{
+    /// <summary>
+    /// The request's route, if that can answer at once. Finding it has no effect that Kestrel would repeat.
+    /// </summary>
+    public Route? FindQuickRoute(ref Request request, Exchange exchange)
+    {
+        exchange.Route = routes.Find(ref request, exchange.Scratch);
+        return exchange.Route?.Quick is null ? null : exchange.Route;
+    }
+
+    /// <summary>Answers a request of a quick route, whose body is at hand if it has one.</summary>
+    public void AnswerQuickly(Route route, in Request request, Exchange exchange) =>
+        Run(route, slow: null, request, exchange);
+
+    /// <summary>Answers any request, or returns the work that will.</summary>
+    public Func<HttpContext, Task>? Answer(ref Request request, Exchange exchange, bool isPreflight)
+    {
+        exchange.Route = routes.Find(ref request, exchange.Scratch);
+        if (exchange.Route is { } route)
+            return Run(route, route.Slow, request, exchange);
+
+        cors.AddHeaders(request.Origin, exchange.Reply);
+        if (isPreflight && cors.IsOn)
+            cors.AnswerPreflight(request.Origin, exchange.Reply);
+        else
+            RefuseUnknownRoute(request.Target, exchange);
+        return null;
+    }
+
+    /// <summary>Turns a handler's fault into an error for that request only.</summary>
+    public void Fail(Exception fault, Exchange exchange)
+    {
+        if (fault is MmdbFormatException damage)
+        {
+            exchange.Fail(Problem.Damaged(damage));
+            return;
+        }
+
+        exchange.Fail(Errors.Internal);
+        var name = $"request_failed_{fault.GetType().Name}";
+        var route = exchange.Route?.Template;
+        ThreadPool.QueueUserWorkItem(_ => log.WarnOnce(name, $"{route} failed: {fault}"));
+    }
+
+    private Func<HttpContext, Task>? Run(Route route, SlowHandler? slow, in Request request, Exchange exchange)
+    {
+        cors.AddHeaders(request.Origin, exchange.Reply);
+        if (route.IsPrivate)
+            exchange.Reply.Headers.Append(HeaderLines.NoStore);
+        try
+        {
+            var credential = Credentials.In(request, exchange.Scratch);
+            var admission = gatekeeper.Admit(route.Audience, route.Cost, credential, request.Moment);
+            Admissions.Apply(admission, exchange);
+            if (!admission.IsAdmitted)
+                return null;
+
+            if (slow is not null)
+                return slow(request, exchange);
+            route.Quick!(request, exchange);
+            return null;
+        }
+        catch (Exception fault)
+        {
+            Fail(fault, exchange);
+            return null;
+        }
+    }
+
+    private void RefuseUnknownRoute(ReadOnlySpan<byte> target, Exchange exchange)
+    {
+        var allowed = routes.MethodsFor(target);
+        if (allowed.Length == 0)
+        {
+            exchange.Fail(Errors.NoRoute);
+            return;
+        }
+
+        exchange.Reply.Headers.Append($"Allow: {allowed}\r\n");
+        exchange.Fail(Errors.MethodNotAllowed);
+    }
+}

@@ -1,0 +1,62 @@
+using FastGeo.Access.Tokens;
+using FastGeo.Http.Messages;
+using FastGeo.Lookup;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+using Microsoft.Extensions.ObjectPool;
+
+namespace FastGeo.Http.Dispatch;
+
+/// <summary>
+/// What travels beside one request: its reply, the memory in which that is made, and what the logs need to know.
+/// It is used again for request after request, so that a lookup allocates nothing.
+/// </summary>
+internal sealed class Exchange : IResettable
+{
+    // An exchange is held while its client is slow, so many can be out at once.
+    private const int MaxPooled = 1024;
+    private const int MaxPooledBytes = 16 * 1024;
+
+    public static ObjectPool<Exchange> Pool { get; } =
+        new DefaultObjectPool<Exchange>(new DefaultPooledObjectPolicy<Exchange>(), MaxPooled);
+
+    public Reply Reply { get; } = new();
+
+    /// <summary>Holds the parts of the request that had to be decoded.</summary>
+    public ByteBuffer Scratch { get; } = new(256);
+
+    public Workspace Workspace { get; } = new();
+
+    public Route? Route { get; set; }
+
+    /// <summary>The caller's token, once it is known.</summary>
+    public Token? Token { get; set; }
+
+    /// <summary>The address that was looked up.</summary>
+    public MmdbAddress? Subject { get; set; }
+
+    public void Reset()
+    {
+        Route = null;
+        Token = null;
+        Subject = null;
+        Reply.Clear();
+        Scratch.Clear();
+    }
+
+    /// <summary>Resets, and returns whether its buffers are still small enough for the pool.</summary>
+    public bool TryReset()
+    {
+        Reset();
+        return Reply.Body.Capacity + Workspace.Renderings.Capacity <= MaxPooledBytes;
+    }
+
+    /// <summary>Makes the reply an error, in the form that the route's clients expect.</summary>
+    public void Fail(Problem problem)
+    {
+        if (Route is { IsWebService: true })
+            Errors.WriteForWebService(problem, Reply);
+        else
+            Errors.Write(problem, Reply);
+    }
+}

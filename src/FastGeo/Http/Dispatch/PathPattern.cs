@@ -1,0 +1,63 @@
+using System.Text;
+using FastGeo.Http.Messages;
+
+namespace FastGeo.Http.Dispatch;
+
+/// <summary>A route's template, such as <c>/v1/lookup/{ip}/{field}</c>, made ready for matching paths.</summary>
+internal sealed class PathPattern
+{
+    private readonly byte[] _prefix;
+    private readonly (Placeholder Placeholder, byte[] TextAfter)[] _parts;
+
+    public PathPattern(string template)
+    {
+        // Literal text and the names of placeholders take turns, with literal text first and last.
+        var pieces = template.Split('{', '}');
+        _prefix = Encoding.ASCII.GetBytes(pieces[0]);
+        _parts = [.. pieces.Skip(1).Chunk(2).Select(pair => (Named(pair[0]), Encoding.ASCII.GetBytes(pair[1])))];
+    }
+
+    private enum Placeholder
+    {
+        Ip,
+        Field,
+        Name,
+    }
+
+    /// <summary>
+    /// Matches a path and gives its values, undecoded. A placeholder that ends the template takes all the rest, so that
+    /// the handler can say what is wrong with <c>1.2.3.0/24</c>.
+    /// </summary>
+    public bool Matches(ReadOnlySpan<byte> path, out PathValues values)
+    {
+        values = default;
+        if (!path.StartsWith(_prefix))
+            return false;
+
+        var rest = path[_prefix.Length..];
+        foreach (var (placeholder, textAfter) in _parts)
+        {
+            var length = textAfter.Length == 0 ? rest.Length : rest.IndexOf((byte)'/');
+            if (length < 0 || !rest[length..].StartsWith(textAfter))
+                return false;
+
+            if (placeholder == Placeholder.Ip)
+                values.Ip = rest[..length];
+            else if (placeholder == Placeholder.Field)
+                values.Field = rest[..length];
+            else
+                values.Name = rest[..length];
+            rest = rest[(length + textAfter.Length)..];
+        }
+
+        return rest.IsEmpty;
+    }
+
+    private static Placeholder Named(string name) =>
+        name switch
+        {
+            "ip" => Placeholder.Ip,
+            "field" => Placeholder.Field,
+            _ => Placeholder.Name,
+        };
+}

@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using FastGeo.Text;
+
+namespace FastGeo.Http.Messages;
+
+/// <summary>
+/// The query's parameters, decoded. Names ignore case, the first of a repeated one counts, and an empty one is absent.
+/// </summary>
+internal ref struct Query
+{
+    public ReadOnlySpan<byte> Ip;
+    public ReadOnlySpan<byte> ApiKey;
+    public ReadOnlySpan<byte> Token;
+    public ReadOnlySpan<byte> Lang;
+    public ReadOnlySpan<byte> Fields;
+
+    private ReadOnlySpan<byte> _text;
+
+    /// <summary>Takes the parameters of lookups in one pass.</summary>
+    public void Parse(ReadOnlySpan<byte> text, ByteBuffer scratch)
+    {
+        _text = text;
+        var isEncoded = text.Contains((byte)'%');
+        while (!text.IsEmpty)
+        {
+            text = SplitOffPair(text, out var name, out var value);
+            if (isEncoded)
+            {
+                name = Decode(name, scratch);
+                value = Decode(value, scratch);
+            }
+
+            // A '+' stays in a token, as it may be base64's. Around an address it can only be a space.
+            switch (name.Length)
+            {
+                case 2 when Ip.IsEmpty && name.EqualsIgnoreCase("ip"u8):
+                    Ip = value.Trim((byte)'+');
+                    break;
+                case 6 when ApiKey.IsEmpty && name.EqualsIgnoreCase("apikey"u8):
+                    ApiKey = value;
+                    break;
+                case 6 when Fields.IsEmpty && name.EqualsIgnoreCase("fields"u8):
+                    Fields = value;
+                    break;
+                case 5 when Token.IsEmpty && name.EqualsIgnoreCase("token"u8):
+                    Token = value;
+                    break;
+                case 4 when Lang.IsEmpty && name.EqualsIgnoreCase("lang"u8):
+                    Lang = value;
+                    break;
+            }
+        }
+    }
+
+    /// <summary>Any other parameter, or null.</summary>
+    public readonly string? this[string wanted]
+    {
+        get
+        {
+            var text = _text;
+            while (!text.IsEmpty)
+            {
+                text = SplitOffPair(text, out var name, out var value);
+                if (Ascii.EqualsIgnoreCase(name, wanted) && !value.IsEmpty)
+                    return Uri.UnescapeDataString(Encoding.UTF8.GetString(value).Replace('+', ' '));
+            }
+
+            return null;
+        }
+    }
+
+    /// <summary>
+    /// Undoes percent-encoding. A '%' without two hex digits stands for itself, as in the zone <c>%eth0</c>.
+    /// </summary>
+    public static ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> text, ByteBuffer scratch)
+    {
+        if (!text.Contains((byte)'%'))
+            return text;
+
+        var decoded = scratch.GetSpan(text.Length);
+        var length = 0;
+        while (!text.IsEmpty)
+        {
+            var isEscape = StartsWithEscape(text);
+            decoded[length] = isEscape ? ValueOfEscape(text) : text[0];
+            length++;
+            text = text[(isEscape ? "%XX".Length : 1)..];
+        }
+
+        scratch.Advance(length);
+        return decoded[..length];
+    }
+
+    private static bool StartsWithEscape(ReadOnlySpan<byte> text) =>
+        text is [(byte)'%', var high, var low, ..]
+        && char.IsAsciiHexDigit((char)high)
+        && char.IsAsciiHexDigit((char)low);
+
+    private static byte ValueOfEscape(ReadOnlySpan<byte> escape) =>
+        (byte)((Uri.FromHex((char)escape[1]) << 4) | Uri.FromHex((char)escape[2]));
+
+    // Gives the first name and value, and returns the text after them.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> SplitOffPair(
+        ReadOnlySpan<byte> text,
+        out ReadOnlySpan<byte> name,
+        out ReadOnlySpan<byte> value
+    )
+    {
+        var end = text.IndexOf((byte)'&');
+        var pair = end < 0 ? text : text[..end];
+        var equals = 0;
+        while (equals < pair.Length && pair[equals] != '=')
+            equals++;
+        name = pair[..equals];
+        value = equals < pair.Length ? pair[(equals + 1)..] : default;
+        return end < 0 ? default : text[(end + 1)..];
+    }
+}

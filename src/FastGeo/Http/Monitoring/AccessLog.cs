@@ -1,0 +1,104 @@
+using System.Threading.Channels;
+using FastGeo.Access.Tokens;
+using FastGeo.Files;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+
+namespace FastGeo.Http.Monitoring;
+
+/// <summary>
+/// One JSON line a request, through a bounded queue. A line is made only of the route's template, parsed addresses
+/// and the token's id and user. No text of the request gets in, so no spelling of a token can.
+/// </summary>
+internal sealed class AccessLog(string path)
+{
+    public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(50);
+    private const int QueueLength = 32 * 1024;
+    private const int LinesPerWrite = 4096;
+
+    private readonly Channel<Entry> _queue = Channel.CreateBounded<Entry>(QueueLength);
+    private readonly ByteBuffer _lines = new();
+    private long _dropped;
+
+    public long Dropped => Volatile.Read(ref _dropped);
+
+    public void Add(Entry entry)
+    {
+        if (!_queue.Writer.TryWrite(entry))
+            Interlocked.Increment(ref _dropped);
+    }
+
+    /// <exception cref="FailureException">The file cannot be written.</exception>
+    public void Check() => Write([], 0);
+
+    public void Flush()
+    {
+        lock (_lines)
+        {
+            while (_queue.Reader.Count > 0)
+            {
+                _lines.Clear();
+                var count = 0;
+                while (count < LinesPerWrite && _queue.Reader.TryRead(out var entry))
+                {
+                    Format(entry);
+                    count++;
+                }
+
+                Write(_lines.Span, count);
+            }
+        }
+    }
+
+    private void Write(ReadOnlySpan<byte> lines, int count)
+    {
+        try
+        {
+            if (path != "-")
+            {
+                DurableFile.AppendLines(path, lines, sync: false);
+                return;
+            }
+
+            using var output = Console.OpenStandardOutput();
+            output.Write(lines);
+        }
+        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        {
+            Interlocked.Add(ref _dropped, count);
+            throw new FailureException($"Cannot write the access log: {fault.Message}", fault);
+        }
+    }
+
+    private void Format(Entry entry)
+    {
+        _lines.Append("{\"time\":\""u8);
+        entry.Caller.Time.UtcDateTime.TryFormat(_lines.GetSpan(32), out var written, "O", null);
+        _lines.Advance(written);
+        _lines.Append('"');
+        _lines.Append(",\"client\":\""u8).Append(entry.Caller.Address).Append('"');
+        _lines.Append(",\"method\":\""u8).Append(entry.Caller.Method).Append('"');
+        _lines.Append(",\"route\":\""u8).Append(entry.Route ?? "unknown").Append('"');
+        _lines.Append(",\"status\":"u8).AppendNumber(entry.Status);
+        if (entry.Subject is { } subject)
+            _lines.Append(",\"ip\":\""u8).Append(subject).Append('"');
+        if (entry.Token is { } token)
+        {
+            _lines.Append(",\"token_id\":\""u8).Append(token.Id).Append('"');
+            _lines.Append(",\"user\":"u8).AppendJsonString(token.Terms.User);
+        }
+
+        _lines.Append(",\"lane\":\""u8).Append(RequestCounters.NameOf(entry.Lane)).Append("\"}\n"u8);
+    }
+
+    public readonly record struct Caller(DateTimeOffset Time, MmdbAddress Address, string Method);
+
+    public readonly record struct Entry(
+        Caller Caller,
+        string? Route,
+        MmdbAddress? Subject,
+        int Status,
+        Token? Token,
+        LaneKind Lane
+    );
+}

@@ -1,0 +1,89 @@
+using System.Collections;
+using System.Net;
+using System.Numerics;
+using FastGeo.Files;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Lookup.Databases;
+
+/// <summary>
+/// Compares a sample of a file's answers with those of MaxMind.Db, which has its own tree walk and decoder.
+/// </summary>
+internal static class SecondOpinion
+{
+    private const int Samples = 2000;
+
+    /// <summary>A sentence on what was compared.</summary>
+    /// <exception cref="FailureException">The readers disagree.</exception>
+    public static string On(string path, MmdbReader ours)
+    {
+        var compared = 0;
+        try
+        {
+            using var file = File.OpenRead(path);
+            var isPacked = file.Length != ours.Length;
+            using MaxMind.Db.Reader theirs = isPacked ? new(PackedFile.Unpacked(file)) : new(path);
+            foreach (var address in Sample(ours))
+            {
+                var result = ours.Lookup(address);
+                var record = theirs.Find<object>(address, out var prefixLength);
+                if (!Same(result.Record.ToObject(), record) || prefixLength != result.PrefixLength)
+                    throw new FailureException($"{path}: MaxMind.Db gives another record or network for {address}.");
+                compared++;
+            }
+        }
+        catch (Exception fault) when (IsTheirRefusal(fault))
+        {
+            // It has limits of its own, and cannot read every sound file.
+            return $"MaxMind.Db agrees on {compared} addresses, and could not read further: {fault.Message}";
+        }
+
+        return $"MaxMind.Db agrees on {compared} sampled addresses.";
+    }
+
+    private static bool IsTheirRefusal(Exception fault) =>
+        fault is MaxMind.Db.InvalidDatabaseException or MaxMind.Db.DeserializationException
+        || fault is ArgumentException or OverflowException;
+
+    // Networks at even steps through the file, each time with the address before, which is often a miss.
+    private static IEnumerable<IPAddress> Sample(MmdbReader reader)
+    {
+        var nodes = reader.Metadata.NodeCount;
+        var step = Math.Max(1, nodes / (Samples / 2));
+        var networks = reader.Networks().Take((int)Math.Min(nodes + 1, int.MaxValue));
+        foreach (var network in networks.Where((_, index) => index % step == 0))
+        {
+            var first = network.Address.ToIPAddress();
+            yield return first;
+            yield return Before(first);
+        }
+    }
+
+    private static IPAddress Before(IPAddress address)
+    {
+        var bytes = address.GetAddressBytes();
+        for (var i = bytes.Length - 1; i >= 0; i--)
+        {
+            bytes[i]--;
+            var hasBorrowed = bytes[i] == byte.MaxValue;
+            if (!hasBorrowed)
+                break;
+        }
+
+        return new(bytes);
+    }
+
+    private static bool Same(object? ours, object? theirs) =>
+        (ours, theirs) switch
+        {
+            (Dictionary<string, object> map, IDictionary other) => map.Count == other.Count
+                && map.All(entry => other.Contains(entry.Key) && Same(entry.Value, other[entry.Key])),
+            (List<object> list, IList other) => list.Count == other.Count
+                && list.Index().All(each => Same(each.Item, other[each.Index])),
+            (byte[] bytes, byte[] other) => bytes.AsSpan().SequenceEqual(other),
+            (ushort number, int other) => number == other,
+            (uint number, long other) => number == other,
+            (UInt128 number, BigInteger other) => number == other,
+            _ => Equals(ours, theirs),
+        };
+}

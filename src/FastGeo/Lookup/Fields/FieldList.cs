@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+
+namespace FastGeo.Lookup.Fields;
+
+/// <summary>Some summary fields, in the order in which they were asked for. The default is all of them.</summary>
+internal struct FieldList
+{
+    /// <summary>The most fields that a summary may have.</summary>
+    public const int Capacity = 64;
+
+    private Indexes _indexes;
+    private byte _count;
+
+    /// <summary>
+    /// The error for a name that is not a field. It does not quote the name, which could be a misplaced token.
+    /// </summary>
+    public static string Unknown =>
+        $"Unknown field. The fields are {string.Join(", ", SummaryFields.All.Select(each => each.Name))}.";
+
+    /// <summary>
+    /// The columns of CSV where none are asked for. Programs read them by position, so no new field joins them.
+    /// </summary>
+    public static FieldList DefaultColumns
+    {
+        get
+        {
+            var names =
+                "ip,network,continent_code,continent,country_code,country,in_european_union,registered_country_code,"u8
+                + "region_code,region,city,postal_code,latitude,longitude,accuracy_radius,time_zone,"u8
+                + "asn,as_organization"u8;
+            _ = TryParse(names, out var columns);
+            return columns;
+        }
+    }
+
+    public readonly bool IsAll => _count == 0;
+
+    public readonly int Count => IsAll ? SummaryFields.All.Length : _count;
+
+    public readonly SummaryField this[int position] => SummaryFields.All[IsAll ? position : _indexes[position]];
+
+    /// <summary>Reads names joined by commas. No names at all means every field.</summary>
+    public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list)
+    {
+        list = default;
+        if (names.IsEmpty)
+            return true;
+
+        foreach (var range in names.Split((byte)','))
+        {
+            var name = names[range].Trim(" +"u8);
+            if (name.IsEmpty)
+                continue;
+            if (SummaryFields.Find(name) is not { } field)
+                return false;
+            list.AddOnce((byte)field.Index);
+        }
+
+        return true;
+    }
+
+    private void AddOnce(byte index)
+    {
+        if (_indexes[.._count].Contains(index))
+            return;
+        _indexes[_count] = index;
+        _count++;
+    }
+
+    [InlineArray(Capacity)]
+    private struct Indexes
+    {
+        private byte _first;
+    }
+}

@@ -1,0 +1,110 @@
+using System.Globalization;
+using System.Text;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Lookup.Fields;
+
+/// <summary>
+/// A language that some database has names in. Its number is the same in every cache, for the life of the process.
+/// </summary>
+internal sealed class Language
+{
+    private static readonly Dictionary<string, Language> Known = [];
+
+    private readonly string _tag;
+
+    private Language(string tag, int id)
+    {
+        _tag = tag;
+        Key = Encoding.UTF8.GetBytes(tag);
+        Id = id;
+    }
+
+    /// <summary>
+    /// MaxMind's languages. They are always on offer, as some files have names in more than their metadata lists.
+    /// </summary>
+    public static IReadOnlyList<string> Usual { get; } = ["en", "de", "es", "fr", "ja", "pt-BR", "ru", "zh-CN"];
+
+    public static Language English { get; } = Named("en");
+
+    /// <summary>The key in a record's <c>names</c>.</summary>
+    public byte[] Key { get; }
+
+    public int Id { get; }
+
+    /// <summary>The paths of every <see cref="Probe"/>, for names in this language.</summary>
+    public MmdbPathSet Paths => field ??= Probe.PathsIn([_tag, Sibling, "en"]);
+
+    // The other spelling that a record may use: zh-CN for zh, and pt for pt-BR.
+    private string Sibling =>
+        _tag.Contains('-')
+            ? _tag.Split('-')[0]
+            : Usual.FirstOrDefault(usual => usual.StartsWith(_tag + "-", StringComparison.Ordinal), _tag);
+
+    public static Language Named(string tag)
+    {
+        lock (Known)
+        {
+            if (!Known.ContainsKey(tag))
+                Known[tag] = new(tag, Known.Count);
+            return Known[tag];
+        }
+    }
+
+    /// <summary>
+    /// The best of the languages on offer for one tag or an <c>Accept-Language</c> list, and otherwise English.
+    /// </summary>
+    public static Language Choose(ReadOnlySpan<byte> wishes, ReadOnlySpan<Language> offered)
+    {
+        var best = English;
+        var bestWeight = 0f;
+        foreach (var range in wishes.Split((byte)','))
+        {
+            var tag = ParseWish(wishes[range], out var weight);
+            if (weight > bestWeight && Match(tag, offered) is { } language)
+            {
+                best = language;
+                bestWeight = weight;
+            }
+
+            if (bestWeight >= 1)
+                break;
+        }
+
+        return best;
+    }
+
+    // Splits "de;q=0.8". A weight that is no number counts as zero.
+    private static ReadOnlySpan<byte> ParseWish(ReadOnlySpan<byte> wish, out float weight)
+    {
+        weight = 1;
+        var semicolon = wish.IndexOf((byte)';');
+        if (semicolon < 0)
+            return wish.Trim((byte)' ');
+
+        var number = wish[(wish.LastIndexOf((byte)'=') + 1)..];
+        _ = float.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out weight);
+        return wish[..semicolon].Trim((byte)' ');
+    }
+
+    private static Language? Match(ReadOnlySpan<byte> tag, ReadOnlySpan<Language> offered)
+    {
+        Language? related = null;
+        foreach (var language in offered)
+        {
+            if (Ascii.EqualsIgnoreCase(tag, language.Key))
+                return language;
+            if (related is null && Ascii.EqualsIgnoreCase(Primary(tag), Primary(language.Key)))
+                related = language;
+        }
+
+        return related;
+    }
+
+    // "pt" of "pt-BR".
+    private static ReadOnlySpan<byte> Primary(ReadOnlySpan<byte> tag)
+    {
+        var end = tag.IndexOfAny("-_"u8);
+        return end < 0 ? tag : tag[..end];
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text;
+
+namespace FastGeo.Lookup.Fields;
+
+/// <summary>What a field holds. A value in a record that cannot be read as this is passed over.</summary>
+internal enum FieldKind
+{
+    Text,
+
+    /// <summary>A number, or text that is one.</summary>
+    Number,
+
+    /// <summary>A whole number, or text that is one, with or without "AS" before it.</summary>
+    WholeNumber,
+
+    /// <summary>A boolean, shown only when it is true.</summary>
+    Flag,
+}
+
+/// <summary>Which database a field comes from, when several have a record for the address.</summary>
+internal enum Merge
+{
+    /// <summary>None: it describes the lookup itself.</summary>
+    Address,
+
+    /// <summary>
+    /// With the rest of the place, from the first that has a country. So two vendors' places never mix.
+    /// </summary>
+    Place,
+
+    /// <summary>With the other fields of the autonomous system, from the first that has any of them.</summary>
+    AutonomousSystem,
+
+    /// <summary>By itself, from the first that has it. So a flag is true if any database says so.</summary>
+    Alone,
+}
+
+/// <summary>One entry of <see cref="SummaryFields.All"/>.</summary>
+/// <param name="Name">Its public name, in snake case.</param>
+/// <param name="Kind">What it holds.</param>
+/// <param name="Merge">Which database it comes from.</param>
+internal sealed record SummaryField(string Name, FieldKind Kind, Merge Merge)
+{
+    /// <summary>Where vendors keep it in their records.</summary>
+    public RecordKey[] Keys { get; init; } = [];
+
+    /// <summary>How to work it out for a record that has none of those keys.</summary>
+    public Derivation? Otherwise { get; init; }
+
+    /// <summary>Its place in the table.</summary>
+    public int Index { get; init; }
+
+    /// <summary>What stands before its value in JSON: <c>,"name":</c>.</summary>
+    public byte[] JsonStart { get; } = Encoding.ASCII.GetBytes($",\"{Name}\":");
+}
+
+/// <summary>Works out a text field from another.</summary>
+/// <param name="From">The other field's name.</param>
+/// <param name="Convert">Turns its text into this field's, or into nothing.</param>
+internal sealed record Derivation(string From, Func<ReadOnlySpan<byte>, ReadOnlySpan<byte>> Convert);

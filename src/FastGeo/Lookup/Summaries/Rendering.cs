@@ -1,0 +1,75 @@
+using System.Buffers.Binary;
+using FastGeo.Lookup.Fields;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup.Summaries;
+
+/// <summary>
+/// One record's summary fields as the cache holds them: a table of where each field ends, and then the fields as JSON
+/// members with a comma before each. So the usual answer is one copy, and a single field is one slice.
+/// </summary>
+/// <param name="bytes">Starts with the rendering, and may go on past it.</param>
+internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
+{
+    private readonly ReadOnlySpan<byte> _bytes = bytes;
+
+    /// <summary>The members of every field that is known.</summary>
+    public ReadOnlySpan<byte> Members => _bytes[EndOf(0)..EndOf(SummaryFields.All.Length - 1)];
+
+    private bool HasCountry => !this[SummaryFields.CountryCode].IsEmpty;
+
+    private bool HasPlace => !MembersOf(SummaryFields.Place).IsEmpty;
+
+    /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
+    public ReadOnlySpan<byte> this[SummaryField field]
+    {
+        get
+        {
+            var member = Between(field.Index, field.Index);
+            return member.IsEmpty ? default : member[field.JsonStart.Length..];
+        }
+    }
+
+    public ReadOnlySpan<byte> MembersOf(FieldGroup group) => Between(group.First, group.Last);
+
+    /// <summary>
+    /// A place with a country beats one without, and any place beats none. Otherwise the earlier stands.
+    /// </summary>
+    public bool IsBetterPlaceThan(Rendering earlier) =>
+        !earlier.HasCountry && (HasCountry || (HasPlace && !earlier.HasPlace));
+
+    // The table starts with the fields of the address, which are empty here. So each field has one before it.
+    private ReadOnlySpan<byte> Between(int first, int last) => _bytes[EndOf(first - 1)..EndOf(last)];
+
+    private int EndOf(int field) => BinaryPrimitives.ReadUInt16LittleEndian(_bytes[(sizeof(ushort) * field)..]);
+
+    /// <summary>Takes every field, in order.</summary>
+    public readonly ref struct Writer
+    {
+        private readonly ByteBuffer _output;
+        private readonly int _start;
+
+        public Writer(ByteBuffer output)
+        {
+            _output = output;
+            _start = output.Length;
+            var tableLength = sizeof(ushort) * SummaryFields.All.Length;
+            output.GetSpan(tableLength);
+            output.Advance(tableLength);
+        }
+
+        /// <summary>Writes a field's name, and returns where its value starts.</summary>
+        public int Begin(SummaryField field) => _output.Append(field.JsonStart).Length;
+
+        /// <summary>
+        /// Ends a field. Its name is taken back if no value followed, or if the table cannot reach its end.
+        /// </summary>
+        public void End(SummaryField field, int valueStart)
+        {
+            if (_output.Length == valueStart || _output.Length - _start > ushort.MaxValue)
+                _output.Length = valueStart - field.JsonStart.Length;
+            var entry = _output.Span[(_start + (sizeof(ushort) * field.Index))..];
+            BinaryPrimitives.WriteUInt16LittleEndian(entry, (ushort)(_output.Length - _start));
+        }
+    }
+}

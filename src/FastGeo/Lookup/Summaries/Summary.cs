@@ -1,0 +1,131 @@
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup.Summaries;
+
+/// <summary>What the databases together know of one address. It lasts until its workspace is next used.</summary>
+internal ref struct Summary
+{
+    private readonly ByteBuffer _renderings;
+
+    // For each group of fields, where the rendering starts that it comes from. Empty while there is only one.
+    private Span<int> _sources;
+    private int _placeStart;
+
+    /// <summary>Begins with no record.</summary>
+    public Summary(MmdbAddress address, int prefixLength, Workspace workspace)
+    {
+        Address = address;
+        Head = new(address, prefixLength, workspace.Head);
+        _renderings = workspace.Renderings;
+        _renderings.Clear();
+    }
+
+    public MmdbAddress Address { get; }
+
+    public AnswerHead Head { get; }
+
+    /// <summary>The database that the place comes from. With no place, the first that has a record.</summary>
+    public Database? PlaceDatabase { get; private set; }
+
+    public long PlaceOffset { get; private set; }
+
+    public readonly bool Found => PlaceDatabase is not null;
+
+    /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
+    public readonly ReadOnlySpan<byte> this[SummaryField field]
+    {
+        get
+        {
+            if (field.Merge == Merge.Address)
+                return ReferenceEquals(field, SummaryFields.Ip) ? Head.Ip : Head.Network;
+            return Found ? RenderingAt(SourceOf(field))[field] : default;
+        }
+    }
+
+    /// <summary>Merges in a database's record. They come in order of precedence.</summary>
+    public void Add(Database database, long offset, Language language, Workspace workspace)
+    {
+        var start = _renderings.Length;
+        database.Render(View.Summary, offset, language, workspace, _renderings);
+
+        var isFirst = !Found;
+        if (isFirst || RenderingAt(start).IsBetterPlaceThan(RenderingAt(_placeStart)))
+        {
+            PlaceDatabase = database;
+            PlaceOffset = offset;
+            _placeStart = start;
+        }
+
+        if (!isFirst)
+            ChooseSources(start, workspace);
+    }
+
+    public readonly void WriteJson(in FieldList fields, ByteBuffer output)
+    {
+        if (fields.IsAll)
+            WriteAll(output);
+        else
+            WriteSome(fields, output);
+        output.Append('}');
+    }
+
+    private readonly Rendering RenderingAt(int start) => new(_renderings.Span[start..]);
+
+    private readonly int SourceOf(SummaryField field)
+    {
+        if (_sources.IsEmpty)
+            return 0;
+        var group = 0;
+        while (SummaryFields.Groups[group].Last < field.Index)
+            group++;
+        return _sources[group];
+    }
+
+    // Each group that is still unknown is now sought in the newest rendering.
+    private void ChooseSources(int newest, Workspace workspace)
+    {
+        if (_sources.IsEmpty)
+        {
+            _sources = workspace.Sources;
+            _sources.Clear();
+        }
+
+        for (var i = 0; i < _sources.Length; i++)
+        {
+            var group = SummaryFields.Groups[i];
+            if (group.Merge == Merge.Place)
+                _sources[i] = _placeStart;
+            else if (RenderingAt(_sources[i]).MembersOf(group).IsEmpty)
+                _sources[i] = newest;
+        }
+    }
+
+    private readonly void WriteAll(ByteBuffer output)
+    {
+        output.Append(Head.Json);
+        if (Found && _sources.IsEmpty)
+            output.Append(RenderingAt(0).Members);
+        for (var i = 0; i < _sources.Length; i++)
+            output.Append(RenderingAt(_sources[i]).MembersOf(SummaryFields.Groups[i]));
+    }
+
+    private readonly void WriteSome(in FieldList fields, ByteBuffer output)
+    {
+        output.Append('{');
+        var isFirst = true;
+        for (var i = 0; i < fields.Count; i++)
+        {
+            var field = fields[i];
+            var value = this[field];
+            if (value.IsEmpty)
+                continue;
+
+            var commasSkipped = isFirst ? 1 : 0;
+            output.Append(field.JsonStart.AsSpan(commasSkipped)).Append(value);
+            isFirst = false;
+        }
+    }
+}

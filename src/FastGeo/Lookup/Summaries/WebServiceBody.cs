@@ -1,0 +1,133 @@
+using System.Text.Json;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
+using FastGeo.Mmdb;
+using FastGeo.Text;
+
+namespace FastGeo.Lookup.Summaries;
+
+/// <summary>
+/// The body that MaxMind's web service clients expect. The cached part ends inside <c>traits</c>, after a comma or
+/// the opening brace, so that each request adds its own address and the AS fields of whichever database has them.
+/// </summary>
+internal static class WebServiceBody
+{
+    private static readonly string[] CountryParts =
+    [
+        "continent",
+        "country",
+        "registered_country",
+        "represented_country",
+        "traits",
+    ];
+    private static readonly string[] CityParts = ["city", "location", "postal", "subdivisions"];
+    private static readonly string[] AddedPerRequest =
+    [
+        "ip_address",
+        "network",
+        "autonomous_system_number",
+        "autonomous_system_organization",
+    ];
+
+    // How the fields of a flat record are nested. A key called "names" holds a map from language to name.
+    private static readonly (string Part, (string Key, string Field)[] Members)[] Nesting =
+    [
+        ("continent", [("code", "continent_code"), ("names", "continent")]),
+        ("country", [("iso_code", "country_code"), ("names", "country")]),
+        ("subdivisions", [("iso_code", "region_code"), ("names", "region")]),
+        ("city", [("names", "city")]),
+        ("postal", [("code", "postal_code")]),
+        ("location", [("latitude", "latitude"), ("longitude", "longitude"), ("time_zone", "time_zone")]),
+    ];
+
+    private static readonly SummaryField Asn = SummaryFields.Named("asn");
+    private static readonly SummaryField AsOrganization = SummaryFields.Named("as_organization");
+
+    public static void Write(in Summary summary, bool withCity, Workspace workspace, ByteBuffer output)
+    {
+        var view = withCity ? View.WebServiceCity : View.WebServiceCountry;
+        summary.PlaceDatabase!.Render(view, summary.PlaceOffset, Language.English, workspace, output);
+        if (summary[Asn] is { IsEmpty: false } number)
+            output.Append("\"autonomous_system_number\":"u8).Append(number).Append(',');
+        if (summary[AsOrganization] is { IsEmpty: false } organization)
+            output.Append("\"autonomous_system_organization\":"u8).Append(organization).Append(',');
+        output.Append("\"ip_address\":"u8).Append(summary.Head.Ip);
+        output.Append(",\"network\":"u8).Append(summary.Head.Network);
+        output.Append("}}"u8);
+    }
+
+    /// <summary>Appends the part that is cached.</summary>
+    public static void RenderRecord(
+        MmdbReader reader,
+        long offset,
+        bool withCity,
+        Workspace workspace,
+        ByteBuffer output
+    )
+    {
+        var record = reader.ValueAt(offset);
+        var json = workspace.JsonInto(output);
+        json.WriteStartObject();
+        var isNested = CountryParts.Concat(CityParts).Any(part => record[part].Kind == MmdbKind.Map);
+        if (isNested)
+        {
+            CopyMembers(record, json, part => part != "traits" && IsWanted(part));
+        }
+        else
+        {
+            var rendered = new ByteBuffer();
+            workspace.Reader.Render(reader, offset, Language.English, rendered);
+            foreach (var (part, members) in Nesting.Where(each => IsWanted(each.Part)))
+                WritePart(new(rendered.Span), part, members, json);
+        }
+
+        json.WriteStartObject("traits");
+        if (record["traits"] is { Kind: MmdbKind.Map } traits)
+            CopyMembers(traits, json, _ => true);
+        json.Flush();
+        if (output.Span[^1] != '{')
+            output.Append(',');
+
+        bool IsWanted(string part) => withCity || !CityParts.Contains(part);
+    }
+
+    private static void CopyMembers(MmdbValue map, Utf8JsonWriter json, Func<string, bool> keep)
+    {
+        foreach (var (key, value) in map.EnumerateMap())
+        {
+            var name = key.GetString();
+            if (!keep(name) || AddedPerRequest.Contains(name))
+                continue;
+            json.WritePropertyName(name);
+            value.WriteTo(json);
+        }
+    }
+
+    private static void WritePart(
+        Rendering flat,
+        string part,
+        (string Key, string Field)[] members,
+        Utf8JsonWriter json
+    )
+    {
+        var text = new ByteBuffer();
+        foreach (var (key, field) in members)
+        {
+            var value = flat[SummaryFields.Named(field)];
+            if (value.IsEmpty)
+                continue;
+
+            text.Append(text.Length == 0 ? '{' : ',').AppendJsonString(key).Append(':');
+            if (key == "names")
+                text.Append("{\"en\":"u8).Append(value).Append('}');
+            else
+                text.Append(value);
+        }
+
+        if (text.Length == 0)
+            return;
+        text.Append('}');
+        json.WritePropertyName(part);
+        json.WriteRawValue(part == "subdivisions" ? $"[{text}]" : text.ToString());
+    }
+}

@@ -1,0 +1,74 @@
+using FastGeo.Telemetry;
+
+namespace FastGeo.Scheduling;
+
+/// <summary>
+/// The server's periodic jobs, such as polling a file or saving usage. They may block, so each has a thread of its own,
+/// and none delays a request or another job.
+/// </summary>
+internal sealed class Chores(Log log) : IDisposable
+{
+    private readonly object _signal = new();
+    private int _hurries;
+    private bool _isStopped;
+
+    /// <summary>Repeats work, and tells it whether <see cref="Hurry"/> is why it runs.</summary>
+    public void Every(TimeSpan interval, string name, Action<bool> work)
+    {
+        var thread = new Thread(() => Repeat(interval, name, work)) { Name = name, IsBackground = true };
+        thread.Start();
+    }
+
+    /// <summary>
+    /// Runs work once. A fault is reported the first time, and the work is tried again when it is next due.
+    /// </summary>
+    public void Run(string name, Action work)
+    {
+        try
+        {
+            work();
+            log.Recovered(name, "The fault is over.");
+        }
+        catch (Exception fault)
+        {
+            log.WarnOnce(name, FailureException.IsExpected(fault) ? fault.Message : fault.ToString());
+        }
+    }
+
+    /// <summary>Makes all work due now.</summary>
+    public void Hurry()
+    {
+        lock (_signal)
+        {
+            _hurries++;
+            Monitor.PulseAll(_signal);
+        }
+    }
+
+    public void Dispose()
+    {
+        _isStopped = true;
+        Hurry();
+    }
+
+    private void Repeat(TimeSpan interval, string name, Action<bool> work)
+    {
+        var hurriesSeen = 0;
+        var isHurried = false;
+        var once = () => work(isHurried);
+        while (true)
+        {
+            lock (_signal)
+            {
+                if (hurriesSeen == _hurries)
+                    Monitor.Wait(_signal, interval);
+                if (_isStopped)
+                    return;
+                isHurried = hurriesSeen != _hurries;
+                hurriesSeen = _hurries;
+            }
+
+            Run(name, once);
+        }
+    }
+}

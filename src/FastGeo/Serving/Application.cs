@@ -1,0 +1,48 @@
+using FastGeo.Access;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Lanes;
+using FastGeo.Http.Monitoring;
+using FastGeo.Http.Routes;
+using FastGeo.Lookup.Databases;
+using FastGeo.Telemetry;
+
+namespace FastGeo.Serving;
+
+/// <summary>The server without its sockets: every route, and the two lanes that lead to them.</summary>
+internal sealed class Application
+{
+    private readonly TaskCompletionSource<bool> _verified = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public Application(
+        ServerOptions options,
+        DatabaseCatalog catalog,
+        AccessControl access,
+        AccessLog? accessLog,
+        Log log,
+        TimeProvider clock
+    )
+    {
+        var parameters = new Parameters(options.Proxies);
+        var traffic = new Traffic(Routes, options.Proxies, accessLog);
+        Routes.Add(new LookupRoutes(catalog, parameters).All);
+        Routes.Add(new WebServiceRoutes(catalog, parameters).All);
+        Routes.Add(new DatabaseRoutes(catalog, parameters).All);
+        Routes.Add(new BulkRoutes(catalog, access.Gatekeeper, clock).All);
+        Routes.Add(new StatusRoutes(catalog, access, traffic, _verified.Task).All);
+        Routes.Add(new AdminRoutes(access, clock).All);
+        Routes.Add(PageRoutes.All);
+
+        var api = new Api(Routes, access.Gatekeeper, new Cors(options.CorsOrigins), log);
+        FastLane = new(api, traffic, options.Proxies, clock);
+        KestrelLane = new(api, traffic, options.Proxies, clock);
+    }
+
+    public RouteTable Routes { get; } = new();
+
+    public FastLane FastLane { get; }
+
+    public KestrelLane KestrelLane { get; }
+
+    /// <summary>Gives <c>/readyz</c> the verdict on the first load, which it waits for.</summary>
+    public void ReportVerified(bool isSound) => _verified.SetResult(isSound);
+}

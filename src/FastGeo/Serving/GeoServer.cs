@@ -1,0 +1,118 @@
+using System.Runtime.InteropServices;
+using FastGeo.Access;
+using FastGeo.Files;
+using FastGeo.Http.Hosting;
+using FastGeo.Http.Monitoring;
+using FastGeo.Lookup.Databases;
+using FastGeo.Scheduling;
+using FastGeo.Telemetry;
+
+namespace FastGeo.Serving;
+
+/// <summary>A server's life: load, listen, keep its files in step, drain, and save.</summary>
+internal sealed class GeoServer
+{
+    private static readonly TimeSpan UpdateCheckInterval = TimeSpan.FromSeconds(1);
+
+    private readonly ServerOptions _options;
+    private readonly Log _log;
+    private readonly TimeProvider _clock;
+    private readonly Certificate? _certificate;
+    private readonly AccessLog? _accessLog;
+    private readonly AccessControl _access;
+    private readonly DatabaseCatalog _catalog;
+    private readonly Application _application;
+
+    /// <summary>Opens all that the options name.</summary>
+    /// <exception cref="FailureException">Something cannot be opened.</exception>
+    public GeoServer(ServerOptions options, Log log, TimeProvider clock)
+    {
+        _options = options;
+        _log = log;
+        _clock = clock;
+
+        // Reading the databases is most of the start, so the rest is made ready beside it.
+        var loading = Task.Run(() => new DatabaseCatalog(options.Databases, options.Mode, options.CacheBudget, clock));
+        _certificate = options.Tls is { } tls ? new(tls.Certificate, tls.Key, clock) : null;
+        _accessLog = options.AccessLog is { } path ? new(path) : null;
+        _accessLog?.Check();
+        _access = new(options.Stores, options.PublicScopes, log, clock);
+        _catalog = loading.GetAwaiter().GetResult();
+        _catalog.VerifySmallFiles();
+        _application = new(options, _catalog, _access, _accessLog, log, clock);
+    }
+
+    /// <summary>Serves until a signal says to stop.</summary>
+    /// <exception cref="FailureException">It cannot listen, or a database turns out to be damaged.</exception>
+    public async Task RunAsync()
+    {
+        var fastLane = _options.UsesFastLane ? _application.FastLane : null;
+        await using var host = new WebHost(_options.Listeners, _certificate, fastLane, _application.KestrelLane);
+        using var chores = new Chores(_log);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            chores.Hurry();
+        });
+
+        var listeners = await host.StartAsync();
+        Greet(listeners);
+        Schedule(chores);
+
+        using var damaged = new CancellationTokenSource();
+        var verifying = OwnThread.Run(() => VerifyThenWatch(chores, damaged));
+        await host.RunAsync(damaged.Token);
+
+        _access.SaveAll(chores);
+        chores.Run("access_log", () => _accessLog?.Flush());
+
+        // Awaiting it throws the fault that stopped the server.
+        if (damaged.IsCancellationRequested)
+            await verifying;
+        _log.Info("stopped", "Stopped.");
+    }
+
+    private void Greet(List<Listener> listeners)
+    {
+        Greeting.Log(listeners, _catalog, _log, _clock.GetUtcNow());
+        var firstSecret = _access.MakeFirstToken();
+        if (firstSecret is not null)
+            Greeting.PrintCurlLine(listeners[0], _catalog.Current, firstSecret, _log);
+
+        foreach (var folder in _options.Updater.Folders.Where(folder => !_options.Databases.Includes(folder)))
+        {
+            _log.Warn(
+                "downloads_not_served",
+                $"Downloads go to {folder}, which --db does not name, so they will not be served."
+            );
+        }
+    }
+
+    private void Schedule(Chores chores)
+    {
+        _access.Schedule(chores);
+        if (_certificate is not null)
+            chores.Every(FileWatch.PollInterval, "certificate", isHurried => _certificate.Refresh(isHurried, _log));
+        if (_accessLog is not null)
+            chores.Every(AccessLog.Interval, "access_log", _ => _accessLog.Flush());
+        if (_options.Updater.Feeds.Count > 0)
+            chores.Every(UpdateCheckInterval, "update", _ => _options.Updater.UpdateDue(_options.UpdateInterval));
+    }
+
+    private void VerifyThenWatch(Chores chores, CancellationTokenSource damaged)
+    {
+        try
+        {
+            _catalog.VerifyLargeFiles();
+        }
+        catch (FailureException)
+        {
+            _application.ReportVerified(isSound: false);
+            damaged.Cancel();
+            throw;
+        }
+
+        _application.ReportVerified(isSound: true);
+        chores.Every(FileWatch.PollInterval, "database", isHurried => _catalog.Refresh(isHurried, _log));
+    }
+}

@@ -1,0 +1,62 @@
+using System.Net.Sockets;
+using FastGeo.Http.Hosting;
+using FastGeo.Lookup.Databases;
+using FastGeo.Mmdb;
+using FastGeo.Telemetry;
+using FastGeo.Text;
+
+namespace FastGeo.Serving;
+
+/// <summary>What the server says once it is listening.</summary>
+internal static class Greeting
+{
+    private static readonly string[] Examples = ["8.8.8.8", "81.2.69.142", "1.1.1.1"];
+
+    public static void Log(IEnumerable<Listener> listeners, DatabaseCatalog catalog, Log log, DateTimeOffset now)
+    {
+        foreach (var database in catalog.Current.All)
+            log.Info("database_loaded", Describe(database, catalog.UsesBuiltIn, now));
+        foreach (var listener in listeners)
+            log.Info("listening", $"Listening on {listener}");
+    }
+
+    /// <summary>Prints the first token on standard output, apart from the log.</summary>
+    public static void PrintCurlLine(Listener listener, DatabaseSet databases, string secret, Log log)
+    {
+        log.Info(
+            "first_token",
+            "Made a token for the user admin. "
+                + $"It is shown only this once, and also signs in at {listener.LocalUrl}/admin. Try it:"
+        );
+        var url = $"{listener.LocalUrl}/v1/lookup/{ExampleIn(databases.All[0].Reader)}";
+        Console.Out.WriteLine($"curl{CurlOptionsFor(listener)} -H 'Authorization: Bearer {secret}' {url}");
+    }
+
+    private static string Describe(Database database, bool isBuiltIn, DateTimeOffset now)
+    {
+        var metadata = database.Reader.Metadata;
+        var day = Notation.Of(DateOnly.FromDateTime(metadata.BuildTime.UtcDateTime));
+        var age = $"built {day}, {Math.Max(0, (now - metadata.BuildTime).Days)} days old";
+        if (!isBuiltIn)
+            return $"Using {database.Name} ({metadata.DatabaseType}, {age}).";
+        return $"Using the built-in country database ({database.Name}, {age}; "
+            + "registry data from the NRO, nro.net, CC BY 4.0). "
+            + "For city data, pass --db with a City .mmdb file, or --geoip-conf to download MaxMind's free GeoLite2.";
+    }
+
+    // A well-known address if the file has one, and otherwise its first.
+    private static MmdbAddress ExampleIn(MmdbReader reader)
+    {
+        var wellKnown = Array.ConvertAll(Examples, text => MmdbAddress.Parse(text));
+        var found = wellKnown.Where(address => reader.Lookup(address).Found);
+        var own = reader.Networks().Select(network => network.Address);
+        return found.Concat(own).FirstOrDefault(wellKnown[0]);
+    }
+
+    private static string CurlOptionsFor(Listener listener)
+    {
+        if (listener.EndPoint is UnixDomainSocketEndPoint path)
+            return $" --unix-socket '{path.ToString().Replace("'", "'\\''")}'";
+        return listener.IsHttps ? " --insecure" : "";
+    }
+}

@@ -1,0 +1,63 @@
+namespace FastGeo.Tests.Cli;
+
+/// <summary>A mistake gets one line that names its cause, and an exit status that tells usage from failure.</summary>
+public sealed class MistakeTests : Site
+{
+    private static readonly Raw Damage = new(0, 200);
+
+    // In these command lines a word with an @ is a file in the test's folder, and '' is an empty argument.
+    [Theory]
+    [InlineData("serve --listen 8080", "not a place to listen")]
+    [InlineData("serve --cache-mb -1", "--cache-mb")]
+    [InlineData("serve --listen https://127.0.0.1:0", "--tls-cert")]
+    [InlineData("serve --trusted-proxy 10.1/8", "--trusted-proxy")]
+    [InlineData("nonsense", "--help")]
+    [InlineData("lookup --format xml", "xml")]
+    [InlineData("lookup 1.1.1.1 --fields town", "country_code")]
+    [InlineData("db info ''", "FILE is empty")]
+    [InlineData("lookup --input ''", "--input is empty")]
+    [InlineData("token list --tokens ''", "is empty")]
+    [InlineData("db update", "nothing to download")]
+    [InlineData("token generate", "--user")]
+    public void Wrong_usage_exits_with_2(string commandLine, string cause) => AssertFails(commandLine, 2, cause);
+
+    [Theory]
+    [InlineData("serve --listen http://127.0.0.1:0 --db @page.mmdb", "HTML")]
+    [InlineData("serve --listen http://127.0.0.1:0 --db @bad.mmdb", "damaged at byte")]
+    [InlineData("serve --listen http://127.0.0.1:0 --db @none", "no such file")]
+    [InlineData("serve --listen http://127.0.0.1:0 --tokens @none", "no such token file")]
+    [InlineData("db info @empty.mmdb", "empty")]
+    [InlineData("db verify @bad.mmdb", "damaged at byte")]
+    [InlineData("db get @city.mmdb 8.8.8.8", "No database has")]
+    [InlineData("db get @city.mmdb 1.2", "four parts")]
+    [InlineData("db networks @asn.mmdb --within ::/0", "only IPv4")]
+    [InlineData("lookup --input @data", "a folder")]
+    public void A_failure_exits_with_1(string commandLine, string cause)
+    {
+        Folder.Write("page.mmdb", "<html>");
+        Folder.Write("empty.mmdb", "");
+        new DatabaseWriter().Add("1.0.0.0/8", Damage).Save(Folder["bad.mmdb"]);
+        AssertFails(commandLine, 1, cause);
+    }
+
+    [Fact]
+    public void Damage_in_a_file_that_is_verified_after_the_start_stops_the_server()
+    {
+        new DatabaseWriter().Add("2.0.0.0/8", new byte[5 << 20]).Add("1.0.0.0/8", Damage).Save(Folder["large.mmdb"]);
+        AssertFails("serve --listen http://127.0.0.1:0 --db @large.mmdb", 1, "damaged at byte");
+    }
+
+    [Fact]
+    public void A_port_that_is_taken_stops_the_start() =>
+        AssertFails($"serve --listen {Serve().Url}", 1, "Cannot listen");
+
+    private void AssertFails(string commandLine, int exit, string cause)
+    {
+        var outcome = Run([.. commandLine.Split(' ').Select(Expand)]);
+        Assert.Equal(exit, outcome.Exit);
+        var sentences = outcome.Error.TrimEnd().Split('\n').Where(line => !line.StartsWith('{'));
+        Assert.Contains(cause, Assert.Single(sentences));
+
+        string Expand(string word) => word.StartsWith('@') ? Folder[word[1..]] : word.Trim('\'');
+    }
+}

@@ -1,0 +1,194 @@
+using FastGeo.Access.Tokens;
+using Microsoft.Playwright;
+using static Microsoft.Playwright.Assertions;
+
+namespace FastGeo.Tests.Http.Pages;
+
+/// <summary>The pages in a real Chromium. <c>FASTGEO_SCREENSHOTS</c> names a folder for pictures of them.</summary>
+public sealed class PageTests : Site
+{
+    private const string Markup = "<img src=x onerror=alert(1)> \"北京\"";
+
+    private readonly List<string> _complaints = [];
+
+    static PageTests() => SetDefaultExpectTimeout(30_000);
+
+    [Fact]
+    public async Task The_lookup_page_shows_the_summary_the_record_the_place_and_the_curl_line()
+    {
+        await using var browser = await LaunchAsync();
+        var server = Serve();
+        var page = await OpenAsync(browser, server.Url.ToString());
+        await page.GetByLabel("IP address").FillAsync(Fixtures.Address);
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToHaveTextAsync("This server needs a token.");
+
+        await page.GetByLabel("Token").FillAsync(Reader);
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#place")).ToHaveTextAsync("Linköping, Östergötland County, Sweden");
+        await Expect(page.Locator("#marker")).ToBeVisibleAsync();
+        await Expect(page.Locator("#records")).ToContainTextAsync("\"pt-BR\": \"Suécia\"");
+        await Expect(page.Locator("#credits")).ToContainTextAsync("city, built 2023-11-14");
+        Assert.True(await page.EvaluateAsync<bool>("document.querySelector('use').getBBox().width > 3000"));
+        await page.GetByRole(AriaRole.Button, new() { Name = "Copy" }).ClickAsync();
+        await Expect(page.Locator("#copy")).ToHaveTextAsync("Copied");
+        Assert.EndsWith(
+            $"{server.Url.Authority}{Fixtures.Lookup}",
+            await page.EvaluateAsync<string>("navigator.clipboard.readText()")
+        );
+        await ShootAsync(page, "lookup");
+
+        await page.GetByRole(AriaRole.Button, new() { Name = "Use my address" }).ClickAsync();
+        await Expect(page.Locator("#place")).ToHaveTextAsync("Iceland");
+        await Expect(page.Locator("#marker")).ToBeHiddenAsync();
+        await page.GetByLabel("IP address").FillAsync("6.6.6.6");
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#summary")).ToContainTextAsync("<img src=x>");
+        Assert.Empty(_complaints);
+    }
+
+    [Fact]
+    public async Task The_admin_page_makes_a_token_that_works_from_another_origin_until_it_is_revoked()
+    {
+        await using var browser = await LaunchAsync();
+        var elsewhere = Own(new UpdateHost { Status = 200 });
+        var alice = TokenLine.HashOfClear(Reader).Id;
+        foreach (var age in Enumerable.Range(0, 30))
+        {
+            var weekendDip = age % 7 < 2 ? 30_000 : 0;
+            var count = 90_000 - (1500 * age) - weekendDip;
+            Folder.Write(
+                $"data/usage/{DateTime.UtcNow.AddDays(-age):yyyy-MM-dd}.json",
+                $$$"""{"version":1,"tokens":{"{{{alice}}}":{{{count}}}}}"""
+            );
+        }
+
+        var server = Serve("--cors-origin", elsewhere.Url);
+        var page = await OpenAsync(browser, $"{server.Url}admin");
+        var foreign = await OpenAsync(browser, elsewhere.Url);
+        await SignInAsync(page, Reader);
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("lacks the admin scope");
+        await SignInAsync(page, Admin);
+
+        var token = await CreateAsync(page, "billing", "Invoices, production");
+        Assert.Equal("200 SE", await CallAsync());
+        await ShootAsync(page, "admin");
+        await CreateAsync(page, Markup, "");
+        await Expect(page.Locator("#users")).ToContainTextAsync(Markup);
+
+        await page.GetByLabel("Search tokens").FillAsync("invoices");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Revoke " }).ClickAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Yes, revoke" }).ClickAsync();
+        await Expect(page.Locator("#tokens")).ToHaveTextAsync("No token matches.");
+        Assert.Equal("401 unauthorized", await CallAsync());
+
+        await page.GetByLabel("Search tokens").FillAsync("");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Remove <img" }).ClickAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Yes, revoke" }).ClickAsync();
+        await Expect(page.Locator("#audit")).ToContainTextAsync("user removed");
+        Assert.Empty(await page.Context.CookiesAsync());
+        Assert.Empty(_complaints);
+
+        Task<string> CallAsync() =>
+            foreign.EvaluateAsync<string>(
+                """
+                async ([url, token]) => {
+                    const response = await fetch(url, { headers: { Authorization: `Bearer ${token}` } });
+                    const body = await response.json();
+                    return `${response.status} ${body.country_code ?? body.code}`;
+                }
+                """,
+                new[] { new Uri(server.Url, Fixtures.Lookup).ToString(), token }
+            );
+    }
+
+    [Fact]
+    public async Task The_admin_page_says_when_the_token_file_is_read_only()
+    {
+        await using var browser = await LaunchAsync();
+        new FileInfo(Tokens).IsReadOnly = true;
+        var page = await OpenAsync(browser, $"{Serve().Url}admin");
+        await SignInAsync(page, Admin);
+        await Expect(page.GetByText("The token file is read-only")).ToBeVisibleAsync();
+        await Expect(page.GetByRole(AriaRole.Button, new() { Name = "New token" })).ToBeDisabledAsync();
+    }
+
+    private static async Task SignInAsync(IPage page, string token)
+    {
+        await page.GetByLabel("Admin token").FillAsync(token);
+        await page.Keyboard.PressAsync("Enter");
+    }
+
+    private static async Task<string> CreateAsync(IPage page, string user, string name)
+    {
+        await page.GetByRole(AriaRole.Button, new() { Name = "New token" }).PressAsync("Enter");
+        await page.Keyboard.InsertTextAsync(user);
+        await page.GetByLabel("Name (optional)").FillAsync(name);
+        await page.GetByLabel("Quota").FillAsync("1000000/month");
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#secret")).ToContainTextAsync("fg_");
+        var token = await page.Locator("#secret").InnerTextAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Done" }).ClickAsync();
+        await Expect(page.Locator("#secret")).ToBeEmptyAsync();
+        await Expect(page.Locator("#tokens")).ToContainTextAsync(user);
+        return token;
+    }
+
+    // Also checks that nothing sticks out at a phone's width.
+    private static async Task ShootAsync(IPage page, string name)
+    {
+        (string, int, ColorScheme)[] screens = [("-phone", 375, ColorScheme.Dark), ("", 1200, ColorScheme.Light)];
+        foreach (var (suffix, width, scheme) in screens)
+        {
+            await page.SetViewportSizeAsync(width, 800);
+            await page.EmulateMediaAsync(new() { ColorScheme = scheme });
+            await page.EvaluateAsync("scrollTo(0, 0)");
+            Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 1, width);
+            if (Environment.GetEnvironmentVariable("FASTGEO_SCREENSHOTS") is { } folder)
+            {
+                await page.ScreenshotAsync(
+                    new()
+                    {
+                        Path = Path.Join(folder, $"{name}{suffix}.png"),
+                        FullPage = name == "admin" || width < 400,
+                        Caret = ScreenshotCaret.Initial,
+                    }
+                );
+            }
+        }
+    }
+
+    private async Task<IBrowser> LaunchAsync()
+    {
+        var chromium = Needs.Program("chromium");
+        var playwright = Own(await Playwright.CreateAsync());
+        return await playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = chromium,
+                Args =
+                [
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    "--disable-quic",
+                    "--no-proxy-server",
+                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                ],
+            }
+        );
+    }
+
+    private async Task<IPage> OpenAsync(IBrowser browser, string url)
+    {
+        var page = await browser.NewPageAsync(new() { Permissions = ["clipboard-read", "clipboard-write"] });
+        page.PageError += (_, error) => _complaints.Add(error);
+        page.Console += (_, message) =>
+        {
+            if (message.Text.Contains("Content Security Policy"))
+                _complaints.Add(message.Text);
+        };
+        await page.GotoAsync(url);
+        return page;
+    }
+}

@@ -1,0 +1,148 @@
+using CsCheck;
+using FastGeo.Lookup.Fields;
+
+namespace FastGeo.Tests.Lookup.Fields;
+
+public sealed class SummaryFieldsTests : Site
+{
+    private const string Sweden =
+        "\"continent_code\":\"EU\",\"continent\":\"Europe\",\"country_code\":\"SE\",\"country\":\"Sweden\"";
+
+    // A record as each vendor has it, and the members of its summary. A new field or vendor gets its test here.
+    private static readonly Dictionary<string, (Map Record, string Members)> Schemas = new()
+    {
+        ["IPinfo Lite"] = (
+            new()
+            {
+                ["asn"] = "AS13335",
+                ["as_name"] = "Cloudflare",
+                ["continent"] = "Europe",
+                ["continent_code"] = "EU",
+                ["country"] = "Sweden",
+                ["country_code"] = "SE",
+            },
+            $",{Sweden},\"asn\":13335,\"as_organization\":\"Cloudflare\""
+        ),
+        ["IPinfo location"] = (
+            new()
+            {
+                ["city"] = "Lund",
+                ["country"] = "SE",
+                ["lat"] = "55.70580",
+                ["lng"] = "13.1932",
+                ["postal_code"] = "",
+                ["region"] = "Skåne",
+                ["region_code"] = "M",
+                ["timezone"] = "Europe/Stockholm",
+            },
+            $",{Sweden},\"region_code\":\"M\",\"region\":\"Skåne\",\"city\":\"Lund\",\"latitude\":55.7058,\"longitude\":13.1932,\"time_zone\":\"Europe/Stockholm\""
+        ),
+        ["IPinfo country"] = (
+            new()
+            {
+                ["continent"] = "EU",
+                ["continent_name"] = "Europe",
+                ["country"] = "SE",
+                ["country_name"] = "Sweden",
+            },
+            $",{Sweden}"
+        ),
+        ["IPLocate ASN"] = (
+            new() { ["asn"] = "13335", ["name"] = "Cloudflare" },
+            ",\"asn\":13335,\"as_organization\":\"Cloudflare\""
+        ),
+        ["ip-location-db"] = (
+            new()
+            {
+                ["city"] = "",
+                ["country_code"] = "SE",
+                ["latitude"] = 51.4036f,
+                ["longitude"] = -0.1f,
+                ["postcode"] = "221 00",
+                ["state1"] = "Skåne",
+                ["state2"] = "x",
+                ["timezone"] = "",
+            },
+            $",{Sweden},\"region\":\"Skåne\",\"postal_code\":\"221 00\",\"latitude\":51.4036,\"longitude\":-0.1"
+        ),
+        ["AS under traits"] = (new() { ["traits"] = new Map { ["autonomous_system_number"] = 7u } }, ",\"asn\":7"),
+        ["wrong types"] = (
+            new()
+            {
+                ["country"] = new Map { ["iso_code"] = 5u, ["names"] = "x" },
+                ["location"] = new Map { ["latitude"] = double.NaN },
+                ["subdivisions"] = new List<object>(),
+            },
+            ""
+        ),
+        ["anything else"] = (new() { ["name"] = "office", ["region"] = "us-east-1" }, ""),
+    };
+
+    public static TheoryData<string> SchemaNames => [.. Schemas.Keys];
+
+    [Theory]
+    [MemberData(nameof(SchemaNames))]
+    public void Each_schema_is_told_by_its_shape(string name)
+    {
+        var path = new DatabaseWriter().Add("1.0.0.0/8", Schemas[name].Record).Save(Folder["any.mmdb"]);
+        Assert.Equal(
+            $$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{Schemas[name].Members}}}""",
+            Run("lookup", "1.1.1.1", "--db", path).Ok
+        );
+    }
+
+    [Theory]
+    [InlineData("de", "Schweden")]
+    [InlineData("zh", "瑞典")]
+    [InlineData("PT-pt", "Suécia")]
+    [InlineData("fr", "Sweden")]
+    public void A_name_is_found_where_the_metadata_omits_its_language_or_spells_it_otherwise(
+        string language,
+        string expected
+    )
+    {
+        var names = new Map
+        {
+            ["de"] = "Schweden",
+            ["en"] = "Sweden",
+            ["pt"] = "Suécia",
+            ["zh-CN"] = "瑞典",
+        };
+        var path = new DatabaseWriter
+        {
+            Metadata =
+            {
+                ["languages"] = new List<object> { "en", "zh" },
+            },
+        }
+            .Add("1.0.0.0/8", new Map { ["country"] = new Map { ["names"] = names } })
+            .Save(Folder["few.mmdb"]);
+        Assert.Equal(
+            $$"""{"country":"{{expected}}"}""",
+            Run("lookup", "1.1.1.1", "--db", path, "--lang", language, "--fields", "country").Ok
+        );
+    }
+
+    [Fact]
+    public void The_table_has_no_name_twice_and_fits_a_list_of_fields()
+    {
+        Assert.Distinct(SummaryFields.All.Select(field => field.Name));
+        Assert.InRange(SummaryFields.All.Length, 1, FieldList.Capacity);
+    }
+
+    [Fact]
+    public void Neighbours_that_merge_alike_make_one_group_unless_they_merge_alone()
+    {
+        Merge[] merges = [Merge.Address, Merge.Place, Merge.Place, Merge.AutonomousSystem, Merge.Alone, Merge.Alone];
+        var fields = merges.Select((merge, index) => new SummaryField("any", FieldKind.Text, merge) { Index = index });
+        Assert.Equal(
+            [
+                new(Merge.Place, 1, 2),
+                new(Merge.AutonomousSystem, 3, 3),
+                new(Merge.Alone, 4, 4),
+                new FieldGroup(Merge.Alone, 5, 5),
+            ],
+            FieldGroup.RunsOf(fields)
+        );
+    }
+}
