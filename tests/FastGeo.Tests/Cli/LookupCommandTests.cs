@@ -5,6 +5,13 @@ namespace FastGeo.Tests.Cli;
 public sealed class LookupCommandTests : Site
 {
     [Fact]
+    public void Addresses_are_answered_in_the_language_and_with_the_fields_asked_for() =>
+        Assert.Equal(
+            """{"country":"Schweden"}""",
+            Run("lookup", Fixtures.Address, "--db", City, "--lang", "de", "--fields", "country").Ok
+        );
+
+    [Fact]
     public void As_a_filter_the_command_answers_each_line_as_it_comes()
     {
         var filter = Start("lookup", "--db", City, "--fields", "country_code");

@@ -29,6 +29,9 @@ internal sealed class Child : IDisposable
         };
         foreach (var inherited in start.Environment.Keys.Where(WouldSteerTheProduct).ToList())
             start.Environment.Remove(inherited);
+
+        // A test's process is gone too soon for recompiling its hot methods to pay.
+        start.Environment["DOTNET_TC_CallCounting"] = "0";
         foreach (var (name, value) in environment ?? [])
             start.Environment[name] = value;
         Process = Process.Start(start)!;

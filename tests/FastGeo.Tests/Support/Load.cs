@@ -4,7 +4,7 @@ using FastGeo.Scheduling;
 
 namespace FastGeo.Tests.Support;
 
-/// <summary>Requests on open connections, without pause, until <see cref="Finish"/> says whether any failed.</summary>
+/// <summary>Requests on open connections, one after another, until <see cref="Finish"/> says whether any failed.</summary>
 internal sealed class Load : IDisposable
 {
     private readonly Task[] _clients;
@@ -51,6 +51,10 @@ internal sealed class Load : IDisposable
             {
                 ask(wire);
                 Interlocked.Increment(ref _count);
+
+                // Flat out, the JIT build would take both cores from the work that the test is waiting for.
+                if (!Child.IsNative)
+                    Thread.Sleep(1);
             } while (!_isStopping);
         });
 }

@@ -11,7 +11,9 @@ internal static class Wait
         while (!condition())
         {
             Assert.True(clock.Elapsed < TimeSpan.FromSeconds(seconds), $"Gave up waiting until {what}.");
-            Thread.Sleep(10);
+
+            // The longer it has taken, the less a late look matters.
+            Thread.Sleep((int)Math.Clamp(clock.ElapsedMilliseconds / 10, 5, 100));
         }
 
         Note($"{clock.ElapsedMilliseconds} ms until {what}");

@@ -21,18 +21,20 @@ public sealed class BulkRoutesTests(SharedServer shared) : IClassFixture<SharedS
 
     [Theory]
     [MemberData(nameof(Savings.All), MemberType = typeof(Savings))]
-    public void A_list_gives_the_same_output_however_it_was_saved_by_route_and_by_command(
-        string encoding,
-        string layout
-    )
+    public void A_list_gives_the_same_output_however_it_was_saved(string encoding, string layout)
     {
-        var expected = _server.Post("/v1/lookup", List).Text;
         var saved = Savings.Of(encoding, layout, Fixtures.List);
-        Assert.Equal(expected, _server.Send("POST /v1/lookup", body: saved).Text);
+        Assert.Equal(_server.Post("/v1/lookup", List).Text, _server.Send("POST /v1/lookup", body: saved).Text);
+    }
 
-        var file = shared.Folder.Write("list.txt", saved);
+    [Theory]
+    [InlineData("UTF-8", "LF")]
+    [InlineData("UTF-16", "untidy")]
+    public void The_command_prints_what_the_route_answers(string encoding, string layout)
+    {
+        var file = shared.Folder.Write("list.txt", Savings.Of(encoding, layout, Fixtures.List));
         var outcome = shared.Run("lookup", "--db", shared.City, "--db", shared.Asn, "--input", file);
-        Assert.Equal((1, expected), (outcome.Exit, outcome.Out));
+        Assert.Equal((1, _server.Post("/v1/lookup", List).Text), (outcome.Exit, outcome.Out));
     }
 
     [Theory]

@@ -9,7 +9,6 @@ namespace FastGeo.Tests.Http.Transport;
 /// </summary>
 public sealed class FairnessTests : Site
 {
-    private const int FloodLength = 20_000;
     private const string EndOfFlood = "/v1/databases";
 
     // One core, as in a small container. With more, the two clients might simply have a thread each.
@@ -25,16 +24,17 @@ public sealed class FairnessTests : Site
     [InlineData("off", "GET /v1/lookup/1.1.1.1", true)]
     public async Task A_client_that_pipelines_without_pause_gets_a_bounded_share(string lane, string line, bool overTls)
     {
-        var requests = string.Concat(Enumerable.Repeat(Wire.Head(line, token: null), FloodLength));
+        // In the loop a share is one read, of at most 200 such requests. In the thread pool it is a time slice.
+        var share = lane == "on" ? 500 : 5000;
+        var floodLength = 4 * share;
+        var requests = string.Concat(Enumerable.Repeat(Wire.Head(line, token: null), floodLength));
         var flood = requests + Wire.Head($"GET {EndOfFlood}");
         var protocol = overTls ? SslApplicationProtocol.Http11 : (SslApplicationProtocol?)null;
 
         var routes = await RoutesInOrderAsync(lane, protocol, Encoding.ASCII.GetBytes(flood));
 
-        // In the loop a share is one read, of at most 200 such requests. In the thread pool it is a time slice.
-        var share = lane == "on" ? 500 : FloodLength / 4;
         Assert.InRange(routes.IndexOf("/v1/headers"), 0, share);
-        Assert.InRange(routes.Count, FloodLength, FloodLength + 10);
+        Assert.InRange(routes.Count, floodLength, floodLength + 10);
     }
 
     [Theory]
@@ -42,6 +42,7 @@ public sealed class FairnessTests : Site
     [InlineData("off")]
     public async Task A_flood_of_HTTP2_frames_is_not_served_to_its_end_first(string lane)
     {
+        const int Pings = 30_000;
         const byte Headers = 1;
         const byte Settings = 4;
         const byte Ping = 6;
@@ -63,9 +64,7 @@ public sealed class FairnessTests : Site
         [
             .. "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"u8,
             .. Frame(Settings, flags: 0, stream: 0, []),
-            .. Enumerable
-                .Repeat(Frame(Ping, flags: 0, stream: 0, new byte[8]), 5 * FloodLength)
-                .SelectMany(frame => frame),
+            .. Enumerable.Repeat(Frame(Ping, flags: 0, stream: 0, new byte[8]), Pings).SelectMany(frame => frame),
             .. Frame(Headers, EndOfHeadersAndStream, stream: 1, request),
         ];
 

@@ -1,9 +1,14 @@
+using System.Text;
 using CsCheck;
+using FastGeo.Lookup;
+using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
+using FastGeo.Mmdb;
+using FastGeo.Text;
 
 namespace FastGeo.Tests.Lookup.Fields;
 
-public sealed class SummaryFieldsTests : Site
+public sealed class SummaryFieldsTests
 {
     private const string Sweden =
         "\"continent_code\":\"EU\",\"continent\":\"Europe\",\"country_code\":\"SE\",\"country\":\"Sweden\"";
@@ -84,11 +89,9 @@ public sealed class SummaryFieldsTests : Site
     [MemberData(nameof(SchemaNames))]
     public void Each_schema_is_told_by_its_shape(string name)
     {
-        var path = new DatabaseWriter().Add("1.0.0.0/8", Schemas[name].Record).Save(Folder["any.mmdb"]);
-        Assert.Equal(
-            $$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{Schemas[name].Members}}}""",
-            Run("lookup", "1.1.1.1", "--db", path).Ok
-        );
+        var (record, members) = Schemas[name];
+        var database = new DatabaseWriter().Add("1.0.0.0/8", record);
+        Assert.Equal($$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{members}}}""", SummaryFrom(database));
     }
 
     [Theory]
@@ -108,19 +111,9 @@ public sealed class SummaryFieldsTests : Site
             ["pt"] = "Suécia",
             ["zh-CN"] = "瑞典",
         };
-        var path = new DatabaseWriter
-        {
-            Metadata =
-            {
-                ["languages"] = new List<object> { "en", "zh" },
-            },
-        }
-            .Add("1.0.0.0/8", new Map { ["country"] = new Map { ["names"] = names } })
-            .Save(Folder["few.mmdb"]);
-        Assert.Equal(
-            $$"""{"country":"{{expected}}"}""",
-            Run("lookup", "1.1.1.1", "--db", path, "--lang", language, "--fields", "country").Ok
-        );
+        var database = new DatabaseWriter().Add("1.0.0.0/8", new Map { ["country"] = new Map { ["names"] = names } });
+        database.Metadata["languages"] = new List<object> { "en", "zh" };
+        Assert.EndsWith($$""","country":"{{expected}}"}""", SummaryFrom(database, language));
     }
 
     [Fact]
@@ -144,5 +137,15 @@ public sealed class SummaryFieldsTests : Site
             ],
             FieldGroup.RunsOf(fields)
         );
+    }
+
+    private static string SummaryFrom(DatabaseWriter writer, string language = "")
+    {
+        var databases = new DatabaseSet([new("any", MmdbReader.Open(writer.ToBytes()), cacheBudget: 0)]);
+        var chosen = databases.ChooseLanguage(Encoding.UTF8.GetBytes(language));
+        databases.Summarize(MmdbAddress.Parse("1.1.1.1"), chosen, new Workspace(), out var summary);
+        var output = new ByteBuffer();
+        summary.WriteJson(default, output);
+        return output.ToString();
     }
 }

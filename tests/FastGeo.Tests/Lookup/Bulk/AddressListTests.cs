@@ -1,0 +1,41 @@
+using System.Text;
+using FastGeo.Lookup.Bulk;
+
+namespace FastGeo.Tests.Lookup.Bulk;
+
+/// <summary>Lists as the command and large requests read them: from a stream, in whatever pieces it gives.</summary>
+public sealed class AddressListTests
+{
+    [Theory]
+    [MemberData(nameof(Savings.All), MemberType = typeof(Savings))]
+    public void Lines_read_the_same_however_they_were_saved(string encoding, string layout) =>
+        AssertReads(
+            ["IP address", Fixtures.Address, "[2001:218::1]:443", "10.0.0.1", "=cmd|' /C calc'!A0", "6.6.6.6"],
+            Savings.Of(encoding, layout, Fixtures.List)
+        );
+
+    [Theory]
+    [MemberData(nameof(Savings.Tidy), MemberType = typeof(Savings))]
+    public void An_array_reads_the_same_however_it_was_saved(string encoding, string layout) =>
+        AssertReads(["7", "1.1.1.1", "[[]]"], Savings.Of(encoding, layout, "[", "7,", "\"1.1.1.1\", [[]]", "]"));
+
+    private static void AssertReads(string[] expected, byte[] saved)
+    {
+        Assert.Equal(expected, EntriesOf(new MemoryStream(saved)));
+        Assert.Equal(expected, EntriesOf(new OneByteAtATime(saved)));
+    }
+
+    private static List<string> EntriesOf(Stream source)
+    {
+        var list = new AddressList(source);
+        List<string> entries = [];
+        while (list.TryNext(out var entry))
+            entries.Add(Encoding.UTF8.GetString(entry));
+        return entries;
+    }
+
+    private sealed class OneByteAtATime(byte[] bytes) : MemoryStream(bytes)
+    {
+        public override int Read(byte[] buffer, int offset, int count) => base.Read(buffer, offset, Math.Min(count, 1));
+    }
+}
