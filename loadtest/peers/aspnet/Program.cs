@@ -26,7 +26,8 @@ app.MapGet("/v1/lookup", (string? ip, string? apikey) =>
         return Results.NotFound();
     }
 
-    var (region, location) = (record.Subdivisions?.FirstOrDefault(), record.Location);
+    var region = record.Subdivisions?.FirstOrDefault();
+    var location = record.Location;
     return Results.Json(
         new Summary(
             address.ToString(),

@@ -4,7 +4,9 @@ using FastGeo.Scheduling;
 
 namespace FastGeo.Tests.Support;
 
-/// <summary>Requests on open connections, one after another, until <see cref="Finish"/> says whether any failed.</summary>
+/// <summary>
+/// Requests on open connections, one after another, until <see cref="Finish"/> says whether any failed.
+/// </summary>
 internal sealed class Load : IDisposable
 {
     private readonly Task[] _clients;

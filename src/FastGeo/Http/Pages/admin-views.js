@@ -1,11 +1,13 @@
 // Draws the admin page's tables, figures and chart.
-import { builtOn, make, part } from "./page.js";
+import { builtOn, dayOf, make, part, set } from "./page.js";
 
 /**
  * @typedef {{ today: number, month: number, days: Record<string, number> }} Usage
- * @typedef {{ id: string, user: string, name?: string, scopes: string[], expires?: string, expired: boolean, rate?: string, quota?: string, source: string, usage: Usage }} Token
+ * @typedef {{ id: string, user: string, name?: string, scopes: string[], expires?: string, expired: boolean,
+ *   rate?: string, quota?: string, source: string, usage: Usage }} Token
  * @typedef {{ username: string, tokens: number, usage_month: number }} User
- * @typedef {{ time: string, action: string, token_id?: string, user?: string, via?: string, by?: string, code?: string, count?: number }} AuditEvent
+ * @typedef {{ time: string, action: string, token_id?: string, user?: string, via?: string,
+ *   by?: string, code?: string, count?: number }} AuditEvent
  */
 
 const MAX_ROWS = 100;
@@ -19,7 +21,7 @@ const number = (count) => count.toLocaleString("en");
 const sum = (counts) => counts.reduce((total, count) => total + count, 0);
 
 /** @param {string} text */
-const muted = (text) => Object.assign(make("p", text), { className: "muted" });
+const muted = (text) => set(make("p", text), { className: "muted" });
 
 /**
  * @template T
@@ -35,15 +37,22 @@ function table(id, rows, whenEmpty, columns) {
       cell.dataset.label = label;
       return cell;
     });
-  const head = make("thead", make("tr", ...Object.keys(columns).map((label) => make("th", label))));
+  const titles = Object.keys(columns).map((label) => make("th", label));
+  const head = make("thead", make("tr", ...titles));
   const body = make("tbody", ...rows.slice(0, MAX_ROWS).map((row) => make("tr", ...cells(row))));
-  part(id).replaceChildren(rows.length ? make("table", head, body) : Object.assign(make("p", whenEmpty), { className: "empty" }));
-  if (rows.length > MAX_ROWS) part(id).append(muted(`The first ${MAX_ROWS} of ${number(rows.length)}. Search to narrow them.`));
+  const empty = set(make("p", whenEmpty), { className: "empty" });
+  part(id).replaceChildren(rows.length ? make("table", head, body) : empty);
+  if (rows.length > MAX_ROWS)
+    part(id).append(muted(`The first ${MAX_ROWS} of ${number(rows.length)}. Search to narrow them.`));
 }
 
 /** @param {string} verb @param {string} object @param {boolean} isPossible @param {() => void} act */
 function action(verb, object, isPossible, act) {
-  const button = Object.assign(make("button", verb), { className: "danger", ariaLabel: `${verb} ${object}`, disabled: !isPossible });
+  const button = set(make("button", verb), {
+    className: "danger",
+    ariaLabel: `${verb} ${object}`,
+    disabled: !isPossible,
+  });
   button.addEventListener("click", act);
   return button;
 }
@@ -78,7 +87,10 @@ export function showDatabases(databases) {
   table("databases", databases, "No database is loaded.", {
     Name: (database) => database.name,
     Built: builtOn,
-    Age: (database) => `${number(Math.max(0, Math.floor((Date.now() - database.build_epoch * 1000) / DAY)))} days`,
+    Age: (database) => {
+      const days = Math.floor((Date.now() - database.build_epoch * 1000) / DAY);
+      return `${number(Math.max(0, days))} days`;
+    },
   });
 }
 
@@ -86,7 +98,10 @@ export function showDatabases(databases) {
 export function showAudit(events) {
   table("audit", events, "Nothing has been recorded yet.", {
     "Time (UTC)": (event) => event.time.slice(0, 19).replace("T", " "),
-    What: (event) => (event.code ? `${number(event.count ?? 0)} refused: ${event.code}` : event.action).replaceAll("_", " "),
+    What: (event) => {
+      const what = event.code ? `${number(event.count ?? 0)} refused: ${event.code}` : event.action;
+      return what.replaceAll("_", " ");
+    },
     Token: (event) => make("code", event.token_id ?? "–"),
     User: (event) => event.user ?? "–",
     By: (event) => (event.by ? `${event.by} (${event.via})` : (event.via ?? "–")),
@@ -101,16 +116,27 @@ export function showUsage(tokens) {
     Tokens: tokens.length,
     Users: new Set(tokens.map((token) => token.user)).size,
   };
-  part("figures").replaceChildren(...Object.entries(figures).map(([label, count]) => make("div", muted(label), Object.assign(make("span", number(count)), { className: "figure" }))));
+  part("figures").replaceChildren(...Object.entries(figures).map(([label, count]) => figure(label, count)));
+  showChart(tokens);
+}
 
-  const days = Array.from({ length: CHART_DAYS }, (_, i) => new Date(Date.now() - (CHART_DAYS - 1 - i) * DAY).toISOString().slice(0, 10));
+/** @param {string} label @param {number} count */
+function figure(label, count) {
+  const value = set(make("span", number(count)), { className: "figure" });
+  return make("div", muted(label), value);
+}
+
+/** @param {Token[]} tokens */
+function showChart(tokens) {
+  const first = Date.now() - (CHART_DAYS - 1) * DAY;
+  const days = Array.from({ length: CHART_DAYS }, (_, i) => dayOf(first + i * DAY));
   const counts = days.map((day) => sum(tokens.map((token) => token.usage.days[day] ?? 0)));
   const peak = Math.max(...counts);
   const caption = peak ? `Busiest day: ${number(peak)}` : "No lookups yet";
   part("chart").ariaLabel = `Lookups on each of the last ${CHART_DAYS} days. ${caption}.`;
   part("chart").replaceChildren(
     ...days.map((day, i) => {
-      const bar = Object.assign(make("div"), { title: `${day}: ${number(counts[i])}` });
+      const bar = set(make("div"), { title: `${day}: ${number(counts[i])}` });
       bar.style.height = `${(100 * counts[i]) / (peak || 1)}%`;
       return bar;
     }),

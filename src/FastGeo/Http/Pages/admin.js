@@ -6,9 +6,13 @@ import { ApiError, call, copies, find, onSubmit, part, say } from "./page.js";
 
 const search = find("search", HTMLInputElement);
 const form = find("create", HTMLFormElement);
-const [createDialog, secretDialog, confirmDialog] = ["create", "secret", "confirm"].map((name) => find(`${name}-dialog`, HTMLDialogElement));
+const createDialog = find("create-dialog", HTMLDialogElement);
+const secretDialog = find("secret-dialog", HTMLDialogElement);
+const confirmDialog = find("confirm-dialog", HTMLDialogElement);
 
-/** @type {{ secret: string, me: Token & { can_create_tokens: boolean }, tokens: Token[], users: User[] } | undefined} */
+/** @typedef {Token & { can_create_tokens: boolean }} Admin */
+
+/** @type {{ secret: string, me: Admin, tokens: Token[], users: User[] } | undefined} */
 let session;
 
 /** @param {unknown} [reason] */
@@ -39,7 +43,8 @@ async function load(secret) {
     showMatches();
     if (isNew) search.focus();
   } catch (error) {
-    if (!session || (error instanceof ApiError && [401, 403].includes(error.status))) signOut(error);
+    const isRefused = error instanceof ApiError && [401, 403].includes(error.status);
+    if (!session || isRefused) signOut(error);
     else say("error", error);
   }
 }
@@ -48,15 +53,34 @@ function showMatches() {
   if (!session) return;
   const { me, tokens, users } = session;
   const wanted = search.value.trim().toLowerCase();
-  const matches = tokens.filter((token) => [token.id, token.user, token.name ?? "", ...token.scopes].some((text) => text.toLowerCase().includes(wanted)));
-  const owners = new Set(matches.map((token) => token.user));
-  const warning = (/** @type {boolean} */ isOwn) => (isOwn ? " You are signed in with it, and will be signed out." : "");
+  const matches = tokens.filter((token) => mentions(token, wanted));
+  const ownerNames = new Set(matches.map((token) => token.user));
+  const owners = users.filter((user) => ownerNames.has(user.username));
 
   showUsage(matches);
-  showTokens(matches, me.can_create_tokens, (token) =>
-    confirmDelete(`Revoke token ${token.id} of ${token.user}? It stops working at once.${warning(token.id === me.id)}`, `v1/tokens/${token.id}`));
-  showUsers(users.filter((user) => owners.has(user.username)), me.can_create_tokens, (user) =>
-    confirmDelete(`Remove ${user.username}, and revoke ${user.tokens} token(s)?${warning(user.username === me.user)}`, `v1/users/${encodeURIComponent(user.username)}`));
+  showTokens(matches, me.can_create_tokens, (token) => askToRevoke(token, me));
+  showUsers(owners, me.can_create_tokens, (user) => askToRemove(user, me));
+}
+
+/** @param {Token} token @param {string} wanted */
+function mentions(token, wanted) {
+  const texts = [token.id, token.user, token.name ?? "", ...token.scopes];
+  return texts.some((text) => text.toLowerCase().includes(wanted));
+}
+
+/** @param {boolean} isOwn */
+const warning = (isOwn) => (isOwn ? " You are signed in with it, and will be signed out." : "");
+
+/** @param {Token} token @param {Admin} me */
+function askToRevoke(token, me) {
+  const question = `Revoke token ${token.id} of ${token.user}? It stops working at once.`;
+  confirmDelete(question + warning(token.id === me.id), `v1/tokens/${token.id}`);
+}
+
+/** @param {User} user @param {Admin} me */
+function askToRemove(user, me) {
+  const question = `Remove ${user.username}, and revoke ${user.tokens} token(s)?`;
+  confirmDelete(question + warning(user.username === me.user), `v1/users/${encodeURIComponent(user.username)}`);
 }
 
 /** @param {string} question @param {string} path */
@@ -77,11 +101,14 @@ function confirmDelete(question, path) {
 async function create() {
   if (!session) return;
   const data = new FormData(form);
-  const terms = Object.fromEntries([...data].map(([key, value]) => [key, String(value).trim()]).filter(([, value]) => value));
+  const entries = [...data].map(([key, value]) => [key, String(value).trim()]);
+  const terms = Object.fromEntries(entries.filter(([, value]) => value));
+  const body = JSON.stringify({ ...terms, scopes: data.getAll("scopes") });
+
   const submit = find("create-submit", HTMLButtonElement);
   submit.disabled = true;
   try {
-    const created = await call(session.secret, "v1/tokens", { method: "POST", body: JSON.stringify({ ...terms, scopes: data.getAll("scopes") }) });
+    const created = await call(session.secret, "v1/tokens", { method: "POST", body });
     createDialog.close();
     part("secret").textContent = created.token;
     secretDialog.showModal();

@@ -1,11 +1,18 @@
-import { builtOn, call, copies, find, make, onSubmit, part, say } from "./page.js";
+import { builtOn, call, copies, find, make, onSubmit, part, say, set } from "./page.js";
 
 /** @typedef {import("./page.js").Database} Database */
-/** @typedef {{ ip: string, city?: string, region?: string, country?: string, latitude?: number, longitude?: number }} Summary */
+/**
+ * @typedef {{ ip: string, city?: string, region?: string, country?: string, latitude?: number,
+ *   longitude?: number }} Summary
+ */
 
 /** What each source asks to have said, by its name or database type. @type {[RegExp, string, string][]} */
 const CREDITS = [
-  [/geo-whois-asn/i, "Country data by ip-location-db, with registry data from the NRO (CC BY 4.0)", "https://www.nro.net"],
+  [
+    /geo-whois-asn/i,
+    "Country data by ip-location-db, with registry data from the NRO (CC BY 4.0)",
+    "https://www.nro.net",
+  ],
   [/dbip|db-ip/i, "IP geolocation by DB-IP", "https://db-ip.com"],
   [/ip2location/i, "IP geolocation data by IP2Location", "https://www.ip2location.com"],
   [/ipinfo/i, "IP address data by IPinfo", "https://ipinfo.io"],
@@ -22,21 +29,27 @@ let latest = 0;
 /** @param {Summary | undefined} summary */
 function showSummary(summary) {
   part("hint").hidden = summary !== undefined;
-  part("place").textContent = [summary?.city, summary?.region, summary?.country].filter(Boolean).join(", ") || "Summary";
-  part("summary").replaceChildren(...Object.entries(summary ?? {}).flatMap(([field, value]) => [make("dt", field), make("dd", String(value))]));
+  const names = [summary?.city, summary?.region, summary?.country].filter(Boolean);
+  part("place").textContent = names.join(", ") || "Summary";
+  const rows = Object.entries(summary ?? {}).flatMap(([field, value]) => [
+    make("dt", field),
+    make("dd", String(value)),
+  ]);
+  part("summary").replaceChildren(...rows);
 
   const { latitude, longitude } = summary ?? {};
   const marker = find("marker", SVGGElement);
   const isPlaced = latitude !== undefined && longitude !== undefined;
   marker.toggleAttribute("hidden", !isPlaced);
   if (isPlaced) marker.setAttribute("transform", `translate(${10 * longitude} ${-10 * latitude})`);
-  part("position").textContent = isPlaced ? `Near ${latitude}, ${longitude}.` : summary ? "The loaded data has no coordinates for this address." : "No address yet.";
+  const whyNot = summary ? "The loaded data has no coordinates for this address." : "No address yet.";
+  part("position").textContent = isPlaced ? `Near ${latitude}, ${longitude}.` : whyNot;
 }
 
 /** @param {Database} database */
 function credit(database) {
   const source = CREDITS.find(([pattern]) => pattern.test(`${database.name} ${database.database_type}`));
-  const link = source ? [Object.assign(make("a", source[1]), { href: source[2] }), ". "] : [];
+  const link = source ? [set(make("a", source[1]), { href: source[2] }), ". "] : [];
   return make("span", `${database.name}, built ${builtOn(database)}. `, ...link);
 }
 
@@ -46,7 +59,9 @@ async function recordCard(secret, database, ip) {
     (answer) => JSON.stringify(answer.record, null, 2),
     (error) => error.message,
   );
-  return Object.assign(make("section", make("h2", `Raw record in ${database.name}`), Object.assign(make("pre", text), { tabIndex: 0 })), { className: "card stack" });
+  const title = make("h2", `Raw record in ${database.name}`);
+  const record = set(make("pre", text), { tabIndex: 0 });
+  return set(make("section", title, record), { className: "card stack" });
 }
 
 /** @param {string} wanted */
@@ -55,14 +70,19 @@ async function lookUp(wanted) {
   const secret = token.value.trim();
   try {
     /** @type {[Summary, Database[]]} */
-    const [summary, databases] = await Promise.all([call(secret, `v1/lookup?ip=${encodeURIComponent(wanted)}`), call(secret, "v1/databases")]);
+    const [summary, databases] = await Promise.all([
+      call(secret, `v1/lookup?ip=${encodeURIComponent(wanted)}`),
+      call(secret, "v1/databases"),
+    ]);
     const records = await Promise.all(databases.map((database) => recordCard(secret, database, summary.ip)));
     if (turn !== latest) return;
 
     say("error");
     showSummary(summary);
     address.value = summary.ip;
-    part("curl").textContent = `curl ${secret ? '-H "Authorization: Bearer $FASTGEO_TOKEN" ' : ""}${new URL(`v1/lookup/${summary.ip}`, location.href)}`;
+    const header = secret ? '-H "Authorization: Bearer $FASTGEO_TOKEN" ' : "";
+    const url = new URL(`v1/lookup/${summary.ip}`, location.href);
+    part("curl").textContent = `curl ${header}${url}`;
     part("records").replaceChildren(...records);
     part("credits").replaceChildren(...databases.map(credit));
     part("details").hidden = false;

@@ -27,7 +27,20 @@ export function make(tag, ...children) {
   return element;
 }
 
-/** Shows a message, or hides its place if there is none. @param {string} id @param {unknown} [message] */
+/**
+ * Sets an element's properties, and returns it.
+ * @template {HTMLElement} T
+ * @param {T} element
+ * @param {Partial<T>} properties
+ * @returns {T}
+ */
+export const set = (element, properties) => Object.assign(element, properties);
+
+/**
+ * Shows a message, or hides its place if there is none.
+ * @param {string} id
+ * @param {unknown} [message]
+ */
 export function say(id, message) {
   part(id).textContent = message instanceof Error ? message.message : String(message ?? "");
   part(id).hidden = !message;
@@ -50,16 +63,24 @@ export class ApiError extends Error {
  */
 export async function call(token, path, options) {
   if (/[^!-~]/.test(token)) throw new ApiError(401, "A token has no spaces, and only ASCII characters.");
-  const response = await fetch(path, { ...options, credentials: "omit", headers: token ? { "X-API-Key": token } : {} }).catch(() => {
+
+  const headers = new Headers(token ? { "X-API-Key": token } : {});
+  const response = await fetch(path, { ...options, credentials: "omit", headers }).catch(() => {
     throw new ApiError(0, "The server cannot be reached.");
   });
   const body = await response.json().catch(() => undefined);
   if (response.ok) return body;
+
   const refusal = token ? "This token is unknown, expired or revoked." : "This server needs a token.";
-  throw new ApiError(response.status, response.status === 401 ? refusal : (body?.error ?? `The server answered ${response.status}.`));
+  const cause = body?.error ?? `The server answered ${response.status}.`;
+  throw new ApiError(response.status, response.status === 401 ? refusal : cause);
 }
 
-/** Makes a button copy an element's text. Without a clipboard, as over plain HTTP, it selects the text. @param {string} buttonId @param {string} sourceId */
+/**
+ * Makes a button copy an element's text. Without a clipboard, as over plain HTTP, it selects the text.
+ * @param {string} buttonId
+ * @param {string} sourceId
+ */
 export function copies(buttonId, sourceId) {
   const button = part(buttonId);
   button.addEventListener("click", async () => {
@@ -84,5 +105,11 @@ export function onSubmit(id, handle) {
 
 /** @typedef {{ name: string, database_type: string, build_epoch: number }} Database */
 
+// A Date cannot be much later than this many milliseconds.
+const LATEST = 8e15;
+
+/** @param {number} milliseconds */
+export const dayOf = (milliseconds) => new Date(Math.min(milliseconds, LATEST)).toISOString().slice(0, 10);
+
 /** @param {Database} database */
-export const builtOn = (database) => new Date(Math.min(database.build_epoch * 1000, 8e15)).toISOString().slice(0, 10);
+export const builtOn = (database) => dayOf(database.build_epoch * 1000);

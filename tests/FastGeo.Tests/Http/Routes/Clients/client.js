@@ -6,7 +6,8 @@ for (const each of process.argv.slice(3)) {
   const client = new WebServiceClient("42", token, { host: process.argv[2], timeout: 30_000 });
   console.log(
     await client[service](address).then(
-      (model) => `${model.constructor.name} ${model.country.isoCode} ${model.traits.ipAddress} ${model.traits.autonomousSystemNumber}`,
+      (model) =>
+        `${model.constructor.name} ${model.country.isoCode} ${model.traits.ipAddress} ${model.traits.autonomousSystemNumber}`,
       (error) => error.code,
     ),
   );
