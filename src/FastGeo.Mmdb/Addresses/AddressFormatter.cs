@@ -71,12 +71,19 @@ internal static class AddressFormatter
         for (var index = start; index < end; index++)
         {
             if (index > start)
-                text[length++] = (byte)':';
+            {
+                text[length] = (byte)':';
+                length++;
+            }
 
             // Four bits make a digit, and leading zeros are left out.
             var group = Group(address, index);
             for (var shift = BitOperations.Log2(group) & ~3; shift >= 0; shift -= 4)
-                text[length++] = "0123456789abcdef"u8[(int)(group >> shift) & 0xF];
+            {
+                var digit = (int)(group >> shift) & 0xF;
+                text[length] = "0123456789abcdef"u8[digit];
+                length++;
+            }
         }
 
         return length;

@@ -84,7 +84,8 @@ internal sealed class MaxMindDecoder
         }
         catch (Exception fault) when (IsDecodingFault(fault))
         {
-            // Damage shows as any of these. Where this reader finds some, it can say where.
+            // MaxMind.Db's exception does not tell damage from a wrong type. The verifier throws if it is damage, and
+            // says where.
             new DataVerifier(_data).VerifyRecord(offset);
             throw fault is InvalidDatabaseException
                 ? new MmdbFormatException(_data.Start + offset, fault.Message.TrimEnd('.'), fault)

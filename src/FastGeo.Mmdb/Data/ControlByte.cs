@@ -34,7 +34,8 @@ internal static class ControlByte
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint TargetOf(ulong word)
     {
-        // Two bits of the control byte say how many bytes follow beyond the first. Left in place, they count bits.
+        // Bits 3 and 4 of the control byte say how many bytes the pointer has beyond two. Masked and not shifted down,
+        // they are eight times that: the number of extra bits.
         var extraBits = (int)(word >> 56) & 0x18;
         if (extraBits == 0x18)
             return (uint)(word >> 24);

@@ -45,20 +45,25 @@ internal sealed class JsonWalk(DataSection data, Utf8JsonWriter json) : ValueWal
             case MmdbKind.UInt128:
                 json.WriteStringValue(Data.GetWideBits(value).ToString(CultureInfo.InvariantCulture));
                 break;
-            case MmdbKind.Double when Data.GetDouble(value) is var number && double.IsFinite(number):
-                json.WriteNumberValue(number);
-                break;
-            case MmdbKind.Float when Data.GetSingle(value) is var number && float.IsFinite(number):
-                json.WriteNumberValue(number);
-                break;
             case MmdbKind.Double or MmdbKind.Float:
-                var notFinite = value.Kind == MmdbKind.Float ? Data.GetSingle(value) : Data.GetDouble(value);
-                json.WriteStringValue(notFinite.ToString(CultureInfo.InvariantCulture));
+                WriteReal(value);
                 break;
             default:
                 json.WriteNumberValue(Data.GetBits(value));
                 break;
         }
+    }
+
+    private void WriteReal(Field value)
+    {
+        var isSingle = value.Kind == MmdbKind.Float;
+        var number = isSingle ? Data.GetSingle(value) : Data.GetDouble(value);
+        if (!double.IsFinite(number))
+            json.WriteStringValue(number.ToString(CultureInfo.InvariantCulture));
+        else if (isSingle)
+            json.WriteNumberValue((float)number);
+        else
+            json.WriteNumberValue(number);
     }
 
     private ReadOnlySpan<byte> Payload(Field field)

@@ -16,7 +16,8 @@ internal readonly struct IPv6Table
     private const int MaxBits = 56;
     private const int MaxSubtables = 3840;
 
-    // In place of a depth: the link is where a table for the next eight bits starts.
+    // An entry with this as its depth leads to no node. Its link is the index at which a table for the next eight bits
+    // starts.
     private const int Subtable = Shortcut.MaxDepth;
 
     // Below this many nodes, a subtree is a few cache lines and gains nothing from a table.

@@ -12,6 +12,8 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
     {
         if (audience.IsOpen)
             return new(Verdict.Admitted);
+
+        // An audience that is neither open nor names a scope was never set, and admits nobody.
         if (audience.Scope is not { } scope)
             return Refuse(Verdict.Unauthorized);
 

@@ -38,7 +38,7 @@ internal sealed class Output : IDisposable
         if (Buffer.Length < BatchBytes)
             return;
 
-        // A user's pipes share one budget, so only a long output takes more of it.
+        // Linux limits the memory of all of a user's pipes together, so only a long output asks for more.
         if (!_grewPipe)
             StandardOutput.GrowPipe(4 * BatchBytes);
         _grewPipe = true;

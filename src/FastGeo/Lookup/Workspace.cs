@@ -19,7 +19,7 @@ internal sealed class Workspace
     public byte[] Head { get; } = new byte[AnswerHead.MaxLength];
 
     /// <summary>Room for the latest <see cref="Summary"/>'s choice of a rendering for each group of fields.</summary>
-    public int[] Sources { get; } = new int[SummaryFields.Groups.Length];
+    public int[] GroupStarts { get; } = new int[SummaryFields.Groups.Length];
 
     /// <summary>Room for text that has to be unescaped.</summary>
     public ByteBuffer Unescaped { get; } = new(128);

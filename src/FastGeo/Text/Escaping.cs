@@ -34,8 +34,12 @@ internal static class Escaping
             return output.Append(text).Append('"');
 
         text = Repaired(text);
-        while (text.IndexOfAny(JsonSpecials) is >= 0 and var special)
+        while (true)
         {
+            var special = text.IndexOfAny(JsonSpecials);
+            if (special < 0)
+                break;
+
             output.Append(text[..special]).Append('\\');
             if (text[special] < ' ')
                 output.Append("u00"u8).AppendHex(text[special]);
@@ -94,8 +98,12 @@ internal static class Escaping
         if (!needsQuotes)
             return output.Append(text);
 
-        while (text.IndexOf((byte)'"') is >= 0 and var quote)
+        // Each quote is doubled.
+        while (true)
         {
+            var quote = text.IndexOf((byte)'"');
+            if (quote < 0)
+                break;
             output.Append(text[..(quote + 1)]).Append('"');
             text = text[(quote + 1)..];
         }

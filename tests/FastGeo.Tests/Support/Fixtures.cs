@@ -65,7 +65,7 @@ internal static class Fixtures
                         new Map { ["iso_code"] = "E", ["names"] = Names("Östergötland County") },
                         new Map { ["iso_code"] = "X" },
                     },
-                    ["traits"] = new Map { ["is_anycast"] = true },
+                    ["traits"] = new Map { ["is_legitimate_proxy"] = true },
                 }
             )
             .Add(

@@ -70,7 +70,11 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     {
         var ofOthers = counts.Where(entry => !entry.Key.EndsWith(_suffix, StringComparison.Ordinal));
         foreach (var token in ofOthers.GroupBy(entry => entry.Key.Split(':')[0], entry => entry.Value))
-            book.MeterOf(token.Key).On(day).Learn(token.Sum());
+        {
+            // Sum would throw on absurd counts in a damaged store. This wraps round, and Learn ignores what is lower.
+            var total = token.Aggregate((sum, count) => unchecked(sum + count));
+            book.MeterOf(token.Key).On(day).Learn(total);
+        }
     }
 
     private void Raise(RedisKey key, IEnumerable<KeyValuePair<string, long>> counts)

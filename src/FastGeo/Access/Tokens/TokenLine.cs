@@ -28,7 +28,8 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
         try
         {
             var words = new LineScanner(Encoding.UTF8.GetString(line));
-            hash = HashOf(words.TakeWord());
+            var token = words.TakeWord();
+            hash = HashOf(token);
             var terms = ReadTerms(ref words, isUtf8: Utf8.IsValid(line));
             return new(hash, terms, null);
         }

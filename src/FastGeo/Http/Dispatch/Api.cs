@@ -11,7 +11,8 @@ namespace FastGeo.Http.Dispatch;
 internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, Log log)
 {
     /// <summary>
-    /// The request's route, if that can answer at once. Finding it has no effect that Kestrel would repeat.
+    /// The request's route, if that can answer at once. Nothing is counted or charged yet, so the request can still be
+    /// handed to Kestrel.
     /// </summary>
     public Route? FindQuickRoute(ref Request request, Exchange exchange)
     {

@@ -39,7 +39,8 @@ internal static class Credentials
     private static ReadOnlySpan<byte> SecretOfBasicLogin(ReadOnlySpan<byte> base64, ByteBuffer scratch)
     {
         var room = scratch.GetSpan(base64.Length);
-        if (Base64.DecodeFromUtf8(base64, room, out _, out var length) != OperationStatus.Done)
+        var status = Base64.DecodeFromUtf8(base64, room, out _, out var length);
+        if (status != OperationStatus.Done)
             return base64;
         scratch.Advance(length);
 

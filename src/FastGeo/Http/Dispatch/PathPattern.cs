@@ -28,7 +28,7 @@ internal sealed class PathPattern
     /// Matches a path and gives its values, undecoded. A placeholder that ends the template takes all the rest, so that
     /// the handler can say what is wrong with <c>1.2.3.0/24</c>.
     /// </summary>
-    public bool Matches(ReadOnlySpan<byte> path, out PathValues values)
+    public bool TryMatch(ReadOnlySpan<byte> path, out PathValues values)
     {
         values = default;
         if (!path.StartsWith(_prefix))

@@ -26,7 +26,7 @@ internal sealed class RouteTable
         var path = PathOf(target);
         foreach (var route in _routes)
         {
-            if (route.Verb != request.Verb || !route.Pattern.Matches(path, out request.Path))
+            if (route.Verb != request.Verb || !route.Pattern.TryMatch(path, out request.Path))
                 continue;
 
             if (path.Contains((byte)'%'))
@@ -45,7 +45,7 @@ internal sealed class RouteTable
         SortedSet<Verb> verbs = [];
         foreach (var route in _routes)
         {
-            if (route.Pattern.Matches(PathOf(target), out _))
+            if (route.Pattern.TryMatch(PathOf(target), out _))
                 verbs.Add(route.Verb);
         }
 

@@ -12,8 +12,7 @@ namespace FastGeo.Http.Lanes;
 /// <summary>Why a batch of requests ended.</summary>
 internal enum BatchEnd
 {
-    /// <summary>All of the input is answered.</summary>
-    NoRequest,
+    AllAnswered,
     HalfHead,
     HalfBody,
 
@@ -65,7 +64,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         {
             var request = new Request { Peer = peer, Moment = moment };
             exchange.Reset();
-            end = TryAnswerNext(ref rest, ref request, exchange, out var framing);
+            end = AnswerNext(ref rest, ref request, exchange, out var framing);
             if (end is not null)
                 break;
 
@@ -77,7 +76,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
             if (!framing.KeepsAlive)
                 end = BatchEnd.Close;
             else if (rest.IsEmpty)
-                end = BatchEnd.NoRequest;
+                end = BatchEnd.AllAnswered;
             else if (written >= Limits.WriteBufferBytes)
                 end = BatchEnd.OutputFull;
         }
@@ -97,9 +96,9 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         return joined.Span;
     }
 
-    // Takes one request off the input and makes its reply; or says why it cannot.
+    // Takes one request off the input, makes its reply and returns null. If it cannot, it returns why the batch ends.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private BatchEnd? TryAnswerNext(
+    private BatchEnd? AnswerNext(
         scoped ref ReadOnlySpan<byte> input,
         scoped ref Request request,
         Exchange exchange,
@@ -112,7 +111,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
 
         framing = default;
         if (input.IsEmpty)
-            return BatchEnd.NoRequest;
+            return BatchEnd.AllAnswered;
         var kind = _parser.Parse(input, ref request, out framing);
         if (kind != HeadKind.Plain)
             return kind == HeadKind.Incomplete ? BatchEnd.HalfHead : BatchEnd.HandOver;

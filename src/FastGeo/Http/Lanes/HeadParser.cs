@@ -54,15 +54,25 @@ internal sealed class HeadParser(string forwardingHeader)
         if (text.Length < HeadScan.Width)
             return MayBeginRequestLine(text) ? HeadKind.Incomplete : HeadKind.Foreign;
 
-        var targetStart = "HEAD ".Length;
+        int targetStart;
         if (text.StartsWith("GET /"u8))
+        {
             targetStart = "GET ".Length;
+        }
         else if (text.StartsWith("POST /"u8))
+        {
+            targetStart = "POST ".Length;
             request.Verb = Verb.Post;
+        }
         else if (text.StartsWith("HEAD /"u8))
+        {
+            targetStart = "HEAD ".Length;
             request.IsHead = true;
+        }
         else
+        {
             return HeadKind.Foreign;
+        }
 
         var targetEnd = HeadScan.EndOfVisible(text, targetStart);
         var version = text[targetEnd..];

@@ -23,7 +23,8 @@ internal static class Http2Connection
         useSynchronizationContext: false
     );
 
-    // A loop that took the core from the pool for each packet would leave every batch with one request in it.
+    // An ordinary loop interrupts the thread pool whenever a packet arrives, so each request would be handled, and
+    // sent, by itself. These loops wait until the pool has nothing more to do.
     private static readonly Lazy<LoopGroup> Loops = new(() => new(ThreadRole.Patient));
 
     public static bool IsNegotiated(ConnectionContext connection) =>
@@ -39,7 +40,8 @@ internal static class Http2Connection
         features.Set<IMemoryPoolFeature>(new MemoryFeature(memory));
         connection.OnDrain = features.GetRequiredFeature<IConnectionLifetimeNotificationFeature>().RequestClose;
 
-        connection.MoveTo(Loops.Value.Next());
+        var loop = Loops.Value.Next();
+        connection.MoveTo(loop);
 
         var batches = new Pipe(Batching);
         var sending = SendAsync(batches.Reader, features.GetRequiredFeature<SslStream>());

@@ -13,6 +13,21 @@ internal static class KestrelResponse
 
     private const int Http2StreamBufferBytes = 4096;
 
+    /// <summary>Makes and sends part after part. The last stays in the reply, for <see cref="FinishAsync"/>.</summary>
+    /// <param name="context">Kestrel's side of the request.</param>
+    /// <param name="reply">Holds each part in its body.</param>
+    /// <param name="writePart">Writes the next part, and returns whether more may follow.</param>
+    public static async Task StreamAsync(HttpContext context, Reply reply, Func<Task<bool>> writePart)
+    {
+        while (true)
+        {
+            var mayHaveMore = await writePart();
+            if (!mayHaveMore)
+                return;
+            await SendPartAsync(context, reply);
+        }
+    }
+
     /// <summary>Sends what a reply's body holds so far, with its status and headers the first time.</summary>
     /// <exception cref="OperationCanceledException">The client has left, or has stopped reading.</exception>
     public static async ValueTask SendPartAsync(HttpContext context, Reply reply)

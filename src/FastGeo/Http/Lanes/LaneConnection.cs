@@ -18,10 +18,15 @@ internal static class LaneConnection
     )
     {
         KestrelLoan? loan = null;
-        while (await ServeAsync(connection, lane))
+        while (true)
         {
+            var needsKestrel = await ServeAsync(connection, lane);
+            if (!needsKestrel)
+                return;
+
             loan ??= new(connection, kestrel);
-            if (!await loan.ServeOneRequestAsync())
+            var goesOn = await loan.ServeOneRequestAsync();
+            if (!goesOn)
                 return;
 
             // A request through Kestrel is work enough for one turn.
@@ -45,8 +50,10 @@ internal static class LaneConnection
                 var closesAfter = connection.IsDraining && !connection.Reader.MayHaveMore;
                 var batch = lane.Answer(read.Buffer, output, connection.Peer, closesAfter);
                 var consumed =
-                    batch.End == BatchEnd.NoRequest ? read.Buffer.End : read.Buffer.GetPosition(batch.Consumed);
+                    batch.End == BatchEnd.AllAnswered ? read.Buffer.End : read.Buffer.GetPosition(batch.Consumed);
                 var awaited = Awaited(batch.End);
+
+                // Bytes that are left count as examined only if more must come, as that makes the next read wait.
                 input.AdvanceTo(consumed, examined: awaited == Expecting.Nothing ? consumed : read.Buffer.End);
 
                 if (batch.Written > 0)
@@ -78,7 +85,7 @@ internal static class LaneConnection
     private static Expecting Awaited(BatchEnd end) =>
         end switch
         {
-            BatchEnd.NoRequest => Expecting.Request,
+            BatchEnd.AllAnswered => Expecting.Request,
             BatchEnd.HalfHead => Expecting.RestOfHead,
             BatchEnd.HalfBody => Expecting.RestOfBody,
             _ => Expecting.Nothing,

@@ -123,7 +123,11 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 
         return _ => OnOwnThreadAsync(exchange, List);
 
-        void List() => Send(200, [.. access.Audit.Latest().Take(limit)], AccessJson.Default.ListAuditEvent, exchange);
+        void List()
+        {
+            var events = access.Audit.Latest().Take(limit).ToList();
+            Send(200, events, AccessJson.Default.ListAuditEvent, exchange);
+        }
     }
 
     private Func<HttpContext, Task> CreateToken(in Request request, Exchange exchange) =>

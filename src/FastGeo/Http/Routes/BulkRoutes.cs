@@ -175,8 +175,10 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gatekeeper gatekeeper,
 
         var list = new AddressList(body.Open());
         var answers = BeginAnswer(wishes, list, exchange);
-        while (await RunStepAsync(() => WritePart(list, answers, exchange, KestrelResponse.PartBytes)))
-            await KestrelResponse.SendPartAsync(context, exchange.Reply);
+        await KestrelResponse.StreamAsync(context, exchange.Reply, WritePartAsync);
+
+        Task<bool> WritePartAsync() =>
+            RunStepAsync(() => WritePart(list, answers, exchange, KestrelResponse.PartBytes));
 
         Task<T> RunStepAsync<T>(Func<T> step) =>
             body.Bytes.Length > LongBodyBytes ? LowPriority.RunAsync(step) : Task.Run(step);

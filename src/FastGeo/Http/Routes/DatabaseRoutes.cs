@@ -68,8 +68,7 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
         }
 
         using var network = networks.GetEnumerator();
-        while (await LowPriority.RunAsync(WritePart))
-            await KestrelResponse.SendPartAsync(context, reply);
+        await KestrelResponse.StreamAsync(context, reply, () => LowPriority.RunAsync(WritePart));
 
         // Returns whether more networks may be left.
         bool WritePart()

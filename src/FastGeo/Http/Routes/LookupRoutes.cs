@@ -20,6 +20,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
     public IEnumerable<Route> All =>
         [
             new(Verb.Get, "/v1/lookup", Readers, Cost.One) { Quick = AddressInQuery },
+            // This comes before the next, whose {ip} would take the whole rest of the path.
             new(Verb.Get, "/v1/lookup/{ip}/{field}", Readers, Cost.One) { Quick = OneField },
             new(Verb.Get, "/v1/lookup/{ip}", Readers, Cost.One) { Quick = AddressInPath },
             new(Verb.Get, "/v1/headers", Readers, Cost.One) { Quick = Headers },

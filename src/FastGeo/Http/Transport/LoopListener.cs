@@ -50,7 +50,8 @@ internal sealed class LoopListener : IConnectionListener
     /// </summary>
     public void Open(int descriptor, MmdbAddress peer)
     {
-        var connection = new SocketConnection(descriptor, peer, this, _loops.Next());
+        var loop = _loops.Next();
+        var connection = new SocketConnection(descriptor, peer, this, loop);
         connection.Reader.Receive();
         _ = ServeAsync(connection);
         connection.Watch();
@@ -100,7 +101,8 @@ internal sealed class LoopListener : IConnectionListener
         var isWithKestrel = false;
         try
         {
-            if (await _serveFirst(connection))
+            var needsKestrel = await _serveFirst(connection);
+            if (needsKestrel)
                 isWithKestrel = _forKestrel.Writer.TryWrite(connection);
         }
         finally

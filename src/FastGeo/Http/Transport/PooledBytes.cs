@@ -31,6 +31,12 @@ internal struct PooledBytes
     public void Consume(int count)
     {
         _start += count;
+        ReleaseIfEmpty();
+    }
+
+    /// <summary>Gives the array back to the pool if nothing is queued in it.</summary>
+    public void ReleaseIfEmpty()
+    {
         if (Length == 0)
             MoveTo(null);
     }

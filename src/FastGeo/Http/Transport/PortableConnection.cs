@@ -47,8 +47,11 @@ internal sealed class PortableConnection : ConnectionContext
         private long _lastOffered;
 
         [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-        public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
-            Offer(await base.ReadAsync(cancellationToken));
+        public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
+        {
+            var read = await base.ReadAsync(cancellationToken);
+            return Offer(read);
+        }
 
         public override bool TryRead(out ReadResult result)
         {

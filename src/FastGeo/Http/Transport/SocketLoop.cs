@@ -21,8 +21,8 @@ internal interface ILoopMember
 /// is bounded, so no client can hold up another.
 /// </summary>
 /// <remarks>
-/// A round receives for all ready sockets, then answers all, then sends for all. Each step finds the processor's caches
-/// as the one before it left them, which a system call in between would undo.
+/// A round receives for all ready sockets, then answers all, then sends for all. Doing each step for many sockets in a
+/// row keeps its code and data in the processor's caches, where a system call in between would push them out.
 /// </remarks>
 internal sealed class SocketLoop
 {
@@ -97,6 +97,7 @@ internal sealed class SocketLoop
         var lastCheck = Environment.TickCount64;
         while (true)
         {
+            // The first receives and answers. Each answer asks for a turn, in which the second sends it.
             ServeEvents(_due.Count == 0 ? _checkMilliseconds : 0);
             ServeRequestedTurns();
 

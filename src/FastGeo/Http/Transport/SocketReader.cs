@@ -113,12 +113,12 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
             _bytes.Advance(count);
             _hasUnexamined = true;
 
-            // A short read has emptied the socket of all but its end, which takes a read of its own.
+            // A short read has emptied the socket. But if the client has closed, only one more read will show that.
             MayHaveMore = count == room.Length || _hasPeerStopped;
             return;
         }
 
-        _bytes.Consume(0);
+        _bytes.ReleaseIfEmpty();
         MayHaveMore = false;
         _hasEnded = count == 0;
         if (count == SocketCalls.Failed)

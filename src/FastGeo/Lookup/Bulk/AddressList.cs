@@ -86,6 +86,8 @@ internal sealed class AddressList
 
         // What a full buffer does not show to be an array is read as lines, unless it is only an opening bracket.
         form ??= SavedText.Trim(Unread) is [(byte)'['] ? ListForm.JsonArray : ListForm.Lines;
+
+        // The JSON reader would not take a BOM, or the spaces that only Unicode has.
         if (form == ListForm.JsonArray)
             _start += Unread.IndexOf((byte)'[');
         return form.Value;

@@ -81,8 +81,8 @@ internal sealed class DatabaseCatalog
         if (loadedAny || droppedAny)
             Publish();
 
-        // Lookups make no garbage, so nothing else would free a retired database. One that a request still reads is
-        // tried again.
+        // Lookups make no garbage, so only a forced collection frees a retired database. If a request was still reading
+        // it, another collection is forced later.
         var isRetryDue = _retired.Count > 0 && Environment.TickCount64 - _lastCollection > CollectionRetryMilliseconds;
         if (changed.Count > 0 || isRetryDue)
             ReturnMemory();

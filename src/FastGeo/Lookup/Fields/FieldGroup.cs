@@ -12,7 +12,8 @@ internal readonly record struct FieldGroup(Merge Merge, int First, int Last)
         List<FieldGroup> groups = [];
         foreach (var field in fields.Where(field => field.Merge != Merge.Address))
         {
-            var joinsLast = field.Merge != Merge.Alone && groups is [.., var last] && last.Merge == field.Merge;
+            var joinsLast =
+                field.Merge != Merge.FirstThatHasIt && groups is [.., var last] && last.Merge == field.Merge;
             if (joinsLast)
                 groups[^1] = groups[^1] with { Last = field.Index };
             else

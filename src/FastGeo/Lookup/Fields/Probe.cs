@@ -8,8 +8,8 @@ namespace FastGeo.Lookup.Fields;
 /// <param name="Number">Its place among all probes, and so among the offsets that a search for them gives.</param>
 /// <param name="Key">The key.</param>
 /// <param name="LanguageRank">For names, which of the languages to try this is.</param>
-/// <param name="Beside">The field that the key names as its condition.</param>
-internal sealed record Probe(int Number, RecordKey Key, int LanguageRank, SummaryField? Beside)
+/// <param name="RequiredField">The field that the key names as its condition.</param>
+internal sealed record Probe(int Number, RecordKey Key, int LanguageRank, SummaryField? RequiredField)
 {
     // The language that was asked for, its other spelling, and English.
     private const int LanguagesTried = 3;
@@ -34,10 +34,10 @@ internal sealed record Probe(int Number, RecordKey Key, int LanguageRank, Summar
             List<Probe> probes = [];
             foreach (var key in field.Keys)
             {
-                var beside = key.Beside is null ? null : SummaryFields.Named(key.Beside);
+                var required = key.RequiredField is null ? null : SummaryFields.Named(key.RequiredField);
                 var ranks = key.Form == KeyForm.Names ? LanguagesTried : 1;
                 for (var rank = 0; rank < ranks; rank++)
-                    probes.Add(new(count + probes.Count, key, rank, beside));
+                    probes.Add(new(count + probes.Count, key, rank, required));
             }
 
             byField[field.Index] = [.. probes];

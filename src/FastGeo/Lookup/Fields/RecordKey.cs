@@ -19,15 +19,17 @@ internal enum KeyForm
 /// <summary>Where one vendor keeps one field.</summary>
 /// <param name="Path">Keys joined by dots. <c>0</c> is an array's first item.</param>
 /// <param name="Form">What must be there.</param>
-/// <param name="Beside">
-/// A field that the record must also have a key for. It keeps a common word from being misread in an unknown schema.
+/// <param name="RequiredField">
+/// The name of another summary field. This key counts only if the record has one of that field's keys too, which keeps
+/// a common word such as "name" from being misread in an unknown schema.
 /// </param>
-internal readonly record struct RecordKey(string Path, KeyForm Form, string? Beside = null)
+internal readonly record struct RecordKey(string Path, KeyForm Form, string? RequiredField = null)
 {
     public static RecordKey Key(string path, KeyForm form = KeyForm.Value) => new(path, form);
 
     public static RecordKey Names(string path) => new(path, KeyForm.Names);
 
     /// <summary>A key of a flat place record. It counts only beside a country's code.</summary>
-    public static RecordKey Flat(string key, KeyForm form = KeyForm.Value) => new(key, form, Beside: "country_code");
+    public static RecordKey Flat(string key, KeyForm form = KeyForm.Value) =>
+        new(key, form, RequiredField: "country_code");
 }

@@ -32,7 +32,7 @@ internal enum Merge
     AutonomousSystem,
 
     /// <summary>By itself, from the first that has it. So a flag is true if any database says so.</summary>
-    Alone,
+    FirstThatHasIt,
 }
 
 /// <summary>One entry of <see cref="SummaryFields.All"/>.</summary>

@@ -72,11 +72,11 @@ internal static class SummaryFields
                 Key("traits.autonomous_system_organization"),
                 Key("as_name") with
                 {
-                    Beside = "asn",
+                    RequiredField = "asn",
                 },
                 Key("name") with
                 {
-                    Beside = "asn",
+                    RequiredField = "asn",
                 },
             ],
         },

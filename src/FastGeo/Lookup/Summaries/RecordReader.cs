@@ -72,7 +72,10 @@ internal sealed class RecordReader
                 return text;
         }
 
-        return field.Otherwise is { } derivation ? derivation.Convert(TextOf(Origins[field.Index]!, reader)) : default;
+        if (field.Otherwise is not { } derivation)
+            return default;
+        var origin = TextOf(Origins[field.Index]!, reader);
+        return derivation.Convert(origin);
     }
 
     private void AppendScalar(SummaryField field, MmdbReader reader, ByteBuffer output)
@@ -131,7 +134,7 @@ internal sealed class RecordReader
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Applies(Probe probe, MmdbReader reader) =>
-        _offsets[probe.Number] >= 0 && (probe.Beside is null || HasKeyFor(probe.Beside, reader));
+        _offsets[probe.Number] >= 0 && (probe.RequiredField is null || HasKeyFor(probe.RequiredField, reader));
 
     private bool HasKeyFor(SummaryField field, MmdbReader reader)
     {

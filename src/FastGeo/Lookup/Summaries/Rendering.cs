@@ -38,7 +38,8 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
     public bool IsBetterPlaceThan(Rendering earlier) =>
         !earlier.HasCountry && (HasCountry || (HasPlace && !earlier.HasPlace));
 
-    // The table starts with the fields of the address, which are empty here. So each field has one before it.
+    // A field starts where the one before it ends. There always is one before it, as the table begins with ip and
+    // network, which are empty here and never asked for.
     private ReadOnlySpan<byte> Between(int first, int last) => _bytes[EndOf(first - 1)..EndOf(last)];
 
     private int EndOf(int field) => BinaryPrimitives.ReadUInt16LittleEndian(_bytes[(sizeof(ushort) * field)..]);
@@ -59,7 +60,11 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
         }
 
         /// <summary>Writes a field's name, and returns where its value starts.</summary>
-        public int Begin(SummaryField field) => _output.Append(field.JsonStart).Length;
+        public int Begin(SummaryField field)
+        {
+            _output.Append(field.JsonStart);
+            return _output.Length;
+        }
 
         /// <summary>
         /// Ends a field. Its name is taken back if no value followed, or if the table cannot reach its end.

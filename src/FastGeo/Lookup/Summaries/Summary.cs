@@ -10,8 +10,9 @@ internal ref struct Summary
 {
     private readonly ByteBuffer _renderings;
 
-    // For each group of fields, where the rendering starts that it comes from. Empty while there is only one.
-    private Span<int> _sources;
+    // The renderings of all records lie one after another in that buffer, the first at 0. These say where the one
+    // starts that each group of fields comes from. They are not needed, and so not set, until there are two records.
+    private Span<int> _groupStarts;
     private int _placeStart;
 
     /// <summary>Begins with no record.</summary>
@@ -34,6 +35,8 @@ internal ref struct Summary
 
     public readonly bool Found => PlaceDatabase is not null;
 
+    private readonly bool HasSeveralRecords => !_groupStarts.IsEmpty;
+
     /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
     public readonly ReadOnlySpan<byte> this[SummaryField field]
     {
@@ -41,7 +44,7 @@ internal ref struct Summary
         {
             if (field.Merge == Merge.Address)
                 return ReferenceEquals(field, SummaryFields.Ip) ? Head.Ip : Head.Network;
-            return Found ? RenderingAt(SourceOf(field))[field] : default;
+            return Found ? RenderingAt(StartFor(field))[field] : default;
         }
     }
 
@@ -60,7 +63,7 @@ internal ref struct Summary
         }
 
         if (!isFirst)
-            ChooseSources(start, workspace);
+            ChooseGroupStarts(start, workspace);
     }
 
     public readonly void WriteJson(in FieldList fields, ByteBuffer output)
@@ -74,42 +77,47 @@ internal ref struct Summary
 
     private readonly Rendering RenderingAt(int start) => new(_renderings.Span[start..]);
 
-    private readonly int SourceOf(SummaryField field)
+    private readonly int StartFor(SummaryField field)
     {
-        if (_sources.IsEmpty)
+        if (!HasSeveralRecords)
             return 0;
         var group = 0;
         while (SummaryFields.Groups[group].Last < field.Index)
             group++;
-        return _sources[group];
+        return _groupStarts[group];
     }
 
     // Each group that is still unknown is now sought in the newest rendering.
-    private void ChooseSources(int newest, Workspace workspace)
+    private void ChooseGroupStarts(int newest, Workspace workspace)
     {
-        if (_sources.IsEmpty)
+        if (!HasSeveralRecords)
         {
-            _sources = workspace.Sources;
-            _sources.Clear();
+            _groupStarts = workspace.GroupStarts;
+            _groupStarts.Clear();
         }
 
-        for (var i = 0; i < _sources.Length; i++)
+        for (var i = 0; i < _groupStarts.Length; i++)
         {
             var group = SummaryFields.Groups[i];
             if (group.Merge == Merge.Place)
-                _sources[i] = _placeStart;
-            else if (RenderingAt(_sources[i]).MembersOf(group).IsEmpty)
-                _sources[i] = newest;
+                _groupStarts[i] = _placeStart;
+            else if (RenderingAt(_groupStarts[i]).MembersOf(group).IsEmpty)
+                _groupStarts[i] = newest;
         }
     }
 
     private readonly void WriteAll(ByteBuffer output)
     {
         output.Append(Head.Json);
-        if (Found && _sources.IsEmpty)
+        if (HasSeveralRecords)
+        {
+            for (var i = 0; i < _groupStarts.Length; i++)
+                output.Append(RenderingAt(_groupStarts[i]).MembersOf(SummaryFields.Groups[i]));
+        }
+        else if (Found)
+        {
             output.Append(RenderingAt(0).Members);
-        for (var i = 0; i < _sources.Length; i++)
-            output.Append(RenderingAt(_sources[i]).MembersOf(SummaryFields.Groups[i]));
+        }
     }
 
     private readonly void WriteSome(in FieldList fields, ByteBuffer output)

@@ -33,7 +33,7 @@ public sealed class WebServiceRoutesTests : Site
         Assert.Equal("Linköping", city.City.Name);
         Assert.Equal(58.4167, city.Location.Latitude);
         Assert.Equal("89.160.20.112/28", city.Traits.Network?.ToString());
-        Assert.True(city.Traits.IsAnycast);
+        Assert.True(city.Traits.IsLegitimateProxy);
         Assert.Equal(Found, $"{city.Country.IsoCode} {city.Traits.IPAddress} {city.Traits.AutonomousSystemNumber}");
         Assert.Equal("127.0.0.1", client.Country().Traits.IPAddress);
         Assert.Equal("Sweden", client.Insights(Fixtures.Address).Country.Name);

@@ -83,7 +83,30 @@ public sealed class SummaryFieldsTests
         ["anything else"] = (new() { ["name"] = "office", ["region"] = "us-east-1" }, ""),
     };
 
+    // The records of several databases, in order of precedence, and the members of their summary.
+    private static readonly Dictionary<string, (Map[] Records, string Members)> Mergers = new()
+    {
+        ["an autonomous system comes whole from the first that has any of it"] = (
+            [new() { ["other"] = true }, new() { ["asn"] = 1u }, new() { ["asn"] = 2u, ["as_name"] = "Second" }],
+            ",\"asn\":1"
+        ),
+        ["a place with a country beats an earlier one without, and a later one with"] = (
+            [
+                new()
+                {
+                    ["postal"] = new Map { ["code"] = "1" },
+                    ["asn"] = 1u,
+                },
+                new() { ["country_code"] = "SE" },
+                new() { ["country_code"] = "NO", ["city"] = "Oslo" },
+            ],
+            $",{Sweden},\"asn\":1"
+        ),
+    };
+
     public static TheoryData<string> SchemaNames => [.. Schemas.Keys];
+
+    public static TheoryData<string> MergerNames => [.. Mergers.Keys];
 
     [Theory]
     [MemberData(nameof(SchemaNames))]
@@ -91,7 +114,16 @@ public sealed class SummaryFieldsTests
     {
         var (record, members) = Schemas[name];
         var database = new DatabaseWriter().Add("1.0.0.0/8", record);
-        Assert.Equal($$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{members}}}""", SummaryFrom(database));
+        Assert.Equal($$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{members}}}""", SummaryFrom([database]));
+    }
+
+    [Theory]
+    [MemberData(nameof(MergerNames))]
+    public void Each_field_comes_from_the_database_that_its_rule_picks(string name)
+    {
+        var (records, members) = Mergers[name];
+        var databases = records.Select(record => new DatabaseWriter().Add("1.0.0.0/8", record));
+        Assert.Equal($$"""{"ip":"1.1.1.1","network":"1.0.0.0/8"{{members}}}""", SummaryFrom(databases));
     }
 
     [Theory]
@@ -113,7 +145,7 @@ public sealed class SummaryFieldsTests
         };
         var database = new DatabaseWriter().Add("1.0.0.0/8", new Map { ["country"] = new Map { ["names"] = names } });
         database.Metadata["languages"] = new List<object> { "en", "zh" };
-        Assert.EndsWith($$""","country":"{{expected}}"}""", SummaryFrom(database, language));
+        Assert.EndsWith($$""","country":"{{expected}}"}""", SummaryFrom([database], language));
     }
 
     [Fact]
@@ -124,24 +156,33 @@ public sealed class SummaryFieldsTests
     }
 
     [Fact]
-    public void Neighbours_that_merge_alike_make_one_group_unless_they_merge_alone()
+    public void Neighbours_that_merge_alike_make_one_group_unless_each_merges_by_itself()
     {
-        Merge[] merges = [Merge.Address, Merge.Place, Merge.Place, Merge.AutonomousSystem, Merge.Alone, Merge.Alone];
+        Merge[] merges =
+        [
+            Merge.Address,
+            Merge.Place,
+            Merge.Place,
+            Merge.AutonomousSystem,
+            Merge.FirstThatHasIt,
+            Merge.FirstThatHasIt,
+        ];
         var fields = merges.Select((merge, index) => new SummaryField("any", FieldKind.Text, merge) { Index = index });
         Assert.Equal(
             [
                 new(Merge.Place, 1, 2),
                 new(Merge.AutonomousSystem, 3, 3),
-                new(Merge.Alone, 4, 4),
-                new FieldGroup(Merge.Alone, 5, 5),
+                new(Merge.FirstThatHasIt, 4, 4),
+                new FieldGroup(Merge.FirstThatHasIt, 5, 5),
             ],
             FieldGroup.RunsOf(fields)
         );
     }
 
-    private static string SummaryFrom(DatabaseWriter writer, string language = "")
+    private static string SummaryFrom(IEnumerable<DatabaseWriter> writers, string language = "")
     {
-        var databases = new DatabaseSet([new("any", MmdbReader.Open(writer.ToBytes()), cacheBudget: 0)]);
+        var readers = writers.Select(writer => MmdbReader.Open(writer.ToBytes()));
+        var databases = new DatabaseSet([.. readers.Select(reader => new Database("any", reader, cacheBudget: 0))]);
         var chosen = databases.ChooseLanguage(Encoding.UTF8.GetBytes(language));
         databases.Summarize(MmdbAddress.Parse("1.1.1.1"), chosen, new Workspace(), out var summary);
         var output = new ByteBuffer();

@@ -46,27 +46,6 @@ public sealed class SummaryTests : Site
     }
 
     [Fact]
-    public void The_fields_of_an_autonomous_system_come_together_from_the_first_database_that_has_any()
-    {
-        IPNetwork[] all = [NetworkOf(Base, 8)];
-        var databases = new DatabaseSet([
-            Build(all, _ => new() { ["other"] = true }),
-            Build(all, _ => new() { ["asn"] = 1u }),
-            Build(all, _ => new()
-                {
-                    ["country_code"] = "XK",
-                    ["asn"] = 2u,
-                    ["as_name"] = "Second",
-                }),
-        ]);
-        var summary = JsonNode.Parse("{" + Answer(databases, Base).Members)!;
-        Assert.Equal(
-            ("XK", 1, null),
-            ((string?)summary["country_code"], (int?)summary["asn"], summary["as_organization"])
-        );
-    }
-
-    [Fact]
     public void The_first_and_last_address_of_the_network_get_the_same_answer() =>
         Seeded.Check(Gen.Select(Networks, Networks, Addresses.Array[30]), 200, each =>
         {
