@@ -37,7 +37,11 @@ internal struct FieldList
 
     public readonly int Count => IsAll ? SummaryFields.All.Length : _count;
 
-    public readonly SummaryField this[int position] => SummaryFields.All[IsAll ? position : _indexes[position]];
+    public readonly SummaryField this[int position]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => SummaryFields.All[IsAll ? position : _indexes[position]];
+    }
 
     /// <summary>Reads names joined by commas. No names at all means every field.</summary>
     public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list)

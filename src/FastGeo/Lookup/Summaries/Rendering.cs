@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using FastGeo.Lookup.Fields;
 using FastGeo.Text;
 
@@ -14,15 +15,22 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
     private readonly ReadOnlySpan<byte> _bytes = bytes;
 
     /// <summary>The members of every field that is known.</summary>
-    public ReadOnlySpan<byte> Members => _bytes[EndOf(0)..EndOf(SummaryFields.All.Length - 1)];
+    public ReadOnlySpan<byte> Members
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Between(1, SummaryFields.All.Length - 1);
+    }
 
-    private bool HasCountry => !this[SummaryFields.CountryCode].IsEmpty;
-
-    private bool HasPlace => !MembersOf(SummaryFields.Place).IsEmpty;
+    private bool HasCountry
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => HasAny(SummaryFields.CountryCode.Index, SummaryFields.CountryCode.Index);
+    }
 
     /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
     public ReadOnlySpan<byte> this[SummaryField field]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             var member = Between(field.Index, field.Index);
@@ -30,18 +38,29 @@ internal readonly ref struct Rendering(ReadOnlySpan<byte> bytes)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> MembersOf(FieldGroup group) => Between(group.First, group.Last);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasAnyOf(FieldGroup group) => HasAny(group.First, group.Last);
 
     /// <summary>
     /// A place with a country beats one without, and any place beats none. Otherwise the earlier stands.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsBetterPlaceThan(Rendering earlier) =>
-        !earlier.HasCountry && (HasCountry || (HasPlace && !earlier.HasPlace));
+        !earlier.HasCountry
+        && (HasCountry || (HasAnyOf(SummaryFields.Place) && !earlier.HasAnyOf(SummaryFields.Place)));
 
     // A field starts where the one before it ends. There always is one before it, as the table begins with ip and
     // network, which are empty here and never asked for.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Between(int first, int last) => _bytes[EndOf(first - 1)..EndOf(last)];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasAny(int first, int last) => EndOf(last) > EndOf(first - 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int EndOf(int field) => BinaryPrimitives.ReadUInt16LittleEndian(_bytes[(sizeof(ushort) * field)..]);
 
     /// <summary>Takes every field, in order.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
@@ -16,6 +17,7 @@ internal ref struct Summary
     private int _placeStart;
 
     /// <summary>Begins with no record.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Summary(MmdbAddress address, int prefixLength, Workspace workspace)
     {
         Address = address;
@@ -40,6 +42,7 @@ internal ref struct Summary
     /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
     public readonly ReadOnlySpan<byte> this[SummaryField field]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             if (field.Merge == Merge.Address)
@@ -49,6 +52,7 @@ internal ref struct Summary
     }
 
     /// <summary>Merges in a database's record. They come in order of precedence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Database database, long offset, Language language, Workspace workspace)
     {
         var start = _renderings.Length;
@@ -75,8 +79,10 @@ internal ref struct Summary
         output.Append('}');
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly Rendering RenderingAt(int start) => new(_renderings.Span[start..]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly int StartFor(SummaryField field)
     {
         if (!HasSeveralRecords)
@@ -90,22 +96,21 @@ internal ref struct Summary
     // Each group that is still unknown is now sought in the newest rendering.
     private void ChooseGroupStarts(int newest, Workspace workspace)
     {
-        if (!HasSeveralRecords)
+        var groups = SummaryFields.Groups;
+        var starts = workspace.GroupStarts;
+        for (var i = 0; i < groups.Length; i++)
         {
-            _groupStarts = workspace.GroupStarts;
-            _groupStarts.Clear();
+            var earlier = HasSeveralRecords ? starts[i] : 0;
+            if (groups[i].Merge == Merge.Place)
+                starts[i] = _placeStart;
+            else
+                starts[i] = RenderingAt(earlier).HasAnyOf(groups[i]) ? earlier : newest;
         }
 
-        for (var i = 0; i < _groupStarts.Length; i++)
-        {
-            var group = SummaryFields.Groups[i];
-            if (group.Merge == Merge.Place)
-                _groupStarts[i] = _placeStart;
-            else if (RenderingAt(_groupStarts[i]).MembersOf(group).IsEmpty)
-                _groupStarts[i] = newest;
-        }
+        _groupStarts = starts;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void WriteAll(ByteBuffer output)
     {
         output.Append(Head.Json);
