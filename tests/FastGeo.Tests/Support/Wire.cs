@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Text;
+using FastGeo.Scheduling;
 
 namespace FastGeo.Tests.Support;
 
@@ -54,6 +55,11 @@ internal sealed class Wire : IDisposable
 
     /// <summary>Sends each character as one byte.</summary>
     public void Send(string text) => Stream.Write(Encoding.Latin1.GetBytes(text));
+
+    /// <summary>
+    /// Sends while the caller reads. A server reads no more requests while its answers are not being read.
+    /// </summary>
+    public Task SendBeside(string text) => OwnThread.Run(() => Send(text));
 
     public Answer Ask(string line, string? token = Site.Reader, string headers = "", byte[]? body = null)
     {

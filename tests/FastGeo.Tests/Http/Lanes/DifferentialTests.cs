@@ -63,7 +63,9 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void A_connection_that_alternates_between_quick_and_slow_routes_returns_to_the_lane_each_time(bool overTls)
+    public async Task A_connection_that_alternates_between_quick_and_slow_routes_returns_to_the_lane_each_time(
+        bool overTls
+    )
     {
         string[] slow =
         [
@@ -81,8 +83,17 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
         string[] quickLookups = ["requests_total", "route=\"/v1/lookup/{ip}\"", "lane=\"fast\""];
         var before = servers.On.Metric(quickLookups);
 
-        Assert.Equal(Exchange(servers.Off.Connect(protocol), text), Exchange(servers.On.Connect(protocol), text));
+        Assert.Equal(await AnswersAsync(servers.Off), await AnswersAsync(servers.On));
         Assert.Equal(turns.Count, servers.On.Metric(quickLookups) - before);
+
+        async Task<List<string>> AnswersAsync(Server server)
+        {
+            using var wire = server.Connect(protocol);
+            var sending = wire.SendBeside(text);
+            var answers = wire.ReadAll().Select(Describe).ToList();
+            await sending;
+            return answers;
+        }
     }
 
     [Theory]

@@ -15,7 +15,7 @@ public sealed class FastLaneTests : Site
     public FastLaneTests() => AddToken($"{Limited} rate=1000000/s quota=1000000000/month");
 
     [Fact]
-    public void Ordinary_traffic_stays_in_the_fast_lane_however_deep_it_is_pipelined()
+    public async Task Ordinary_traffic_stays_in_the_fast_lane_however_deep_it_is_pipelined()
     {
         Needs.Linux();
         var server = Serve("--cors-origin", "https://app.test", "--trusted-proxy", "127.0.0.1");
@@ -23,8 +23,9 @@ public sealed class FastLaneTests : Site
         var requests = Enumerable.Repeat(round, 100).SelectMany(each => each).ToList();
 
         using var wire = server.Connect();
-        wire.Send(string.Concat(requests.Select(request => request.Text)));
+        var sending = wire.SendBeside(string.Concat(requests.Select(request => request.Text)));
         Assert.Equal(requests.Select(request => request.Status), requests.Select(_ => wire.Read()!.Status).ToList());
+        await sending;
         Assert.Equal(requests.Count, server.Metric("requests_total", "lane=\"fast\""));
     }
 

@@ -3,6 +3,9 @@ using System.Text;
 
 namespace FastGeo.Tests.Http.Transport;
 
+/// <summary>It uses up the kernel's memory for TCP, which would drop other tests' packets. So it runs alone.</summary>
+[CollectionDefinition(nameof(SlowClientTests), DisableParallelization = true)]
+[Collection(nameof(SlowClientTests))]
 public sealed class SlowClientTests : Site
 {
     [Theory]
