@@ -14,24 +14,13 @@ internal struct FieldList
     /// <summary>
     /// The error for a name that is not a field. It does not quote the name, which could be a misplaced token.
     /// </summary>
-    public static string Unknown =>
+    public static string Unknown { get; } =
         $"Unknown field. The fields are {string.Join(", ", SummaryFields.All.Select(each => each.Name))}.";
 
     /// <summary>
     /// The columns of CSV where none are asked for. Programs read them by position, so no new field joins them.
     /// </summary>
-    public static FieldList DefaultColumns
-    {
-        get
-        {
-            var names =
-                "ip,network,continent_code,continent,country_code,country,in_european_union,registered_country_code,"u8
-                + "region_code,region,city,postal_code,latitude,longitude,accuracy_radius,time_zone,"u8
-                + "asn,as_organization"u8;
-            _ = TryParse(names, out var columns);
-            return columns;
-        }
-    }
+    public static FieldList DefaultColumns { get; } = ParseDefaultColumns();
 
     public readonly bool IsAll => _count == 0;
 
@@ -61,6 +50,16 @@ internal struct FieldList
         }
 
         return true;
+    }
+
+    private static FieldList ParseDefaultColumns()
+    {
+        var names =
+            "ip,network,continent_code,continent,country_code,country,in_european_union,registered_country_code,"u8
+            + "region_code,region,city,postal_code,latitude,longitude,accuracy_radius,time_zone,"u8
+            + "asn,as_organization"u8;
+        _ = TryParse(names, out var columns);
+        return columns;
     }
 
     private void AddOnce(byte index)
