@@ -21,6 +21,8 @@ public sealed class MmdbWriter
         ((UInt128)0x2002 << 112, 16),
     ];
 
+    private static readonly (UInt128 Bits, int Length) Teredo = ((UInt128)0x2001 << 112, 32);
+
     private readonly string _databaseType;
     private readonly int _addressBits;
     private readonly TreeBuilder _tree = new();
@@ -48,6 +50,12 @@ public sealed class MmdbWriter
     /// When the file was built; by default, now. With this fixed, the same networks give the same bytes.
     /// </summary>
     public DateTimeOffset BuildTime { get; set; } = DateTimeOffset.UtcNow;
+
+    /// <summary>
+    /// Whether Teredo's <c>2001::/32</c> leads into IPv4 too, as in MaxMind's files. It is off by default, since the
+    /// address that follows that prefix is the Teredo server's, and not the client's.
+    /// </summary>
+    public bool AliasesTeredo { get; set; }
 
     /// <summary>A description for each language code.</summary>
     public IDictionary<string, string> Description { get; } = new OrderedDictionary<string, string>();
@@ -100,7 +108,7 @@ public sealed class MmdbWriter
         ArgumentNullException.ThrowIfNull(stream);
         _tree.MergeEqualNeighbours();
 
-        var aliases = _addressBits == 128 ? Array.FindAll(Aliases, IsEmpty) : [];
+        var aliases = _addressBits == 128 ? Array.FindAll(AliasesTeredo ? [.. Aliases, Teredo] : Aliases, IsEmpty) : [];
         var ipv4 = _tree.Find(0, SearchTree.IPv4Depth);
         try
         {

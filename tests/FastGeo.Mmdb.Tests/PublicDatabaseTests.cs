@@ -7,7 +7,7 @@ namespace FastGeo.Mmdb.Tests;
 /// <summary>The format's public test databases, from a folder with <c>databases/</c> and <c>source/</c>.</summary>
 public sealed class PublicDatabaseTests
 {
-    private static readonly string? Folder = Environment.GetEnvironmentVariable("FASTGEO_TEST_DATA");
+    private static string Folder => PublicFiles.In(PublicFiles.Databases);
 
     public static TheoryData<string> Modes => [.. Oracle.Modes];
 
@@ -87,9 +87,26 @@ public sealed class PublicDatabaseTests
             }
         });
 
+    [Theory]
+    [InlineData("true", false)]
+    [InlineData(null, true)]
+    public void Without_the_files_a_test_is_skipped_except_in_CI(string? ci, bool isSkipped)
+    {
+        string? message = null;
+        try
+        {
+            PublicFiles.In(PublicFiles.Databases, name => name == "CI" ? ci : null);
+        }
+        catch (InvalidOperationException fault)
+        {
+            message = fault.Message;
+        }
+
+        Assert.Equal(isSkipped, message?.StartsWith(Xunit.v3.DynamicSkipToken.Value, StringComparison.Ordinal));
+    }
+
     private static string[] Files(string part, string pattern)
     {
-        Assert.SkipWhen(Folder is null, "FASTGEO_TEST_DATA does not name the public test databases.");
         var files = Directory.GetFiles(Path.Join(Folder, part), pattern);
         Assert.NotEmpty(files);
         return files;

@@ -12,6 +12,9 @@ internal static class AddressParser
     public const string NotAnAddress = "This is not an IPv4 or IPv6 address.";
     private const string Empty = "The address is empty.";
     private const string Range = "This is a CIDR range; give a single address.";
+    private const string DashedRange = "This is a range of addresses; give a single address.";
+    private const string Url = "This is a URL; give only the IP address in it.";
+    private const string Several = "These are several addresses; give a single one.";
     private const string HostName = "This looks like a host name; give an IP address, as names are never resolved.";
     private const string Hexadecimal = "An IPv4 address is written in decimal, not hexadecimal.";
     private const string LeadingZero =
@@ -34,17 +37,47 @@ internal static class AddressParser
             return null;
         }
 
-        return BareAddress.TryParseIPv6(text, out address) ? null : ParseDecorated(Trim(text), out address);
+        if (BareAddress.TryParseIPv6(text, out address))
+            return null;
+
+        text = Trim(text);
+        return ParseDecorated(text, out address) is { } cause ? WhatElseItIs(text) ?? cause : null;
     }
+
+    // Text that holds an address and is more than that would otherwise be blamed for its dots or colons.
+    private static string? WhatElseItIs(ReadOnlySpan<byte> text)
+    {
+        if (text.IndexOf("://"u8) > 0)
+            return Url;
+
+        // The last is the first byte of a word processor's dash.
+        var end = text.IndexOfAny([.. "/-, "u8, "–"u8[0]]);
+        if (end < 0 || !IsAddress(text[..end]))
+            return null;
+
+        var rest = Trim(text[end..]);
+        if (rest is [(byte)'/', .. var length])
+            return IsDecimal(length) || IsAddress(length) ? Range : Url;
+        if (rest.StartsWith("-"u8) || rest.StartsWith("–"u8))
+        {
+            var last = Trim(rest[(rest[0] == '-' ? 1 : "–"u8.Length)..]);
+            return IsAddress(last) || IsDecimal(last) ? DashedRange : null;
+        }
+
+        rest = rest.TrimStart(", "u8);
+        var next = rest.IndexOfAny(", "u8);
+        return IsAddress(next < 0 ? rest : rest[..next]) ? Several : null;
+    }
+
+    private static bool IsAddress(ReadOnlySpan<byte> text) => ParseDecorated(text, out _) is null;
 
     private static string? ParseDecorated(ReadOnlySpan<byte> text, out MmdbAddress address)
     {
         address = default;
         if (text.IsEmpty)
             return Empty;
-        var slash = text.LastIndexOf((byte)'/');
-        if (slash >= 0)
-            return IsDecimal(text[(slash + 1)..]) ? Range : NotAnAddress;
+        if (text.Contains((byte)'/'))
+            return NotAnAddress;
 
         var host = SplitOffPort(text, out var port);
         if (host.Contains((byte)':'))

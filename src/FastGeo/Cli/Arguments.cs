@@ -34,6 +34,23 @@ internal static class Arguments
             throw UnknownOption(unknown);
     }
 
+    /// <summary>The first thing that is wrong with a command line that did not parse.</summary>
+    public static UsageException MistakeIn(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        if (parsed.UnmatchedTokens is not [var word, ..])
+            return new($"{parsed.Errors[0].Message.Replace("\n\t", " ").TrimEnd('.')}. Add --help to see the usage.");
+
+        var isOption = word.StartsWith('-');
+        var known = isOption
+            ? command.Options.Select(each => each.Name)
+            : command.Subcommands.Select(each => each.Name);
+        var otherKind = command.Subcommands.Count > 0 ? "command" : "argument";
+        var kind = isOption ? "option" : otherKind;
+        var advice = Spelling.Nearest(word, known) is { } near ? $" Did you mean \"{near}\"?" : "";
+        return new($"Unknown {kind} {Notation.Quoted(word)}.{advice} Add --help to see the usage.");
+    }
+
     public static UsageException UnknownOption(string name) =>
         new($"Unknown option {name}. Add --help to see the usage.");
 }

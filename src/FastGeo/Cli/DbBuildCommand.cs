@@ -9,7 +9,7 @@ namespace FastGeo.Cli;
 
 internal static class DbBuildCommand
 {
-    private static readonly Argument<string> OutputFile = new("OUTPUT") { Description = "The .mmdb file to write." };
+    private static readonly Argument<string> OutputPath = new("OUTPUT") { Description = "The .mmdb file to write." };
 
     private static readonly Argument<string[]> Inputs = new("INPUT")
     {
@@ -32,7 +32,7 @@ internal static class DbBuildCommand
     {
         var command = new Command("build", "Build a database from tables, geofeeds and other databases.")
         {
-            OutputFile,
+            OutputPath,
             Inputs,
             Type,
             SkipBadRows,
@@ -43,7 +43,7 @@ internal static class DbBuildCommand
 
     private static void Run(ParseResult parsed)
     {
-        var output = parsed.GetRequiredValue(OutputFile);
+        var output = parsed.GetRequiredValue(OutputPath);
         var inputs = parsed.GetRequiredValue(Inputs);
         RequireUsable(output, inputs, parsed.GetValue(Type));
 
@@ -59,12 +59,11 @@ internal static class DbBuildCommand
         if (!isOneTable)
         {
             using var progress = new Progress("networks merged", counts: true, besideResults: false);
-            new Overlay([.. files.SelectMany(file => file.Databases).Select(each => each.Reader)], writer).InsertAll(
-                progress
-            );
+            WarnOfMixedSchemas(files);
+            Overlay.InsertAll(files, writer, progress);
         }
 
-        DurableFile.Publish(output, draft => WriteAndVerify(writer, draft));
+        OutputFile.Write(output, draft => WriteAndVerify(writer, draft));
         Output.Messages.Info("database_built", $"Built {output}: {FileStamp.Of(output).Size:N0} bytes.");
     }
 
@@ -106,10 +105,8 @@ internal static class DbBuildCommand
 
     private static void Report(List<BadRows> badRows, bool skips)
     {
-        foreach (var message in badRows.SelectMany(rows => rows.Messages))
-            Output.Messages.Warn("row_skipped", message);
-        foreach (var doubt in badRows.SelectMany(rows => rows.Doubts))
-            Output.Messages.Warn("row_doubtful", doubt);
+        foreach (var rows in badRows)
+            rows.Report(Output.Messages, skippedEvent: "row_skipped", doubtEvent: "row_doubtful");
 
         var count = badRows.Sum(rows => rows.Count);
         if (count > 0 && !skips)
@@ -118,6 +115,20 @@ internal static class DbBuildCommand
                 $"{count} row(s) are bad, so nothing was written. --skip-bad-rows builds without them."
             );
         }
+    }
+
+    private static void WarnOfMixedSchemas(DatabaseFile[] files)
+    {
+        var nested = Array.Find(files, file => Schemas.Of(file) == Schema.Nested);
+        var flat = Array.Find(files, file => Schemas.Of(file) == Schema.Flat);
+        if (nested is null || flat is null)
+            return;
+
+        Output.Messages.Warn(
+            "schemas_mixed",
+            $"The result has two schemas: {nested.Path} gives GeoIP2's nested keys, such as country.iso_code, "
+                + $"and {flat.Path} flat ones, such as country_code. FastGeo reads both, and most other readers only one."
+        );
     }
 
     private static MmdbWriter WriterFor(DatabaseFile[] files, string? type)

@@ -5,6 +5,8 @@ using FastGeo.Enrichment.Forms;
 using FastGeo.Enrichment.Rows;
 using FastGeo.Files;
 using FastGeo.Lookup.Conditions;
+using FastGeo.Lookup.Databases;
+using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
 using FastGeo.Scheduling;
@@ -43,7 +45,7 @@ internal static class EnrichCommand
     {
         Description = "What the input is. By default that is told from its start.",
     }.AcceptOnlyFromAmong("table", "jsonl", "text");
-    private static readonly Option<string> OutputFile = Arguments.Option(
+    private static readonly Option<string> OutputPath = Arguments.Option(
         "--output",
         "FILE",
         "Write here, once all is done. Without --count, it may be the input."
@@ -60,7 +62,7 @@ internal static class EnrichCommand
             Where,
             Count,
             Format,
-            OutputFile,
+            OutputPath,
         };
         command.SetAction(Run);
         return command.WithDatabases();
@@ -68,24 +70,24 @@ internal static class EnrichCommand
 
     private static void Run(ParseResult parsed)
     {
-        foreach (var option in (Option<string>[])[Column, Count, OutputFile])
+        foreach (var option in (Option<string>[])[Column, Count, OutputPath])
         {
             if (parsed.GetValue(option)?.Trim() is "")
                 throw new UsageException($"{option.Name} is empty.");
         }
 
-        if (parsed.GetValue(OutputFile) is null or "-")
+        if (parsed.GetValue(OutputPath) is null or "-")
         {
             using var output = new Output();
             Enrich(parsed, output);
             return;
         }
 
-        var path = parsed.GetRequiredValue(OutputFile);
+        var path = parsed.GetRequiredValue(OutputPath);
         if (parsed.GetValue(Count) is not null && IsAnInput(path, parsed))
             throw new UsageException($"The rows of {path} would be lost. Give --count another --output.");
 
-        DurableFile.Publish(path, file =>
+        OutputFile.Write(path, file =>
         {
             var isPacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
             using var packer = isPacked ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true) : null;
@@ -113,9 +115,7 @@ internal static class EnrichCommand
         var reading = OwnThread.Run(() => reader.ReadAll(inputs));
 
         var databases = LocalDatabases.Load(parsed);
-        if (where is not null)
-            databases.WarnOfSlips(Policy.Where(where));
-        databases.WarnIfBuiltInLacks(Arguments.FieldsIn(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
+        WarnOfUnknownFields(databases, where, Arguments.FieldsIn(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
 
         var enricher = new Enricher(databases, Arguments.LanguageOf(parsed, databases), where, sink);
         EnrichAll(queue, enricher, output, printsRows: sink is RowWriter);
@@ -128,6 +128,23 @@ internal static class EnrichCommand
             Output.Messages.Info("rows_unplaced", shortfall);
         foreach (var warning in sink.Warnings)
             Output.Messages.Warn("rows_odd", warning);
+    }
+
+    private static void WarnOfUnknownFields(DatabaseSet databases, ConditionSet? where, FieldList named)
+    {
+        try
+        {
+            if (where is not null)
+                databases.WarnOfSlips(Policy.Where(where));
+
+            var warnedOf = where?.Fields.Select(each => each.Name) ?? [];
+            if (!named.IsAll)
+                databases.WarnOfMissingFields(named.ToArray().ExceptBy(warnedOf, each => each.Name));
+        }
+        catch (MmdbFormatException)
+        {
+            // A damaged record ends the run only if a row needs it.
+        }
     }
 
     private static void EnrichAll(RowQueue queue, Enricher enricher, Output output, bool printsRows)

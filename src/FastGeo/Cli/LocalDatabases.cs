@@ -38,25 +38,18 @@ internal static class LocalDatabases
             Output.Messages.Warn("condition_doubtful", warning);
     }
 
-    /// <summary>Tells a newcomer why a field stays empty. A large file would take too long to search for it.</summary>
-    public static void WarnIfBuiltInLacks(this DatabaseSet databases, FieldList named)
+    /// <summary>Tells why a field that was asked for by name will stay empty.</summary>
+    public static void WarnOfMissingFields(this DatabaseSet databases, IEnumerable<SummaryField> fields)
     {
-        if (named.IsAll || !databases.All.Any(each => each.Name == DatabaseFiles.BuiltInName))
-            return;
-
-        foreach (var warning in FieldSurvey.WarningsFor(named.ToArray(), databases))
-            Output.Messages.Warn("field_missing", $"{warning} The built-in data has only countries.");
+        var isBuiltIn = databases.All.Any(each => each.Name == DatabaseFiles.BuiltInName);
+        var hint = isBuiltIn ? " The built-in data has only countries." : "";
+        foreach (var warning in FieldSurvey.WarningsFor(fields, databases))
+            Output.Messages.Warn("field_missing", warning + hint);
     }
 
     private static DatabaseSet Open(ParseResult parsed, MmdbMode mode, long cacheBudget)
     {
-        var catalog = new DatabaseCatalog(
-            Settings.Databases(parsed),
-            mode,
-            cacheBudget,
-            Output.Messages,
-            TimeProvider.System
-        );
+        var catalog = new DatabaseCatalog(Settings.Databases(parsed), mode, cacheBudget, Output.Messages);
         catalog.VerifySmallFiles();
         return catalog.Current;
     }

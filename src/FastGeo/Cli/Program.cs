@@ -32,11 +32,7 @@ try
     // A leading @ is an ordinary character of a user's name, not a file of more arguments.
     var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
     if (parsed.Errors.Count > 0)
-    {
-        throw new UsageException(
-            $"{parsed.Errors[0].Message.Replace("\n\t", " ").TrimEnd('.')}. Add --help to see the usage."
-        );
-    }
+        throw Arguments.MistakeIn(parsed);
 
     // The server drains on SIGTERM by itself, and the other commands may simply die.
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using System.Net.Sockets;
 using FastGeo.Access;
 using FastGeo.Http.Hosting;
 using FastGeo.Mmdb;
@@ -17,6 +18,12 @@ internal static class ServeSettings
         "URL",
         $"http://, https:// or unix:PATH; by default {Listener.Default}.",
         repeats: true
+    );
+
+    private static readonly Setting SocketMode = new(
+        "--socket-mode",
+        "660",
+        "The permissions of a unix: listener's file, in octal; by default the umask decides."
     );
 
     private static readonly Setting DbMode = new(
@@ -67,6 +74,7 @@ internal static class ServeSettings
     public static IEnumerable<Option> All =>
         [
             Listen,
+            SocketMode,
             Settings.Db,
             Settings.Override,
             Settings.Policies,
@@ -92,7 +100,7 @@ internal static class ServeSettings
     /// <exception cref="FailureException">A setting is wrong, or names a path that is not there.</exception>
     public static ServerOptions Read(ParseResult parsed, Log log)
     {
-        Listener[] listeners = [.. Listen.All(parsed).DefaultIfEmpty(Listener.Default).Select(Listener.Parse)];
+        var listeners = ListenersOf(parsed);
         var trusted = TrustedProxy.All(parsed).SelectMany(list => list.Split(',')).Select(ParseRange);
         var updater = Settings.Updater(parsed, log);
         return new()
@@ -113,6 +121,23 @@ internal static class ServeSettings
             Stores = Settings.Stores(parsed),
         };
     }
+
+    private static Listener[] ListenersOf(ParseResult parsed)
+    {
+        Listener[] listeners = [.. Listen.All(parsed).DefaultIfEmpty(Listener.Default).Select(Listener.Parse)];
+        if (SocketMode.One(parsed) is not { } text)
+            return listeners;
+
+        var mode = ParseSocketMode(text);
+        return listeners.Any(listener => listener.EndPoint is UnixDomainSocketEndPoint)
+            ? Array.ConvertAll(listeners, listener => listener with { SocketMode = mode })
+            : throw new UsageException("--socket-mode needs a Unix socket, such as --listen unix:/run/fastgeo.sock.");
+    }
+
+    private static UnixFileMode ParseSocketMode(string text) =>
+        text is [_, _, _] or ['0', _, _, _] && !text.ContainsAnyExceptInRange('0', '7')
+            ? (UnixFileMode)Convert.ToInt32(text, fromBase: 8)
+            : throw SocketMode.Wrong(text, "three octal digits, such as 660");
 
     private static MmdbMode ParseMode(string text) =>
         text.ToLowerInvariant() switch

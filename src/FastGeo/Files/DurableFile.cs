@@ -7,6 +7,8 @@ internal static class DurableFile
 {
     public const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
     public const UnixFileMode Shared = Private | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
+    private const int DraftIdLength = 16;
+
     private static readonly TimeSpan LockPatience = TimeSpan.FromSeconds(30);
 
     /// <summary>
@@ -71,29 +73,6 @@ internal static class DurableFile
     }
 
     /// <summary>
-    /// Writes a command's output, which takes its place only when whole. It needs no lock, and leaves none behind.
-    /// </summary>
-    /// <exception cref="FailureException">It cannot be written, and any old file is as it was.</exception>
-    public static void Publish(string path, Action<FileStream> write)
-    {
-        if (Libc.IsSpecial(path) || Directory.Exists(path))
-            throw new FailureException($"{path} is not an ordinary file, so it cannot be the output.");
-
-        var target = Target(path);
-        if (!Directory.Exists(Path.GetDirectoryName(target)))
-            throw new FailureException($"Cannot write {path}: there is no such folder.");
-
-        try
-        {
-            ReplaceThrough(UniqueDraftOf(target), target, Shared, write, isStillWanted: null);
-        }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
-        {
-            throw new FailureException($"Cannot write {path}, which is unchanged: {fault.Message}", fault);
-        }
-    }
-
-    /// <summary>
     /// Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs
     /// only itself.
     /// </summary>
@@ -143,7 +122,8 @@ internal static class DurableFile
         }
     }
 
-    private static void ReplaceThrough(
+    /// <summary>Writes a draft, and renames it over a file once it is whole.</summary>
+    public static void ReplaceThrough(
         string draftPath,
         string path,
         UnixFileMode modeIfNew,
@@ -178,7 +158,39 @@ internal static class DurableFile
         }
     }
 
-    private static string UniqueDraftOf(string path) => Beside(path, $"{RandomNumberGenerator.GetHexString(16)}.tmp");
+    /// <summary>A name for a draft that no other writer has.</summary>
+    public static string UniqueDraftOf(string path) =>
+        Beside(path, $"{RandomNumberGenerator.GetHexString(DraftIdLength)}.tmp");
+
+    /// <summary>Deletes the unique drafts of a file whose writers were killed. A live writer holds its draft open.</summary>
+    public static void DeleteAbandonedDraftsOf(string path)
+    {
+        var prefix = Beside(path, "");
+        var hidden = new EnumerationOptions { AttributesToSkip = FileAttributes.None };
+        foreach (var draft in Directory.GetFiles(Path.GetDirectoryName(path)!, ".*.tmp", hidden).Where(IsDraft))
+        {
+            try
+            {
+                new FileStream(
+                    draft,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.None,
+                    0,
+                    FileOptions.DeleteOnClose
+                ).Dispose();
+            }
+            catch (Exception fault) when (FailureException.IsFileFault(fault))
+            {
+                // It is in use, or is another user's.
+            }
+        }
+
+        bool IsDraft(string file) =>
+            file.StartsWith(prefix, StringComparison.Ordinal)
+            && file.Length == prefix.Length + DraftIdLength + ".tmp".Length
+            && file.Substring(prefix.Length, DraftIdLength).All(char.IsAsciiHexDigit);
+    }
 
     private static void CreateFolder(string path)
     {
@@ -191,9 +203,12 @@ internal static class DurableFile
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
     private static bool IsHeldElsewhere(IOException fault) => fault.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    // The file itself, at the end of any symlinks. .NET reads a link's ".." by its spelling, which is wrong in a folder
-    // that is a link too, so it is asked only where the system cannot be.
-    private static string Target(string path)
+    /// <summary>The file itself, at the end of any symlinks.</summary>
+    /// <remarks>
+    /// .NET reads a link's ".." by its spelling, which is wrong in a folder that is a link too. So it is asked only
+    /// where the system cannot be.
+    /// </remarks>
+    public static string Target(string path)
     {
         var file = new FileInfo(path);
         if (file.LinkTarget is null)

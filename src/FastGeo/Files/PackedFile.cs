@@ -18,6 +18,14 @@ internal static class PackedFile
 
     public static bool IsArchive(FileStream file) => Archives.IsZip(HeadOf(file, unzip: false)) || IsTar(file);
 
+    /// <summary>What a gzip file holds, or null if it is no gzip. Either way it is read again from its start.</summary>
+    public static Stream? Unzipped(FileStream file)
+    {
+        var isGzip = Archives.IsGzip(HeadOf(file, unzip: false));
+        file.Position = 0;
+        return isGzip ? new GZipStream(file, CompressionMode.Decompress, leaveOpen: true) : null;
+    }
+
     public static bool IsDamage(Exception fault) =>
         fault
             is InvalidDataException
@@ -94,9 +102,8 @@ internal static class PackedFile
     // From the start, and through gzip if that is wanted and the file has it.
     private static Stream Rewound(FileStream file, bool unzip)
     {
-        var isGzip = unzip && Archives.IsGzip(HeadOf(file, unzip: false));
         file.Position = 0;
-        return isGzip ? new GZipStream(file, CompressionMode.Decompress, leaveOpen: true) : file;
+        return (unzip ? Unzipped(file) : null) ?? file;
     }
 
     private static byte[] HeadOf(FileStream file, bool unzip)

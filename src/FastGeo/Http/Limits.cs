@@ -40,6 +40,10 @@ internal static class Limits
 
     public static readonly TimeSpan Idle = TimeSpan.FromSeconds(120);
     public static readonly TimeSpan Headers = TimeSpan.FromSeconds(10);
+
+    /// <summary>How long the fast lane waits for the rest of a small body. After that the request is Kestrel's.</summary>
+    public static readonly TimeSpan QuickBody = TimeSpan.FromMilliseconds(500);
+
     public static readonly TimeSpan StalledWrite = TimeSpan.FromSeconds(30);
     public static readonly TimeSpan Drain = TimeSpan.FromSeconds(20);
 }

@@ -4,8 +4,7 @@ using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Monitoring;
 using FastGeo.Http.Routes;
-using FastGeo.Lookup.Databases;
-using FastGeo.Policies;
+using FastGeo.Reloading;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
@@ -15,25 +14,24 @@ internal sealed class Application
 {
     public Application(
         ServerOptions options,
-        DatabaseCatalog catalog,
+        Reloader data,
         AccessControl access,
         AccessLog? accessLog,
         Log log,
         TimeProvider clock
     )
     {
-        Policies = new(options.PolicyFile, log, clock);
         Readiness = new(access);
         var exports = new ExportSlots(Limits.Exports);
         var parameters = new Parameters(options.Proxies);
         var traffic = new Traffic(Routes, options.Proxies, accessLog);
-        Routes.Add(new LookupRoutes(catalog, parameters).All);
-        Routes.Add(new PolicyRoutes(Policies, catalog, parameters).All);
-        Routes.Add(new WebServiceRoutes(catalog, parameters).All);
-        Routes.Add(new DatabaseRoutes(catalog, parameters, exports).All);
-        Routes.Add(new NetworkRoutes(Policies, catalog, exports, log).All);
-        Routes.Add(new BulkRoutes(catalog, access.Gatekeeper, clock).All);
-        Routes.Add(new StatusRoutes(catalog, Policies, access, traffic, log, Readiness).All);
+        Routes.Add(new LookupRoutes(data, parameters).All);
+        Routes.Add(new PolicyRoutes(data, parameters).All);
+        Routes.Add(new WebServiceRoutes(data, parameters).All);
+        Routes.Add(new DatabaseRoutes(data, parameters, exports).All);
+        Routes.Add(new NetworkRoutes(data, exports, log).All);
+        Routes.Add(new BulkRoutes(data, access.Gatekeeper, clock).All);
+        Routes.Add(new StatusRoutes(data, access, traffic, log, Readiness).All);
         Routes.Add(new AdminRoutes(access, clock).All);
         Routes.Add(PageRoutes.All);
 
@@ -41,8 +39,6 @@ internal sealed class Application
         FastLane = new(api, traffic, options.Proxies, clock);
         KestrelLane = new(api, traffic, options.Proxies, clock);
     }
-
-    public PolicyCatalog Policies { get; }
 
     public RouteTable Routes { get; } = new();
 

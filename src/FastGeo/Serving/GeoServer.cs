@@ -2,7 +2,7 @@ using FastGeo.Access;
 using FastGeo.Files;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Monitoring;
-using FastGeo.Lookup.Databases;
+using FastGeo.Reloading;
 using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 
@@ -20,7 +20,7 @@ internal sealed class GeoServer
     private readonly Certificate? _certificate;
     private readonly AccessLog? _accessLog;
     private readonly AccessControl _access;
-    private readonly DatabaseCatalog _catalog;
+    private readonly Reloader _data;
     private readonly Application _application;
 
     /// <summary>Opens all that the options name.</summary>
@@ -33,15 +33,14 @@ internal sealed class GeoServer
 
         // Reading the databases is most of the start, so the rest is made ready beside it.
         var loading = Task.Run(() =>
-            new DatabaseCatalog(options.Databases, options.Mode, options.CacheBudget, log, clock)
+            new Reloader(options.Databases, options.PolicyFile, options.Mode, options.CacheBudget, log, clock)
         );
         _certificate = options.Tls is { } tls ? new(tls.Certificate, tls.Key, clock) : null;
         _accessLog = options.AccessLog is { } path ? new(path) : null;
         _accessLog?.Check();
         _access = new(options.Stores, options.PublicScopes, log, clock);
-        _catalog = loading.GetAwaiter().GetResult();
-        _catalog.VerifySmallFiles();
-        _application = new(options, _catalog, _access, _accessLog, log, clock);
+        _data = loading.GetAwaiter().GetResult();
+        _application = new(options, _data, _access, _accessLog, log, clock);
     }
 
     /// <summary>Serves until a signal says to stop.</summary>
@@ -49,7 +48,7 @@ internal sealed class GeoServer
     public async Task RunAsync(Signals signals)
     {
         var fastLane = _options.UsesFastLane ? _application.FastLane : null;
-        await using var host = new WebHost(_options.Listeners, _certificate, fastLane, _application.KestrelLane);
+        await using var host = new WebHost(_options.Listeners, _certificate, fastLane, _application.KestrelLane, _log);
         using var chores = new Chores(_log);
         var stopping = signals.BeginServing(checkFiles: chores.Hurry);
 
@@ -57,17 +56,19 @@ internal sealed class GeoServer
         Schedule(chores);
         Greet(listeners);
 
-        var damaged = new TaskCompletionSource<FailureException>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _ = OwnThread.Run(() => VerifyThenWatch(chores, damaged));
+        var starting = OwnThread.Run(() => VerifyThenWatch(chores));
         if (Systemd.IsListening)
             _ = TellSystemdWhenReadyAsync();
-        await Task.WhenAny(stopping, damaged.Task);
+        // A start that fails ends the server as a signal does.
+        await Task.WhenAny(stopping, starting);
+        if (!starting.IsFaulted)
+            await stopping;
 
         Systemd.Notify("STOPPING=1", _log);
         await host.DrainAsync();
         chores.RunLast([.. _access.LastChores, new("access_log", () => _accessLog?.Flush())]);
-        if (damaged.Task.IsCompleted)
-            throw await damaged.Task;
+        if (starting.IsFaulted)
+            await starting;
         _log.Info("stopped", "Stopped.");
     }
 
@@ -80,10 +81,16 @@ internal sealed class GeoServer
 
     private void Greet(List<Listener> listeners)
     {
-        Greeting.Log(listeners, _catalog, hasDownloads: _options.Updater.Feeds.Count > 0, _log, _clock.GetUtcNow());
+        Greeting.Log(
+            listeners,
+            _data.Catalog,
+            hasDownloads: _options.Updater.Feeds.Count > 0,
+            _log,
+            _clock.GetUtcNow()
+        );
         var firstSecret = _access.MakeFirstToken();
         if (firstSecret is not null)
-            Greeting.PrintCurlLine(listeners[0], _catalog.Current, firstSecret, _log);
+            Greeting.PrintCurlLine(listeners[0], _data.Current.Databases, firstSecret, _log);
 
         foreach (var folder in _options.Updater.Folders.Where(folder => !_options.Databases.Includes(folder)))
         {
@@ -97,53 +104,51 @@ internal sealed class GeoServer
     private void Schedule(Chores chores)
     {
         _access.Schedule(chores);
-        if (_options.PolicyFile is not null)
-            chores.Every(FileWatch.PollInterval, "policies", _application.Policies.Refresh);
+
         if (_certificate is not null)
             chores.Every(FileWatch.PollInterval, "certificate", isHurried => _certificate.Refresh(isHurried, _log));
         if (_accessLog is not null)
             chores.Every(AccessLog.Interval, "access_log", _ => _accessLog.Flush());
     }
 
-    private void VerifyThenWatch(Chores chores, TaskCompletionSource<FailureException> damaged)
+    private void VerifyThenWatch(Chores chores)
     {
+        var updater = _options.Updater;
+        var readiness = _application.Readiness;
+        var isSound = false;
         try
         {
-            _catalog.VerifyLargeFiles();
+            _data.VerifyLargeFiles();
+            var served = updater.Paths.Where(_options.Databases.WouldLoad);
+            readiness.IsAwaitingDownload = _data.Catalog.SetAside.Count > 0 || !served.All(File.Exists);
+            isSound = true;
         }
-        catch (FailureException fault)
+        finally
         {
-            _application.Readiness.ReportVerified(isSound: false);
-            damaged.SetResult(fault);
-            return;
+            readiness.ReportVerified(isSound);
         }
 
-        var updater = _options.Updater;
-        var served = updater.Paths.Where(_options.Databases.WouldLoad);
-        var awaitsDownload = _catalog.SetAside.Count > 0 || !served.All(File.Exists);
-        _application.Readiness.IsAwaitingDownload = awaitsDownload;
-        _application.Readiness.ReportVerified(isSound: true);
-        chores.Every(FileWatch.PollInterval, "database", _catalog.Refresh);
-
-        if (awaitsDownload)
+        chores.Every(FileWatch.PollInterval, "database", _data.Refresh);
+        if (readiness.IsAwaitingDownload)
             chores.Run("update", DownloadFirst);
-        _application.Readiness.IsAwaitingDownload = false;
+        readiness.IsAwaitingDownload = false;
 
         if (_options.PolicyFile is not null)
         {
-            chores.Every(FileWatch.PollInterval, "policy_fields", _ =>
-                _application.Policies.WarnOfSlips(_catalog.Current)
-            );
+            var survey = new RuleSurvey(_data, _log);
+            chores.Every(FileWatch.PollInterval, "policy_fields", _ => survey.RunIfChanged());
         }
 
-        updater.WarnOfFilesLeftBehind(_options.Databases.Folders, _options.Databases.WouldLoad);
+        chores.Run("update", () =>
+            updater.WarnOfFilesLeftBehind(_options.Databases.Folders, _options.Databases.WouldLoad)
+        );
         if (updater.Feeds.Count > 0)
             chores.Every(UpdateCheckInterval, "update", _ => updater.UpdateDue(_options.UpdateInterval, damaged: []));
     }
 
     private void DownloadFirst()
     {
-        _options.Updater.UpdateDue(_options.UpdateInterval, _catalog.SetAside);
-        _catalog.Refresh(atOnce: true);
+        _options.Updater.UpdateDue(_options.UpdateInterval, _data.Catalog.SetAside);
+        _data.Refresh(atOnce: true);
     }
 }

@@ -8,7 +8,10 @@ namespace FastGeo.Telemetry;
 /// </summary>
 internal sealed class Log(TextWriter writer, bool asJson, TimeProvider clock)
 {
+    private static readonly TimeSpan RepeatInterval = TimeSpan.FromMinutes(1);
+
     private readonly HashSet<string> _ongoing = [];
+    private readonly Dictionary<string, (long LastLogged, long Unlogged)> _repeats = [];
     private readonly Lock _writing = new();
     private long _droppedAndTold;
 
@@ -30,6 +33,33 @@ internal sealed class Log(TextWriter writer, bool asJson, TimeProvider clock)
             if (isNew)
                 Warn(name, message);
         }
+    }
+
+    /// <summary>Logs an exception that nothing expected, and that every request might raise.</summary>
+    /// <remarks>One type from one place is logged at most once a minute, with a count of those in between.</remarks>
+    /// <param name="name">The event, to which the exception's type is added.</param>
+    /// <param name="subject">What failed.</param>
+    /// <param name="fault">The exception.</param>
+    public void Unexpected(string name, string subject, Exception fault)
+    {
+        name = $"{name}_{fault.GetType().Name}";
+        var key = $"{name} {subject}";
+        long unlogged;
+        lock (_repeats)
+        {
+            var isRepeat = _repeats.TryGetValue(key, out var repeat);
+            if (isRepeat && clock.GetElapsedTime(repeat.LastLogged) < RepeatInterval)
+            {
+                _repeats[key] = repeat with { Unlogged = repeat.Unlogged + 1 };
+                return;
+            }
+
+            unlogged = repeat.Unlogged;
+            _repeats[key] = (clock.GetTimestamp(), 0);
+        }
+
+        var others = unlogged == 0 ? "" : $", and {unlogged} more time(s) since its last message";
+        Warn(name, $"{subject} failed{others}: {fault}");
     }
 
     /// <summary>Says that a fault has ended, if <see cref="WarnOnce"/> had told of it.</summary>

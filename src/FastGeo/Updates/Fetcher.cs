@@ -25,6 +25,8 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
         }
     );
 
+    private (Uri[] Urls, string? Login) _lastAsked = ([], null);
+
     /// <summary>Returns a 200 or a 304, with its body unread.</summary>
     /// <exception cref="FailureException">Any other outcome.</exception>
     public HttpResponseMessage Get(Uri url, string? login, Action<HttpRequestHeaders>? addHeaders = null) =>
@@ -43,6 +45,9 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
             return null;
         }
     }
+
+    /// <summary>What the body of the latest answer says, if it is a short text, without that request's secrets.</summary>
+    public string ReasonIn(Stream body) => RefusalReason.In(body, _lastAsked.Urls, _lastAsked.Login);
 
     public void Dispose() => _client.Dispose();
 
@@ -80,6 +85,7 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
                 request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
             addHeaders?.Invoke(request.Headers);
 
+            _lastAsked = ([origin, url], login);
             var response = Send(request);
             var status = (int)response.StatusCode;
             if (status is 200 or 304)
@@ -88,7 +94,7 @@ internal sealed class Fetcher(IWebProxy? proxy) : IDisposable
             using (response)
             {
                 if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
-                    throw Refusal(url, response, RefusalReason.In(response, [origin, url], login));
+                    throw Refusal(url, response, ReasonIn(response.Content.ReadAsStream()));
                 url = Redirected(url, location);
             }
         }

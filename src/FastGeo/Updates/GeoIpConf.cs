@@ -202,8 +202,11 @@ internal sealed record GeoIpConf(MaxMindAccount? Account, string? Folder, TimeSp
             url.UserInfo.Length > 0
                 ? Uri.UnescapeDataString(url.UserInfo)
                 : values.GetValueOrDefault("PROXY_USER_PASSWORD");
+
+        // .NET asks for a SOCKS proxy's login under the URL's scheme.
+        var kind = url.Scheme == "socks5" ? url.Scheme : "Basic";
         if (login?.Split(':', 2) is [var user, var password])
-            proxy.Credentials = new CredentialCache { { proxy.Address!, "Basic", new(user, password) } };
+            proxy.Credentials = new CredentialCache { { proxy.Address!, kind, new(user, password) } };
         return proxy;
     }
 }

@@ -63,7 +63,7 @@ internal sealed class Installer(Log log, Action<Download> showProgress)
     /// <exception cref="FailureException">
     /// It is cut short, too large, not what was promised, or not a sound database.
     /// </exception>
-    public string[] Install(HttpResponseMessage response, Feed feed, string? md5)
+    public string[] Install(HttpResponseMessage response, Fetcher fetcher, Feed feed, string? md5)
     {
         using var packed = new FileStream(
             Path.Join(feed.Folder, $".{Path.GetFileName(feed.Path)}.download"),
@@ -87,8 +87,14 @@ internal sealed class Installer(Log log, Action<Download> showProgress)
                 log.Warn("update_older", warning);
             return [.. unpacking.Extras];
         }
-        catch (Exception fault) when (fault is MmdbFormatException || PackedFile.IsDamage(fault))
+        catch (Exception fault) when (fault is FailureException or MmdbFormatException || PackedFile.IsDamage(fault))
         {
+            // Some vendors refuse with status 200, and a sentence in place of the file.
+            packed.Position = 0;
+            if (fetcher.ReasonIn(packed) is { Length: > 0 } reason)
+                throw new NoFileException($"The download is not a sound database, but says: \"{reason}\".", fault);
+            if (fault is FailureException)
+                throw;
             throw new NoFileException($"The download is not a sound database. {fault.Message}", fault);
         }
     }

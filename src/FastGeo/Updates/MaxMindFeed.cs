@@ -11,7 +11,7 @@ internal sealed class MaxMindFeed(MaxMindAccount account, string edition, string
         var host = account.Host.AbsoluteUri.TrimEnd('/');
         var login = $"{account.Id}:{account.LicenseKey}";
         using var metadata = fetcher.Get(new($"{host}/geoip/updates/metadata?edition_id={Name}"), login);
-        var (md5, date) = LatestIn(metadata);
+        var (md5, date) = LatestIn(metadata, fetcher);
         if (File.Exists(Path))
         {
             using var current = File.OpenRead(Path);
@@ -24,12 +24,12 @@ internal sealed class MaxMindFeed(MaxMindAccount account, string edition, string
             new($"{host}/geoip/databases/{Name}/download?date={day}&suffix=tar.gz"),
             login
         );
-        var extras = installer.Install(download, this, md5);
+        var extras = installer.Install(download, fetcher, this, md5);
         state.NoteExtras(extras);
         return true;
     }
 
-    private (string Md5, string Date) LatestIn(HttpResponseMessage response)
+    private (string Md5, string Date) LatestIn(HttpResponseMessage response, Fetcher fetcher)
     {
         var body = new byte[64 * 1024];
         var length = response.Content.ReadAsStream().ReadAtLeast(body, body.Length, throwOnEndOfStream: false);
@@ -44,7 +44,12 @@ internal sealed class MaxMindFeed(MaxMindAccount account, string edition, string
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException or KeyNotFoundException)
         {
-            throw new FailureException($"{account.Host.Host} did not answer with this edition's MD5 and date.", fault);
+            var reason = fetcher.ReasonIn(new MemoryStream(body, 0, length));
+            var said = reason.Length > 0 ? $", but with: \"{reason}\"" : "";
+            throw new FailureException(
+                $"{account.Host.Host} did not answer with this edition's MD5 and date{said}.",
+                fault
+            );
         }
     }
 }

@@ -13,12 +13,12 @@ internal static partial class RefusalReason
     private const string Mask = "***";
 
     /// <summary>The reason, or nothing if the body has none or is a page.</summary>
-    /// <param name="response">The refusal, with its body unread.</param>
+    /// <param name="body">What the server sent.</param>
     /// <param name="urls">What was asked for. The server may repeat any part of them.</param>
     /// <param name="login">The user and password, if any were sent.</param>
-    public static string In(HttpResponseMessage response, Uri[] urls, string? login)
+    public static string In(Stream body, Uri[] urls, string? login)
     {
-        var text = TextOf(BodyOf(response));
+        var text = TextOf(StartOf(body));
         var secrets = urls.SelectMany(url => SecretsOf(url, login));
         foreach (var secret in secrets.OrderByDescending(secret => secret.Length))
             text = text.Replace(secret, Mask, StringComparison.OrdinalIgnoreCase);
@@ -44,12 +44,12 @@ internal static partial class RefusalReason
         return secrets.Where(secret => secret.Length >= MinSecretLength);
     }
 
-    private static string BodyOf(HttpResponseMessage response)
+    private static string StartOf(Stream source)
     {
         try
         {
             var body = new byte[MaxBodyBytes];
-            var length = response.Content.ReadAsStream().ReadAtLeast(body, body.Length, throwOnEndOfStream: false);
+            var length = source.ReadAtLeast(body, body.Length, throwOnEndOfStream: false);
             return Encoding.UTF8.GetString(body, 0, length).Trim();
         }
         catch (IOException)
@@ -61,7 +61,7 @@ internal static partial class RefusalReason
     private static string TextOf(string body)
     {
         if (body is not ['{', ..])
-            return body is ['<', ..] || body.Contains('\uFFFD') ? "" : body;
+            return body is ['<', ..] || body.ContainsAny('\uFFFD', '\0') ? "" : body;
 
         try
         {

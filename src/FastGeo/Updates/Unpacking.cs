@@ -20,19 +20,22 @@ internal sealed class Unpacking(string path, string? md5, long limit)
 
     public List<string> Warnings { get; } = [];
 
-    public static void Copy(Stream from, FileStream to, long limit, Action? afterEach = null)
+    /// <summary>Returns how many bytes there were.</summary>
+    /// <exception cref="FailureException">There are more than the limit.</exception>
+    public static long Copy(Stream from, Stream to, long limit, Action? afterEach = null)
     {
         var buffer = new byte[64 * 1024];
-        while (true)
+        long copied = 0;
+        while (from.Read(buffer) is > 0 and var read)
         {
-            var read = from.Read(buffer);
-            if (read == 0)
-                return;
-            if (to.Position + read > limit)
+            copied += read;
+            if (copied > limit)
                 throw new FailureException($"The download is over its size limit of {limit >> 20} MB once unpacked.");
             to.Write(buffer, 0, read);
             afterEach?.Invoke();
         }
+
+        return copied;
     }
 
     public void InstallAll(FileStream packed)
@@ -50,8 +53,11 @@ internal sealed class Unpacking(string path, string? md5, long limit)
         var target = isFirst ? path : Installer.PathOfExtra(path, AddExtra(databases.Current.Name));
         DurableFile.Replace(target, DurableFile.Shared, draft =>
         {
-            Copy(databases.Current.Content, draft, _bytesLeft);
-            _bytesLeft -= draft.Length;
+            _bytesLeft -= Copy(databases.Current.Content, draft, _bytesLeft);
+
+            // The reader unpacks a file that is still gzip, so what that holds counts too.
+            if (PackedFile.Unzipped(draft) is { } inner)
+                _bytesLeft -= Copy(inner, Stream.Null, _bytesLeft);
             Check(draft, target, isFirst ? md5 : null);
             InstallRest(databases, isFirst: false);
         });

@@ -56,7 +56,7 @@ internal sealed class UrlFeed(DownloadUrl url, string folder, string name, TimeP
         if (hasCopy && IsUnchanged(response, state))
             return false;
 
-        var extras = installer.Install(response, this, md5: null);
+        var extras = installer.Install(response, fetcher, this, md5: null);
         state.NoteExtras(extras);
         state.Source = DownloadUrl.DigestOf(source);
         state.LastModified = response.Content.Headers.LastModified;

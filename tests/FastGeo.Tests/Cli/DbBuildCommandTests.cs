@@ -30,13 +30,17 @@ public sealed class DbBuildCommandTests : Site
                 "continent",
                 "country",
                 "is_anonymous_vpn",
+                "is_anonymous",
                 "autonomous_system_number",
                 "autonomous_system_organization",
                 "traits",
             ],
             replaced.EnumerateMap().Select(member => member.Key.GetString()).OrderBy(key => key == "traits")
         );
-        Assert.Equal("""{"is_anonymous_vpn":true,"is_legitimate_proxy":true}""", $"{replaced["traits"]}");
+        Assert.Equal(
+            """{"is_anonymous_vpn":true,"is_anonymous":true,"is_legitimate_proxy":true,"autonomous_system_number":29518,"autonomous_system_organization":"Bredband2 AB"}""",
+            $"{replaced["traits"]}"
+        );
 
         // The built file by itself answers as its inputs do together.
         string[] addresses =
@@ -141,9 +145,7 @@ public sealed class DbBuildCommandTests : Site
     [Fact]
     public void Every_public_test_database_is_the_same_once_it_is_rebuilt() =>
         Assert.All(
-            Directory.GetFiles(
-                Path.Join(Needs.Variable("FASTGEO_TEST_DATA", "the public test databases"), "databases")
-            ),
+            Directory.GetFiles(Path.Join(PublicFiles.In(PublicFiles.Databases), "databases")),
             AssertRebuildsAlike
         );
 

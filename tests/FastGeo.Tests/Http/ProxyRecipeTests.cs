@@ -1,8 +1,4 @@
-using System.Net;
 using System.Text.RegularExpressions;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Tests.Http;
 
@@ -15,6 +11,25 @@ public sealed class ProxyRecipeTests : Site
     private const string Denied = "127.0.0.4";
     private const string Unplaced = "127.0.0.5";
 
+    // A real WSGI server, which reads "-" and "_" alike. PHP and others fold every sign, so the application does that.
+    private const string Application = """
+        import re, sys
+        from socketserver import ThreadingMixIn
+        from wsgiref.simple_server import WSGIServer, make_server
+
+        class Server(ThreadingMixIn, WSGIServer):
+            pass
+
+        def application(environ, start_response):
+            environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
+            def header(name):
+                return ",".join(value for key, value in environ.items() if re.sub(r"\W", "_", key) == name)
+            start_response("200 OK", [])
+            return [f"{header('HTTP_X_GEO_COUNTRY_CODE')} {header('HTTP_X_GEO_CITY')}".encode()]
+
+        make_server("127.0.0.1", int(sys.argv[1]), application, Server).serve_forever()
+        """;
+
     // What visitors may try: a request line, and headers.
     private static readonly (string Line, string Headers)[] Tricks =
     [
@@ -23,6 +38,8 @@ public sealed class ProxyRecipeTests : Site
         ($"GET /page?ip={InLondon}&apikey={Admin}", $"X-Forwarded-For: {InLondon}\r\nX-Real-IP: {InLondon}"),
         ("GET /a/../open", "X-Forwarded-For: unknown\r\nForwarded: for=6.6.6.6"),
         ("GET /", "X-Geo-Country-Code: XX\r\nx-geo-city: Forged\r\nX-Geo-City: Twice"),
+        ("GET /", "X_Geo_Country_Code: CH\r\nX-Geo_City: Forged\r\nx_geo-city: Twice\r\nX-Geo-Country_Code: LI"),
+        ("GET /", "X.Geo.Country.Code: CH\r\nX~Geo+City: Forged"),
         ("GET /", "Connection: X-Geo-Country-Code, X-Geo-City, X-API-Key, X-Forwarded-For"),
         ("GET /", "Authorization: Bearer the-applications-own\r\nX-API-Key: another\r\nCookie: n=S\u00f8ren"),
         ("POST /form", ""),
@@ -34,14 +51,16 @@ public sealed class ProxyRecipeTests : Site
 
     private readonly int _port = Load.FreePort();
 
+    private static string Page => File.ReadAllText(Repository.PathOf("docs/proxies.md"));
+
     [Theory]
     [InlineData("nginx", 500)]
     [InlineData("caddy", 502)]
     [InlineData("haproxy", 503)]
     [InlineData("traefik", 500)]
-    public async Task Whatever_visitors_send_only_the_allowed_reach_the_application(string proxy, int statusWhileAway)
+    public void Whatever_visitors_send_only_the_allowed_reach_the_application(string proxy, int statusWhileAway)
     {
-        var server = await StartAsync(proxy, Check);
+        var server = StartBehind(proxy, Check);
         AssertEveryTrickGives(InLondon, "GB London");
         AssertEveryTrickGives(WithNoCity, "NZ ");
         AssertEveryTrickGives(Denied, "403");
@@ -56,9 +75,9 @@ public sealed class ProxyRecipeTests : Site
     [InlineData("caddy")]
     [InlineData("haproxy")]
     [InlineData("traefik")]
-    public async Task With_the_headers_alone_every_visitor_arrives_with_their_true_place(string proxy)
+    public void With_the_headers_alone_every_visitor_arrives_with_their_true_place(string proxy)
     {
-        await StartAsync(proxy, "/v1/headers");
+        StartBehind(proxy, "/v1/headers");
         AssertEveryTrickGives(InLondon, "GB London");
         AssertEveryTrickGives(Denied, "US ");
         AssertEveryTrickGives(Unplaced, " ");
@@ -67,19 +86,49 @@ public sealed class ProxyRecipeTests : Site
     [Theory]
     [InlineData("nginx")]
     [InlineData("caddy")]
-    public async Task A_proxy_passes_on_the_API_with_the_clients_address(string proxy)
+    public void A_proxy_passes_on_the_API_with_the_clients_address(string proxy)
     {
-        await StartAsync(proxy, Check);
+        StartBehind(proxy, Check);
         Assert.Equal(
             $"{Denied}\n",
             Ask(Denied, $"GET /geo/v1/lookup/me/ip?token={Reader}", "X-Forwarded-For: 6.6.6.6")
         );
     }
 
-    private static Task EchoAsync(HttpContext context)
+    [Theory]
+    [InlineData("nginx")]
+    [InlineData("caddy")]
+    public void The_admin_page_and_routes_are_not_published(string proxy)
     {
-        var headers = context.Request.Headers;
-        return context.Response.WriteAsync($"{headers["X-Geo-Country-Code"]} {headers["X-Geo-City"]}");
+        StartBehind(proxy, Check);
+        string[] paths =
+        [
+            "/geo/admin",
+            "/geo/v1/tokens",
+            "/geo/v1/lookup/../../admin",
+            "/geo/v1/lookup/..%2f..%2fadmin",
+        ];
+        Assert.All(paths, path => Assert.Matches("^40[034]$", Ask(Denied, $"GET {path}?token={Admin}")));
+    }
+
+    [Theory]
+    [InlineData("nginx")]
+    [InlineData("caddy")]
+    [InlineData("haproxy")]
+    [InlineData("traefik")]
+    public void An_upload_that_the_site_allows_gets_through(string proxy)
+    {
+        StartBehind(proxy, Check);
+        using var wire = new Wire(_port, from: InLondon);
+        Assert.Equal("GB London", wire.Ask("POST /upload", token: null, body: new byte[3 << 20]).Text);
+    }
+
+    [Fact]
+    public void The_Ingress_asks_the_port_that_the_Service_has()
+    {
+        var service = File.ReadAllText(Repository.PathOf("deploy/kubernetes.yaml")).Split("kind: Service\n")[1];
+        var port = Regex.Match(service, @"\bport: (\d+)").Groups[1].Value;
+        Assert.Contains($"http://fastgeo.default.svc.cluster.local:{port}/", Page);
     }
 
     private void AssertEveryTrickGives(string visitor, string expected) =>
@@ -96,7 +145,7 @@ public sealed class ProxyRecipeTests : Site
         return answer.Status == 200 ? answer.Text : $"{answer.Status}";
     }
 
-    private async Task<Server> StartAsync(string proxy, string route)
+    private Server StartBehind(string proxy, string route)
     {
         var program = Needs.Program(proxy);
         var london = new Map
@@ -118,21 +167,12 @@ public sealed class ProxyRecipeTests : Site
         );
         var server = ServeWith("--db", database, "--policies", policies, "--trusted-proxy", "127.0.0.1");
 
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-            {
-                kestrel.RequestHeaderEncodingSelector = _ => System.Text.Encoding.Latin1;
-                kestrel.Listen(IPAddress.Loopback, 0);
-            });
-        var app = Own(builder.Build());
-        app.Run(EchoAsync);
-        await app.StartAsync();
+        var applicationPort = Load.FreePort();
+        Own(new Child([Needs.Program("python3"), "-c", Application, $"{applicationPort}"]));
+        Load.WaitForPort(applicationPort);
 
-        var page = File.ReadAllText(Repository.PathOf("docs/proxies.md"))
-            .Replace("127.0.0.1:8080", server.Url.Authority)
-            .Replace("127.0.0.1:3000", new Uri(app.Urls.Single()).Authority)
+        var page = Page.Replace("127.0.0.1:8080", server.Url.Authority)
+            .Replace("127.0.0.1:3000", $"127.0.0.1:{applicationPort}")
             .Replace("fg_YOUR_TOKEN", Reader)
             .Replace(Check, route);
         Own(new Child(CommandFor(proxy, program, page), [("HOME", Folder.Path)]));
@@ -146,7 +186,9 @@ public sealed class ProxyRecipeTests : Site
         switch (proxy)
         {
             case "nginx":
-                return Nginx.CommandFor(Folder, Block("nginx").Replace("listen 80;", $"listen 127.0.0.1:{_port};"));
+                // The site allows large uploads, as a user's may.
+                var server = Block("nginx").Replace("location / {", "location / { client_max_body_size 10m;");
+                return Nginx.CommandFor(Folder, server.Replace("listen 80;", $"listen 127.0.0.1:{_port};"));
             case "caddy":
                 var site = Block("caddy").Replace(":80 {", $":{_port} {{\nbind 127.0.0.1");
                 return

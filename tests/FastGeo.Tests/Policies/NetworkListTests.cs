@@ -104,6 +104,23 @@ public sealed class NetworkListTests : Site
         Assert.Contains("empty", outcome.Error);
     }
 
+    [Theory]
+    [InlineData("lt ge gt ip drop th", 400)]
+    [InlineData("us de in to LT lt_v4", 200)]
+    public void A_sets_name_is_refused_or_is_one_that_nft_takes(string names, int status)
+    {
+        var nft = Needs.Program("nft");
+        var server = Serve();
+        foreach (var name in names.Split(' '))
+        {
+            var target = $"/v1/networks?where=city&format=nftables&name={name}";
+            var ofOneFamily = server.Get($"{target}&family=4", Admin);
+            Assert.Equal(status, ofOneFamily.Status);
+            var list = status == 200 ? ofOneFamily : server.Get(target, Admin);
+            _ = Child.Run("unshare", "-n", nft, "-c", "-f", Folder.Write("list.nft", list.Text)).Ok;
+        }
+    }
+
     // From the built-in data.
     private string Save(string where, string format) =>
         Folder.Write($"{Guid.NewGuid()}.{format}", Run("networks", "--where", where, "--format", format).Ok + "\n");

@@ -5,8 +5,8 @@ using FastGeo.Cli;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
+using FastGeo.Reloading;
 using FastGeo.Serving;
 using FastGeo.Telemetry;
 using FastGeo.Text;
@@ -27,9 +27,16 @@ internal sealed class InProcess
             .Create()
             .Parse(["--data-dir", site.Folder["data"], "--db", site.City, "--db", site.Asn, .. more]);
         var options = ServeSettings.Read(parsed, log);
-        var catalog = new DatabaseCatalog(options.Databases, MmdbMode.Snapshot, cacheBudget: 1 << 20, log, clock);
+        var data = new Reloader(
+            options.Databases,
+            options.PolicyFile,
+            MmdbMode.Snapshot,
+            cacheBudget: 1 << 20,
+            log,
+            clock
+        );
         var access = new AccessControl(options.Stores, options.PublicScopes, log, clock);
-        _application = new(options, catalog, access, accessLog: null, log, clock);
+        _application = new(options, data, access, accessLog: null, log, clock);
     }
 
     public RouteTable Routes => _application.Routes;

@@ -46,10 +46,13 @@ public abstract class Site : IDisposable
         return started;
     }
 
-    internal Child Start(params string[] arguments)
+    internal Child Start(params string[] arguments) => StartOther([.. Launcher, .. Child.FastGeo, .. arguments]);
+
+    /// <summary>Starts any program, with the variables that the product would get.</summary>
+    internal Child StartOther(params string[] command)
     {
         var variables = Variables.Select(each => (each.Key, each.Value)).Prepend(("FASTGEO_DATA_DIR", Folder["data"]));
-        return Own(new Child([.. Launcher, .. Child.FastGeo, .. arguments], variables));
+        return Own(new Child(command, variables));
     }
 
     internal Outcome Run(params string[] arguments) => Start(arguments).Finish();

@@ -49,9 +49,7 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
         }
 
         exchange.Fail(Errors.Internal);
-        var name = $"request_failed_{fault.GetType().Name}";
-        var route = exchange.Route?.Template;
-        ThreadPool.QueueUserWorkItem(_ => log.WarnOnce(name, $"{route} failed: {fault}"));
+        log.Unexpected("request_failed", exchange.Route?.Template ?? "A request", fault);
     }
 
     private Func<HttpContext, Task>? Run(Route route, SlowHandler? slow, in Request request, Exchange exchange)

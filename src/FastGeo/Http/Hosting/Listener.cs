@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using FastGeo.Files;
 using FastGeo.Text;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace FastGeo.Http.Hosting;
 
@@ -10,6 +11,9 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 {
     public const string Default = "http://127.0.0.1:8080";
     private const string UnixScheme = "unix:";
+
+    /// <summary>The permissions of a Unix socket's file. Null leaves them to the umask.</summary>
+    public UnixFileMode? SocketMode { get; init; }
 
     /// <summary>The URL at which a client on this machine reaches it.</summary>
     public string LocalUrl =>
@@ -46,6 +50,15 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
         {
             File.Delete(EndPoint.ToString()!);
         }
+    }
+
+    /// <summary>Binds a socket. It is not listening yet, so nobody can connect before its mode is set.</summary>
+    public Socket Bind()
+    {
+        var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(EndPoint);
+        if (EndPoint is UnixDomainSocketEndPoint && SocketMode is { } mode && !OperatingSystem.IsWindows())
+            File.SetUnixFileMode(EndPoint.ToString()!, mode);
+        return socket;
     }
 
     public override string ToString() =>

@@ -4,6 +4,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Transport;
+using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
@@ -22,6 +23,7 @@ internal sealed class WebHost : IAsyncDisposable
     private readonly Certificate? _certificate;
     private readonly FastLane? _fastLane;
     private readonly KestrelLane _kestrelLane;
+    private readonly Log _log;
     private readonly WebApplication _services;
     private readonly IServer _kestrel;
     private readonly MemoryPool<byte> _memory;
@@ -32,17 +34,19 @@ internal sealed class WebHost : IAsyncDisposable
         IReadOnlyList<Listener> listeners,
         Certificate? certificate,
         FastLane? fastLane,
-        KestrelLane kestrelLane
+        KestrelLane kestrelLane,
+        Log log
     )
     {
+        _log = log;
         _listeners = listeners;
         _certificate = certificate;
         _fastLane = OperatingSystem.IsLinux() ? fastLane : null;
         _kestrelLane = kestrelLane;
 
         IConnectionListenerFactory transport = _fastLane is null
-            ? new PortableTransport()
-            : new LoopTransport(FirstServerAt);
+            ? new PortableTransport(Bind)
+            : new LoopTransport(Bind, FirstServerAt, log);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
         builder.Services.RemoveAll<IConnectionListenerFactory>().AddSingleton(transport);
@@ -101,10 +105,25 @@ internal sealed class WebHost : IAsyncDisposable
         limits.MaxRequestBodySize = null;
     }
 
-    private FirstServer FirstServerAt(EndPoint endPoint)
+    private Listener ListenerAt(EndPoint endPoint) =>
+        _listeners.First(listener => ReferenceEquals(listener.EndPoint, endPoint));
+
+    private Socket Bind(EndPoint endPoint) => ListenerAt(endPoint).Bind();
+
+    private FirstServer FirstServerAt(EndPoint endPoint) =>
+        ListenerAt(endPoint).IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
+
+    // Kestrel would only tell its own logger, which is not set up.
+    private async Task LogFaultsAsync(ConnectionContext connection, ConnectionDelegate next)
     {
-        var listener = _listeners.First(listener => ReferenceEquals(listener.EndPoint, endPoint));
-        return listener.IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
+        try
+        {
+            await next(connection);
+        }
+        catch (Exception fault) when (fault is not (IOException or OperationCanceledException))
+        {
+            _log.Unexpected("connection_failed", "A connection", fault);
+        }
     }
 
     private void Configure(KestrelServerOptions kestrel)
@@ -119,6 +138,7 @@ internal sealed class WebHost : IAsyncDisposable
     private void Configure(ListenOptions options, Listener listener)
     {
         _bound.Add(options);
+        options.Use(next => connection => LogFaultsAsync(connection, next));
         options.Protocols = listener.IsHttps ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
         if (listener.IsHttps)
         {

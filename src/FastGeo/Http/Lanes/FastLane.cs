@@ -119,10 +119,10 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         if (route is null)
             return BatchEnd.HandOver;
 
-        // A proxy may pass on the length of its visitor's body and not the body. Kestrel answers without waiting for
-        // it.
+        // Only a route that reads its body waits for it. A proxy may pass on the length of its visitor's body and not
+        // the body, and Kestrel answers that at once.
         if (input.Length < framing.HeadLength + framing.BodyLength)
-            return route.IsForProxies ? BatchEnd.HandOver : BatchEnd.HalfBody;
+            return route.Verb == Verb.Post ? BatchEnd.HalfBody : BatchEnd.HandOver;
 
         request.Body = input.Slice(framing.HeadLength, framing.BodyLength);
         input = input[(framing.HeadLength + framing.BodyLength)..];

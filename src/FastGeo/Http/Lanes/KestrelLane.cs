@@ -66,6 +66,12 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         return scratch.Span[start..];
     }
 
+    // A proxy may disagree on where such a request ends, so nothing after it is read (RFC 9112, sections 6.1 and 6.3).
+    // Where there are both, Kestrel has moved Content-Length to X-Content-Length.
+    private static bool HasDoubtfulFraming(IHttpRequestFeature request) =>
+        request.Headers.TransferEncoding.Count > 0
+        && (HttpProtocol.IsHttp10(request.Protocol) || request.Headers.ContainsKey("X-Content-Length"));
+
     private static Verb VerbOf(string method) =>
         method switch
         {
@@ -82,6 +88,12 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         try
         {
             await work(context);
+        }
+        catch (BadHttpRequestException fault) when (fault.StatusCode == StatusCodes.Status408RequestTimeout)
+        {
+            // As for a head that is too slow.
+            exchange.Reply.Clear();
+            exchange.Reply.Answer(fault.StatusCode, "Connection: close\r\n"u8);
         }
         catch (BadHttpRequestException fault) when (!context.Response.HasStarted)
         {
@@ -109,6 +121,9 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         context.Features.Get<KestrelLoan>()?.Follow(parsed);
 
         var headers = parsed.Headers;
+        if (HasDoubtfulFraming(parsed))
+            context.Response.Headers.Connection = "close";
+
         var scratch = exchange.Scratch;
         var isPathOnly = parsed.RawTarget.StartsWith('/');
         var target = isPathOnly ? parsed.RawTarget : context.Request.Path + context.Request.QueryString;

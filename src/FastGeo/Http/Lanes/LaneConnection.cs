@@ -49,6 +49,11 @@ internal static class LaneConnection
                 // Closing on unread requests would reset the connection, so a drain first answers what has come.
                 var closesAfter = connection.IsDraining && !connection.Reader.MayHaveMore;
                 var batch = lane.Answer(read.Buffer, output, connection.Peer, closesAfter);
+
+                // A read is cancelled when a body is late. What becomes of a slow body is Kestrel's to decide.
+                if (read.IsCanceled && batch.End == BatchEnd.HalfBody)
+                    batch = batch with { End = BatchEnd.HandOver };
+
                 var consumed =
                     batch.End == BatchEnd.AllAnswered ? read.Buffer.End : read.Buffer.GetPosition(batch.Consumed);
                 var awaited = Awaited(batch.End);
@@ -91,7 +96,7 @@ internal static class LaneConnection
             _ => Expecting.Nothing,
         };
 
-    // Half a request gets a 408 if it was too slow, and Kestrel's own answer if the client cut it short.
+    // Half a head gets a 408 if it was too slow. Half a request gets Kestrel's own answer if the client cut it short.
     private static async ValueTask<bool> EndOfInputAsync(SocketConnection connection, Expecting awaited)
     {
         connection.Expect(Expecting.Nothing);

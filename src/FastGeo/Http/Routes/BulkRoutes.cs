@@ -7,6 +7,7 @@ using FastGeo.Lookup;
 using FastGeo.Lookup.Bulk;
 using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
+using FastGeo.Reloading;
 using FastGeo.Scheduling;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
@@ -18,7 +19,7 @@ namespace FastGeo.Http.Routes;
 /// Many addresses in one request. Most clients send all before they read, so the body is taken in first. The answer to
 /// a small body is sent whole, and any other streams.
 /// </summary>
-internal sealed class BulkRoutes(DatabaseCatalog catalog, Gatekeeper gatekeeper, TimeProvider clock)
+internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvider clock)
 {
     // Up to this size a body takes a millisecond to answer.
     private const int LongBodyBytes = 32 * 1024;
@@ -112,7 +113,7 @@ internal sealed class BulkRoutes(DatabaseCatalog catalog, Gatekeeper gatekeeper,
             return null;
 
         // One set answers the whole list, even if a reload comes in between.
-        var databases = catalog.Current;
+        var databases = data.Current.Databases;
         var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         return new(databases, language, fields, WantsCsv(request.Accept));
     }

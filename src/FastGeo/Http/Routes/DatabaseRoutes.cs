@@ -6,6 +6,7 @@ using FastGeo.Http.Messages;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
+using FastGeo.Reloading;
 using FastGeo.Scheduling;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Http;
@@ -13,7 +14,7 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>The databases one by one: their metadata, whole records and networks.</summary>
-internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters parameters, ExportSlots exports)
+internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, ExportSlots exports)
 {
     private static readonly Problem NoDatabase = Errors.NotFound(
         "No database has this name. /v1/databases lists them."
@@ -85,7 +86,7 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
     {
         var body = exchange.Reply.Body;
         body.Append('[');
-        foreach (var (index, database) in catalog.Current.All.Index())
+        foreach (var (index, database) in data.Current.Databases.All.Index())
         {
             if (index > 0)
                 body.Append(',');
@@ -98,7 +99,7 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
 
     private void Record(in Request request, Exchange exchange)
     {
-        if (catalog.Current.Named(request.Path.Name) is not { } database)
+        if (data.Current.Databases.Named(request.Path.Name) is not { } database)
         {
             exchange.Fail(NoDatabase);
             return;
@@ -116,7 +117,7 @@ internal sealed class DatabaseRoutes(DatabaseCatalog catalog, Parameters paramet
 
     private Func<HttpContext, Task>? Networks(in Request request, Exchange exchange)
     {
-        if (catalog.Current.Named(request.Path.Name) is not { } database)
+        if (data.Current.Databases.Named(request.Path.Name) is not { } database)
         {
             exchange.Fail(NoDatabase);
             return null;

@@ -2,15 +2,15 @@ using FastGeo.Access;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
 using FastGeo.Lookup.Summaries;
+using FastGeo.Reloading;
 using FastGeo.Text;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>The summary of one address: as JSON, as one field of plain text, or as headers.</summary>
-internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameters)
+internal sealed class LookupRoutes(Reloader data, Parameters parameters)
 {
     private static readonly Problem NoValue = Errors.NotFound("The address has no value for this field.");
 
@@ -51,7 +51,7 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
         if (!parameters.TryGetAddress(text, request, exchange, out var address))
             return false;
 
-        var databases = catalog.Current;
+        var databases = data.Current.Databases;
         var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         databases.Summarize(address, language, exchange.Workspace, out summary);
         return true;
@@ -59,10 +59,11 @@ internal sealed class LookupRoutes(DatabaseCatalog catalog, Parameters parameter
 
     private void OneField(in Request request, Exchange exchange)
     {
-        // What stands in the field's place may be nothing, after a closing slash; or the length of a CIDR range.
+        // In the field's place may stand nothing, after a closing slash; a CIDR range's length; or the rest of a URL.
         var address = request.Path.Ip;
         var name = request.Path.Field;
-        if (!name.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
+        var isUrl = address is [.., (byte)':'] && name is [(byte)'/', ..];
+        if (isUrl || !name.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
         {
             ReadOnlySpan<byte> whole = name.IsEmpty ? address : [.. address, (byte)'/', .. name];
             AnswerAsJson(whole, request, exchange);

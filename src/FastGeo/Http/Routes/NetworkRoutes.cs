@@ -8,6 +8,7 @@ using FastGeo.Http.Messages;
 using FastGeo.Lookup.Databases;
 using FastGeo.Policies;
 using FastGeo.Policies.Networks;
+using FastGeo.Reloading;
 using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Http;
@@ -18,7 +19,7 @@ namespace FastGeo.Http.Routes;
 /// The networks that match conditions or get a verdict. All are found before any is sent, so that a fault gives an
 /// error and never half of a firewall's list.
 /// </summary>
-internal sealed class NetworkRoutes(PolicyCatalog policies, DatabaseCatalog catalog, ExportSlots exports, Log log)
+internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
 {
     private static readonly string[] Keys = ["where", "policy", "verdict", "family", "format", "name"];
 
@@ -64,8 +65,10 @@ internal sealed class NetworkRoutes(PolicyCatalog policies, DatabaseCatalog cata
 
         try
         {
-            var query = NetworkQuery.Parse(key => values[key], prefix: "", PolicyNamed);
-            return context => exports.RunAsync(context, exchange, () => AnswerAsync(query, context, exchange));
+            var (databases, policies) = data.Current;
+            var query = NetworkQuery.Parse(key => values[key], prefix: "", name => PolicyNamed(name, policies));
+            return context =>
+                exports.RunAsync(context, exchange, () => AnswerAsync(query, databases, context, exchange));
         }
         catch (FailureException fault)
         {
@@ -74,23 +77,27 @@ internal sealed class NetworkRoutes(PolicyCatalog policies, DatabaseCatalog cata
         }
     }
 
-    private Policy PolicyNamed(string name) =>
+    private static Policy PolicyNamed(string name, PolicySet policies) =>
         policies.Named(Encoding.UTF8.GetBytes(name))?.Policy ?? throw new FailureException(Errors.NoPolicy.Message);
 
-    private async Task AnswerAsync(NetworkQuery query, HttpContext context, Exchange exchange)
+    private async Task AnswerAsync(NetworkQuery query, DatabaseSet databases, HttpContext context, Exchange exchange)
     {
         // It stays null if the request was refused for want of a turn.
         FoundRanges[]? found = null;
         await _searches.RunAsync(context, exchange, async () =>
-            found = await SearchAsync(query, context.RequestAborted)
+            found = await SearchAsync(query, databases, context.RequestAborted)
         );
         if (found is not null)
             await SendAsync(query, found, context, exchange.Reply);
     }
 
-    private async Task<FoundRanges[]> SearchAsync(NetworkQuery query, CancellationToken clientLeft)
+    private async Task<FoundRanges[]> SearchAsync(
+        NetworkQuery query,
+        DatabaseSet databases,
+        CancellationToken clientLeft
+    )
     {
-        var search = await LowPriority.RunAsync(() => new NetworkSearch(query, catalog.Current));
+        var search = await LowPriority.RunAsync(() => new NetworkSearch(query, databases));
         while (await LowPriority.RunAsync(search.Step))
             clientLeft.ThrowIfCancellationRequested();
 

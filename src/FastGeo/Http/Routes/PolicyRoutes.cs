@@ -6,12 +6,13 @@ using FastGeo.Lookup.Fields;
 using FastGeo.Lookup.Summaries;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
+using FastGeo.Reloading;
 using FastGeo.Text;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>The verdicts of policies: on the caller for proxies, and on any address for programs.</summary>
-internal sealed class PolicyRoutes(PolicyCatalog policies, DatabaseCatalog catalog, Parameters parameters)
+internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
 {
     public IEnumerable<Route> All =>
         [
@@ -25,6 +26,8 @@ internal sealed class PolicyRoutes(PolicyCatalog policies, DatabaseCatalog catal
         var reply = exchange.Reply;
         reply.Headers.Append(HeaderLines.NoStore);
 
+        var (databases, policies) = data.Current;
+
         // Envoy puts the visitor's path after the name.
         var slash = request.Path.Name.IndexOf((byte)'/');
         if (policies.Named(slash < 0 ? request.Path.Name : request.Path.Name[..slash]) is not { } policy)
@@ -34,7 +37,7 @@ internal sealed class PolicyRoutes(PolicyCatalog policies, DatabaseCatalog catal
         }
 
         exchange.Subject = parameters.CallerOf(request);
-        if (!Decide(policy, exchange.Subject, exchange, out var summary).Allows)
+        if (!Decide(policy, databases, exchange.Subject, exchange, out var summary).Allows)
         {
             exchange.Fail(Errors.Denied);
             return;
@@ -46,6 +49,7 @@ internal sealed class PolicyRoutes(PolicyCatalog policies, DatabaseCatalog catal
 
     private void Decision(in Request request, Exchange exchange)
     {
+        var (databases, policies) = data.Current;
         if (policies.Named(request.Path.Name) is not { } policy)
         {
             exchange.Fail(Errors.NoPolicy);
@@ -55,24 +59,30 @@ internal sealed class PolicyRoutes(PolicyCatalog policies, DatabaseCatalog catal
         if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
             return;
 
-        Decide(policy, address, exchange, out _).WriteDecision(address, exchange.Reply.Body);
+        Decide(policy, databases, address, exchange, out _).WriteDecision(address, exchange.Reply.Body);
         exchange.Reply.Answer(200, HeaderLines.Json);
     }
 
     private void List(in Request request, Exchange exchange)
     {
         var body = exchange.Reply.Body.Append('[');
-        foreach (var (index, each) in policies.All.Index())
+        foreach (var (index, each) in data.Current.Policies.All.Index())
             body.Append(index > 0 ? "," : "").AppendJsonString(each.Policy.Name);
         body.Append(']');
         exchange.Reply.Answer(200, HeaderLines.Json);
     }
 
-    private Rule Decide(CountedPolicy policy, MmdbAddress? address, Exchange exchange, out Summary summary)
+    private static Rule Decide(
+        CountedPolicy policy,
+        DatabaseSet databases,
+        MmdbAddress? address,
+        Exchange exchange,
+        out Summary summary
+    )
     {
         summary = default;
         if (address is { } known)
-            catalog.Current.Summarize(known, Language.English, exchange.Workspace, out summary);
+            databases.Summarize(known, Language.English, exchange.Workspace, out summary);
 
         var rule = policy.Policy.Decide(address, summary, exchange.Workspace);
         policy.Count(rule.Allows);

@@ -22,7 +22,7 @@ internal sealed class Readiness(AccessControl access)
     {
         var isSound = await _verified.Task.WaitAsync(cancellation);
         if (!isSound)
-            return "A database is damaged, and the server is stopping.";
+            return "A database could not be verified, and the server is stopping.";
         if (IsAwaitingDownload)
             return "The first download is still under way.";
         return access.Replica is { HasLoaded: false } ? "The tokens have not yet been loaded from Redis." : null;

@@ -2,22 +2,15 @@ using FastGeo.Access;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using FastGeo.Http.Monitoring;
-using FastGeo.Lookup.Databases;
 using FastGeo.Policies;
+using FastGeo.Reloading;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>Liveness, readiness and metrics.</summary>
-internal sealed class StatusRoutes(
-    DatabaseCatalog catalog,
-    PolicyCatalog policies,
-    AccessControl access,
-    Traffic traffic,
-    Log log,
-    Readiness readiness
-)
+internal sealed class StatusRoutes(Reloader data, AccessControl access, Traffic traffic, Log log, Readiness readiness)
 {
     public IEnumerable<Route> All =>
         [
@@ -71,7 +64,7 @@ internal sealed class StatusRoutes(
 
     private void WriteDatabaseMetrics(PrometheusText text)
     {
-        var databases = catalog.Current.All;
+        var databases = data.Current.Databases.All;
         text.Family("fastgeo_cache_bytes", "gauge", "Bytes of rendered records in each database's cache.");
         foreach (var database in databases)
             text.Sample(database.CacheBytes, ("database", database.Name));
@@ -80,23 +73,31 @@ internal sealed class StatusRoutes(
         foreach (var database in databases)
             text.Sample(database.Reader.Metadata.BuildEpoch, ("database", database.Name));
 
-        text.Counter("fastgeo_database_reloads_total", "Changed database files that were swapped in.", catalog.Reloads);
+        text.Counter(
+            "fastgeo_database_reloads_total",
+            "Changed database files that were swapped in.",
+            data.DatabaseReloads
+        );
         text.Counter(
             "fastgeo_database_reload_failures_total",
             "Changed database files that were refused.",
-            catalog.FailedReloads
+            data.DatabaseFailures
         );
 
         text.Family("fastgeo_override_info", "gauge", "Which of the databases are overrides.");
         foreach (var database in databases.Where(database => database.IsOverride))
             text.Sample(1, ("database", database.Name));
-        text.Gauge("fastgeo_override_bad_rows", "Rows of the overrides in force that were skipped.", catalog.BadRows);
+        text.Gauge(
+            "fastgeo_override_bad_rows",
+            "Rows of the overrides in force that were skipped.",
+            data.Catalog.BadRows
+        );
     }
 
     private void WritePolicyMetrics(PrometheusText text)
     {
         text.Family("fastgeo_policy_decisions_total", "counter", "Verdicts given, by policy.");
-        foreach (var each in policies.All)
+        foreach (var each in data.Current.Policies.All)
         {
             foreach (var allows in (bool[])[true, false])
                 text.Sample(each.CountOf(allows), ("policy", each.Policy.Name), ("verdict", Rule.NameOf(allows)));
@@ -105,7 +106,7 @@ internal sealed class StatusRoutes(
         text.Counter(
             "fastgeo_policy_reload_failures_total",
             "Changed policy files that were refused.",
-            policies.FailedReloads
+            data.PolicyFailures
         );
     }
 

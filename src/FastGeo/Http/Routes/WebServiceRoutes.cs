@@ -3,14 +3,14 @@ using FastGeo.Access;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
 using FastGeo.Lookup.Summaries;
+using FastGeo.Reloading;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>MaxMind's GeoIP2 web service, for its official clients.</summary>
-internal sealed class WebServiceRoutes(DatabaseCatalog catalog, Parameters parameters)
+internal sealed class WebServiceRoutes(Reloader data, Parameters parameters)
 {
     public IEnumerable<Route> All => [Service("city"), Service("country"), Service("insights")];
 
@@ -30,7 +30,7 @@ internal sealed class WebServiceRoutes(DatabaseCatalog catalog, Parameters param
         {
             if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
                 return;
-            catalog.Current.Summarize(address, Language.English, exchange.Workspace, out var summary);
+            data.Current.Databases.Summarize(address, Language.English, exchange.Workspace, out var summary);
             if (!summary.Found)
             {
                 exchange.Fail(Problem.Absent(address));

@@ -2,8 +2,8 @@ using System.Net;
 using System.Net.Sockets;
 using System.Threading.Channels;
 using FastGeo.Mmdb;
+using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
-using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace FastGeo.Http.Transport;
 
@@ -19,13 +19,16 @@ internal sealed class LoopListener : IConnectionListener
     private readonly Socket _socket;
     private readonly LoopGroup _loops;
     private readonly FirstServer _serveFirst;
+    private readonly Log _log;
     private readonly Acceptor[] _acceptors;
     private readonly Channel<ConnectionContext> _forKestrel = Channel.CreateUnbounded<ConnectionContext>();
     private volatile bool _isDraining;
 
-    public LoopListener(EndPoint endPoint, LoopGroup loops, ConnectionSlots slots, FirstServer serveFirst)
+    public LoopListener(Socket bound, LoopGroup loops, ConnectionSlots slots, FirstServer serveFirst, Log log)
     {
-        _socket = Listen(endPoint);
+        _socket = bound;
+        Listen(bound);
+        _log = log;
         _loops = loops;
         _serveFirst = serveFirst;
         Slots = slots;
@@ -81,11 +84,10 @@ internal sealed class LoopListener : IConnectionListener
 
     public ValueTask DisposeAsync() => UnbindAsync(new CancellationToken(canceled: true));
 
-    private static Socket Listen(EndPoint endPoint)
+    private static void Listen(Socket socket)
     {
-        var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(endPoint);
         socket.Blocking = false;
-        if (endPoint is IPEndPoint)
+        if (socket.LocalEndPoint is IPEndPoint)
         {
             // Accepted sockets inherit it.
             socket.NoDelay = true;
@@ -93,7 +95,6 @@ internal sealed class LoopListener : IConnectionListener
         }
 
         socket.Listen(Limits.Backlog);
-        return socket;
     }
 
     private async Task ServeAsync(SocketConnection connection)
@@ -104,6 +105,10 @@ internal sealed class LoopListener : IConnectionListener
             var needsKestrel = await _serveFirst(connection);
             if (needsKestrel)
                 isWithKestrel = _forKestrel.Writer.TryWrite(connection);
+        }
+        catch (Exception fault)
+        {
+            _log.Unexpected("connection_failed", "A connection", fault);
         }
         finally
         {

@@ -1,5 +1,7 @@
 using System.Net;
+using System.Net.Sockets;
 using FastGeo.Scheduling;
+using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Transport;
@@ -7,8 +9,11 @@ namespace FastGeo.Http.Transport;
 /// <summary>
 /// FastGeo's own transport for Kestrel, on Linux: one loop for each processor, shared by all listeners.
 /// </summary>
+/// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
 /// <param name="firstServerAt">Who serves a listener's new connections before Kestrel does.</param>
-internal sealed class LoopTransport(Func<EndPoint, FirstServer> firstServerAt) : IConnectionListenerFactory
+/// <param name="log">Gets the faults that end a connection.</param>
+internal sealed class LoopTransport(Func<EndPoint, Socket> bind, Func<EndPoint, FirstServer> firstServerAt, Log log)
+    : IConnectionListenerFactory
 {
     private readonly LoopGroup _loops = new(ThreadRole.Normal);
     private ConnectionSlots? _slots;
@@ -16,6 +21,6 @@ internal sealed class LoopTransport(Func<EndPoint, FirstServer> firstServerAt) :
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         _slots ??= ConnectionSlots.WithinDescriptorLimit();
-        return new(new LoopListener(endpoint, _loops, _slots.ForListener(), firstServerAt(endpoint)));
+        return new(new LoopListener(bind(endpoint), _loops, _slots.ForListener(), firstServerAt(endpoint), log));
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -9,12 +10,14 @@ namespace FastGeo.Http.Transport;
 /// <summary>
 /// Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.
 /// </summary>
-internal sealed class PortableTransport : IConnectionListenerFactory
+/// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
+internal sealed class PortableTransport(Func<EndPoint, Socket> bind) : IConnectionListenerFactory
 {
     private readonly SocketTransportFactory _sockets = new(
         Options.Create(
             new SocketTransportOptions
             {
+                CreateBoundListenSocket = bind,
                 Backlog = Limits.Backlog,
                 MaxReadBufferSize = Limits.ReadBytesPerTurn,
                 MaxWriteBufferSize = Limits.WriteBufferBytes,

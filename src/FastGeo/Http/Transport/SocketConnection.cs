@@ -112,7 +112,12 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
     {
         if (next != Expecting.Nothing)
         {
-            var patience = next == Expecting.Request ? Limits.Idle : Limits.Headers;
+            var patience = next switch
+            {
+                Expecting.Request => Limits.Idle,
+                Expecting.RestOfBody => Limits.QuickBody,
+                _ => Limits.Headers,
+            };
             _deadline = Environment.TickCount64 + (patience.Ticks / TimeSpan.TicksPerMillisecond);
         }
 
@@ -181,6 +186,11 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
             if (Writer.HasStalled(now))
             {
                 Abort();
+            }
+            else if (_expecting == Expecting.RestOfBody && now > _deadline)
+            {
+                _expecting = Expecting.Nothing;
+                Transport.Input.CancelPendingRead();
             }
             else if (_expecting != Expecting.Nothing && now > _deadline)
             {

@@ -20,7 +20,7 @@ internal sealed class FieldSurvey
     public static List<string> WarningsFor(IEnumerable<SummaryField> fields, DatabaseSet databases)
     {
         var survey = new FieldSurvey();
-        var unseen = fields.DistinctBy(field => field.Name).ToList();
+        var unseen = fields.Where(field => field.Merge != Merge.Address).DistinctBy(field => field.Name).ToList();
         var turns = new Queue<IEnumerator<(MmdbReader, long)>>(
             databases.All.Select(each => RecordsOf(each.Reader).GetEnumerator())
         );

@@ -1,51 +1,42 @@
-using FastGeo.Files;
 using FastGeo.Mmdb;
 using FastGeo.Scheduling;
 using FastGeo.Telemetry;
-using FastGeo.Text;
 
 namespace FastGeo.Lookup.Databases;
 
-/// <summary>
-/// Keeps the set of databases in step with their files. A bad first load stops the start; a bad reload keeps the last
-/// good file.
-/// </summary>
+/// <summary>The database files that are loaded, and the set that they make. One thread changes it at a time.</summary>
 internal sealed class DatabaseCatalog
 {
     // Files up to this size are verified in less time than the server takes to start.
     private const long QuicklyVerified = 4 << 20;
-    private const long CollectionRetryMilliseconds = 2000;
 
     private readonly DatabaseFiles _files;
     private readonly MmdbMode _mode;
     private readonly long _cacheBudget;
     private readonly Log _log;
-    private readonly FileWatch _watch;
-    private readonly Lock _changing = new();
-    private readonly Dictionary<string, DatabaseFile> _loaded = [];
-    private readonly HashSet<(string Path, FileStamp Stamp)> _reportedFaults = [];
-    private readonly List<WeakReference> _retired = [];
-    private volatile DatabaseSet _current = new([]);
+    private Dictionary<string, DatabaseFile> _loaded = [];
     private MmdbReader? _builtIn;
+
+    // Files that have left their folder, and serve on because there is no other.
     private List<string> _gone = [];
-    private long _lastCollection;
 
     /// <exception cref="FailureException">A file cannot be opened.</exception>
-    public DatabaseCatalog(DatabaseFiles files, MmdbMode mode, long cacheBudget, Log log, TimeProvider clock)
+    public DatabaseCatalog(DatabaseFiles files, MmdbMode mode, long cacheBudget, Log log)
     {
         _files = files;
         _mode = mode;
         _cacheBudget = cacheBudget;
         _log = log;
-        _watch = new(files.List, clock);
+
+        List<DatabaseFile> opened = [];
         foreach (var path in files.List())
-            LoadFirst(path, () => Keep(files.Open(path, mode)));
-        Publish();
+            LoadFirst(path, () => opened.Add(Open(path)));
+        Replace(opened, gone: []);
     }
 
-    public DatabaseSet Current => _current;
+    public DatabaseSet Current { get; private set; } = new([]);
 
-    public bool UsesBuiltIn => DatabaseFileCount == 0;
+    public bool UsesBuiltIn => _builtIn is not null;
 
     /// <summary>How many rows of the overrides in force were skipped.</summary>
     public int BadRows { get; private set; }
@@ -53,18 +44,12 @@ internal sealed class DatabaseCatalog
     /// <summary>The files of the first load that were damaged, and are left for their downloads to replace.</summary>
     public List<string> SetAside { get; } = [];
 
-    public long Reloads { get; private set; }
-
-    public long FailedReloads { get; private set; }
-
-    private int DatabaseFileCount => _loaded.Keys.Except(_files.Overrides).Count();
-
     /// <summary>Verifies those files of the first load for which that takes no time to speak of.</summary>
     /// <exception cref="FailureException">A file is damaged.</exception>
     public void VerifySmallFiles()
     {
         foreach (var file in _loaded.Values.Where(file => file.Length <= QuicklyVerified).ToList())
-            LoadFirst(file.Path, () => WarnOf(file.Verify()));
+            LoadFirst(file.Path, () => Verify(file));
     }
 
     /// <summary>
@@ -74,34 +59,37 @@ internal sealed class DatabaseCatalog
     public void VerifyLargeFiles()
     {
         foreach (var file in _loaded.Values.Where(file => file.Length > QuicklyVerified).ToList())
-        {
-            LoadFirst(file.Path, () => WarnOf(LowPriority.Run(file.Verify)));
-            ReturnMemory();
-        }
+            LoadFirst(file.Path, () => LowPriority.Run(() => Verify(file)));
     }
 
-    /// <summary>Loads the files that changed, and swaps them in together.</summary>
-    public void Refresh(bool atOnce)
+    /// <exception cref="FailureException">The file cannot be used.</exception>
+    public DatabaseFile Open(string path) => _files.Open(path, _mode);
+
+    /// <exception cref="FailureException">The file is damaged.</exception>
+    public void Verify(DatabaseFile file)
     {
-        lock (_changing)
-        {
-            var changed = _watch.Poll(atOnce);
-            var gone = changed.FindAll(path => !File.Exists(path) && !_files.IsNamed(path));
-            _gone = [.. _gone.Except(changed).Union(gone).Where(_loaded.ContainsKey)];
+        if (file.Verify() is { } badText)
+            _log.Warn("database_text_invalid", badText);
+    }
 
-            var loadedAny = false;
-            foreach (var path in changed.Except(gone))
-                loadedAny |= TryLoad(path);
-            var droppedAny = DropGone();
-            if (loadedAny || droppedAny)
-                Publish();
+    /// <summary>Makes the next set. If that fails, nothing has changed.</summary>
+    /// <param name="opened">Files that are new, or take the place of their earlier versions.</param>
+    /// <param name="gone">Files that have left their folder. They serve for as long as there is no other.</param>
+    public void Replace(IReadOnlyList<DatabaseFile> opened, IEnumerable<string> gone)
+    {
+        var next = new Dictionary<string, DatabaseFile>(_loaded);
+        foreach (var file in opened)
+            next[file.Path] = file;
 
-            // Lookups make no garbage, so only a forced collection frees a retired database. If a request was still
-            // reading it, another collection is forced later.
-            var sinceCollection = Environment.TickCount64 - _lastCollection;
-            if (changed.Count > 0 || (_retired.Count > 0 && sinceCollection > CollectionRetryMilliseconds))
-                ReturnMemory();
-        }
+        var absent = _gone.Union(gone).Except(opened.Select(file => file.Path)).Where(next.ContainsKey).ToList();
+        var dropped = absent.Count < CountDatabaseFiles(next) ? absent : [];
+        Serve(next.ExceptBy(dropped, each => each.Key).ToDictionary());
+        _gone = [.. absent.Except(dropped)];
+
+        foreach (var path in dropped)
+            _log.Info("database_removed", $"{path} is gone, and is no longer served.");
+        foreach (var badRows in opened.Select(file => file.BadRows).OfType<OwnData.BadRows>())
+            badRows.Report(_log, skippedEvent: "override_row_skipped", doubtEvent: "override_row_doubtful");
     }
 
     // A fault in the first load stops the start, unless a download can put the file right.
@@ -115,100 +103,25 @@ internal sealed class DatabaseCatalog
         {
             _log.Warn("database_damaged", $"{fault.Message} It is not served, and will be downloaded again.");
             SetAside.Add(path);
-            var wasServed = _loaded.Remove(path);
-            if (wasServed)
-                Publish();
+            if (_loaded.ContainsKey(path))
+                Serve(_loaded.Where(each => each.Key != path).ToDictionary());
         }
     }
 
-    private void Keep(DatabaseFile file)
-    {
-        _loaded[file.Path] = file;
-        foreach (var message in file.BadRows?.Messages ?? [])
-            _log.Warn("override_row_skipped", message);
-        foreach (var doubt in file.BadRows?.Doubts ?? [])
-            _log.Warn("override_row_doubtful", doubt);
-    }
-
-    private void WarnOf(string? badText)
-    {
-        if (badText is not null)
-            _log.Warn("database_text_invalid", badText);
-    }
-
-    private void ReturnMemory()
-    {
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        GC.WaitForPendingFinalizers();
-        _retired.RemoveAll(database => !database.IsAlive);
-        _lastCollection = Environment.TickCount64;
-    }
-
-    // Files that have left their folder keep serving for as long as there is no other.
-    private bool DropGone()
-    {
-        if (_gone.Count == 0 || _gone.Count == DatabaseFileCount)
-            return false;
-
-        foreach (var path in _gone)
-        {
-            _loaded.Remove(path);
-            _log.Info("database_removed", $"{path} is gone, and is no longer served.");
-        }
-
-        return true;
-    }
-
-    private bool TryLoad(string path)
-    {
-        try
-        {
-            var file = LowPriority.Run(() => _files.Open(path, _mode));
-            if (!_watch.IsAsReported(path))
-                return false;
-
-            WarnOf(LowPriority.Run(file.Verify));
-            Keep(file);
-            _reportedFaults.RemoveWhere(reported => reported.Path == path);
-            Reloads++;
-            foreach (var metadata in file.Databases.Select(database => database.Reader.Metadata))
-            {
-                var built = Notation.Of(metadata.BuildTime);
-                _log.Info("database_loaded", $"Loaded {path}: {metadata.DatabaseType}, built {built}.");
-            }
-
-            return true;
-        }
-        catch (FailureException fault)
-        {
-            _watch.RetryAfter(fault.InnerException, path);
-            if (_watch.IsAsReported(path))
-                ReportOnce(fault, path);
-            return false;
-        }
-    }
-
-    private void ReportOnce(FailureException fault, string path)
-    {
-        var isNew = _reportedFaults.Add((path, FileStamp.Of(path)));
-        if (!isNew)
-            return;
-
-        FailedReloads++;
-        _log.Error("database_reload_failed", $"{fault.Message} The databases loaded before keep serving.");
-    }
+    private int CountDatabaseFiles(Dictionary<string, DatabaseFile> loaded) =>
+        loaded.Keys.Except(_files.Overrides).Count();
 
     // A retired reader is not disposed, as requests may still be in it. The collector unmaps it after the last one.
-    private void Publish()
+    private void Serve(Dictionary<string, DatabaseFile> loaded)
     {
-        _builtIn = UsesBuiltIn ? _builtIn ?? DatabaseFiles.OpenBuiltIn() : null;
-        var readers = _files.InOrder(_loaded, _builtIn);
+        var builtIn = CountDatabaseFiles(loaded) == 0 ? _builtIn ?? DatabaseFiles.OpenBuiltIn() : null;
+        var readers = _files.InOrder(loaded, builtIn);
         var share = _cacheBudget / readers.Count(each => !each.IsOverride);
-        var next = readers.Select(each => KeptOrNew(each, each.IsOverride ? ShareOfOverride(each) : share)).ToArray();
-        BadRows = _loaded.Values.Sum(file => file.BadRows?.Count ?? 0);
+        Current = new([.. readers.Select(each => KeptOrNew(each, each.IsOverride ? ShareOfOverride(each) : share))]);
 
-        _retired.AddRange(_current.All.Except(next).Select(database => new WeakReference(database)));
-        _current = new(next);
+        _loaded = loaded;
+        _builtIn = builtIn;
+        BadRows = loaded.Values.Sum(file => file.BadRows?.Count ?? 0);
     }
 
     // An override is mostly small, and takes nothing from the databases' shares.
@@ -218,7 +131,7 @@ internal sealed class DatabaseCatalog
     // A database that has not changed keeps its warm cache.
     private Database KeptOrNew(NamedReader database, long cacheBudget)
     {
-        var kept = _current.All.FirstOrDefault(each => each.Reader == database.Reader);
+        var kept = Current.All.FirstOrDefault(each => each.Reader == database.Reader);
         var isUnchanged = kept is not null && kept.Name == database.Name && kept.CacheBudget == cacheBudget;
         return isUnchanged
             ? kept!

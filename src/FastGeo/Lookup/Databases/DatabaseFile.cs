@@ -44,8 +44,12 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
     /// <summary>Words a fault with the file's name.</summary>
     public static FailureException Failure(string path, Exception fault)
     {
-        var isMissing = fault is FileNotFoundException or DirectoryNotFoundException;
-        var cause = isMissing ? "there is no such file." : fault.Message;
+        var cause = fault switch
+        {
+            FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
+            OutOfMemoryException => "there is not enough memory to load it.",
+            _ => fault.Message,
+        };
         return new(fault is TableException ? $"{path} {cause}" : $"{path}: {cause}", fault);
     }
 
@@ -84,7 +88,7 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
     }
 
     private static bool IsFaultOfFile(Exception fault) =>
-        fault is MmdbFormatException or InsufficientMemoryException || FailureException.IsFileFault(fault);
+        fault is MmdbFormatException or OutOfMemoryException || FailureException.IsFileFault(fault);
 
     // Null if it is no archive. A pipe has no size, and must not be read from here.
     private static List<NamedReader>? Unpack(string path)

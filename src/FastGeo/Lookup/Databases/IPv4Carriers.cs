@@ -50,7 +50,8 @@ internal static class IPv4Carriers
         return (-1, prefixLength);
     }
 
-    private static bool HasTeredoAlias(MmdbReader reader)
+    /// <summary>Whether a file leads Teredo's addresses into IPv4.</summary>
+    public static bool HasTeredoAlias(MmdbReader reader)
     {
         var first = reader.Networks().FirstOrDefault();
         if (reader.Metadata.IPVersion == 4 || !first.Found || first.Address.IsIPv6)

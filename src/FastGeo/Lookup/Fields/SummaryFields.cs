@@ -142,6 +142,11 @@ internal static class SummaryFields
 
     public static readonly SummaryField Custom = Named("custom");
 
+    public static readonly SummaryField Anonymous = Named("is_anonymous");
+
+    /// <summary>The flags that each make <see cref="Anonymous"/> true.</summary>
+    public static readonly SummaryField[] Anonymizers = [.. "is_vpn is_tor is_proxy is_relay".Split(' ').Select(Named)];
+
     public static SummaryField Named(string name) => Stored.Single(field => field.Name == name);
 
     /// <summary>The field with a name that a user gave, in any letter case.</summary>

@@ -1,3 +1,5 @@
+using FastGeo.Telemetry;
+
 namespace FastGeo.Lookup.OwnData;
 
 /// <summary>The rows of one file that were skipped: how many, and why for the first of them.</summary>
@@ -6,6 +8,10 @@ internal sealed class BadRows(string path)
 {
     private const int MaxTold = 100;
     private const int MaxCount = 10_000;
+
+    private const string OnlyNetworks =
+        "no row has a value. A plain list of networks is read as a geofeed, and takes away their countries. "
+        + "To mark networks, give the file a header and a column, such as network,is_vpn.";
 
     private readonly List<(long Line, string Cause)> _first = [];
     private readonly Dictionary<string, long> _firstLineByDoubt = [];
@@ -24,8 +30,28 @@ internal sealed class BadRows(string path)
         }
     }
 
-    /// <summary>A sentence for the first row that raises each doubt.</summary>
-    public IEnumerable<string> Doubts => _firstLineByDoubt.Select(each => $"{path} line {each.Value}: {each.Key}");
+    /// <summary>The file has networks, and none of them has a value.</summary>
+    public bool HasOnlyNetworks { get; set; }
+
+    /// <summary>A sentence for the first row that raises each doubt, and for a doubt about the whole file.</summary>
+    public IEnumerable<string> Doubts
+    {
+        get
+        {
+            foreach (var (doubt, line) in _firstLineByDoubt)
+                yield return $"{path} line {line}: {doubt}";
+            if (HasOnlyNetworks)
+                yield return $"{path}: {OnlyNetworks}";
+        }
+    }
+
+    public void Report(Log log, string skippedEvent, string doubtEvent)
+    {
+        foreach (var message in Messages)
+            log.Warn(skippedEvent, message);
+        foreach (var doubt in Doubts)
+            log.Warn(doubtEvent, doubt);
+    }
 
     public void AddDoubt(long line, string doubt) => _firstLineByDoubt.TryAdd(doubt, line);
 

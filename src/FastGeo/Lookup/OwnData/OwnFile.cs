@@ -22,12 +22,14 @@ internal static class OwnFile
         if (IsDatabase(path))
             return DatabaseFile.Open(path, mode);
 
-        var writer = new MmdbWriter(DefaultType) { BuildTime = DateTimeOffset.UtcNow - FileStamp.Of(path).Age };
-        var badRows = ReadTable(path, writer, progress);
-        using var bytes = new MemoryStream();
-        writer.WriteTo(bytes);
-        var reader = MmdbReader.Open(bytes.GetBuffer().AsMemory(0, (int)bytes.Length));
-        return new(path, [new(DatabaseFiles.NameOf(path), reader)]) { BadRows = badRows };
+        try
+        {
+            return Build(path, progress);
+        }
+        catch (OutOfMemoryException fault)
+        {
+            throw DatabaseFile.Failure(path, fault);
+        }
     }
 
     /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
@@ -40,7 +42,7 @@ internal static class OwnFile
             OwnTable.Read(file, writer, badRows, progress);
             return badRows;
         }
-        catch (Exception fault) when (FailureException.IsExpected(fault))
+        catch (Exception fault) when (fault is OutOfMemoryException || FailureException.IsExpected(fault))
         {
             throw DatabaseFile.Failure(path, fault);
         }
@@ -76,6 +78,16 @@ internal static class OwnFile
         {
             throw DatabaseFile.Failure(path, fault);
         }
+    }
+
+    private static DatabaseFile Build(string path, IProgress<double>? progress)
+    {
+        var writer = new MmdbWriter(DefaultType) { BuildTime = DateTimeOffset.UtcNow - FileStamp.Of(path).Age };
+        var badRows = ReadTable(path, writer, progress);
+        using var bytes = new MemoryStream();
+        writer.WriteTo(bytes);
+        var reader = MmdbReader.Open(bytes.GetBuffer().AsMemory(0, (int)bytes.Length));
+        return new(path, [new(DatabaseFiles.NameOf(path), reader)]) { BadRows = badRows };
     }
 
     private static FileStream OpenRead(string path) =>

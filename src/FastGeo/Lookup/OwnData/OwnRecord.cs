@@ -8,8 +8,7 @@ namespace FastGeo.Lookup.OwnData;
 /// <summary>Makes a row's record, in GeoIP2's nested shape and with its types of value.</summary>
 internal sealed class OwnRecord
 {
-    // Where each summary field goes. A trait goes both to the top, as in MaxMind's ASN and Anonymous-IP files, and
-    // under "traits", as in its City files, so that the readers of either kind find it.
+    // Where each summary field goes, if not under its own name.
     private static readonly Dictionary<string, string> Paths = new()
     {
         ["continent_code"] = "continent.code",
@@ -50,6 +49,9 @@ internal sealed class OwnRecord
     /// <summary>The network has no place, and no database may give it one.</summary>
     public bool HasNoPlace { get; set; }
 
+    /// <summary>Whether any cell gave it a value. The country <c>ZZ</c> is one, and a filler is not.</summary>
+    public bool HasValue { get; private set; }
+
     /// <summary>Whether it has some of a place but no country, and so hides the country that a database has.</summary>
     public bool HidesCountry =>
         _values[SummaryFields.CountryCode.Index] is null
@@ -65,6 +67,7 @@ internal sealed class OwnRecord
         {
             _custom ??= [];
             _custom[field.Name[CustomFields.Prefix.Length..]] = text;
+            HasValue = true;
         }
         else if (
             field.Index == SummaryFields.CountryCode.Index
@@ -72,10 +75,12 @@ internal sealed class OwnRecord
         )
         {
             HasNoPlace = true;
+            HasValue = true;
         }
         else
         {
             _values[field.Index] = CellValues.Parse(field, text);
+            HasValue |= _values[field.Index] is not null;
         }
     }
 
@@ -95,6 +100,8 @@ internal sealed class OwnRecord
                 Put(record, field, value);
         }
 
+        if (SummaryFields.Anonymizers.Any(field => _values[field.Index] is true))
+            Traits.Put(record, SummaryFields.Anonymous.Name, true);
         if (record.TryGetValue("subdivisions", out var region))
             record["subdivisions"] = new List<object> { region };
         if (HasNoPlace)
@@ -107,13 +114,16 @@ internal sealed class OwnRecord
     private static void Put(Map record, SummaryField field, object value)
     {
         var steps = Steps[field.Index];
+        if (field.Merge != Merge.Place)
+        {
+            Traits.Put(record, steps[0], value);
+            return;
+        }
+
         var parent = record;
         foreach (var step in steps.AsSpan(..^1))
             parent = MapUnder(parent, step);
         parent[steps[^1]] = value;
-
-        if (field.Merge != Merge.Place)
-            MapUnder(record, "traits")[steps[^1]] = value;
     }
 
     private static Map MapUnder(Map parent, string key)

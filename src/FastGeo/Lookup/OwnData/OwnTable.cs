@@ -29,6 +29,8 @@ internal sealed class OwnTable
     private readonly ByteBuffer _key = new();
     private readonly char[] _keyText = new char[RowLayout.MaxRowBytes];
 
+    private bool _hasValues;
+
     private OwnTable(MmdbWriter writer, BadRows badRows)
     {
         _writer = writer;
@@ -114,6 +116,7 @@ internal sealed class OwnTable
 
         if (_networks.Count == 0 && _badRows.Count > 0)
             throw new FailureException($"No row can be used. The first: {_badRows.Messages.First()}");
+        _badRows.HasOnlyNetworks = _networks.Count > 0 && !_hasValues;
         _networks.InsertAll();
     }
 
@@ -134,6 +137,7 @@ internal sealed class OwnTable
                 var fields = layout.RecordOf(row);
                 record = _writer.Store(fields.ToMap());
                 _records[key] = record;
+                _hasValues |= fields.HasValue;
                 if (layout.DoubtAbout(row, fields) is { } doubt)
                     _badRows.AddDoubt(row.Line, doubt);
             }

@@ -55,7 +55,7 @@ internal ref struct Summary
         get
         {
             if (field.Merge == Merge.Address)
-                return ReferenceEquals(field, SummaryFields.Ip) ? Head.Ip : Head.Network;
+                return AddressField(field);
 
             var value = Found ? RenderingAt(StartOf(field.Group))[field] : default;
             return field.Member is null ? value : CustomFields.Find(value, field.Member);
@@ -84,6 +84,14 @@ internal ref struct Summary
         else
             WriteSome(fields, output);
         output.Append('}');
+    }
+
+    // The default summary stands for no address, and so has no head.
+    private readonly ReadOnlySpan<byte> AddressField(SummaryField field)
+    {
+        if (Head.Json.IsEmpty)
+            return default;
+        return ReferenceEquals(field, SummaryFields.Ip) ? Head.Ip : Head.Network;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

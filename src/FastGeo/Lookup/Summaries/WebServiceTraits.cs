@@ -8,15 +8,9 @@ namespace FastGeo.Lookup.Summaries;
 /// </summary>
 internal static class WebServiceTraits
 {
-    private static readonly SummaryField Anonymous = SummaryFields.Named("is_anonymous");
     private static readonly SummaryField Proxy = SummaryFields.Named("is_proxy");
     private static readonly SummaryField PublicProxy = SummaryFields.Named("is_public_proxy");
     private static readonly SummaryField ResidentialProxy = SummaryFields.Named("is_residential_proxy");
-    private static readonly SummaryField[] Anonymizers =
-    [
-        .. "is_vpn is_tor is_proxy is_relay".Split(' ').Select(SummaryFields.Named),
-    ];
-
     private static readonly (string Key, SummaryField Field)[] Copied =
     [
         ("autonomous_system_number", SummaryFields.Named("asn")),
@@ -34,7 +28,7 @@ internal static class WebServiceTraits
     public static string[] Keys { get; } =
     [
         .. Copied.Select(trait => trait.Key),
-        Anonymous.Name,
+        SummaryFields.Anonymous.Name,
         PublicProxy.Name,
         ResidentialProxy.Name,
         "ip_address",
@@ -68,12 +62,12 @@ internal static class WebServiceTraits
 
     private static bool IsAnonymous(in Summary summary)
     {
-        foreach (var field in Anonymizers)
+        foreach (var field in SummaryFields.Anonymizers)
         {
             if (!summary[field].IsEmpty)
                 return true;
         }
 
-        return !summary[Anonymous].IsEmpty;
+        return !summary[SummaryFields.Anonymous].IsEmpty;
     }
 }

@@ -34,6 +34,10 @@ internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, Lis
         if (!IsSetName(name))
             throw Wrong("name", $"a letter, and then up to {MaxNameLength - 1} letters, digits, - and _");
 
+        // Without a family the name gains a suffix, and so is no keyword.
+        if (format.Name == "nftables" && family is not null && NftKeywords.All.Contains(name))
+            throw Wrong("name", $"none of nft's own words, and \"{name}\" is one. Use {name}_v{family}");
+
         return (valueOf("where"), valueOf("policy"), valueOf("verdict")) switch
         {
             ({ } where, null, null) => Query(

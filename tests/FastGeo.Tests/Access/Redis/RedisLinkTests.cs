@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace FastGeo.Tests.Access.Redis;
 
 /// <summary>Each part of the URL is honoured or refused, and each failure names its own cause.</summary>
@@ -94,6 +96,41 @@ public sealed class RedisLinkTests : Site
         var made = server.Post("/v1/tokens", """{"user":"bob"}""", Admin);
         Assert.Equal(200, server.Get(Fixtures.Lookup, made["token"]).Status);
         Assert.Equal("204", server.Send($"DELETE /v1/tokens/{made["id"]}", Admin).Verdict);
+        server.Stop();
+        Assert.DoesNotContain("\"warn\"", server.Log);
+    }
+
+    [Fact]
+    public void The_commands_that_the_docs_list_for_a_Cluster_are_enough()
+    {
+        var docs = File.ReadAllText(Repository.PathOf("docs/operations.md"));
+        var ofCluster = Regex.Match(docs, "On a Cluster, add `(.*?)`").Groups[1].Value;
+        string[] rules = [.. $"{Commands} {ofCluster}".Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+        string[] cluster =
+        [
+            "--cluster-enabled",
+            "yes",
+            "--cluster-port",
+            $"{Load.FreePort()}",
+            "--cluster-announce-ip",
+            "127.0.0.1",
+        ];
+        var redis = new RedisServer(this).Start([
+            .. cluster,
+            "--user",
+            "geo",
+            "on",
+            ">right",
+            "~{fastgeo}:*",
+            .. rules,
+        ]);
+        redis.Ask("cluster", "addslotsrange", "0", "16383");
+        Wait.Until(() => redis.Ask("cluster", "info").Contains("cluster_state:ok"), "the cluster is up");
+
+        var url = $"redis://geo:right@127.0.0.1:{redis.Port}";
+        var token = Run("token", "generate", "--user", "bob", "--redis", url).Ok;
+        var server = Serve("--redis", url);
+        Assert.Equal(200, server.Get(Fixtures.Lookup, token).Status);
         server.Stop();
         Assert.DoesNotContain("\"warn\"", server.Log);
     }

@@ -38,6 +38,18 @@ public sealed class ListenerTests : Site
         Assert.EndsWith("Iceland\n", new StreamReader(new NetworkStream(socket)).ReadToEnd());
     }
 
+    [Theory]
+    [InlineData("on", "666")]
+    [InlineData("off", "0660")]
+    public void A_Unix_socket_has_the_mode_that_is_asked_for(string lane, string mode)
+    {
+        Needs.Linux();
+        var path = Folder["s.sock"];
+        Serve("--listen", $"unix:{path}", "--socket-mode", mode, "--fast-lane", lane);
+        Assert.Equal(mode.TrimStart('0'), Child.Run("stat", "-c", "%a", path).Ok);
+        Assert.Equal("ok", Run("health", "--url", $"unix:{path}").Ok);
+    }
+
     private static async Task<(Version Version, string? Subject)> AskAsync(Server server, Version version)
     {
         string? subject = null;

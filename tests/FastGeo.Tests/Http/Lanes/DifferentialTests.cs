@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Security;
 using System.Text;
 using FastGeo.Http;
@@ -12,6 +13,21 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
     private const string Smuggled = "\r\n\r\nGET /smuggled HTTP/1.1\r\nHost: x\r\n\r\n";
 
     public static TheoryData<string> RequestNames => [.. Ordinary.Keys, .. Odd.Keys];
+
+    public static TheoryData<string> Targets =>
+        [
+            Fixtures.Lookup,
+            "/v1/lookup?ip=6.6.6.6",
+            "/v1/lookup/8.8.8.8",
+            "/v1/lookup/1.2",
+            "/v1/headers?ip=6.6.6.6",
+            "/v1/check/none",
+            "/v1/databases/city/networks",
+            "/v1/networks?where=city",
+            "/openapi.json",
+            "/readyz",
+            "/nowhere",
+        ];
 
     public static MatrixTheoryData<string, string, int> Carriers =>
         new(
@@ -111,6 +127,62 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
                 var answers = wire.ReadAll().ToList();
                 Assert.Equal([Fixtures.Summary, """{"status":"ok"}"""], answers.Skip(1).Select(answer => answer.Text));
             }
+        }
+    }
+
+    [Theory]
+    [InlineData("on", "HTTP/1.0 with chunks")]
+    [InlineData("off", "HTTP/1.0 with chunks")]
+    [InlineData("on", "a length and chunks")]
+    [InlineData("off", "a length and chunks")]
+    public void Nothing_is_read_after_a_request_whose_end_is_in_doubt(string lane, string name)
+    {
+        using var wire = servers[lane].Connect();
+        wire.Send(Odd[name] + OneLookup + Last);
+        Assert.Equal("close", Assert.Single(wire.ReadAll()).Header("Connection"));
+    }
+
+    [Theory]
+    [MemberData(nameof(Targets))]
+    public void A_HEAD_gets_the_head_of_its_GET_and_no_body(string target)
+    {
+        var answers = new[] { servers.On, servers.Off }.Select(server =>
+        {
+            using var wire = server.Connect();
+            var head = wire.Ask($"HEAD {target}", Site.Admin);
+
+            // A body after the first answer would be read as the start of this one.
+            var get = wire.Ask($"GET {target}", Site.Admin);
+            Assert.Equal((get.Status, get.Header("Content-Type")), (head.Status, head.Header("Content-Type")));
+            return Describe(head);
+        });
+        Assert.Single(answers.Distinct());
+    }
+
+    [Theory]
+    [MemberData(nameof(Targets))]
+    public async Task HTTP2_gets_the_answers_of_HTTP1_with_the_lane_on_or_off(string target)
+    {
+        foreach (var method in new[] { HttpMethod.Get, HttpMethod.Head, HttpMethod.Post })
+        {
+            var expected = await AskAsync(servers.Off, HttpVersion.Version11, method);
+            Assert.Equal(expected, await AskAsync(servers.On, HttpVersion.Version20, method));
+            Assert.Equal(expected, await AskAsync(servers.Off, HttpVersion.Version20, method));
+        }
+
+        async Task<string> AskAsync(Server server, Version version, HttpMethod method)
+        {
+            using var client = server.TlsClient(version);
+            using var request = new HttpRequestMessage(method, target);
+            request.Version = version;
+            request.Headers.Add("X-API-Key", Site.Admin);
+            request.Content = method == HttpMethod.Post ? new StringContent("5.5.5.5\nx") : null;
+            using var response = await client.SendAsync(request);
+            var headers = response
+                .Headers.Concat(response.Content.Headers)
+                .Where(header => header.Key is not ("Date" or "Transfer-Encoding"))
+                .Select(header => $"{header.Key.ToUpperInvariant()}: {string.Join(',', header.Value)}");
+            return $"{response.StatusCode} {string.Join("; ", headers.Order())} {await response.Content.ReadAsStringAsync()}";
         }
     }
 

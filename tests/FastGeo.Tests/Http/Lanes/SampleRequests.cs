@@ -6,6 +6,10 @@ namespace FastGeo.Tests.Http.Lanes;
 internal static class SampleRequests
 {
     public static readonly string OneLookup = Wire.Head($"GET {Fixtures.Lookup}");
+    public static readonly string Http10WithChunks =
+        Wire.Head("POST /v1/lookup", headers: $"Connection: keep-alive\r\n{IsChunked}").Replace("/1.1", "/1.0")
+        + Chunked("5.5.5.5");
+
     public static readonly string Last = Wire.Head("GET /healthz", null, "Connection: close");
 
     /// <summary>Those that the fast lane answers and keeps the connection after, each with its status.</summary>
@@ -62,6 +66,7 @@ internal static class SampleRequests
         ["HTTP/1.0 with a list"] = Wire.Request("POST /v1/lookup", "5.5.5.5").Replace("/1.1", "/1.0"),
         ["HTTP/1.0 with no length"] = Wire.Head("POST /v1/lookup").Replace("/1.1", "/1.0"),
         ["HTTP/1.0, kept alive in Kestrel"] = "GET /readyz HTTP/1.0\r\nConnection: keep-alive\r\n\r\n",
+        ["HTTP/1.0 with chunks"] = Http10WithChunks,
         ["HTTP/1.2"] = "GET /healthz HTTP/1.2\r\nHost: x\r\n\r\n",
         ["no host"] = "GET /healthz HTTP/1.1\r\n\r\n",
         ["bare line feeds"] = "GET /healthz HTTP/1.1\nHost: x\n\n",

@@ -65,4 +65,11 @@ public sealed class LookupRoutesTests(SharedServer shared) : IClassFixture<Share
         Assert.Equal(204, unknown.Status);
         Assert.DoesNotContain(unknown.Headers.Keys, name => name.StartsWith("X-Geo", StringComparison.Ordinal));
     }
+
+    [Theory]
+    [InlineData("/v1/lookup/8.8.8.0-8.8.8.255", "range of addresses")]
+    [InlineData("/v1/lookup/http://8.8.8.8/", "URL")]
+    [InlineData("/v1/lookup?ip=http://8.8.8.8/", "URL")]
+    public void A_range_or_a_URL_is_refused_as_what_it_is(string target, string cause) =>
+        Assert.Contains(cause, _server.Get(target)["error"]);
 }

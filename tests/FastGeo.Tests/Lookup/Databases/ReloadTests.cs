@@ -1,5 +1,6 @@
 using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
+using FastGeo.Reloading;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Tests.Lookup.Databases;
@@ -49,19 +50,20 @@ public sealed class ReloadTests : Site
     {
         var log = new Log(TextWriter.Null, asJson: false, TimeProvider.System);
         var old = Folder.Write("dbs/2026-01.mmdb", Version(1, 0));
-        var catalog = new DatabaseCatalog(
+        var reloader = new Reloader(
             DatabaseFiles.From([Folder["dbs"]], []),
+            policyFile: null,
             MmdbMode.Snapshot,
             1 << 20,
             log,
             TimeProvider.System
         );
         File.Delete(old);
-        catalog.Refresh(atOnce: true);
-        Assert.Equal("2026-01", Assert.Single(catalog.Current.All).Name);
+        reloader.Refresh(atOnce: true);
+        Assert.Equal("2026-01", Assert.Single(reloader.Current.Databases.All).Name);
         Folder.Write("dbs/2026-02.mmdb", Version(2, 0));
-        catalog.Refresh(atOnce: true);
-        Assert.Equal("2026-02", Assert.Single(catalog.Current.All).Name);
+        reloader.Refresh(atOnce: true);
+        Assert.Equal("2026-02", Assert.Single(reloader.Current.Databases.All).Name);
     }
 
     [Fact]

@@ -45,10 +45,9 @@ public sealed class VendorSampleTests : Site
     // These follow from the country where a record lacks them.
     private static readonly string[] Derived = ["continent_code", "continent", "in_european_union"];
 
-    private static string Samples => Path.Join(Needs.Variable("FASTGEO_VENDOR_SAMPLES", "vendors' samples"), "ipinfo");
+    private static string Samples => Path.Join(PublicFiles.In(PublicFiles.VendorSamples), "ipinfo");
 
-    private static string TestData =>
-        Path.Join(Needs.Variable("FASTGEO_TEST_DATA", "the public test databases"), "databases");
+    private static string TestData => Path.Join(PublicFiles.In(PublicFiles.Databases), "databases");
 
     [Fact]
     public void Every_sample_of_IPinfo_gives_what_its_records_imply()

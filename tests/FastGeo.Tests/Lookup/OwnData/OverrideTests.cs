@@ -141,10 +141,7 @@ public sealed class OverrideTests : Site
     [InlineData("invalid-empty-network", "US NJ Parsippany |SE   |SE   ", "line 2:")]
     public void The_public_geofeeds_load(string name, string expected, string? skipped)
     {
-        var feed = Path.Join(
-            Needs.Variable("FASTGEO_VENDOR_SAMPLES", "vendors' samples"),
-            $"geofeeds/geofeed-{name}.csv"
-        );
+        var feed = Path.Join(PublicFiles.In(PublicFiles.VendorSamples), $"geofeeds/geofeed-{name}.csv");
         var sweden = new Map { ["country_code"] = "SE" };
         var everywhere = new DatabaseWriter().Add("::/1", sweden).Save(Folder["everywhere.mmdb"]);
         string[] options =
@@ -162,5 +159,26 @@ public sealed class OverrideTests : Site
 
         Assert.Equal(expected, string.Join('|', outcome.Lines.Skip(1).Select(line => line[..^2].Replace(',', ' '))));
         Assert.Matches(skipped is null ? @"\A\z" : $@"\Awarn: .*{skipped}.*\n\z", outcome.Error);
+    }
+
+    [Theory]
+    [InlineData("89.160.20.0/24\n6.6.6.6\n", true)]
+    [InlineData("# exits\r\n89.160.20.0/24,,,\r\n6.6.6.6,-\r\n", true)]
+    [InlineData("network,site\n89.160.20.0/24,\n", true)]
+    [InlineData("89.160.20.0/24\n6.6.6.6,DE\n", false)]
+    [InlineData("89.160.20.0/24,ZZ\n", false)]
+    [InlineData("network,is_vpn\n89.160.20.0/24,no\n", false)]
+    [InlineData("network,site\n", false)]
+    public void A_file_in_which_no_row_has_a_value_gets_a_warning(string text, bool warns)
+    {
+        var file = Folder.Write("list.txt", text);
+        Assert.Equal(
+            warns,
+            Run("lookup", Fixtures.Address, "--override", file).Error.Contains("list.txt: no row has a value")
+        );
+        Assert.Equal(
+            warns,
+            Run("db", "build", Folder["list.mmdb"], file).Error.Contains("list.txt: no row has a value")
+        );
     }
 }

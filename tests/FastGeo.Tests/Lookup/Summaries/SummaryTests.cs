@@ -66,7 +66,7 @@ public sealed class SummaryTests : Site
     [Fact]
     public void The_public_test_databases_give_the_documented_summary()
     {
-        var folder = Path.Join(Needs.Variable("FASTGEO_TEST_DATA", "the public test databases"), "databases");
+        var folder = Path.Join(PublicFiles.In(PublicFiles.Databases), "databases");
         var expected = JsonNode.Parse(Fixtures.Summary)!.AsObject();
         expected.Remove("postal_code");
         var city = Path.Join(folder, "GeoIP2-City-Test.mmdb");
