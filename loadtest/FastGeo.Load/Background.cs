@@ -9,8 +9,19 @@ internal static class Background
         "ln -f \"$spare\" \"$live.new\"; ln -f \"$live\" \"$spare\"; mv \"$live.new\" \"$live\"";
     private const string Post = $"{Curl} -o /dev/null --data-binary \"@$addresses\" $url/v1/lookup";
     private const string Export = $"{Curl} -o /dev/null $url/v1/databases/live/networks";
+    private const string FirewallList =
+        $"{Curl} -o /dev/null \"$url/v1/networks?where=country_code=US&format=nftables\"";
+
+    // They are the rig's children, as the server is, and so in its scheduling group.
+    private const string StartNeighbours =
+        "for _ in 1 2 3 4; do taskset -c 0 timeout 120 sh -c 'while :; do :; done' & done; "
+        + "trap 'kill $(jobs -p)' EXIT";
+
     private const string Reloads = $"{Curl} $url/metrics | grep ^fastgeo_database_reloads_total";
     private const int CurlTimedOut = 28;
+
+    // Lookups a second that a fifth of a core can answer with ease.
+    private const int LightRate = 2000;
 
     private static readonly Work Quiet = new("nothing", "sleep 1");
 
@@ -21,7 +32,8 @@ internal static class Background
         new("large lists", Post),
         // Starting curl and reading its file take 30 ms of the core. This row shows the server's own part.
         new("large lists, with curl at idle priority", $"chrt --idle 0 {Post}"),
-        new("exports", $"{Export} --max-time 1 2>/dev/null || [ $? = {CurlTimedOut} ]"),
+        new("exports", ForAtMost(seconds: 1, Export)),
+        new("firewall lists", ForAtMost(seconds: 3, FirewallList)),
     ];
 
     private static readonly Work[] Jobs =
@@ -29,6 +41,7 @@ internal static class Background
         new("a reload", $"before=$({Reloads}); {Swap}; while [ \"$({Reloads})\" = \"$before\" ]; do sleep 0.2; done"),
         new("a list of 200,000", Post),
         new("an export of 80.0.0.0/6", $"{Export}?within=80.0.0.0/6"),
+        new("a firewall list of the United States", FirewallList),
     ];
 
     private static string Live => Path.Join(Folder, "live.mmdb");
@@ -43,16 +56,25 @@ internal static class Background
         using (var nginx = new Contender(Contender.Nginx))
             steady = Latency.SteadyPlan(nginx, rig);
 
-        using var server = new Contender(Contender.FastGeo, Live).Ready();
-        Client.Pipelined.Run(server, rig);
-        CompareLatency(server, steady, rig);
-        Console.WriteLine();
-        CompareDurations(server, rig);
+        // One build runs at a time, as all would reload the same file.
+        foreach (var binary in Lineup.OtherBuilds.Prepend(Rig.Binary))
+        {
+            if (binary != Rig.Binary)
+                Console.WriteLine($"### {binary}\n");
+            using var server = new Contender(Contender.FastGeo, Live, launch: [binary]).Ready();
+            Client.Pipelined.Run(server, rig);
+            CompareLatency(server, steady, rig);
+            CompareBesideNeighbours(server, rig);
+            CompareDurations(server, rig);
+        }
     }
+
+    private static string ForAtMost(int seconds, string curl) =>
+        $"{curl} --max-time {seconds} 2>/dev/null || [ $? = {CurlTimedOut} ]";
 
     private static void CompareLatency(Contender server, Plan steady, Rig rig)
     {
-        var results = rig.Interleave(Disturbances, MeasureDuring);
+        var results = rig.Interleave(Disturbances, work => MeasureDuring(work, setup: ":", server, steady, rig));
         Rig.Require(server.Metric("fastgeo_database_reloads_total") > 0, "No reload took place.");
 
         Rig.Header("lookups during", "p50 ms", "p90 ms", "p99 ms", "p90, times the quiet", "p99, times the quiet");
@@ -68,15 +90,39 @@ internal static class Background
             );
         }
 
-        FixedRate.Result MeasureDuring(Work work)
+        Console.WriteLine();
+    }
+
+    private static void CompareBesideNeighbours(Contender server, Rig rig)
+    {
+        var light = Latency.SteadyPlan(LightRate, rig);
+        var results = rig.Interleave(
+            Disturbances,
+            work => MeasureDuring(work, StartNeighbours, server, light, rig),
+            rig.Brief ? 1 : 3
+        );
+
+        Rig.Header("beside four busy programs, lookups during", "the longest wait, ms", "times the quiet");
+        foreach (var (work, rounds) in results)
         {
-            var repeated = $"while [ $SECONDS -le {rig.Seconds} ]; do {work.Command}; done";
-            var disturbing = Task.Run(() => Do(repeated, server, rig));
-            var result = Latency.Measure(server, steady);
-            disturbing.Wait();
-            WaitUntilIdle(server);
-            return result;
+            Rig.Row(
+                work.Name,
+                Spread(rounds.Select(round => round.Longest)),
+                Spread(rounds.Zip(results[Quiet], (own, quiet) => own.Longest / quiet.Longest))
+            );
         }
+
+        Console.WriteLine();
+    }
+
+    private static FixedRate.Result MeasureDuring(Work work, string setup, Contender server, Plan plan, Rig rig)
+    {
+        var repeated = $"{setup}; while [ $SECONDS -le {rig.Seconds} ]; do {work.Command}; done";
+        var disturbing = Task.Run(() => Do(repeated, server, rig));
+        var result = Latency.Measure(server, plan);
+        disturbing.Wait();
+        WaitUntilIdle(server);
+        return result;
     }
 
     private static void CompareDurations(Contender server, Rig rig)
@@ -87,6 +133,8 @@ internal static class Background
             var seconds = rig.Interleave([false, true], isBusy => Time(job, isBusy), rig.Brief ? 1 : 3);
             Rig.Row(job.Name, Spread(seconds[false]), Spread(seconds[true]));
         }
+
+        Console.WriteLine();
 
         double Time(Work job, bool isBusy)
         {

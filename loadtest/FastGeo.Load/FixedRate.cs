@@ -61,7 +61,8 @@ internal static class FixedRate
             microseconds.GetValueAtPercentile(50) / 1e3,
             microseconds.GetValueAtPercentile(90) / 1e3,
             microseconds.GetValueAtPercentile(99) / 1e3,
-            microseconds.GetValueAtPercentile(99.9) / 1e3
+            microseconds.GetValueAtPercentile(99.9) / 1e3,
+            microseconds.GetMaxValue() / 1e3
         );
     }
 
@@ -86,7 +87,15 @@ internal static class FixedRate
     }
 
     /// <summary>A failure is a wrong answer, or none. Latencies are in milliseconds.</summary>
-    internal sealed record Result(long Requests, long Failures, double P50, double P90, double P99, double P999);
+    internal sealed record Result(
+        long Requests,
+        long Failures,
+        double P50,
+        double P90,
+        double P99,
+        double P999,
+        double Longest
+    );
 
     private sealed class Line : IDisposable
     {

@@ -62,8 +62,11 @@ internal static class Latency
         var rates = Enumerable.Range(0, rig.Brief ? 1 : 3).Select(_ => Client.KeptAlive.Run(nginx, rig).Rate);
         var rate = (int)(Median(rates) / 2);
         Console.WriteLine($"{rate} requests a second, half of nginx's maximum.\n");
-        return Plan.All(rig.Addresses, Rig.Token, rate, TimeSpan.FromSeconds(rig.Seconds))[0];
+        return SteadyPlan(rate, rig);
     }
+
+    public static Plan SteadyPlan(int rate, Rig rig) =>
+        Plan.All(rig.Addresses, Rig.Token, rate, TimeSpan.FromSeconds(rig.Seconds))[0];
 
     public static FixedRate.Result Measure(Contender server, Plan plan)
     {

@@ -17,6 +17,7 @@ Dictionary<string, Action<Rig>> parts = new()
     ["override"] = OwnData.Override,
     ["check"] = Policies.Check,
     ["networks"] = Policies.Networks,
+    ["growth"] = Growth.Run,
     ["variants"] = Variants.Run,
     ["walk"] = Commands.Walk,
 };

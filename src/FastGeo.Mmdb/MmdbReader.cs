@@ -14,7 +14,7 @@ public sealed class MmdbReader : IDisposable
     private readonly DataSection _data;
     private SearchTree? _tree;
 
-    private MmdbReader(ByteSource source, MmdbMode mode = MmdbMode.Snapshot)
+    internal MmdbReader(ByteSource source, MmdbMode mode = MmdbMode.Snapshot, TailNodes? tails = null)
     {
         try
         {
@@ -23,7 +23,8 @@ public sealed class MmdbReader : IDisposable
             _data = new(source, dataStart, Metadata.MarkerPosition - dataStart);
 
             // Building a table reads a node for each entry, which through a file handle is a system call.
-            _tree = new(source, Metadata, _data, hasLargeTables: source.Address != 0 && mode != MmdbMode.MapOnly);
+            var hasLargeTables = source.Address != 0 && mode != MmdbMode.MapOnly;
+            _tree = new(source, Metadata, _data, hasLargeTables, tails);
             Length = source.Length;
         }
         catch

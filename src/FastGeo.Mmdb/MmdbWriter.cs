@@ -1,5 +1,6 @@
 using System.Net;
 using FastGeo.Common;
+using FastGeo.Mmdb.Storage;
 using FastGeo.Mmdb.Tree;
 using FastGeo.Mmdb.Writing;
 
@@ -106,6 +107,20 @@ public sealed class MmdbWriter
     public void WriteTo(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
+        Write(stream, storesTails: true);
+    }
+
+    /// <summary>A reader of what has been inserted. For sparse IPv6 it takes far less memory than the file would.</summary>
+    internal MmdbReader ToReader()
+    {
+        using var bytes = new MemoryStream();
+        var tails = Write(bytes, storesTails: false);
+        return new(SourceOpener.Open(bytes.GetBuffer().AsMemory(0, (int)bytes.Length)), tails: tails);
+    }
+
+    // Returns the nodes that were not stored.
+    private TailNodes? Write(Stream stream, bool storesTails)
+    {
         _tree.MergeEqualNeighbours();
 
         var aliases = _addressBits == 128 ? Array.FindAll(AliasesTeredo ? [.. Aliases, Teredo] : Aliases, IsEmpty) : [];
@@ -114,7 +129,7 @@ public sealed class MmdbWriter
         {
             if (ipv4 != TreeBuilder.Empty)
                 SetAll(aliases, ipv4);
-            WriteSections(stream);
+            return WriteSections(stream, storesTails);
         }
         finally
         {
@@ -154,10 +169,10 @@ public sealed class MmdbWriter
             _tree.Set(bits, length, link);
     }
 
-    private void WriteSections(Stream stream)
+    private TailNodes? WriteSections(Stream stream, bool storesTails)
     {
         var data = new DataLayout(_values, usesPointers: true);
-        var tree = new TreeLayout(_tree, data);
+        var tree = new TreeLayout(_tree, data, storesTails);
         tree.WriteTo(stream);
         stream.Write(new byte[SearchTree.SeparatorLength]);
         stream.Write(data.Bytes);
@@ -168,6 +183,7 @@ public sealed class MmdbWriter
         _ = metadata.OffsetOf(map);
         stream.Write(MmdbMetadata.Marker);
         stream.Write(metadata.Bytes);
+        return storesTails ? null : tree.ToTailNodes();
     }
 
     private OrderedDictionary<string, object> MetadataOf(TreeLayout tree) =>
@@ -182,7 +198,7 @@ public sealed class MmdbWriter
             ["description"] = Description,
             ["ip_version"] = (ushort)(_addressBits == 128 ? 6 : 4),
             ["languages"] = Languages,
-            ["node_count"] = (uint)tree.NodeCount,
+            ["node_count"] = (uint)tree.StoredNodes,
             ["record_size"] = (ushort)tree.RecordSize,
         };
 }

@@ -12,6 +12,7 @@ namespace FastGeo.Mmdb.Storage;
 /// </remarks>
 internal sealed unsafe partial class MemoryBlock
 {
+    private const int BytesPerRead = 64 * 1024;
     private const int ReadWrite = 0x3;
     private const int PrivateAnonymous = 0x22;
 
@@ -86,7 +87,8 @@ internal sealed unsafe partial class MemoryBlock
         ArgumentOutOfRangeException.ThrowIfNegative(position);
         while (position < Length)
         {
-            var room = new Span<byte>(Start + position, (int)Math.Min(Length - position, 1 << 30));
+            Pacer.Checkpoint();
+            var room = new Span<byte>(Start + position, (int)Math.Min(Length - position, BytesPerRead));
             var read = stream.Read(room);
             if (read == 0)
                 break;

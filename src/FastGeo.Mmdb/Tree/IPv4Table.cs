@@ -104,6 +104,7 @@ internal readonly struct IPv4Table
         // A run of more than 64 slots would fill several blocks alike. Their directory entries all lead to this one.
         private void StartBlock(int slots)
         {
+            Pacer.CountItem();
             _block = _used;
             _used += BitmapWords;
             _words.Slice(_block, BitmapWords).Clear();

@@ -37,6 +37,7 @@ internal readonly struct IPv6Table
         AddTable(RootBits, default, tree.NodeCount);
         while (used < table.Count && largest.TryDequeue(out var index, out var negatedSize))
         {
+            Pacer.Checkpoint();
             var parent = table[index];
             table[index] = new((uint)used, Subtable);
             AddTable(SubtableBits, parent, parent.Link - negatedSize);

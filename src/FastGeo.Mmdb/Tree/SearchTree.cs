@@ -21,20 +21,24 @@ internal sealed class SearchTree
 
     private readonly ByteSource _source;
     private readonly DataSection _data;
+    private readonly TailNodes? _tails;
+    private readonly uint _storedNodes;
     private readonly int _nodeBytes;
     private readonly long _firstRecordLink;
     private readonly long _dataLength;
     private readonly IPv4Table _ipv4Table;
     private readonly IPv6Table _ipv6Table;
 
-    public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data, bool hasLargeTables)
+    public SearchTree(ByteSource source, MmdbMetadata metadata, DataSection data, bool hasLargeTables, TailNodes? tails)
     {
         _source = source;
         _data = data;
         _nodeBytes = metadata.NodeByteSize;
-        _firstRecordLink = metadata.NodeCount + SeparatorLength;
+        _tails = tails;
+        _storedNodes = (uint)metadata.NodeCount;
+        NodeCount = _storedNodes + (tails?.Count ?? 0);
+        _firstRecordLink = (long)NodeCount + SeparatorLength;
         _dataLength = data.Length;
-        NodeCount = (uint)metadata.NodeCount;
         HasIPv6 = metadata.IPVersion == 6;
         for (var depth = 0; HasIPv6 && depth < IPv4Depth && IPv4Root < NodeCount; depth++)
             IPv4Root = Child(IPv4Root, 0);
@@ -55,6 +59,9 @@ internal sealed class SearchTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Child(uint node, uint bit)
     {
+        if (node >= _storedNodes)
+            return _tails!.Child(node, bit);
+
         // Both links are decoded and one is shifted out, as a branch on an address's bit cannot be predicted.
         var word = _source.Word(PositionOf(node));
         var links = _nodeBytes switch

@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb.Tree;
@@ -10,6 +11,7 @@ internal sealed class TreeVerifier(
     CancellationToken cancellation
 )
 {
+    private const int NodesPerCheckpoint = 64;
     private const int NodesPerReport = 1 << 16;
 
     // The longest path below each finished node, so that a node which aliases share is walked once.
@@ -26,6 +28,8 @@ internal sealed class TreeVerifier(
     private int Height(uint node, int bitsLeft)
     {
         _visited++;
+        if (_visited % NodesPerCheckpoint == 0)
+            Pacer.Checkpoint();
         if (_visited % NodesPerReport == 0)
         {
             cancellation.ThrowIfCancellationRequested();

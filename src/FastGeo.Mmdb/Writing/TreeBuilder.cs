@@ -1,26 +1,40 @@
+using FastGeo.Common;
+using FastGeo.Mmdb.Tree;
+
 namespace FastGeo.Mmdb.Writing;
 
-/// <summary>A binary trie of networks, in one array.</summary>
+/// <summary>A binary trie of networks, with its long chains of nodes kept as <see cref="Tail"/>s.</summary>
 /// <remarks>
-/// Each node is two links. A link above zero is another node, zero is no record, and one below zero is the complement
-/// of a value's number. Node 0 is the root, to which nothing links. A network's bits are aligned left.
+/// Each node is two links. A link is zero for no record, and below zero the complement of a value's number. Above zero
+/// it is another node, or from <see cref="FirstTail"/> on a tail. Node 0 is the root, to which nothing links.
+/// A network's bits are aligned left.
 /// </remarks>
 internal sealed class TreeBuilder
 {
     public const int Empty = 0;
+    public const int FirstTail = 1 << 30;
+
+    // A shorter chain is stored as nodes, which are quicker to walk.
+    private const int MinTailNodes = 16;
 
     // The nodes on the way to the network that was set last, by depth. The next is often near it, and starts there.
     private readonly int[] _path = new int[128];
+    private readonly List<Tail> _tails = [];
     private UInt128 _pathBits;
     private int _pathDepth;
     private int[] _links = new int[1024];
 
     /// <summary>How many nodes were ever made. Some may no longer be reached.</summary>
-    public int Capacity { get; private set; } = 1;
+    public int NodesMade { get; private set; } = 1;
+
+    /// <summary>The same for tails.</summary>
+    public int TailsMade => _tails.Count;
 
     public int Child(int node, int bit) => _links[(2 * node) + bit];
 
-    /// <summary>Makes a whole network lead to a link, in place of all that was in it.</summary>
+    public Tail TailAt(int link) => _tails[link - FirstTail];
+
+    /// <summary>Makes a whole network lead to a value or a node, in place of all that was in it.</summary>
     public void Set(UInt128 bits, int length, int link)
     {
         if (length == 0)
@@ -32,25 +46,38 @@ internal sealed class TreeBuilder
 
         var shared = (int)UInt128.LeadingZeroCount(bits ^ _pathBits);
         var depth = Math.Min(Math.Min(shared, _pathDepth), length - 1);
-        for (; depth < length - 1; depth++)
+        var slot = SlotOf(_path[depth], bits, depth);
+        while (depth < length - 1 && _links[slot] != link)
         {
-            var slot = (2 * _path[depth]) + BitAt(bits, depth);
-            var node = _links[slot] > 0 ? _links[slot] : AddNode(inherited: _links[slot]);
-            _links[slot] = node;
-            _path[depth + 1] = node;
+            var isLongChain = _links[slot] <= Empty && length - (depth + 1) >= MinTailNodes;
+            if (isLongChain && link <= Empty)
+            {
+                _tails.Add(new(bits, Inside: link, Outside: _links[slot], (byte)(depth + 1), (byte)length));
+                link = FirstTail + _tails.Count - 1;
+                break;
+            }
+
+            depth++;
+            _path[depth] = NodeAt(slot);
+            slot = SlotOf(_path[depth], bits, depth);
         }
 
-        _links[(2 * _path[depth]) + BitAt(bits, depth)] = link;
+        _links[slot] = link;
         _pathBits = bits;
         _pathDepth = depth;
     }
 
-    /// <summary>The link that a network leads to, or that at which the tree ends above it.</summary>
+    /// <summary>The link that a network leads to, or that at which the tree ends above it. It is never a tail.</summary>
     public int Find(UInt128 bits, int length)
     {
-        var link = Child(0, BitAt(bits, 0));
-        for (var depth = 1; depth < length && link > 0; depth++)
-            link = Child(link, BitAt(bits, depth));
+        var link = 0;
+        var depth = 0;
+        do
+        {
+            var slot = SlotOf(link, bits, depth);
+            link = _links[slot] >= FirstTail ? NodeAt(slot) : _links[slot];
+            depth++;
+        } while (depth < length && link > Empty);
         return link;
     }
 
@@ -61,29 +88,46 @@ internal sealed class TreeBuilder
         _pathDepth = 0;
     }
 
-    private static int BitAt(UInt128 bits, int depth)
+    private static int SlotOf(int node, UInt128 bits, int depth) => (2 * node) + Tail.BitAt(bits, depth);
+
+    // The node that a slot leads to. A record is split into two equal halves, and a tail gives up its first node.
+    private int NodeAt(int slot)
     {
-        var half = depth < 64 ? (ulong)(bits >> 64) : (ulong)bits;
-        return (int)(half << depth >> 63);
+        var link = _links[slot];
+        if (link is > Empty and < FirstTail)
+            return link;
+
+        var node = link <= Empty ? AddNode(link, link) : TakeFirstNodeOf(link);
+        _links[slot] = node;
+        return node;
     }
 
-    private int AddNode(int inherited)
+    private int TakeFirstNodeOf(int link)
     {
-        if (2 * (Capacity + 1) > _links.Length)
+        var tail = TailAt(link);
+        _tails[link - FirstTail] = tail with { Depth = (byte)(tail.Depth + 1) };
+        return AddNode(tail.Child(tail.Depth, 0, nextNode: link), tail.Child(tail.Depth, 1, nextNode: link));
+    }
+
+    private int AddNode(int left, int right)
+    {
+        if (2 * (NodesMade + 1) > _links.Length)
             Array.Resize(ref _links, checked(2 * _links.Length));
 
-        var node = Capacity;
-        Capacity++;
-        _links.AsSpan(2 * node, 2).Fill(inherited);
+        var node = NodesMade;
+        NodesMade++;
+        _links[2 * node] = left;
+        _links[(2 * node) + 1] = right;
         return node;
     }
 
     private int Merged(int node)
     {
+        Pacer.CountItem();
         var links = _links.AsSpan(2 * node, 2);
         foreach (ref var link in links)
         {
-            if (link > 0)
+            if (link is > Empty and < FirstTail)
                 link = Merged(link);
         }
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using FastGeo.Common;
 using FastGeo.Mmdb.Tree;
 
 namespace FastGeo.Mmdb.Writing;
@@ -6,24 +7,38 @@ namespace FastGeo.Mmdb.Writing;
 /// <summary>Numbers a tree's nodes depth first, lays out the records that they lead to, and writes the nodes.</summary>
 internal sealed class TreeLayout
 {
-    private const int NodesPerWrite = 8192;
+    private const int BytesPerWrite = 56 * 1024;
 
     private readonly TreeBuilder _tree;
     private readonly DataLayout _data;
-    private readonly int[] _numbers;
-    private readonly int[] _nodesInOrder;
+    private readonly bool _storesTails;
+    private readonly int[] _nodeNumbers;
+
+    // The number of each stored tail's first node. Where tails are not stored, the tail's place among them.
+    private readonly int[] _tailNumbers;
+
+    // The links to the nodes and tails that the root leads to.
+    private readonly List<int> _inOrder;
+    private int _unstoredTails;
     private int _lastRecord;
 
-    public TreeLayout(TreeBuilder tree, DataLayout data)
+    /// <param name="tree">The tree.</param>
+    /// <param name="data">Gets its records.</param>
+    /// <param name="storesTails">
+    /// True for a file, which holds every node. Otherwise the reader needs <see cref="ToTailNodes"/> too.
+    /// </param>
+    public TreeLayout(TreeBuilder tree, DataLayout data, bool storesTails)
     {
         _tree = tree;
         _data = data;
-        _numbers = new int[tree.Capacity];
-        _nodesInOrder = new int[tree.Capacity];
-        Visit(0);
+        _storesTails = storesTails;
+        _nodeNumbers = new int[tree.NodesMade];
+        _tailNumbers = new int[tree.TailsMade];
+        _inOrder = new(tree.NodesMade + tree.TailsMade);
+        VisitNode(0);
     }
 
-    public int NodeCount { get; private set; }
+    public int StoredNodes { get; private set; }
 
     /// <summary>The fewest bits that hold every link.</summary>
     public int RecordSize =>
@@ -34,22 +49,53 @@ internal sealed class TreeLayout
             _ => 32,
         };
 
+    private uint NodeCount => checked((uint)(StoredNodes + ((long)_unstoredTails * TailNodes.NumbersPerTail)));
+
     public void WriteTo(Stream stream)
     {
         var recordSize = RecordSize;
-        var nodeBytes = recordSize / 4;
-        var buffer = new byte[(NodesPerWrite * nodeBytes) + sizeof(ulong)];
-        for (var first = 0; first < NodeCount; first += NodesPerWrite)
+        var buffer = new byte[BytesPerWrite + sizeof(ulong)];
+        var used = 0;
+        foreach (var link in _inOrder)
         {
-            var nodes = _nodesInOrder.AsSpan(first, Math.Min(NodesPerWrite, NodeCount - first));
-            for (var i = 0; i < nodes.Length; i++)
+            Pacer.CountItem();
+            if (link < TreeBuilder.FirstTail)
             {
-                var word = Pack(LinkOf(nodes[i], 0), LinkOf(nodes[i], 1), recordSize);
-                BinaryPrimitives.WriteUInt64BigEndian(buffer.AsSpan(i * nodeBytes), word);
+                WriteNode(LinkOf(_tree.Child(link, 0)), LinkOf(_tree.Child(link, 1)));
             }
-
-            stream.Write(buffer, 0, nodes.Length * nodeBytes);
+            else if (_storesTails)
+            {
+                var tail = WithFinalLinks(link);
+                var next = (int)LinkOf(link) + 1;
+                for (int depth = tail.Depth; depth < tail.Length; depth++, next++)
+                    WriteNode((uint)tail.Child(depth, 0, next), (uint)tail.Child(depth, 1, next));
+            }
         }
+
+        stream.Write(buffer, 0, used);
+
+        void WriteNode(uint left, uint right)
+        {
+            BinaryPrimitives.WriteUInt64BigEndian(buffer.AsSpan(used), Pack(left, right, recordSize));
+            used += recordSize / 4;
+            if (used < BytesPerWrite)
+                return;
+            stream.Write(buffer, 0, used);
+            used = 0;
+        }
+    }
+
+    /// <summary>The nodes that <see cref="WriteTo"/> leaves out.</summary>
+    public TailNodes ToTailNodes()
+    {
+        var tails = new Tail[_unstoredTails];
+        foreach (var link in _inOrder.Where(link => link >= TreeBuilder.FirstTail))
+        {
+            Pacer.CountItem();
+            tails[_tailNumbers[link - TreeBuilder.FirstTail]] = WithFinalLinks(link);
+        }
+
+        return new(tails, (uint)StoredNodes);
     }
 
     // Aligned left. At 28 bits, the top four of each link share the node's middle byte.
@@ -61,27 +107,67 @@ internal sealed class TreeLayout
             _ => (left << 32) | right,
         };
 
-    private void Visit(int node)
+    private void Visit(int link)
     {
-        _numbers[node] = NodeCount;
-        _nodesInOrder[NodeCount] = node;
-        NodeCount++;
-        for (var bit = 0; bit < 2; bit++)
-        {
-            // A node that already has a number is met again through an alias.
-            var link = _tree.Child(node, bit);
-            if (link < 0)
-                _lastRecord = Math.Max(_lastRecord, _data.OffsetOf(~link));
-            else if (link > 0 && _numbers[link] == 0)
-                Visit(link);
-        }
+        // A node that already has a number is met again through an alias.
+        if (link < TreeBuilder.Empty)
+            _lastRecord = Math.Max(_lastRecord, _data.OffsetOf(~link));
+        else if (link >= TreeBuilder.FirstTail)
+            VisitTail(link);
+        else if (link > TreeBuilder.Empty && _nodeNumbers[link] == 0)
+            VisitNode(link);
     }
 
-    private ulong LinkOf(int node, int bit) =>
-        _tree.Child(node, bit) switch
+    private void VisitNode(int node)
+    {
+        Pacer.CountItem();
+        _nodeNumbers[node] = TakeNumbers(1);
+        _inOrder.Add(node);
+        Visit(_tree.Child(node, 0));
+        Visit(_tree.Child(node, 1));
+    }
+
+    private void VisitTail(int link)
+    {
+        var tail = _tree.TailAt(link);
+        _tailNumbers[link - TreeBuilder.FirstTail] = _storesTails
+            ? TakeNumbers(tail.Length - tail.Depth)
+            : _unstoredTails++;
+        _inOrder.Add(link);
+
+        // Records go in address order, and the network comes first only if the chain always turns left.
+        var isInsideFirst = tail.Bits << tail.Depth == 0;
+        Visit(isInsideFirst ? tail.Inside : tail.Outside);
+        Visit(isInsideFirst ? tail.Outside : tail.Inside);
+    }
+
+    private int TakeNumbers(int count)
+    {
+        var first = StoredNodes;
+        StoredNodes = checked(first + count);
+        return first;
+    }
+
+    private Tail WithFinalLinks(int link)
+    {
+        var tail = _tree.TailAt(link);
+        return tail with { Inside = (int)LinkOf(tail.Inside), Outside = (int)LinkOf(tail.Outside) };
+    }
+
+    private uint LinkOf(int link) =>
+        link switch
         {
-            TreeBuilder.Empty => (ulong)NodeCount,
-            > 0 and var child => (ulong)_numbers[child],
-            var value => (ulong)NodeCount + SearchTree.SeparatorLength + (ulong)_data.OffsetOf(~value),
+            < TreeBuilder.Empty => checked(NodeCount + SearchTree.SeparatorLength + (uint)_data.OffsetOf(~link)),
+            TreeBuilder.Empty => NodeCount,
+            < TreeBuilder.FirstTail => (uint)_nodeNumbers[link],
+            _ => FirstNodeOfTail(link),
         };
+
+    private uint FirstNodeOfTail(int link)
+    {
+        var number = (uint)_tailNumbers[link - TreeBuilder.FirstTail];
+        return _storesTails
+            ? number
+            : (uint)StoredNodes + (number * TailNodes.NumbersPerTail) + _tree.TailAt(link).Depth;
+    }
 }

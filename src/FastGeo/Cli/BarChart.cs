@@ -18,19 +18,19 @@ internal static class BarChart
 
     public static void Draw(Tally tally, Output output)
     {
-        var counts = tally.Counts.ToList();
+        var counts = tally.Counts.Take(MaxBars).ToList();
         if (counts.Count == 0)
             return;
 
-        var total = counts.Sum(count => count.Rows);
+        var total = tally.Rows;
         var most = counts[0].Rows;
         var digits = Math.Max(Figure(most).Length, "count".Length);
         output.Table([
             [.. tally.Names, "count".PadLeft(digits), " share", ""],
-            .. counts.Take(MaxBars).Select(RowOf),
+            .. counts.Select(RowOf),
         ]);
-        if (counts.Count > MaxBars)
-            output.Line($"… and {Figure(counts.Count - MaxBars)} more. A pipe or --output gets them all, as CSV.");
+        if (tally.Length > MaxBars)
+            output.Line($"… and {Figure(tally.Length - MaxBars)} more. A pipe or --output gets them all, as CSV.");
 
         string[] RowOf(Count count) =>
             [

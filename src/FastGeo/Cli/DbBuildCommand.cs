@@ -46,7 +46,18 @@ internal static class DbBuildCommand
         var output = parsed.GetRequiredValue(OutputPath);
         var inputs = parsed.GetRequiredValue(Inputs);
         RequireUsable(output, inputs, parsed.GetValue(Type));
+        try
+        {
+            Build(output, inputs, parsed);
+        }
+        catch (OutOfMemoryException fault)
+        {
+            throw new FailureException($"{output}: there is not enough memory to build it.", fault);
+        }
+    }
 
+    private static void Build(string output, string[] inputs, ParseResult parsed)
+    {
         // A table by itself goes straight into the output.
         var isOneTable = inputs is [var only] && !OwnFile.IsDatabase(only);
         var files = isOneTable ? [] : Array.ConvertAll(inputs, Open);

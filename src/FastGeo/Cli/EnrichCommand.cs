@@ -118,11 +118,23 @@ internal static class EnrichCommand
         WarnOfUnknownFields(databases, where, Arguments.FieldsIn(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
 
         var enricher = new Enricher(databases, Arguments.LanguageOf(parsed, databases), where, sink);
-        EnrichAll(queue, enricher, output, printsRows: sink is RowWriter);
-        reading.GetAwaiter().GetResult();
+        try
+        {
+            EnrichAll(queue, enricher, output, printsRows: sink is RowWriter);
+            reading.GetAwaiter().GetResult();
+            if (sink is Tally tally)
+                Print(tally, output);
+        }
+        catch (OutOfMemoryException fault) when (sink is Tally tally)
+        {
+            tally.Clear();
+            var names = string.Join(", ", inputs.Select(input => input.Name));
+            throw new FailureException(
+                $"{names}: there is not enough memory to count so many different values.",
+                fault
+            );
+        }
 
-        if (sink is Tally tally)
-            Print(tally, output);
         output.Flush();
         if (enricher.Shortfall is { } shortfall)
             Output.Messages.Info("rows_unplaced", shortfall);

@@ -49,9 +49,12 @@ catch (Exception fault)
 // Prints one line, and returns the exit status.
 static int Report(Exception fault)
 {
-    var message = FailureException.IsExpected(fault)
-        ? fault.Message
-        : $"An unexpected {fault.GetType().Name} stopped the command: {fault.Message}";
+    var message = fault switch
+    {
+        OutOfMemoryException => "There is not enough memory to finish the command.",
+        _ when FailureException.IsExpected(fault) => fault.Message,
+        _ => $"An unexpected {fault.GetType().Name} stopped the command: {fault.Message}",
+    };
     StandardStream.Error.WriteLine($"fastgeo: {message.ReplaceLineEndings(" ")}");
     return fault is UsageException ? 2 : 1;
 }

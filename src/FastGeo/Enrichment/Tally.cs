@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using FastGeo.Enrichment.Rows;
 using FastGeo.Lookup.Fields;
@@ -16,22 +15,20 @@ internal sealed class Tally(FieldList fields) : RowSink
     // JSON has no bare line break.
     private const char BetweenValues = '\n';
 
-    // A key is the values' bytes, one character each.
-    private readonly Dictionary<string, long> _counts = [];
     private readonly ByteBuffer _key = new();
-    private char[] _keyText = [];
+    private KeyCounter _counts = new();
 
     public string[] Names => Array.ConvertAll(fields.ToArray(), each => each.Name);
 
+    /// <summary>How many rows were counted.</summary>
+    public long Rows { get; private set; }
+
+    /// <summary>How many counts there are.</summary>
+    public int Length => _counts.Count;
+
     /// <summary>The counts, most first.</summary>
     public IEnumerable<Count> Counts =>
-        _counts
-            .OrderByDescending(count => count.Value)
-            .ThenBy(count => count.Key, StringComparer.Ordinal)
-            .Select(count => new Count(
-                [.. count.Key.Split(BetweenValues).Select(Encoding.Latin1.GetBytes)],
-                count.Value
-            ));
+        _counts.MostFirst().Select(each => new Count(ValuesIn(each.Key.Span), each.Count));
 
     public override void Add(RowBatch batch, in Row row, in Summary summary)
     {
@@ -42,12 +39,12 @@ internal sealed class Tally(FieldList fields) : RowSink
         for (var i = 0; i < fields.Count; i++)
             _key.Append(summary[fields[i]]).Append(BetweenValues);
 
-        if (_keyText.Length < _key.Length)
-            _keyText = new char[_key.Capacity];
-        var length = Encoding.Latin1.GetChars(_key.Span[..^1], _keyText);
-        var counts = _counts.GetAlternateLookup<ReadOnlySpan<char>>();
-        CollectionsMarshal.GetValueRefOrAddDefault(counts, _keyText.AsSpan(0, length), out _)++;
+        _counts.Add(_key.Span[..^1]);
+        Rows++;
     }
+
+    /// <summary>Forgets the counts, and so frees their memory.</summary>
+    public void Clear() => _counts = new();
 
     public void WriteCsv(ByteBuffer output, Action afterRow)
     {
@@ -63,5 +60,14 @@ internal sealed class Tally(FieldList fields) : RowSink
             output.AppendNumber(count.Rows).Append('\n');
             afterRow();
         }
+    }
+
+    private byte[][] ValuesIn(ReadOnlySpan<byte> key)
+    {
+        var values = new byte[fields.Count][];
+        var index = 0;
+        foreach (var range in key.Split((byte)BetweenValues))
+            values[index++] = key[range].ToArray();
+        return values;
     }
 }

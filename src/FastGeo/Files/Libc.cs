@@ -4,7 +4,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FastGeo.Files;
 
 /// <summary>
-/// The Linux calls on files that .NET does not expose. Each does nothing, or reports nothing, on other systems.
+/// The Linux calls that .NET does not expose. Each does nothing, or reports nothing, on other systems.
 /// </summary>
 /// <remarks>
 /// What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of
@@ -54,6 +54,16 @@ internal static partial class Libc
         using var folder = new SafeFileHandle(descriptor, ownsHandle: true);
         _ = Sync(descriptor);
     }
+
+    /// <summary>Ends the process without running any more of its code.</summary>
+    public static void ExitAtOnce(int status)
+    {
+        if (OperatingSystem.IsLinux())
+            Exit(status);
+    }
+
+    [LibraryImport("libc", EntryPoint = "_exit")]
+    private static partial void Exit(int status);
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Statx(int folder, string path, int flags, int fields, out Status status);

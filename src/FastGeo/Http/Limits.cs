@@ -22,10 +22,22 @@ internal static class Limits
     /// <summary>How much output builds up before it is sent.</summary>
     public const int WriteBufferBytes = 16 * 1024;
 
+    /// <summary>
+    /// How much output the kernel may queue beyond what is on its way. With its default of megabytes, a slow reader
+    /// would seem to make no progress for minutes.
+    /// </summary>
+    public const int UnsentBytes = 64 * 1024;
+
+    /// <summary>How many requests an HTTP/2 connection may have under way.</summary>
+    public const int Streams = 100;
+
+    /// <summary>How much of their bodies an HTTP/2 client may send before they are read.</summary>
+    public const int Http2WindowBytes = 256 * 1024;
+
     public const int BulkAddresses = 1_000_000;
     public const int BulkBytes = 64 << 20;
 
-    /// <summary>What the bodies of all large bulk requests may hold together.</summary>
+    /// <summary>What the bodies of all large bulk requests may hold together, where memory is plentiful.</summary>
     public const long UploadBytes = 256 << 20;
 
     /// <summary>
@@ -33,7 +45,7 @@ internal static class Limits
     /// </summary>
     public const int Exports = 64;
 
-    /// <summary>How many of those search for networks at once, which takes tens of megabytes each.</summary>
+    /// <summary>How many of those search for networks at once, which takes several megabytes each.</summary>
     public const int NetworkSearches = 4;
 
     public const int BodyBytesPerSecond = 8 * 1024;

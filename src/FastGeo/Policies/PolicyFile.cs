@@ -1,4 +1,5 @@
 using System.Text;
+using FastGeo.Common;
 using FastGeo.Lookup.Conditions;
 using FastGeo.Lookup.Databases;
 using FastGeo.Text;
@@ -31,7 +32,7 @@ internal sealed class PolicyFile
         {
             return Parse(SavedText.ReadFile(path), path);
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception fault) when (fault is OutOfMemoryException || FailureException.IsFileFault(fault))
         {
             throw DatabaseFile.Failure(path, fault);
         }
@@ -75,6 +76,7 @@ internal sealed class PolicyFile
 
     private void Add(string text)
     {
+        Pacer.Checkpoint();
         _line++;
         var line = new LineScanner(text);
         if (line.IsAtEnd)

@@ -2,7 +2,6 @@ using FastGeo.Files;
 using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using FastGeo.Text;
 
@@ -18,7 +17,7 @@ internal sealed class Reloader
     private readonly Log _log;
     private readonly ChangeWatch _changes;
     private readonly ChangeLoader _loader;
-    private readonly Reclaimer _reclaimer = new();
+
     private readonly Lock _reloading = new();
     private volatile Snapshot _current;
 
@@ -57,6 +56,9 @@ internal sealed class Reloader
     /// <summary>The loaded files. Its own set may be ahead of <see cref="Current"/>, so requests must not use it.</summary>
     public DatabaseCatalog Catalog { get; }
 
+    /// <summary>Whether files have been loaded, and are about to come into force.</summary>
+    public bool IsSwapping => _loaded is not null;
+
     public long DatabaseReloads { get; private set; }
 
     public long DatabaseFailures => _loader.DatabaseFailures;
@@ -70,7 +72,6 @@ internal sealed class Reloader
         {
             Catalog.VerifyLargeFiles();
             Publish(policies: null);
-            _reclaimer.Collect();
         }
     }
 
@@ -79,17 +80,10 @@ internal sealed class Reloader
     public void Refresh(bool atOnce)
     {
         lock (_reloading)
-        {
-            var hasLoaded = Step(atOnce);
-            if (hasLoaded)
-                _reclaimer.Collect();
-            else
-                _reclaimer.CollectIfAnyRetired();
-        }
+            Step(atOnce);
     }
 
-    // Returns whether any file was loaded or swapped in.
-    private bool Step(bool atOnce)
+    private void Step(bool atOnce)
     {
         _changes.Poll(atOnce, isAwaited: _loaded is not null);
 
@@ -98,23 +92,20 @@ internal sealed class Reloader
         var isDue = atOnce || _changes.HasPaused || _changes.IsOverdue;
         if (isSuperseded || (isDue && _changes.IsEmpty))
         {
-            var hasCommitted = Commit();
+            Commit();
             if (!atOnce)
-                return hasCommitted;
+                return;
         }
 
-        if (!isDue || _changes.IsEmpty)
-            return false;
-
-        Load(mustFinish: atOnce || _changes.IsOverdue);
-        return true;
+        if (isDue && !_changes.IsEmpty)
+            Load(mustFinish: atOnce || _changes.IsOverdue);
     }
 
     private void Load(bool mustFinish)
     {
         var retried = _changes.Retried.ToList();
         var paths = _changes.Changed.Concat(retried).ToList();
-        var change = LowPriority.Run(() => _loader.Read(paths));
+        var change = _loader.Read(paths);
 
         // A file that is still unreadable is old news, and holds back no other.
         change.LeaveOut([.. retried.Intersect(change.Refused)]);
@@ -122,7 +113,7 @@ internal sealed class Reloader
         var mendsBlocker = change.Paths.Except(change.Refused).Any(_blockers.Contains);
         var released = _heldBack.Except(change.Paths).Except(_loaded?.Paths ?? []).ToList();
         if (mendsBlocker)
-            change.Add(LowPriority.Run(() => _loader.Read(released)));
+            change.Add(_loader.Read(released));
 
         // If a file changed during the reading, some of what was read may be of the next version.
         if (!mustFinish && _changes.Poll(atOnce: false, isAwaited: true))
@@ -135,7 +126,7 @@ internal sealed class Reloader
             _blockers.Clear();
         }
 
-        LowPriority.Run(() => _loader.Verify(change));
+        _loader.Verify(change);
         _loaded ??= new();
         _loaded.Add(change);
 
@@ -144,11 +135,10 @@ internal sealed class Reloader
             Commit();
     }
 
-    // Returns whether there was a change to commit.
-    private bool Commit()
+    private void Commit()
     {
         if (_loaded is not { } change)
-            return false;
+            return;
         _loaded = null;
 
         // Rules that changed with their data may depend on it, and so neither may come into force alone.
@@ -156,7 +146,6 @@ internal sealed class Reloader
             HoldBack(change);
         else
             SwapIn(change);
-        return true;
     }
 
     private void HoldBack(ChangeSet change)
@@ -207,7 +196,7 @@ internal sealed class Reloader
     {
         var before = _current;
         _current = new(Catalog.Current, policies is null ? before.Policies : before.Policies.FollowedBy(policies));
-        _reclaimer.Retire(before.Databases.All.Except(Catalog.Current.All));
+
         if (policies is not null)
         {
             var names = string.Join(", ", policies.Select(policy => policy.Name));

@@ -1,5 +1,4 @@
 using FastGeo.Policies;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Reloading;
@@ -18,7 +17,7 @@ internal sealed class RuleSurvey(Reloader reloader, Log log)
 
         _surveyed.Target = snapshot;
         var policies = snapshot.Policies.All.Select(each => each.Policy);
-        foreach (var warning in LowPriority.Run(() => Policy.WarningsFor(policies, snapshot.Databases)))
+        foreach (var warning in Policy.WarningsFor(policies, snapshot.Databases))
             log.Warn("condition_doubtful", warning);
     }
 }

@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Scheduling;
@@ -7,7 +8,7 @@ internal sealed record Chore(string Name, Action Work);
 
 /// <summary>
 /// The server's periodic jobs, such as polling a file or saving usage. They may block, so each has a thread of its own,
-/// and none delays a request or another job.
+/// and none delays another. They run under a <see cref="Pacer"/>, so none delays a request either.
 /// </summary>
 internal sealed class Chores(Log log) : IDisposable
 {
@@ -29,7 +30,7 @@ internal sealed class Chores(Log log) : IDisposable
     {
         try
         {
-            work();
+            Pacer.Run(work);
             log.Recovered(name, "The fault is over.");
         }
         catch (Exception fault)

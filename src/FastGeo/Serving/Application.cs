@@ -2,6 +2,7 @@ using FastGeo.Access;
 using FastGeo.Http;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Monitoring;
 using FastGeo.Http.Routes;
 using FastGeo.Reloading;
@@ -22,6 +23,7 @@ internal sealed class Application
     )
     {
         Readiness = new(access);
+        Clients = ClientBudget.WithinMemoryLimit(log);
         var exports = new ExportSlots(Limits.Exports);
         var parameters = new Parameters(options.Proxies);
         var traffic = new Traffic(Routes, options.Proxies, accessLog);
@@ -30,8 +32,8 @@ internal sealed class Application
         Routes.Add(new WebServiceRoutes(data, parameters).All);
         Routes.Add(new DatabaseRoutes(data, parameters, exports).All);
         Routes.Add(new NetworkRoutes(data, exports, log).All);
-        Routes.Add(new BulkRoutes(data, access.Gatekeeper, clock).All);
-        Routes.Add(new StatusRoutes(data, access, traffic, log, Readiness).All);
+        Routes.Add(new BulkRoutes(data, access.Gatekeeper, Clients, clock).All);
+        Routes.Add(new StatusRoutes(data, access, traffic, Clients, log, Readiness).All);
         Routes.Add(new AdminRoutes(access, clock).All);
         Routes.Add(PageRoutes.All);
 
@@ -47,4 +49,6 @@ internal sealed class Application
     public KestrelLane KestrelLane { get; }
 
     public Readiness Readiness { get; }
+
+    public ClientBudget Clients { get; }
 }

@@ -1,4 +1,5 @@
 using FastGeo.Access;
+using FastGeo.Common;
 using FastGeo.Files;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Monitoring;
@@ -48,11 +49,20 @@ internal sealed class GeoServer
     public async Task RunAsync(Signals signals)
     {
         var fastLane = _options.UsesFastLane ? _application.FastLane : null;
-        await using var host = new WebHost(_options.Listeners, _certificate, fastLane, _application.KestrelLane, _log);
+        await using var host = new WebHost(
+            _options.Listeners,
+            _certificate,
+            fastLane,
+            _application.KestrelLane,
+            _application.Clients,
+            _log
+        );
         using var chores = new Chores(_log);
         var stopping = signals.BeginServing(checkFiles: chores.Hurry);
 
         var listeners = await host.StartAsync();
+        OutOfMemoryExit.Arm();
+        _application.Clients.StartShedding();
         Schedule(chores);
         Greet(listeners);
 
@@ -115,10 +125,12 @@ internal sealed class GeoServer
     {
         var updater = _options.Updater;
         var readiness = _application.Readiness;
+        var reclaimer = new Reclaimer(_data, _application.Clients);
         var isSound = false;
         try
         {
-            _data.VerifyLargeFiles();
+            Pacer.Run(_data.VerifyLargeFiles);
+            reclaimer.CollectIfWorthwhile();
             var served = updater.Paths.Where(_options.Databases.WouldLoad);
             readiness.IsAwaitingDownload = _data.Catalog.SetAside.Count > 0 || !served.All(File.Exists);
             isSound = true;
@@ -128,7 +140,11 @@ internal sealed class GeoServer
             readiness.ReportVerified(isSound);
         }
 
-        chores.Every(FileWatch.PollInterval, "database", _data.Refresh);
+        chores.Every(FileWatch.PollInterval, "database", isHurried =>
+        {
+            _data.Refresh(isHurried);
+            reclaimer.CollectIfWorthwhile();
+        });
         if (readiness.IsAwaitingDownload)
             chores.Run("update", DownloadFirst);
         readiness.IsAwaitingDownload = false;

@@ -4,7 +4,6 @@ using System.Security.Cryptography;
 using FastGeo.Files;
 using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Updates;
@@ -24,7 +23,13 @@ internal sealed class Installer(Log log, Action<Download> showProgress)
     private const long RatioAllowance = 16 << 20;
 
     [SuppressMessage("Security", "CA5351", Justification = "The update protocol names its files by MD5.")]
-    public static string Md5Of(Stream file) => Convert.ToHexStringLower(MD5.HashData(file));
+    public static string Md5Of(Stream file)
+    {
+        using var md5 = MD5.Create();
+        using (var hashing = new CryptoStream(Stream.Null, md5, CryptoStreamMode.Write))
+            Unpacking.Copy(file, hashing, limit: long.MaxValue);
+        return Convert.ToHexStringLower(md5.Hash!);
+    }
 
     /// <summary>Where a further database of an archive goes. It sorts just after the first, as it was packed.</summary>
     public static string PathOfExtra(string path, string name) => $"{path[..^".mmdb".Length]}_{name}.mmdb";
@@ -48,7 +53,7 @@ internal sealed class Installer(Log log, Action<Download> showProgress)
     {
         try
         {
-            _ = LowPriority.Run(() => DatabaseFile.Open(path, MmdbMode.Auto).Verify());
+            _ = DatabaseFile.Open(path, MmdbMode.Auto).Verify();
             return true;
         }
         catch (FailureException)
@@ -82,7 +87,7 @@ internal sealed class Installer(Log log, Action<Download> showProgress)
                 md5,
                 Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
             );
-            LowPriority.Run(() => unpacking.InstallAll(packed));
+            unpacking.InstallAll(packed);
             foreach (var warning in unpacking.Warnings)
                 log.Warn("update_older", warning);
             return [.. unpacking.Extras];

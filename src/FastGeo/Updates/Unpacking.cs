@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Files;
 using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
@@ -28,6 +29,7 @@ internal sealed class Unpacking(string path, string? md5, long limit)
         long copied = 0;
         while (from.Read(buffer) is > 0 and var read)
         {
+            Pacer.Checkpoint();
             copied += read;
             if (copied > limit)
                 throw new FailureException($"The download is over its size limit of {limit >> 20} MB once unpacked.");

@@ -57,4 +57,17 @@ public sealed class OutOfMemoryTests : Site
         Assert.Equal(1, outcome.Exit);
         Assert.EndsWith("own.csv: there is not enough memory to load it.", outcome.Error.TrimEnd());
     }
+
+    [Fact]
+    public void Counting_too_many_different_values_names_the_input()
+    {
+        // 64 MB, of which the cache takes 40.
+        Variables["DOTNET_GCHeapHardLimit"] = "4000000";
+        var outcome = Run("enrich", Folder.Write("log.csv", LargeTable), "--db", City, "--count", "ip");
+        Assert.Equal(1, outcome.Exit);
+        Assert.EndsWith(
+            "log.csv: there is not enough memory to count so many different values.",
+            outcome.Error.TrimEnd()
+        );
+    }
 }

@@ -2,6 +2,8 @@ using System.Net;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using FastGeo.Lookup;
+using FastGeo.Mmdb;
 
 namespace FastGeo.Tests.Support;
 
@@ -107,6 +109,28 @@ internal static class Fixtures
             "89.160.0.0/17",
             new Map { ["autonomous_system_number"] = 29518u, ["autonomous_system_organization"] = "Bredband2 AB" }
         );
+
+    /// <summary>A database of networks from 16.0.0.0 on, in which Germany and France take turns.</summary>
+    public static byte[] Checkerboard(int networks)
+    {
+        var writer = new MmdbWriter("Checkerboard");
+        var countries = Array.ConvertAll(["DE", "FR"], code =>
+            writer.Store(new Dictionary<string, object> { ["country_code"] = code })
+        );
+        for (uint i = 0; i < networks; i++)
+        {
+            var first = (16 << 24) + (16 * i);
+            writer.Insert(
+                AddressBits.ToAddress(first, isIPv6: false),
+                AddressBits.ToAddress(first + 15, isIPv6: false),
+                countries[i % 2]
+            );
+        }
+
+        using var bytes = new MemoryStream();
+        writer.WriteTo(bytes);
+        return bytes.ToArray();
+    }
 
     /// <summary>Writes a self-signed certificate for this machine, and returns the options that serve it.</summary>
     public static string[] Tls(TempFolder folder, int port, string name = "localhost")

@@ -1,6 +1,7 @@
 using System.Net;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Hosting;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Transport;
 using FastGeo.Scheduling;
 using FastGeo.Telemetry;
@@ -45,6 +46,7 @@ public sealed class UnexpectedFaultTests : IDisposable
             socket,
             new LoopGroup(ThreadRole.Normal),
             new ConnectionSlots(limit: 10),
+            new ClientBudget(limitBytes: 1 << 20, _log),
             _ => throw new InvalidCastException("broken"),
             _log
         );

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using FastGeo.Access;
+using FastGeo.Access.Tokens;
 using FastGeo.Http.Messages;
 using FastGeo.Text;
 
@@ -9,6 +10,11 @@ namespace FastGeo.Http.Dispatch;
 /// <summary>Finds the token in a request.</summary>
 internal static class Credentials
 {
+    private const int SecretsFromEachEnd = 4;
+
+    /// <summary>Gives the secret in one value of a header or one parameter, or nothing.</summary>
+    private delegate ReadOnlySpan<byte> SecretReader(ReadOnlySpan<byte> value, ByteBuffer scratch);
+
     /// <summary>The first of its places that is filled decides.</summary>
     public static Credential In(scoped in Request request, ByteBuffer scratch)
     {
@@ -23,28 +29,76 @@ internal static class Credentials
         return InAuthorization(request.Authorization, scratch);
     }
 
-    /// <summary>All that may be a token, from every place and every repeat of one, as lines.</summary>
+    /// <summary>All that may be a proxy's token, from every place, as lines.</summary>
+    /// <remarks>
+    /// Each costs a SHA-256, and a visitor can send thousands. A proxy puts its own before or after the visitor's, so a
+    /// few from each end of each place are enough, and no number of the visitor's can push it out.
+    /// </remarks>
     public static ReadOnlySpan<byte> AllIn(scoped in Request request, ByteBuffer scratch, ByteBuffer lines)
     {
         lines.Clear();
-        lines.Append(request.ApiKey).Append('\n');
-        request.Query.AppendTokens(scratch, lines);
 
-        // The values of a repeated header have been joined by commas.
+        // The values of a repeated header have been joined by commas. But a comma may also be a part of one token.
         if (request.ApiKey.Contains((byte)','))
-        {
-            foreach (var part in request.ApiKey.Split((byte)','))
-                lines.Append(request.ApiKey[part].Trim((byte)' ')).Append('\n');
-        }
-
-        lines.Append(InAuthorization(request.Authorization, scratch).Secret).Append('\n');
+            AppendLine(request.ApiKey, lines);
+        AppendFromBothEnds(request.ApiKey, (byte)',', (value, _) => value.Trim((byte)' '), scratch, lines);
+        AppendFromBothEnds(request.Query.Text, (byte)'&', Query.TokenIn, scratch, lines);
         if (request.Authorization.Contains((byte)','))
+            AppendLine(InAuthorization(request.Authorization, scratch).Secret, lines);
+        AppendFromBothEnds(
+            request.Authorization,
+            (byte)',',
+            (value, room) => InAuthorization(value.Trim((byte)' '), room).Secret,
+            scratch,
+            lines
+        );
+        return lines.Span;
+    }
+
+    private static void AppendFromBothEnds(
+        ReadOnlySpan<byte> values,
+        byte separator,
+        SecretReader read,
+        ByteBuffer scratch,
+        ByteBuffer lines
+    )
+    {
+        foreach (var isFromEnd in (ReadOnlySpan<bool>)[false, true])
         {
-            foreach (var part in request.Authorization.Split((byte)','))
-                lines.Append(InAuthorization(request.Authorization[part].Trim((byte)' '), scratch).Secret).Append('\n');
+            var taken = 0;
+            while (taken < SecretsFromEachEnd && !values.IsEmpty)
+            {
+                var secret = read(TakeValue(ref values, separator, isFromEnd), scratch);
+
+                // Only a token that was hashed by hand can be this short, so it counts only at the very end.
+                var minLength = taken == 0 ? 1 : TokenTerms.MinSecretLength;
+                if (secret.Length < minLength)
+                    continue;
+                AppendLine(secret, lines);
+                taken++;
+            }
+        }
+    }
+
+    private static ReadOnlySpan<byte> TakeValue(ref ReadOnlySpan<byte> values, byte separator, bool isFromEnd)
+    {
+        var all = values;
+        var at = isFromEnd ? all.LastIndexOf(separator) : all.IndexOf(separator);
+        if (at < 0)
+        {
+            values = default;
+            return all;
         }
 
-        return lines.Span;
+        values = isFromEnd ? all[..at] : all[(at + 1)..];
+        return isFromEnd ? all[(at + 1)..] : all[..at];
+    }
+
+    // A secret with an encoded line break in it would count as many.
+    private static void AppendLine(ReadOnlySpan<byte> secret, ByteBuffer lines)
+    {
+        if (!secret.Contains((byte)'\n'))
+            lines.Append(secret).Append('\n');
     }
 
     private static Credential InAuthorization(ReadOnlySpan<byte> header, ByteBuffer scratch)

@@ -1,4 +1,5 @@
 using FastGeo.Access.Tokens;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using FastGeo.Lookup;
 using FastGeo.Mmdb;
@@ -27,6 +28,13 @@ internal sealed class Exchange : IResettable
 
     public Workspace Workspace { get; } = new();
 
+    /// <summary>What the request holds of the clients' memory. Only Kestrel's lane has requests that wait.</summary>
+    public RequestCharge Charge { get; } = new();
+
+    /// <summary>The size of the buffers that a request can make grow.</summary>
+    public long BufferBytes =>
+        Reply.Body.Capacity + Scratch.Capacity + Workspace.Renderings.Capacity + Workspace.Unescaped.Capacity;
+
     public Route? Route { get; set; }
 
     /// <summary>The caller's token, once it is known.</summary>
@@ -48,7 +56,7 @@ internal sealed class Exchange : IResettable
     public bool TryReset()
     {
         Reset();
-        return Reply.Body.Capacity + Workspace.Renderings.Capacity <= MaxPooledBytes;
+        return BufferBytes <= MaxPooledBytes;
     }
 
     /// <summary>Refuses a request for which the server has no room just now.</summary>

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using FastGeo.Files;
+using FastGeo.Http.Transport;
 using FastGeo.Text;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
@@ -58,6 +59,8 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
         var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(EndPoint);
         if (EndPoint is UnixDomainSocketEndPoint && SocketMode is { } mode && !OperatingSystem.IsWindows())
             File.SetUnixFileMode(EndPoint.ToString()!, mode);
+        if (EndPoint is IPEndPoint && OperatingSystem.IsLinux())
+            SocketCalls.LimitUnsent(socket, Limits.UnsentBytes);
         return socket;
     }
 

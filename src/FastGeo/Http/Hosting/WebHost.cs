@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Transport;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Builder;
@@ -35,6 +36,7 @@ internal sealed class WebHost : IAsyncDisposable
         Certificate? certificate,
         FastLane? fastLane,
         KestrelLane kestrelLane,
+        ClientBudget budget,
         Log log
     )
     {
@@ -45,8 +47,8 @@ internal sealed class WebHost : IAsyncDisposable
         _kestrelLane = kestrelLane;
 
         IConnectionListenerFactory transport = _fastLane is null
-            ? new PortableTransport(Bind)
-            : new LoopTransport(Bind, FirstServerAt, log);
+            ? new PortableTransport(Bind, budget)
+            : new LoopTransport(Bind, FirstServerAt, budget, log);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
         builder.Services.RemoveAll<IConnectionListenerFactory>().AddSingleton(transport);
@@ -91,11 +93,21 @@ internal sealed class WebHost : IAsyncDisposable
         return new(true);
     }
 
+    private static ConnectionDelegate Charging(Func<ConnectionContext, int> costOf, ConnectionDelegate next) =>
+        connection =>
+        {
+            ((ClientConnection)connection).Account.AddFixed(costOf(connection));
+            return next(connection);
+        };
+
     private static void Limit(KestrelServerLimits limits)
     {
         limits.MaxRequestLineSize = Limits.RequestLineBytes;
         limits.MaxRequestHeadersTotalSize = Limits.HeaderBytes;
         limits.Http2.MaxRequestHeaderFieldSize = Limits.HeaderBytes;
+        limits.Http2.MaxStreamsPerConnection = Limits.Streams;
+        limits.Http2.InitialConnectionWindowSize = Limits.Http2WindowBytes;
+        limits.Http2.InitialStreamWindowSize = Limits.Http2WindowBytes;
         limits.MaxRequestHeaderCount = Limits.HeaderCount;
         limits.KeepAliveTimeout = Limits.Idle;
         limits.RequestHeadersTimeout = Limits.Headers;
@@ -130,6 +142,8 @@ internal sealed class WebHost : IAsyncDisposable
     {
         kestrel.AddServerHeader = false;
         kestrel.RequestHeaderEncodingSelector = HeaderEncoding.For;
+        // Otherwise an idle connection keeps the text of its last head, which may be large.
+        kestrel.DisableStringReuse = true;
         Limit(kestrel.Limits);
         foreach (var listener in _listeners)
             kestrel.Listen(listener.EndPoint, options => Configure(options, listener));
@@ -139,6 +153,7 @@ internal sealed class WebHost : IAsyncDisposable
     {
         _bound.Add(options);
         options.Use(next => connection => LogFaultsAsync(connection, next));
+        options.Use(next => Charging(_ => MemoryCosts.Kestrel + (listener.IsHttps ? MemoryCosts.Tls : 0), next));
         options.Protocols = listener.IsHttps ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
         if (listener.IsHttps)
         {
@@ -150,6 +165,7 @@ internal sealed class WebHost : IAsyncDisposable
                     HandshakeTimeout = Limits.Headers,
                 }
             );
+            options.Use(next => Charging(each => Http2Connection.IsNegotiated(each) ? MemoryCosts.Http2 : 0, next));
         }
 
         if (_fastLane is not null)

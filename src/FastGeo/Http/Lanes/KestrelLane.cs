@@ -14,25 +14,27 @@ namespace FastGeo.Http.Lanes;
 
 /// <summary>Carries requests that Kestrel has parsed to the <see cref="Api"/>, and its replies back.</summary>
 internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, TimeProvider clock)
-    : IHttpApplication<DefaultHttpContext>
+    : IHttpApplication<KestrelStream>
 {
     // As nginx has it: the client left before the answer was whole.
     private const int ClientLeft = 499;
 
-    /// <summary>Kestrel keeps one context with each connection or stream, so that it can be used again.</summary>
-    public DefaultHttpContext CreateContext(IFeatureCollection contextFeatures)
+    public KestrelStream CreateContext(IFeatureCollection contextFeatures)
     {
-        var container = (IHostContextContainer<DefaultHttpContext>)contextFeatures;
+        var container = (IHostContextContainer<KestrelStream>)contextFeatures;
         container.HostContext ??= new(contextFeatures);
-        container.HostContext.Initialize(contextFeatures);
+        container.HostContext.Context.Initialize(contextFeatures);
         return container.HostContext;
     }
 
-    public void DisposeContext(DefaultHttpContext context, Exception? exception) { }
+    /// <summary>Drops the headers, which an HTTP/2 stream would keep until its next request.</summary>
+    public void DisposeContext(KestrelStream stream, Exception? exception) => stream.Context.Request.Headers.Clear();
 
-    public async Task ProcessRequestAsync(DefaultHttpContext context)
+    public async Task ProcessRequestAsync(KestrelStream stream)
     {
+        var context = stream.Context;
         var exchange = Exchange.Pool.Get();
+        exchange.Charge.Begin(stream.Account);
         var moment = Moment.Now(clock);
         AccessLog.Caller? caller = null;
         try
@@ -40,7 +42,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
             var work = Begin(context, moment, exchange, out caller);
             if (work is not null)
                 await RunAsync(work, context, exchange);
-            await KestrelResponse.FinishAsync(context, exchange.Reply);
+            await KestrelResponse.FinishAsync(context, exchange);
         }
         catch (Exception fault) when (fault is OperationCanceledException or IOException)
         {
@@ -52,6 +54,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
             var tally = traffic.Begin(LaneKind.Kestrel);
             tally.Count(exchange, caller);
             tally.End(clock.GetElapsedTime(0) - moment.Uptime, exchange.Workspace);
+            exchange.Charge.End();
             Exchange.Pool.Return(exchange);
         }
     }
@@ -83,6 +86,8 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
 
     private async Task RunAsync(Func<HttpContext, Task> work, HttpContext context, Exchange exchange)
     {
+        KestrelResponse.ChargeBuffers(context, exchange);
+
         // Leaves the socket loop, where a turn must be short.
         await Task.Yield();
         try

@@ -1,7 +1,9 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lanes;
 
@@ -15,47 +17,66 @@ internal static class KestrelResponse
 
     /// <summary>Makes and sends part after part. The last stays in the reply, for <see cref="FinishAsync"/>.</summary>
     /// <param name="context">Kestrel's side of the request.</param>
-    /// <param name="reply">Holds each part in its body.</param>
+    /// <param name="exchange">Its reply holds each part.</param>
     /// <param name="writePart">Writes the next part, and returns whether more may follow.</param>
-    public static async Task StreamAsync(HttpContext context, Reply reply, Func<Task<bool>> writePart)
+    public static async Task StreamAsync(HttpContext context, Exchange exchange, Func<Task<bool>> writePart)
     {
         while (true)
         {
             var mayHaveMore = await writePart();
             if (!mayHaveMore)
                 return;
-            await SendPartAsync(context, reply);
+            await SendPartAsync(context, exchange);
         }
     }
 
     /// <summary>Sends what a reply's body holds so far, with its status and headers the first time.</summary>
     /// <exception cref="OperationCanceledException">The client has left, or has stopped reading.</exception>
-    public static async ValueTask SendPartAsync(HttpContext context, Reply reply)
+    public static async ValueTask SendPartAsync(HttpContext context, Exchange exchange)
     {
+        var reply = exchange.Reply;
         if (!context.Response.HasStarted)
             await StartAsync(context, reply, length: null);
 
         // Asking for all of the room first makes the part one chunk.
         if (reply.Body.Length > 0)
             context.Response.BodyWriter.GetSpan(reply.Body.Length);
-        WriteBody(context, reply);
-        var result = await FlushAsync(context);
+        Write(context, reply.Body.Span);
+        reply.Body.Clear();
+        var result = await FlushAsync(context, exchange);
         if (result.IsCompleted || context.RequestAborted.IsCancellationRequested)
             throw new OperationCanceledException("The client has left.");
     }
 
     /// <summary>Sends a whole reply, or the last of its parts.</summary>
     /// <exception cref="OperationCanceledException">The client has stopped reading.</exception>
-    public static async ValueTask FinishAsync(HttpContext context, Reply reply)
+    public static async ValueTask FinishAsync(HttpContext context, Exchange exchange)
     {
+        var reply = exchange.Reply;
         if (!context.Response.HasStarted)
             await StartAsync(context, reply, length: reply.Status is 204 or 304 ? null : reply.Body.Length);
 
+        // A slow reader gets its time for each part of a large body.
+        var rest = reply.Body.Memory;
+        for (; rest.Length > PartBytes; rest = rest[PartBytes..])
+        {
+            Write(context, rest.Span[..PartBytes]);
+            await FlushAsync(context, exchange);
+        }
+
         // HTTP/2 sends a small body with the end of its stream, and never waits for room for it.
-        var needsFlush = reply.Body.Length >= Http2StreamBufferBytes || !HttpProtocol.IsHttp2(context.Request.Protocol);
-        WriteBody(context, reply);
-        if (needsFlush)
-            await FlushAsync(context);
+        Write(context, rest.Span);
+        if (rest.Length >= Http2StreamBufferBytes || !HttpProtocol.IsHttp2(context.Request.Protocol))
+            await FlushAsync(context, exchange);
+    }
+
+    /// <summary>Charges a request that is about to wait for its head, its reply, and Kestrel's copy of the reply.</summary>
+    public static void ChargeBuffers(HttpContext context, Exchange exchange)
+    {
+        var headLength = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Length;
+        foreach (var (name, values) in context.Request.Headers)
+            headLength += name.Length + values.Sum(value => value!.Length);
+        exchange.Charge.SetBuffers((sizeof(char) * headLength) + (2 * exchange.BufferBytes));
     }
 
     private static Task StartAsync(HttpContext context, Reply reply, int? length)
@@ -69,19 +90,23 @@ internal static class KestrelResponse
         return response.StartAsync();
     }
 
-    private static void WriteBody(HttpContext context, Reply reply)
+    private static void Write(HttpContext context, ReadOnlySpan<byte> body)
     {
-        if (!HttpMethods.IsHead(context.Request.Method) && reply.Body.Length > 0)
-            context.Response.BodyWriter.Write(reply.Body.Span);
-        reply.Body.Clear();
+        if (!HttpMethods.IsHead(context.Request.Method) && !body.IsEmpty)
+            context.Response.BodyWriter.Write(body);
     }
 
-    private static async ValueTask<FlushResult> FlushAsync(HttpContext context)
+    private static async ValueTask<FlushResult> FlushAsync(HttpContext context, Exchange exchange)
     {
+        exchange.Charge.NoteProgress();
         var flush = context.Response.BodyWriter.FlushAsync();
+        if (flush.IsCompleted)
+            return flush.Result;
+
+        ChargeBuffers(context, exchange);
         try
         {
-            return flush.IsCompleted ? flush.Result : await flush.AsTask().WaitAsync(Limits.StalledWrite);
+            return await flush.AsTask().WaitAsync(Limits.StalledWrite);
         }
         catch (TimeoutException stalled)
         {

@@ -64,6 +64,7 @@ internal static class LaneConnection
                 if (batch.Written > 0)
                 {
                     connection.Expect(Expecting.Nothing);
+                    connection.Account.NoteAnswer();
                     connection.Writer.ClosesNext = batch.End == BatchEnd.Close;
                     await output.FlushAsync();
                 }

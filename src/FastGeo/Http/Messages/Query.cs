@@ -15,12 +15,13 @@ internal ref struct Query
     public ReadOnlySpan<byte> Lang;
     public ReadOnlySpan<byte> Fields;
 
-    private ReadOnlySpan<byte> _text;
+    /// <summary>The whole query, as it was sent.</summary>
+    public ReadOnlySpan<byte> Text;
 
     /// <summary>Takes the parameters of lookups in one pass.</summary>
     public void Parse(ReadOnlySpan<byte> text, ByteBuffer scratch)
     {
-        _text = text;
+        Text = text;
         var isEncoded = text.Contains((byte)'%');
         while (!text.IsEmpty)
         {
@@ -58,7 +59,7 @@ internal ref struct Query
     {
         get
         {
-            var text = _text;
+            var text = Text;
             while (!text.IsEmpty)
             {
                 text = SplitOffPair(text, out var name, out var value);
@@ -70,17 +71,12 @@ internal ref struct Query
         }
     }
 
-    /// <summary>Appends the value of every <c>apikey</c> and <c>token</c>, repeats too, each on a line.</summary>
-    public readonly void AppendTokens(ByteBuffer scratch, ByteBuffer lines)
+    /// <summary>The value of one <c>name=value</c>, if its name is <c>apikey</c> or <c>token</c>.</summary>
+    public static ReadOnlySpan<byte> TokenIn(ReadOnlySpan<byte> pair, ByteBuffer scratch)
     {
-        var text = _text;
-        while (!text.IsEmpty)
-        {
-            text = SplitOffPair(text, out var name, out var value);
-            name = Decode(name, scratch);
-            if (name.EqualsIgnoreCase("apikey"u8) || name.EqualsIgnoreCase("token"u8))
-                lines.Append(Decode(value, scratch)).Append('\n');
-        }
+        SplitOffPair(pair, out var name, out var value);
+        name = Decode(name, scratch);
+        return name.EqualsIgnoreCase("apikey"u8) || name.EqualsIgnoreCase("token"u8) ? Decode(value, scratch) : default;
     }
 
     /// <summary>

@@ -133,7 +133,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
     private Func<HttpContext, Task> CreateToken(in Request request, Exchange exchange) =>
         async context =>
         {
-            using var body = new RequestBody();
+            using var body = new RequestBody(exchange.Charge);
             var fits = await body.TryReadAsync(context.Request, MaxBodyBytes);
             if (fits)
                 await OnOwnThreadAsync(exchange, () => Create(body, exchange));

@@ -1,7 +1,9 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Common;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Bulk;
@@ -19,19 +21,16 @@ namespace FastGeo.Http.Routes;
 /// Many addresses in one request. Most clients send all before they read, so the body is taken in first. The answer to
 /// a small body is sent whole, and any other streams.
 /// </summary>
-internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvider clock)
+internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBudget clients, TimeProvider clock)
 {
     // Up to this size a body takes a millisecond to answer.
     private const int LongBodyBytes = 32 * 1024;
 
-    private static readonly Problem TooManyBytes = Errors.TooLarge(
-        $"The body is over the limit of {Limits.BulkBytes >> 20} MB. Send it in parts."
-    );
     private static readonly Problem TooManyAddresses = Errors.TooLarge(
         $"The list is over the limit of {Limits.BulkAddresses:N0} addresses. Send it in parts."
     );
 
-    private readonly UploadRoom _room = new(Limits.UploadBytes - Limits.BulkBytes, clock);
+    private readonly UploadRoom _room = UploadRoom.Within(clients, clock);
 
     public IEnumerable<Route> All =>
         [
@@ -41,6 +40,9 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvi
                 Slow = AnswerBodyToCome,
             },
         ];
+
+    private Problem TooManyBytes =>
+        Errors.TooLarge($"The body is over the limit of {_room.MaxBodyBytes >> 20} MB. Send it in parts.");
 
     private static bool WantsCsv(ReadOnlySpan<byte> accept)
     {
@@ -66,7 +68,10 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvi
         {
             var count = 0;
             while (count <= Limits.BulkAddresses && list.TryNext(out _))
+            {
+                Pacer.CountItem();
                 count++;
+            }
             if (count <= Limits.BulkAddresses)
                 return count;
             exchange.Fail(TooManyAddresses);
@@ -98,6 +103,7 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvi
     {
         while (list.TryNext(out var entry))
         {
+            Pacer.CountItem();
             answers.Add(entry);
             if (exchange.Reply.Body.Length >= partBytes)
                 return true;
@@ -143,8 +149,8 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvi
 
     private async Task ReadAndAnswerAsync(Wishes wishes, HttpContext context, Exchange exchange)
     {
-        using var body = new RequestBody(_room);
-        var fits = await body.TryReadAsync(context.Request, Limits.BulkBytes);
+        using var body = new RequestBody(exchange.Charge, _room);
+        var fits = await body.TryReadAsync(context.Request, _room.MaxBodyBytes);
         if (!fits)
             exchange.Fail(TooManyBytes);
         else if (body.Bytes.Length <= Limits.QuickBodyBytes)
@@ -173,19 +179,20 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, TimeProvi
 
     private async Task AnswerInPartsAsync(Wishes wishes, RequestBody body, HttpContext context, Exchange exchange)
     {
+        exchange.Charge.Add(AddressList.BufferBytes);
         var count = await RunStepAsync(() => Count(new AddressList(body.Open()), exchange));
         if (!TryCharge(count, exchange))
             return;
 
         var list = new AddressList(body.Open());
         var answers = BeginAnswer(wishes, list, exchange);
-        await KestrelResponse.StreamAsync(context, exchange.Reply, WritePartAsync);
+        await KestrelResponse.StreamAsync(context, exchange, WritePartAsync);
 
         Task<bool> WritePartAsync() =>
             RunStepAsync(() => WritePart(list, answers, exchange, KestrelResponse.PartBytes));
 
         Task<T> RunStepAsync<T>(Func<T> step) =>
-            body.Bytes.Length > LongBodyBytes ? LowPriority.RunAsync(step) : Task.Run(step);
+            body.Bytes.Length > LongBodyBytes ? Workers.RunAsync(step, context.RequestAborted) : Task.Run(step);
     }
 
     // With no count, the list has already been refused.

@@ -1,5 +1,6 @@
 using System.Net;
 using FastGeo.Access;
+using FastGeo.Common;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Messages;
@@ -60,18 +61,19 @@ internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, Expor
         reply.Answer(200, HeaderLines.JsonLines);
         if (HttpMethods.IsHead(context.Request.Method))
         {
-            await KestrelResponse.SendPartAsync(context, reply);
+            await KestrelResponse.SendPartAsync(context, exchange);
             return;
         }
 
         using var network = networks.GetEnumerator();
-        await KestrelResponse.StreamAsync(context, reply, () => LowPriority.RunAsync(WritePart));
+        await KestrelResponse.StreamAsync(context, exchange, () => Workers.RunAsync(WritePart, context.RequestAborted));
 
         // Returns whether more networks may be left.
         bool WritePart()
         {
             while (network.MoveNext())
             {
+                Pacer.CountItem();
                 database.WriteNetwork(network.Current, exchange.Workspace, reply.Body);
                 reply.Body.Append('\n');
                 if (reply.Body.Length >= KestrelResponse.PartBytes)

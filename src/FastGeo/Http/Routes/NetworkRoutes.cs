@@ -2,8 +2,10 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Common;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using FastGeo.Lookup.Databases;
 using FastGeo.Policies;
@@ -31,20 +33,26 @@ internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
     private static string ETagOf(NetworkQuery query, FoundRanges[] found)
     {
         var hash = new XxHash128();
-        foreach (var (isIPv6, ranges) in found)
+        foreach (var ranges in found)
         {
+            var isIPv6 = ranges.IsIPv6;
             hash.Append(
                 Encoding.ASCII.GetBytes($"{query.Format.Name} {query.SetNameFor(isIPv6)} {isIPv6} {ranges.Count} ")
             );
-            hash.Append(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(ranges)));
+            foreach (var range in ranges.InOrder())
+            {
+                Pacer.CountItem();
+                hash.Append(MemoryMarshal.AsBytes([range]));
+            }
         }
 
         return $"\"{hash.GetCurrentHashAsUInt128():x32}\"";
     }
 
-    private static async Task SendAsync(NetworkQuery query, FoundRanges[] found, HttpContext context, Reply reply)
+    private static async Task SendAsync(NetworkQuery query, FoundRanges[] found, HttpContext context, Exchange exchange)
     {
-        var tag = await LowPriority.RunAsync(() => ETagOf(query, found));
+        var reply = exchange.Reply;
+        var tag = await Workers.RunAsync(() => ETagOf(query, found), context.RequestAborted);
         reply.Headers.Append($"ETag: {tag}\r\nCache-Control: no-cache\r\n");
         if (context.Request.GetTypedHeaders().IfNoneMatch.Any(known => known.Tag == tag || known.Tag == "*"))
         {
@@ -54,7 +62,9 @@ internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
 
         reply.Answer(200, HeaderLines.PlainText);
         using var parts = new ListWriter(query, found, reply.Body).Parts().GetEnumerator();
-        await KestrelResponse.StreamAsync(context, reply, () => LowPriority.RunAsync(parts.MoveNext));
+        await KestrelResponse.StreamAsync(context, exchange, () =>
+            Workers.RunAsync(parts.MoveNext, context.RequestAborted)
+        );
     }
 
     private Func<HttpContext, Task>? Networks(in Request request, Exchange exchange)
@@ -82,24 +92,36 @@ internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
 
     private async Task AnswerAsync(NetworkQuery query, DatabaseSet databases, HttpContext context, Exchange exchange)
     {
+        var probe = new ClientProbe(context);
+
         // It stays null if the request was refused for want of a turn.
         FoundRanges[]? found = null;
         await _searches.RunAsync(context, exchange, async () =>
-            found = await SearchAsync(query, databases, context.RequestAborted)
+            found = await SearchAsync(query, databases, probe, exchange.Charge, context.RequestAborted)
         );
         if (found is not null)
-            await SendAsync(query, found, context, exchange.Reply);
+            await SendAsync(query, found, context, exchange);
     }
 
     private async Task<FoundRanges[]> SearchAsync(
         NetworkQuery query,
         DatabaseSet databases,
+        ClientProbe probe,
+        RequestCharge charge,
         CancellationToken clientLeft
     )
     {
-        var search = await LowPriority.RunAsync(() => new NetworkSearch(query, databases));
-        while (await LowPriority.RunAsync(search.Step))
-            clientLeft.ThrowIfCancellationRequested();
+        var search = await Workers.RunAsync(() => new NetworkSearch(query, databases), clientLeft);
+        long charged = 0;
+        bool hasMore;
+        do
+        {
+            await probe.ThrowIfLeftAsync();
+            hasMore = await Workers.RunAsync(search.Step, clientLeft);
+            charge.NoteProgress();
+            charge.Add(search.FoundBytes - charged);
+            charged = search.FoundBytes;
+        } while (hasMore);
 
         if (!search.HasFoundAny)
             log.Warn("networks_empty", NetworkQuery.NoneFound);

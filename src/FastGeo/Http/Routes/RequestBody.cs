@@ -1,12 +1,14 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using FastGeo.Http.Memory;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>A request's whole body, held in pooled buffers.</summary>
+/// <param name="charge">Gets what the body holds.</param>
 /// <param name="room">Where a body gets the memory for all past its first buffer. Null if it can have no more.</param>
-internal sealed class RequestBody(UploadRoom? room = null) : IDisposable
+internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null) : IDisposable
 {
     /// <summary>About what a connection's own buffers cost.</summary>
     public const int BufferBytes = 32 * 1024;
@@ -57,6 +59,7 @@ internal sealed class RequestBody(UploadRoom? room = null) : IDisposable
 
     private async ValueTask<bool> TryStoreAsync(PipeReader body, int limit, CancellationToken clientLeft)
     {
+        charge.Add(BufferBytes);
         long length = 0;
         ReadResult read;
         do
@@ -72,6 +75,8 @@ internal sealed class RequestBody(UploadRoom? room = null) : IDisposable
                 {
                     _share ??= room.Enter(clientLeft);
                     await _share.TakeAsync(read.Buffer.Length);
+                    charge.Add(read.Buffer.Length);
+                    charge.NoteProgress();
                 }
 
                 foreach (var segment in read.Buffer)

@@ -1,5 +1,6 @@
 using FastGeo.Access;
 using FastGeo.Http.Dispatch;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using FastGeo.Http.Monitoring;
 using FastGeo.Policies;
@@ -10,7 +11,14 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>Liveness, readiness and metrics.</summary>
-internal sealed class StatusRoutes(Reloader data, AccessControl access, Traffic traffic, Log log, Readiness readiness)
+internal sealed class StatusRoutes(
+    Reloader data,
+    AccessControl access,
+    Traffic traffic,
+    ClientBudget clients,
+    Log log,
+    Readiness readiness
+)
 {
     public IEnumerable<Route> All =>
         [
@@ -29,10 +37,17 @@ internal sealed class StatusRoutes(Reloader data, AccessControl access, Traffic 
     private static void WriteProcessMetrics(PrometheusText text)
     {
         var cpuSeconds = Environment.CpuUsage.TotalTime.TotalSeconds;
-        var allocated = GC.GetTotalAllocatedBytes(precise: true);
+        // A precise count would stop every thread.
+        var allocated = GC.GetTotalAllocatedBytes(precise: false);
+        var pauseSeconds = GC.GetTotalPauseDuration().TotalSeconds;
         text.Gauge("process_resident_memory_bytes", "Resident memory.", Environment.WorkingSet);
         text.Counter("process_cpu_seconds_total", "User and system CPU time.", cpuSeconds);
         text.Counter("fastgeo_allocated_bytes_total", "Bytes allocated on the managed heap.", allocated);
+        text.Counter(
+            "fastgeo_gc_pause_seconds_total",
+            "Time for which garbage collections stopped all threads.",
+            pauseSeconds
+        );
     }
 
     private Func<HttpContext, Task> Ready(in Request request, Exchange exchange) =>
@@ -49,6 +64,7 @@ internal sealed class StatusRoutes(Reloader data, AccessControl access, Traffic 
         {
             var text = new PrometheusText(exchange.Reply.Body);
             traffic.WriteMetrics(text);
+            clients.WriteMetrics(text);
             WriteDatabaseMetrics(text);
             WritePolicyMetrics(text);
             WriteAccessMetrics(text);

@@ -1,3 +1,5 @@
+using FastGeo.Http.Memory;
+
 namespace FastGeo.Http.Routes;
 
 /// <summary>An upload had to end, as there was no memory for it.</summary>
@@ -10,7 +12,7 @@ internal sealed class NoRoomException(string message) : Exception(message);
 /// Uploads that each held a part and waited for more would deadlock. So when the shared bytes run out, one upload at a
 /// time may go on into a reserve that fits any body. If others must still wait, a slow upload gives way to them.
 /// </remarks>
-internal sealed class UploadRoom(long sharedBytes, TimeProvider clock)
+internal sealed class UploadRoom(long sharedBytes, int reserveBytes, TimeProvider clock)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan SlowAfter = TimeSpan.FromSeconds(5);
@@ -19,6 +21,17 @@ internal sealed class UploadRoom(long sharedBytes, TimeProvider clock)
     private readonly HashSet<Share> _shares = [];
     private long _taken;
     private Share? _inReserve;
+
+    /// <summary>The largest body, which is the size of the reserve.</summary>
+    public int MaxBodyBytes => reserveBytes;
+
+    /// <summary>Room that leaves a quarter of the clients' budget to all else, so that uploads alone shed nobody.</summary>
+    public static UploadRoom Within(ClientBudget clients, TimeProvider clock)
+    {
+        var bytes = Math.Min(Limits.UploadBytes, clients.LimitBytes / 4 * 3);
+        var reserve = (int)Math.Min(Limits.BulkBytes, bytes);
+        return new(bytes - reserve, reserve, clock);
+    }
 
     public Share Enter(CancellationToken clientLeft) => new(this, clock.GetTimestamp(), clientLeft);
 

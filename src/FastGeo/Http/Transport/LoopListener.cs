@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Threading.Channels;
+using FastGeo.Http.Memory;
 using FastGeo.Mmdb;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
@@ -24,7 +25,14 @@ internal sealed class LoopListener : IConnectionListener
     private readonly Channel<ConnectionContext> _forKestrel = Channel.CreateUnbounded<ConnectionContext>();
     private volatile bool _isDraining;
 
-    public LoopListener(Socket bound, LoopGroup loops, ConnectionSlots slots, FirstServer serveFirst, Log log)
+    public LoopListener(
+        Socket bound,
+        LoopGroup loops,
+        ConnectionSlots slots,
+        ClientBudget budget,
+        FirstServer serveFirst,
+        Log log
+    )
     {
         _socket = bound;
         Listen(bound);
@@ -32,6 +40,7 @@ internal sealed class LoopListener : IConnectionListener
         _loops = loops;
         _serveFirst = serveFirst;
         Slots = slots;
+        Budget = budget;
         EndPoint = _socket.LocalEndPoint!;
         Descriptor = (int)_socket.Handle;
         _acceptors = [.. loops.All.Select(loop => new Acceptor(this, loop))];
@@ -45,6 +54,8 @@ internal sealed class LoopListener : IConnectionListener
 
     public ConnectionSlots Slots { get; }
 
+    public ClientBudget Budget { get; }
+
     /// <summary>The server is stopping: requests under way are finished, and then each connection is closed.</summary>
     public bool IsDraining => _isDraining;
 
@@ -57,7 +68,11 @@ internal sealed class LoopListener : IConnectionListener
         var connection = new SocketConnection(descriptor, peer, this, loop);
         connection.Reader.Receive();
         _ = ServeAsync(connection);
+        if (connection.IsClosed)
+            return;
+
         connection.Watch();
+        connection.Account.AddFixed(MemoryCosts.Socket);
     }
 
     public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default)

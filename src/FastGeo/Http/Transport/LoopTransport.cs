@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using FastGeo.Http.Memory;
 using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
@@ -11,9 +12,14 @@ namespace FastGeo.Http.Transport;
 /// </summary>
 /// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
 /// <param name="firstServerAt">Who serves a listener's new connections before Kestrel does.</param>
+/// <param name="budget">The memory that connections may hold.</param>
 /// <param name="log">Gets the faults that end a connection.</param>
-internal sealed class LoopTransport(Func<EndPoint, Socket> bind, Func<EndPoint, FirstServer> firstServerAt, Log log)
-    : IConnectionListenerFactory
+internal sealed class LoopTransport(
+    Func<EndPoint, Socket> bind,
+    Func<EndPoint, FirstServer> firstServerAt,
+    ClientBudget budget,
+    Log log
+) : IConnectionListenerFactory
 {
     private readonly LoopGroup _loops = new(ThreadRole.Normal);
     private ConnectionSlots? _slots;
@@ -21,6 +27,8 @@ internal sealed class LoopTransport(Func<EndPoint, Socket> bind, Func<EndPoint, 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         _slots ??= ConnectionSlots.WithinDescriptorLimit();
-        return new(new LoopListener(bind(endpoint), _loops, _slots.ForListener(), firstServerAt(endpoint), log));
+        return new(
+            new LoopListener(bind(endpoint), _loops, _slots.ForListener(), budget, firstServerAt(endpoint), log)
+        );
     }
 }

@@ -13,6 +13,8 @@ internal struct PooledBytes
 
     public readonly int Length => _end - _start;
 
+    public readonly int Capacity => _array?.Length ?? 0;
+
     public readonly ReadOnlySpan<byte> Span => _array.AsSpan(_start, Length);
 
     public readonly ReadOnlySequence<byte> Sequence => new(_array ?? [], _start, Length);

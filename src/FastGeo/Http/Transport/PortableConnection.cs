@@ -1,50 +1,60 @@
+using System.Buffers;
 using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
+using FastGeo.Http.Memory;
 using Microsoft.AspNetCore.Connections;
-using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A connection of Kestrel's own transport that gives its slot back, and that answers a client which has closed only
-/// its sending side. So it does not pass on <c>ConnectionClosed</c>: a client that has left shows by a failed write.
+/// A connection of Kestrel's own transport, made to behave as a <see cref="SocketConnection"/> does. It counts against
+/// the limits, ends when its client stops reading, and answers a client that has closed only its sending side.
 /// </summary>
-internal sealed class PortableConnection : ConnectionContext
+internal sealed class PortableConnection : ClientConnection
 {
     private readonly ConnectionContext _socket;
     private readonly ConnectionSlots _slots;
 
-    public PortableConnection(ConnectionContext socket, ConnectionSlots slots)
+    public PortableConnection(ConnectionContext socket, ConnectionSlots slots, ClientBudget budget)
+        : base(budget)
     {
         _socket = socket;
         _slots = slots;
         RemoteEndPoint = socket.RemoteEndPoint;
-        Transport = new DuplexPipe(new LateEndReader(socket.Transport.Input), socket.Transport.Output);
+        Transport = new DuplexPipe(
+            new Input(socket.Transport.Input, Account),
+            new Output(socket.Transport.Output, this)
+        );
+        Account.AddFixed(MemoryCosts.Kestrel);
     }
-
-    public override string ConnectionId { get; set; } = "";
-
-    public override IFeatureCollection Features { get; } = new FeatureCollection();
-
-    public override IDictionary<object, object?> Items { get; set; } = new ConnectionItems();
 
     public override IDuplexPipe Transport { get; set; }
 
-    public override void Abort(ConnectionAbortedException abortReason) => _socket.Abort(abortReason);
+    public override bool HasStoppedSending => _socket.ConnectionClosed.IsCancellationRequested;
+
+    public override void Abort(ConnectionAbortedException abortReason)
+    {
+        _socket.Abort(abortReason);
+        ReportAborted();
+    }
 
     public override async ValueTask DisposeAsync()
     {
-        await _socket.DisposeAsync();
+        // Closing waits for the last of the output, which a client may never read.
+        using (AbortIfStalled())
+            await _socket.DisposeAsync();
+        Account.Close();
         _slots.Release();
         await base.DisposeAsync();
     }
 
-    /// <summary>
-    /// Kestrel drops a request whose bytes come with the end of the input, so this offers them first.
-    /// </summary>
-    private sealed class LateEndReader(PipeReader input) : ForwardingReader(input)
+    private Timer AbortIfStalled() => new(_ => Abort(), state: null, Limits.StalledWrite, Timeout.InfiniteTimeSpan);
+
+    private sealed class Input(PipeReader input, ClientAccount account) : ForwardingReader(input)
     {
-        private long _lastOffered;
+        private ReadOnlySequence<byte> _offered;
+        private long _leftOver;
+        private long _offeredAtEnd;
 
         [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
         public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
@@ -56,17 +66,58 @@ internal sealed class PortableConnection : ConnectionContext
         public override bool TryRead(out ReadResult result)
         {
             var hasRead = base.TryRead(out result);
-            result = Offer(result);
+            if (hasRead)
+                result = Offer(result);
             return hasRead;
         }
 
-        // Getting the same bytes a second time means that the reader needs more, and there is no more.
+        public override void AdvanceTo(SequencePosition consumed) => AdvanceTo(consumed, consumed);
+
+        public override void AdvanceTo(SequencePosition consumed, SequencePosition examined)
+        {
+            _leftOver = _offered.Slice(consumed).Length;
+            _offered = default;
+            base.AdvanceTo(consumed, examined);
+        }
+
         private ReadResult Offer(ReadResult read)
         {
-            if (!read.IsCompleted || read.Buffer.IsEmpty || read.Buffer.Length == _lastOffered)
+            _offered = read.Buffer;
+            account.NoteInput(read.Buffer.Length - _leftOver);
+
+            // Kestrel drops a request whose bytes come with the end of the input, so they are offered first without it.
+            // Getting the same bytes a second time means that Kestrel needs more, and there is no more.
+            if (!read.IsCompleted || read.Buffer.IsEmpty || read.Buffer.Length == _offeredAtEnd)
                 return read;
-            _lastOffered = read.Buffer.Length;
+
+            _offeredAtEnd = read.Buffer.Length;
             return new(read.Buffer, read.IsCanceled, isCompleted: false);
+        }
+    }
+
+    private sealed class Output(PipeWriter output, PortableConnection connection) : ForwardingWriter(output)
+    {
+        public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
+        {
+            var flush = base.FlushAsync(cancellationToken);
+            return flush.IsCompletedSuccessfully ? new(Checked(flush.Result)) : WaitAsync(flush);
+        }
+
+        private async ValueTask<FlushResult> WaitAsync(ValueTask<FlushResult> flush)
+        {
+            using var deadline = connection.AbortIfStalled();
+            connection.Account.SetBuffers(MemoryCosts.StalledOutput);
+            var result = await flush;
+            connection.Account.SetBuffers(0);
+            return Checked(result);
+        }
+
+        // TLS hides that a write has failed, so the request would go on making its answer for nobody.
+        private FlushResult Checked(FlushResult result)
+        {
+            if (result.IsCompleted)
+                connection.ReportAborted();
+            return result;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using FastGeo.Http.Memory;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -11,7 +12,8 @@ namespace FastGeo.Http.Transport;
 /// Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.
 /// </summary>
 /// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
-internal sealed class PortableTransport(Func<EndPoint, Socket> bind) : IConnectionListenerFactory
+/// <param name="budget">The memory that connections may hold.</param>
+internal sealed class PortableTransport(Func<EndPoint, Socket> bind, ClientBudget budget) : IConnectionListenerFactory
 {
     private readonly SocketTransportFactory _sockets = new(
         Options.Create(
@@ -35,10 +37,11 @@ internal sealed class PortableTransport(Func<EndPoint, Socket> bind) : IConnecti
     {
         var listener = await _sockets.BindAsync(endpoint, cancellationToken);
         _slots ??= ConnectionSlots.WithinDescriptorLimit();
-        return new LimitedListener(listener, _slots.ForListener());
+        return new LimitedListener(listener, _slots.ForListener(), budget);
     }
 
-    private sealed class LimitedListener(IConnectionListener listener, ConnectionSlots slots) : IConnectionListener
+    private sealed class LimitedListener(IConnectionListener listener, ConnectionSlots slots, ClientBudget budget)
+        : IConnectionListener
     {
         private volatile bool _isUnbound;
 
@@ -54,7 +57,7 @@ internal sealed class PortableTransport(Func<EndPoint, Socket> bind) : IConnecti
             }
 
             var connection = await listener.AcceptAsync(cancellationToken);
-            return connection is null ? null : new PortableConnection(connection, slots);
+            return connection is null ? null : new PortableConnection(connection, slots, budget);
         }
 
         public ValueTask UnbindAsync(CancellationToken cancellationToken = default)

@@ -26,6 +26,7 @@ internal static partial class SocketCalls
     private const int LingerOption = 13;
     private const int TcpLevel = 6;
     private const int DeferAcceptOption = 9;
+    private const int UnsentLimitOption = 25;
     private const ushort IPv4Family = 2;
     private const ushort IPv6Family = 10;
     private const int SocketAddressLength = 28;
@@ -37,6 +38,10 @@ internal static partial class SocketCalls
     /// </summary>
     public static void DeferAccepts(Socket listener) =>
         listener.SetRawSocketOption(TcpLevel, DeferAcceptOption, BitConverter.GetBytes(1));
+
+    /// <summary>Sets <c>TCP_NOTSENT_LOWAT</c>, which the sockets that a listener accepts inherit.</summary>
+    public static void LimitUnsent(Socket listener, int bytes) =>
+        listener.SetRawSocketOption(TcpLevel, UnsentLimitOption, BitConverter.GetBytes(bytes));
 
     /// <summary>Returns the new descriptor, <see cref="WouldBlock"/> or <see cref="Failed"/>.</summary>
     /// <param name="listener">The listening socket.</param>

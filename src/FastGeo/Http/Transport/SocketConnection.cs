@@ -2,7 +2,6 @@ using System.IO.Pipelines;
 using System.Net;
 using FastGeo.Mmdb;
 using Microsoft.AspNetCore.Connections;
-using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Transport;
 
@@ -19,13 +18,12 @@ internal enum Expecting
 /// <remarks>
 /// Any thread may use the pipes. One that has to wait is resumed in the connection's turn of its loop.
 /// </remarks>
-internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMember
+internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMember
 {
     private const Events InputEvents = Events.Readable | Events.PeerStoppedSending | Events.EdgeTriggered;
 
     private readonly LoopListener _listener;
     private volatile SocketLoop _loop;
-    private CancellationTokenSource? _aborted;
     private Events _watched;
     private int _key;
     private bool _wantsTurn;
@@ -33,6 +31,7 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
     private volatile Expecting _expecting;
 
     public SocketConnection(int descriptor, MmdbAddress peer, LoopListener listener, SocketLoop loop)
+        : base(listener.Budget)
     {
         Descriptor = descriptor;
         Peer = peer;
@@ -71,36 +70,12 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
     /// <summary>The pipes at the top, which are TLS's once it has begun.</summary>
     public override IDuplexPipe Transport { get; set; }
 
-    public override string ConnectionId { get; set; } = "";
-
-    public override IFeatureCollection Features => field ??= new FeatureCollection();
-
-    public override IDictionary<object, object?> Items
-    {
-        get => field ??= new ConnectionItems();
-        set;
-    }
+    public override bool HasStoppedSending => Reader.HasPeerStopped;
 
     public override EndPoint? RemoteEndPoint
     {
         get => field ??= new IPEndPoint(Peer.ToIPAddress(), 0);
         set;
-    }
-
-    /// <summary>Fires only on an abort. A client that has just stopped sending may still want its answer.</summary>
-    public override CancellationToken ConnectionClosed
-    {
-        get
-        {
-            lock (Lock)
-            {
-                if (IsClosed)
-                    return new(canceled: true);
-                _aborted ??= new();
-                return _aborted.Token;
-            }
-        }
-        set => throw new NotSupportedException();
     }
 
     PipeReader IDuplexPipe.Input => Reader;
@@ -142,6 +117,9 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
                 Abort();
         }
     }
+
+    /// <summary>Tells the account what the pipes hold while they wait for the client. The lock is held.</summary>
+    public void ChargeBuffers() => Account.SetBuffers(Reader.HeldBytes + Writer.StalledBytes);
 
     public void MoveTo(SocketLoop loop)
     {
@@ -218,7 +196,7 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
                 return;
             SocketCalls.ResetOnClose(Descriptor);
             CloseDescriptor();
-            _ = _aborted?.CancelAsync();
+            ReportAborted();
         }
 
         RequestTurn();
@@ -259,5 +237,6 @@ internal sealed class SocketConnection : ConnectionContext, IDuplexPipe, ILoopMe
         StopWatching();
         SocketCalls.Close(Descriptor);
         _listener.Slots.Release();
+        Account.Close();
     }
 }

@@ -17,7 +17,10 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     private bool _hasUnexamined;
     private bool _isReadCanceled;
     private bool _hasEnded;
-    private bool _hasPeerStopped;
+
+    public bool HasPeerStopped { get; private set; }
+
+    public int HeldBytes => _bytes.Capacity;
 
     /// <summary>The socket may hold more. Events are edge-triggered, so none will come to say so again.</summary>
     public bool MayHaveMore { get; private set; } = true;
@@ -43,6 +46,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
             _cancellation = cancellationToken.UnsafeRegister(RequestTurn, connection);
             if (MayHaveMore)
                 connection.RequestTurn();
+            connection.ChargeBuffers();
             return _waiter.Begin();
         }
 
@@ -111,10 +115,11 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
         if (count > 0)
         {
             _bytes.Advance(count);
+            connection.Account.NoteInput(count);
             _hasUnexamined = true;
 
             // A short read has emptied the socket. But if the client has closed, only one more read will show that.
-            MayHaveMore = count == room.Length || _hasPeerStopped;
+            MayHaveMore = count == room.Length || HasPeerStopped;
             return;
         }
 
@@ -128,7 +133,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     /// <summary>Receives for a waiting reader, and returns it if there is anything to tell. The lock is held.</summary>
     public Waiter? TakeTurn(Events events)
     {
-        _hasPeerStopped |= (events & EndEvents) != 0;
+        HasPeerStopped |= (events & EndEvents) != 0;
         MayHaveMore |= (events & (Events.Readable | EndEvents)) != 0;
         if (!_waiter.IsWaiting)
             return null;

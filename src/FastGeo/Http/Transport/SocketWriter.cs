@@ -1,4 +1,5 @@
 using System.IO.Pipelines;
+using FastGeo.Http.Memory;
 
 namespace FastGeo.Http.Transport;
 
@@ -14,6 +15,8 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
 
     /// <summary>The connection closes after the next flush.</summary>
     public bool ClosesNext { get; set; }
+
+    public int StalledBytes => _stalledAt is null ? 0 : _bytes.Capacity + MemoryCosts.StalledOutput;
 
     private FlushResult Result => new(isCanceled: false, isCompleted: connection.IsClosed);
 
@@ -72,14 +75,15 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
             connection.Abort();
 
         _bytes.Consume(connection.IsClosed ? _bytes.Length : Math.Max(sent, 0));
-        if (_bytes.Length == 0)
-        {
-            _stalledAt = null;
+        if (_bytes.Length == 0 && _stalledAt is null)
             return true;
-        }
 
-        _stalledAt ??= Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
+        _stalledAt =
+            _bytes.Length == 0
+                ? null
+                : _stalledAt ?? Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
+        connection.ChargeBuffers();
         connection.Watch(alsoOutput: true);
-        return false;
+        return _bytes.Length == 0;
     }
 }

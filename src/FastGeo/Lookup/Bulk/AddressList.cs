@@ -1,4 +1,5 @@
 using System.Text.Json;
+using FastGeo.Common;
 using FastGeo.Text;
 
 namespace FastGeo.Lookup.Bulk;
@@ -6,6 +7,8 @@ namespace FastGeo.Lookup.Bulk;
 /// <summary>Reads addresses one at a time from lines of text or a JSON array, in constant memory.</summary>
 internal sealed class AddressList
 {
+    public const int BufferBytes = 64 * 1024;
+
     // No address is near this long. Of a longer line, only this much is kept to show in its error.
     private const int MaxShown = 256;
 
@@ -23,7 +26,7 @@ internal sealed class AddressList
     public AddressList(Stream source)
     {
         _text = SavedText.AsUtf8(source);
-        _buffer = new byte[64 * 1024];
+        _buffer = new byte[BufferBytes];
     }
 
     /// <summary>Reads a whole list where it lies, and leaves it unchanged.</summary>
@@ -117,6 +120,7 @@ internal sealed class AddressList
                 return false;
             _start += end < 0 ? unread.Length : end + 1;
 
+            Pacer.CountItem();
             if (ListForms.HasNoEntry(line))
                 continue;
 
@@ -200,6 +204,7 @@ internal sealed class AddressList
     // Moves what is unread to the front of the buffer, which must not be full of it, and reads more behind it.
     private void Fill()
     {
+        Pacer.Checkpoint();
         Unread.CopyTo(_buffer);
         _end -= _start;
         _start = 0;

@@ -33,7 +33,7 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
     /// <summary>No conditions, which always hold.</summary>
     public static ConditionSet None { get; } = new([], []);
 
-    public IEnumerable<NetworkList> Networks => onAddress.Select(condition => condition.Networks);
+    public IReadOnlyList<AddressCondition> OnAddress => onAddress;
 
     public IEnumerable<SummaryField> Fields => onFields.Select(condition => condition.Field);
 
@@ -52,7 +52,7 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
     public bool HoldFor(MmdbAddress? address, in Summary summary, ByteBuffer scratch) =>
         HoldForFields(summary, scratch) && HoldForAddress(address);
 
-    public bool HoldForAddress(MmdbAddress? address)
+    private bool HoldForAddress(MmdbAddress? address)
     {
         foreach (var condition in onAddress)
         {

@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Lookup.Databases;
 using FastGeo.Lookup.Fields;
 using FastGeo.Lookup.Summaries;
@@ -37,8 +38,16 @@ internal sealed class FieldSurvey
         return unseen.ConvertAll(field => $"No loaded database has {field.Name}, so it is unknown for every address.");
     }
 
-    private static IEnumerable<(MmdbReader Reader, long Offset)> RecordsOf(MmdbReader reader) =>
-        reader.Networks().Select(network => network.Offset).Distinct().Select(offset => (reader, offset));
+    private static IEnumerable<(MmdbReader Reader, long Offset)> RecordsOf(MmdbReader reader)
+    {
+        HashSet<long> seen = [];
+        foreach (var network in reader.Networks())
+        {
+            Pacer.CountItem();
+            if (seen.Add(network.Offset))
+                yield return (reader, network.Offset);
+        }
+    }
 
     private void Read((MmdbReader Reader, long Offset) record)
     {

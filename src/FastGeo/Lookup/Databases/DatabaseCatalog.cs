@@ -1,5 +1,4 @@
 using FastGeo.Mmdb;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Lookup.Databases;
@@ -59,7 +58,7 @@ internal sealed class DatabaseCatalog
     public void VerifyLargeFiles()
     {
         foreach (var file in _loaded.Values.Where(file => file.Length > QuicklyVerified).ToList())
-            LoadFirst(file.Path, () => LowPriority.Run(() => Verify(file)));
+            LoadFirst(file.Path, () => Verify(file));
     }
 
     /// <exception cref="FailureException">The file cannot be used.</exception>

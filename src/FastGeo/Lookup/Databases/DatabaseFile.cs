@@ -74,6 +74,10 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
     /// <exception cref="FailureException">It is damaged.</exception>
     public string? Verify()
     {
+        // A table has just been built into a database here, so there is no damage to find.
+        if (BadRows is not null)
+            return null;
+
         try
         {
             var badTexts = Databases.Select(database => VerifyForServing(database.Reader)).ToList();

@@ -84,10 +84,7 @@ internal static class OwnFile
     {
         var writer = new MmdbWriter(DefaultType) { BuildTime = DateTimeOffset.UtcNow - FileStamp.Of(path).Age };
         var badRows = ReadTable(path, writer, progress);
-        using var bytes = new MemoryStream();
-        writer.WriteTo(bytes);
-        var reader = MmdbReader.Open(bytes.GetBuffer().AsMemory(0, (int)bytes.Length));
-        return new(path, [new(DatabaseFiles.NameOf(path), reader)]) { BadRows = badRows };
+        return new(path, [new(DatabaseFiles.NameOf(path), writer.ToReader())]) { BadRows = badRows };
     }
 
     private static FileStream OpenRead(string path) =>

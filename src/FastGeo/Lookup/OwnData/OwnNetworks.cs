@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using FastGeo.Common;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Lookup.OwnData;
@@ -24,6 +25,7 @@ internal sealed class OwnNetworks(MmdbWriter writer, BadRows badRows)
         Row? previous = null;
         foreach (var row in rows)
         {
+            Pacer.CountItem();
             if (previous is { } earlier && row.ClashesWith(earlier))
             {
                 var relation =
@@ -59,6 +61,8 @@ internal sealed class OwnNetworks(MmdbWriter writer, BadRows badRows)
 
         public int CompareTo(Row other)
         {
+            // Sorting a million rows is long work, and this is the only part of it that is ours.
+            Pacer.CountItem();
             if (Width != other.Width)
                 return other.Width.CompareTo(Width);
             return First != other.First ? First.CompareTo(other.First) : Line.CompareTo(other.Line);

@@ -1,4 +1,5 @@
 using System.Text;
+using FastGeo.Common;
 using FastGeo.Mmdb;
 using FastGeo.Tables;
 using FastGeo.Text;
@@ -111,6 +112,7 @@ internal sealed class OwnTable
                 throw new TableException(table.Line, $"the table is over the limit of {MaxRows:N0} rows.");
             if (_networks.Count % RowsPerReport == 0)
                 progress?.Report(_networks.Count);
+            Pacer.CountItem();
             AddRow(table, layout);
         }
 

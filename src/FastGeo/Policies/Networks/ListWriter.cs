@@ -13,12 +13,14 @@ internal sealed class ListWriter(NetworkQuery query, FoundRanges[] found, ByteBu
     public IEnumerable<int> Parts()
     {
         var format = query.Format;
-        foreach (var (isIPv6, ranges) in found)
+        foreach (var ranges in found)
         {
+            var isIPv6 = ranges.IsIPv6;
             var beforeEach = Filled(format.BeforeEach, isIPv6);
             output.Append(Filled(format.Head + (ranges.Count > 0 ? format.Opening : ""), isIPv6));
-            foreach (var range in ranges)
+            foreach (var range in ranges.InOrder())
             {
+                Pacer.CountItem();
                 WriteBlocks(range, isIPv6, beforeEach);
                 if (output.Length >= PartBytes)
                     yield return output.Length;

@@ -1,10 +1,7 @@
-using FastGeo.Lookup;
+using FastGeo.Common;
 using FastGeo.Lookup.Databases;
 
 namespace FastGeo.Policies.Networks;
-
-/// <summary>One family's addresses that were found: in order, and with no two ranges touching.</summary>
-internal sealed record FoundRanges(bool IsIPv6, List<AddressRange> Ranges);
 
 /// <summary>
 /// Finds all addresses to which a policy gives a verdict, in one sweep over the databases and its zones.
@@ -21,8 +18,8 @@ internal sealed class NetworkSearch
     private readonly Segments _segments;
     private readonly Queue<Zone> _ipv4Zones;
     private readonly Queue<Zone> _ipv6Zones;
-    private readonly FoundRanges _ipv4 = new(IsIPv6: false, []);
-    private readonly FoundRanges _ipv6 = new(IsIPv6: true, []);
+    private readonly FoundRanges _ipv4 = new(isIPv6: false);
+    private readonly FoundRanges _ipv6 = new(isIPv6: true);
     private readonly VerdictCache _verdicts;
 
     public NetworkSearch(NetworkQuery query, DatabaseSet databases)
@@ -44,7 +41,10 @@ internal sealed class NetworkSearch
     /// <summary>The families that were asked for, once the last step is done.</summary>
     public FoundRanges[] Found => [.. new[] { _ipv4, _ipv6 }.Where(family => _query.Wants(family.IsIPv6))];
 
-    public bool HasFoundAny => Found.Any(family => family.Ranges.Count > 0);
+    public bool HasFoundAny => Found.Any(family => family.Count > 0);
+
+    /// <summary>The memory that the ranges found so far take.</summary>
+    public long FoundBytes => _ipv4.Bytes + _ipv6.Bytes;
 
     /// <summary>Does a short part of the search, and returns whether more is left.</summary>
     public bool Step()
@@ -59,6 +59,8 @@ internal sealed class NetworkSearch
                 Take(range.First, range.Last, _segments.Offsets, range.IsIPv6);
             else if (range.IsIPv6)
                 return false;
+            else
+                Pacer.CountItem();
         }
 
         Progress += SegmentsPerStep;
@@ -71,10 +73,11 @@ internal sealed class NetworkSearch
         var zones = isIPv6 ? _ipv6Zones : _ipv4Zones;
         while (true)
         {
+            Pacer.CountItem();
             var zone = zones.Peek();
             var end = last < zone.Last ? last : zone.Last;
             if (VerdictIn(zone, offsets) == _query.Allows)
-                new AddressRange(first, end).AppendTo((isIPv6 ? _ipv6 : _ipv4).Ranges);
+                (isIPv6 ? _ipv6 : _ipv4).Add(new(first, end));
 
             if (end == zone.Last)
                 zones.Dequeue();

@@ -1,3 +1,4 @@
+using FastGeo.Common;
 using FastGeo.Lookup;
 using FastGeo.Lookup.Databases;
 
@@ -9,49 +10,95 @@ namespace FastGeo.Policies.Networks;
 /// <param name="BorrowsFromIPv4">Where a database has no record in it, an IPv4 address's is used.</param>
 internal sealed record Zone(UInt128 Last, Shortlist? Shortlist, bool BorrowsFromIPv4);
 
-/// <summary>Cuts a family's addresses into zones for one policy.</summary>
+/// <summary>Cuts a family's addresses into zones for one policy, by a sweep over the ends of the ranges it names.</summary>
 internal sealed class Zones(Policy policy, DatabaseSet databases)
 {
-    // Most zones share a few shortlists, and so what those have worked out.
+    // Most zones share a few shortlists, and so the verdicts that those have cached.
     private readonly Dictionary<string, Shortlist> _shortlists = [];
 
     public Queue<Zone> Of(bool isIPv6)
     {
         var readers = databases.All.Select(database => database.Reader);
         List<AddressRange> borrowing = isIPv6 ? [.. IPv4Carriers.RangesIn(readers)] : [];
-        var named = policy.Rules.SelectMany(rule => rule.Conditions.Networks).SelectMany(list => list.RangesOf(isIPv6));
-
-        // A zone ends before each range and with it. Before the first address comes the last, as the number wraps.
         var end = isIPv6 ? UInt128.MaxValue : uint.MaxValue;
-        var lasts = named
-            .Concat(borrowing)
-            .Append(AddressRange.Mapped)
-            .SelectMany(range => new[] { range.First - 1, range.Last })
-            .Where(last => last < end)
-            .Append(end);
-        return new(lasts.Distinct().Order().Select(ZoneEndingAt));
+        var boundaries = BoundariesOf(borrowing.Append(AddressRange.Mapped), isIPv6);
 
-        Zone ZoneEndingAt(UInt128 last)
+        // For each rule, how many of its conditions on the address fail. Outside all ranges, those that are not negated do.
+        var failing = Array.ConvertAll(policy.Rules, rule => rule.Conditions.OnAddress.Count(each => !each.IsNegated));
+        var holding = new SortedSet<int>(Enumerable.Range(0, failing.Length).Where(rule => failing[rule] == 0));
+
+        Queue<Zone> zones = [];
+        UInt128 first = 0;
+        while (boundaries.TryDequeue(out var change, out var address) && address <= end)
         {
-            var shortlist = AddressRange.Mapped.Contains(last) ? null : ShortlistAt(last, isIPv6);
-            return new(last, shortlist, borrowing.Exists(range => range.Contains(last)));
+            Pacer.CountItem();
+            if (address > first)
+                AddZone(last: address - 1);
+            first = address;
+            if (change.Failing == 0)
+                continue;
+
+            failing[change.Rule] += change.Failing;
+            if (failing[change.Rule] == 0)
+                holding.Add(change.Rule);
+            else
+                holding.Remove(change.Rule);
+        }
+
+        AddZone(end);
+        return zones;
+
+        void AddZone(UInt128 last)
+        {
+            var shortlist = AddressRange.Mapped.Contains(last) ? null : ShortlistOf(holding);
+            zones.Enqueue(new(last, shortlist, borrowing.Exists(range => range.Contains(last))));
         }
     }
 
-    private Shortlist ShortlistAt(UInt128 number, bool isIPv6)
+    // Each address at which a zone starts, with what changes there. The plain ranges only cut zones.
+    private PriorityQueue<Change, UInt128> BoundariesOf(IEnumerable<AddressRange> plainRanges, bool isIPv6)
     {
-        var address = AddressBits.ToAddress(number, isIPv6);
-        List<Rule> rules = [];
-        foreach (var rule in policy.Rules.Where(rule => rule.Conditions.HoldForAddress(address)))
+        PriorityQueue<Change, UInt128> boundaries = new();
+        foreach (var range in plainRanges)
+            Add(range, onEntry: default);
+
+        foreach (var (index, rule) in policy.Rules.Index())
         {
-            rules.Add(rule);
-            if (!rule.Conditions.Fields.Any())
+            foreach (var condition in rule.Conditions.OnAddress)
+            {
+                foreach (var range in condition.Networks.RangesOf(isIPv6))
+                    Add(range, new(index, Failing: condition.IsNegated ? 1 : -1));
+            }
+        }
+
+        return boundaries;
+
+        void Add(AddressRange range, Change onEntry)
+        {
+            Pacer.CountItem();
+            boundaries.Enqueue(onEntry, range.First);
+            if (range.Last < UInt128.MaxValue)
+                boundaries.Enqueue(onEntry with { Failing = -onEntry.Failing }, range.Last + 1);
+        }
+    }
+
+    private Shortlist ShortlistOf(SortedSet<int> holding)
+    {
+        List<Rule> rules = [];
+        foreach (var index in holding)
+        {
+            rules.Add(policy.Rules[index]);
+            if (!rules[^1].Conditions.Fields.Any())
                 break;
         }
 
-        var key = string.Join(',', rules.Select(rule => rule.Line));
+        // The last rule asks nothing more, so only its verdict matters.
+        var key = $"{string.Join(',', rules.SkipLast(1).Select(rule => rule.Line))} {rules[^1].Allows}";
         if (!_shortlists.ContainsKey(key))
             _shortlists[key] = new(_shortlists.Count + 1, [.. rules], databases);
         return _shortlists[key];
     }
+
+    /// <summary>How a rule's count of failing conditions changes.</summary>
+    private readonly record struct Change(int Rule, int Failing);
 }

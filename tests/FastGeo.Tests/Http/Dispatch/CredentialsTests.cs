@@ -1,4 +1,7 @@
 using System.Text;
+using FastGeo.Http.Dispatch;
+using FastGeo.Http.Messages;
+using FastGeo.Text;
 
 namespace FastGeo.Tests.Http.Dispatch;
 
@@ -31,6 +34,20 @@ public sealed class CredentialsTests(SharedServer shared) : IClassFixture<Shared
         string headers,
         int status
     ) => Assert.Equal(status, shared.Server.Get(Fixtures.Lookup + query, token: null, headers).Status);
+
+    [Theory]
+    [InlineData("a")]
+    [InlineData("as-long-as-a-real-token-is")]
+    [InlineData("one%0Aon%0Aeach%0Aline%0Aof%0Aits%0Aown")]
+    public void Thousands_of_keys_give_only_a_few_to_be_hashed(string key)
+    {
+        var scratch = new ByteBuffer();
+        var request = new Request { ApiKey = Repeated($"{key},"), Authorization = Repeated($"Bearer {key},") };
+        request.Query.Parse(Repeated($"token={key}&"), scratch);
+        Assert.InRange(Credentials.AllIn(request, scratch, lines: new()).Count((byte)'\n'), 1, 26);
+
+        static byte[] Repeated(string text) => Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(text, 2000)));
+    }
 
     private static string Basic(string login) =>
         $"Authorization: Basic {Convert.ToBase64String(Encoding.ASCII.GetBytes(login))}";

@@ -15,6 +15,40 @@ public sealed class PolicyRoutesTests : Site
     public PolicyRoutesTests() => _policies = Folder.Write("policies.txt", Shop);
 
     [Theory]
+    [InlineData("a")]
+    [InlineData("as-long-as-a-real-token-is-")]
+    public void No_number_of_a_visitors_keys_pushes_out_the_proxys_token(string wrong)
+    {
+        var server = ServePolicies();
+        var theirs = Enumerable.Range(0, 150).Select(i => $"{wrong}{i}").ToList();
+        foreach (
+            var keys in (List<string>[])
+                [
+                    [Reader, .. theirs],
+                    [.. theirs, Reader],
+                    theirs,
+                ]
+        )
+        {
+            var inQuery = string.Join('&', keys.Select(key => $"token={key}"));
+            var inHeader = $"X-API-Key: {string.Join(", ", keys)}";
+            var repeated = string.Join("\r\n", keys.Select(key => $"Authorization: Bearer {key}"));
+            var elsewhere = $"X-API-Key: {string.Join(',', theirs)}";
+
+            var expected = keys.Contains(Reader) ? 200 : 401;
+            Assert.Equal(
+                expected,
+                server.Get($"/v1/check/shop?{inQuery}", token: null, $"{Allowed}\r\n{elsewhere}").Status
+            );
+            Assert.Equal(expected, server.Get("/v1/check/shop", token: null, $"{Allowed}\r\n{inHeader}").Status);
+            Assert.Equal(
+                expected,
+                server.Get("/v1/check/shop", token: null, $"{Allowed}\r\n{repeated}\r\n{elsewhere}").Status
+            );
+        }
+    }
+
+    [Theory]
     [InlineData("on")]
     [InlineData("off")]
     public void Nothing_that_a_visitor_sends_changes_a_check(string lane)

@@ -15,6 +15,22 @@ public sealed class ReloadTests : Site
     public void Every_way_of_replacing_a_file_swaps_it_in_under_load() => SwapUnderLoad(Ways, padding: 0, hurry: false);
 
     [Fact]
+    public void Files_that_are_refused_and_scrapes_start_no_collection()
+    {
+        Needs.NativeBinary();
+        var server = Serve();
+        Assert.Equal(200, server.Get("/readyz").Status);
+        var paused = server.Metric("fastgeo_gc_pause_seconds_total");
+        for (var failures = 1; failures <= 3; failures++)
+        {
+            Swap(City, new byte[failures]);
+            Wait.Until(() => server.Log.Split("database_reload_failed").Length > failures, "the file is refused");
+        }
+
+        Assert.Equal(paused, server.Metric("fastgeo_gc_pause_seconds_total"));
+    }
+
+    [Fact]
     public void Two_hundred_swaps_mixed_with_damage_and_token_edits_fail_no_request_and_leak_nothing()
     {
         Needs.NativeBinary();

@@ -1,0 +1,87 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+
+namespace FastGeo.Common;
+
+/// <summary>
+/// Makes long work offer its core to other threads several times a millisecond, so that a lookup never waits long.
+/// </summary>
+/// <remarks>
+/// Long loops call <see cref="Checkpoint"/> or <see cref="CountItem"/>. Those do nothing unless the thread is inside
+/// <see cref="Run{T}"/>. A low thread priority cannot do this job: a garbage collection waits for every running
+/// thread, and so every lookup would wait for the thread that the kernel least wants to run.
+/// </remarks>
+internal sealed class Pacer
+{
+    private const int ItemsPerCheckpoint = 16;
+
+    // The longer other threads have kept the core, the longer the next slice, so that the work ends on a busy core too.
+    private const int WaitPerSlice = 6;
+    private static readonly long MinSlice = Stopwatch.Frequency * 50 / TimeSpan.MicrosecondsPerSecond;
+    private static readonly long MaxSlice = Stopwatch.Frequency * 500 / TimeSpan.MicrosecondsPerSecond;
+
+    [ThreadStatic]
+    private static Pacer? t_current;
+
+    private readonly CancellationToken _cancellation;
+    private long _sliceEnd;
+    private int _items;
+
+    private Pacer(CancellationToken cancellation) => _cancellation = cancellation;
+
+    /// <summary>Whether this thread is inside <see cref="Run{T}"/>.</summary>
+    public static bool IsPacing => t_current is not null;
+
+    /// <summary>Runs work on this thread, with its checkpoints in force.</summary>
+    /// <exception cref="OperationCanceledException">The token was cancelled before a checkpoint.</exception>
+    public static T Run<T>(Func<T> work, CancellationToken cancellation = default)
+    {
+        var outer = t_current;
+        t_current = new(cancellation);
+        try
+        {
+            Checkpoint();
+            return work();
+        }
+        finally
+        {
+            t_current = outer;
+        }
+    }
+
+    /// <inheritdoc cref="Run{T}"/>
+    public static void Run(Action work, CancellationToken cancellation = default) =>
+        Run(
+            () =>
+            {
+                work();
+                return true;
+            },
+            cancellation
+        );
+
+    /// <summary>Offers the core to other threads if the work has had it for a whole slice.</summary>
+    public static void Checkpoint() => t_current?.YieldIfDue();
+
+    /// <summary>A checkpoint for items of work so small that reading the clock after each would show.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CountItem()
+    {
+        if (t_current is { } pacer && ++pacer._items % ItemsPerCheckpoint == 0)
+            pacer.YieldIfDue();
+    }
+
+    private void YieldIfDue()
+    {
+        var now = Stopwatch.GetTimestamp();
+        if (now < _sliceEnd)
+            return;
+
+        _cancellation.ThrowIfCancellationRequested();
+
+        // This returns at once if no other thread wants the core.
+        Thread.Yield();
+        var resumed = Stopwatch.GetTimestamp();
+        _sliceEnd = resumed + Math.Clamp((resumed - now) / WaitPerSlice, MinSlice, MaxSlice);
+    }
+}

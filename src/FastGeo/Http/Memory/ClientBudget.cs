@@ -1,0 +1,110 @@
+using System.Collections.Concurrent;
+using FastGeo.Telemetry;
+
+namespace FastGeo.Http.Memory;
+
+/// <summary>
+/// The memory that all clients together may make the server hold. Past it, some are shed: their connections are reset.
+/// </summary>
+internal sealed class ClientBudget(long limitBytes, Log log)
+{
+    // The rest is for the databases and their caches, twice over during a reload, and for garbage.
+    private const int ShareOfMemory = 3;
+    private const string ShedEvent = "clients_shed";
+    private static readonly TimeSpan CalmAfter = TimeSpan.FromMinutes(1);
+
+    private readonly ConcurrentDictionary<ClientAccount, bool> _accounts = new();
+    private readonly object _overLimit = new();
+    private long _heldBytes;
+    private long _shed;
+
+    public long LimitBytes => limitBytes;
+
+    public long HeldBytes => Volatile.Read(ref _heldBytes);
+
+    /// <summary>A budget sized by the heap's limit, which follows a container's; or else by the machine's memory.</summary>
+    public static ClientBudget WithinMemoryLimit(Log log) =>
+        new(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ShareOfMemory, log);
+
+    /// <summary>Starts the thread that sheds. Those who add to the budget hold locks, and so cannot do it.</summary>
+    public void StartShedding() =>
+        new Thread(ShedWhenOverLimit) { Name = "shedding", IsBackground = true }.UnsafeStart();
+
+    /// <summary>Notes that an account has gone from holding one amount to another.</summary>
+    public void Change(ClientAccount account, long before, long after)
+    {
+        if (before == 0)
+            _accounts[account] = true;
+        else if (after == 0)
+            _accounts.TryRemove(account, out _);
+
+        var held = Interlocked.Add(ref _heldBytes, after - before);
+        if (held <= limitBytes)
+            return;
+
+        lock (_overLimit)
+            Monitor.Pulse(_overLimit);
+    }
+
+    /// <summary>Sheds until an eighth of the budget is free, first those who hold most and have waited longest.</summary>
+    /// <remarks>
+    /// An idle connection is mostly a proxy's spare one, which is not failing to make progress. So idle connections
+    /// are shed only while they hold more than half of the budget.
+    /// </remarks>
+    public void Shed()
+    {
+        var now = Environment.TickCount64;
+        var target = limitBytes - (limitBytes / 8);
+        var worstFirst = _accounts
+            .Select(each => each.Key)
+            .OrderByDescending(each => each.CostAt(now))
+            .ToLookup(each => each.IsIdle);
+
+        var idleBytes = worstFirst[true].Sum(account => account.HeldBytes);
+        foreach (var account in worstFirst[true].TakeWhile(_ => HeldBytes > target && idleBytes > limitBytes / 2))
+            idleBytes -= Shed(account);
+        foreach (var account in worstFirst[false].TakeWhile(_ => HeldBytes > target))
+            Shed(account);
+    }
+
+    public void WriteMetrics(PrometheusText text)
+    {
+        text.Gauge("fastgeo_client_memory_bytes", "An estimate of the memory that clients hold.", HeldBytes);
+        text.Gauge("fastgeo_client_memory_limit_bytes", "How much they may hold before some are shed.", limitBytes);
+        text.Counter("fastgeo_clients_shed_total", "Connections reset to stay within that limit.", _shed);
+    }
+
+    private long Shed(ClientAccount account)
+    {
+        var freed = account.Shed();
+        if (freed > 0)
+            _shed++;
+        return freed;
+    }
+
+    private void ShedWhenOverLimit()
+    {
+        while (true)
+        {
+            if (WaitUntilOverLimit())
+            {
+                log.WarnOnce(
+                    ShedEvent,
+                    $"Clients hold all {limitBytes >> 20} MB of their budget, so the largest and slowest are being cut off."
+                );
+                Shed();
+            }
+            else
+            {
+                log.Recovered(ShedEvent, "No client has been cut off for a minute.");
+            }
+        }
+    }
+
+    // Returns false if that has not happened for a while.
+    private bool WaitUntilOverLimit()
+    {
+        lock (_overLimit)
+            return HeldBytes > limitBytes || Monitor.Wait(_overLimit, CalmAfter);
+    }
+}

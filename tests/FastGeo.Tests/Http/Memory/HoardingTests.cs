@@ -1,0 +1,152 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using FastGeo.Tests.Http.Transport;
+
+namespace FastGeo.Tests.Http.Memory;
+
+/// <summary>Clients that make the server hold all they can, under the heap limit of a container of 512 MiB.</summary>
+[Collection(nameof(SlowClientTests))]
+public sealed class HoardingTests : Site
+{
+    private const string HalfHead = "GET /healthz HTTP/1.1\r\nHost: x\r\n";
+
+    public HoardingTests() => Variables["DOTNET_GCHeapHardLimit"] = "18000000";
+
+    public static TheoryData<string> Lanes => ["on", "off"];
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Heads_that_never_end(string lane)
+    {
+        var oneLine = $"{HalfHead}X: {new string('a', 60_000)}";
+        var manyLines =
+            HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
+        Withstand(lane, clients: 9000, (server, i) => Sending(server.Connect(), i % 2 == 0 ? oneLine : manyLines));
+    }
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void HTTP2_answers_that_are_never_read(string lane) =>
+        Withstand(lane, clients: 120, (server, i) =>
+            Http2Frames.AskAndNeverRead(server, "/openapi.json", streams: 100, window: i % 2 * (1 << 30))
+        );
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Small_HTTP2_answers_that_flow_control_holds_back(string lane) =>
+        Withstand(lane, clients: 600, (server, _) =>
+            Http2Frames.AskAndNeverRead(server, "/healthz", streams: 100, window: 0)
+        );
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Idle_connections_with_TLS(string lane) =>
+        Withstand(lane, clients: 4000, (server, _) => server.Connect(SslApplicationProtocol.Http11));
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Idle_connections_that_once_sent_a_large_head(string lane)
+    {
+        var cookie = $"Cookie: {new string('a', 60_000)}";
+        Withstand(lane, clients: 4000, mustShed: false, connect: (server, _) =>
+        {
+            var wire = server.Connect();
+            Assert.Equal(200, wire.Ask("GET /healthz", token: null, cookie).Status);
+            return wire;
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Slow_readers_of_a_large_list_of_networks(string lane)
+    {
+        Needs.NativeBinary();
+        var large = Folder.Write("large.mmdb", Fixtures.Checkerboard(1_200_000));
+        Withstand(lane, clients: 64, options: ["--db", large], connect: (server, _) =>
+        {
+            var wire = Sending(server.Connect(), Wire.Head("GET /v1/networks?where=country_code=DE", Admin));
+            Assert.Equal(200, wire.Read(isHead: true)?.Status);
+            return wire;
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Thousands_of_wrong_tokens_in_each_request(string lane)
+    {
+        var policies = Folder.Write("policies.txt", "[x]\ndefault allow");
+        var keys = $"X-API-Key: {string.Join(',', Enumerable.Repeat("a", 30_000))}";
+        var query = string.Concat(Enumerable.Repeat("token=a&", 1000));
+        Withstand(lane, clients: 200, mustShed: false, options: ["--policies", policies], connect: (server, _) =>
+        {
+            var wire = server.Connect();
+            Assert.Equal(401, wire.Ask("GET /v1/check/x", token: null, keys).Status);
+            Assert.Equal(401, wire.Ask($"GET /v1/check/x?{query}", token: null).Status);
+            return wire;
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void A_server_that_runs_out_of_memory_all_the_same_exits(string lane)
+    {
+        Needs.NativeBinary();
+
+        // The cache leaves less than the third of the heap that clients may take.
+        Variables["DOTNET_GCHeapHardLimit"] = "6000000";
+        var server = ServeWith("--db", City, "--cache-mb", "76", "--fast-lane", lane);
+        var head = HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
+        for (var i = 0; i < 3000 && !server.Process.Process.HasExited; i++)
+            _ = Record.Exception(() => Sending(Own(new Wire(server.Url.Port)), head));
+
+        var outcome = server.Process.Finish();
+        Assert.Equal(1, outcome.Exit);
+        Assert.Contains("The server ran out of memory.", outcome.Error);
+    }
+
+    private static Wire Sending(Wire wire, string text)
+    {
+        try
+        {
+            wire.Send(text);
+        }
+        catch (IOException fault) when (fault.InnerException is SocketException)
+        {
+            // It has already been shed.
+        }
+
+        return wire;
+    }
+
+    private void Withstand(
+        string lane,
+        int clients,
+        Func<Server, int, Wire> connect,
+        bool mustShed = true,
+        string[]? options = null
+    )
+    {
+        Needs.NativeBinary();
+        var server = ServeWithTls(["--fast-lane", lane, .. options ?? []]);
+        using var openConnections = Load.Lookups(server);
+        using var newcomers = new Load(server, _ =>
+        {
+            Assert.Equal(Fixtures.Summary, server.Get(Fixtures.Lookup).Text);
+            Thread.Sleep(10);
+        });
+
+        var wires = Enumerable.Range(0, clients).Select(i => Own(connect(server, i))).ToList();
+        if (mustShed)
+            Wait.Until(() => server.Metric("fastgeo_clients_shed_total") > 0, "some clients are shed");
+        else
+            Assert.Equal(0, server.Metric("fastgeo_clients_shed_total"));
+
+        wires.ForEach(wire => wire.Dispose());
+        Wait.Until(() => server.Metric("fastgeo_client_memory_bytes") < 1 << 20, "the clients hold nothing");
+        Wait.Until(() => server.Process.ResidentMegabytes < 200, "the memory has been given back");
+        Assert.True(openConnections.Finish() > 0 && newcomers.Finish() > 0);
+        Wait.Note($"peak: {server.Process.PeakMegabytes} MB, and now {server.Process.ResidentMegabytes}");
+        Assert.InRange(server.Process.PeakMegabytes, 0, 400);
+        server.Stop();
+    }
+}
