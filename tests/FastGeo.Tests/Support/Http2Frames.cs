@@ -20,12 +20,36 @@ internal static class Http2Frames
     public static Wire AskAndNeverRead(Server server, string target, int streams, int window)
     {
         var wire = server.Connect(SslApplicationProtocol.Http2);
-        List<byte> bytes = [.. "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"u8];
-        bytes.AddRange(Frame(SettingsFrame, flags: 0, stream: 0, [0, InitialWindowSetting, .. BigEndian(window)]));
-        if (window > 0)
-            bytes.AddRange(Frame(WindowUpdateFrame, flags: 0, stream: 0, BigEndian(window)));
+        var requests = Enumerable.Range(0, streams).SelectMany(i => Request(i, HeadOf(target)));
+        wire.Stream.Write([.. Preface(window), .. requests]);
+        return wire;
+    }
 
-        byte[] head =
+    /// <summary>
+    /// A whole connection of 12 KB, whose 100 heads each unpack to 60 KB: they name one large header again and again.
+    /// </summary>
+    /// <param name="isCutShort">There is only one head, and it never ends.</param>
+    public static byte[] HeadsThatUnpack(bool isCutShort)
+    {
+        // A literal of 3,967 bytes that goes into HPACK's table, and the byte that names it from then on.
+        byte[] large = [0x40, 1, (byte)'x', 0x7F, 0x80, 30, .. Enumerable.Repeat((byte)'a', 3967)];
+        var repeats = Enumerable.Repeat<byte>(0xBE, 14).ToArray();
+        byte[] first = [.. HeadOf("/"), .. large, .. repeats];
+        if (isCutShort)
+            return [.. Preface(window: 0), .. Frame(HeadersFrame, flags: 0, stream: 1, first)];
+
+        var others = Enumerable.Range(1, 99).SelectMany(i => Request(i, [.. HeadOf("/"), .. repeats]));
+        return [.. Preface(window: 0), .. Request(0, first), .. others];
+    }
+
+    private static byte[] Preface(int window) =>
+        [
+            .. "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"u8,
+            .. Frame(SettingsFrame, flags: 0, stream: 0, [0, InitialWindowSetting, .. BigEndian(window)]),
+            .. window > 0 ? Frame(WindowUpdateFrame, flags: 0, stream: 0, BigEndian(window)) : [],
+        ];
+
+    private static byte[] HeadOf(string target) =>
         [
             .. Header(":method", "GET"),
             .. Header(":scheme", "https"),
@@ -33,11 +57,9 @@ internal static class Http2Frames
             .. Header(":path", target),
             .. target.StartsWith("/v1/", StringComparison.Ordinal) ? Header("x-api-key", Site.Admin) : [],
         ];
-        for (var i = 0; i < streams; i++)
-            bytes.AddRange(Frame(HeadersFrame, EndsStreamAndHeaders, stream: (2 * i) + 1, head));
-        wire.Stream.Write([.. bytes]);
-        return wire;
-    }
+
+    private static byte[] Request(int index, byte[] head) =>
+        Frame(HeadersFrame, EndsStreamAndHeaders, stream: (2 * index) + 1, head);
 
     private static byte[] Frame(byte type, byte flags, int stream, byte[] payload) =>
         [.. BigEndian(payload.Length)[1..], type, flags, .. BigEndian(stream), .. payload];

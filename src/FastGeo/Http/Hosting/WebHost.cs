@@ -93,12 +93,22 @@ internal sealed class WebHost : IAsyncDisposable
         return new(true);
     }
 
-    private static ConnectionDelegate Charging(Func<ConnectionContext, int> costOf, ConnectionDelegate next) =>
-        connection =>
-        {
-            ((ClientConnection)connection).Account.AddFixed(costOf(connection));
-            return next(connection);
-        };
+    private static ClientAccount AccountOf(ConnectionContext connection) => ((ClientConnection)connection).Account;
+
+    private static Task ChargeForTlsAsync(ConnectionContext connection, ConnectionDelegate next)
+    {
+        AccountOf(connection).AddFixed(MemoryCosts.Tls);
+        return next(connection);
+    }
+
+    private static Task ChargeForHttpAsync(ConnectionContext connection, ConnectionDelegate kestrel)
+    {
+        var account = AccountOf(connection);
+        account.IsMultiplexed = Http2Connection.IsNegotiated(connection);
+        if (account.IsMultiplexed)
+            account.AddFixed(MemoryCosts.Http2);
+        return account.ChargeHeadsOfAsync(kestrel, connection);
+    }
 
     private static void Limit(KestrelServerLimits limits)
     {
@@ -153,10 +163,11 @@ internal sealed class WebHost : IAsyncDisposable
     {
         _bound.Add(options);
         options.Use(next => connection => LogFaultsAsync(connection, next));
-        options.Use(next => Charging(_ => MemoryCosts.Kestrel + (listener.IsHttps ? MemoryCosts.Tls : 0), next));
+
         options.Protocols = listener.IsHttps ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
         if (listener.IsHttps)
         {
+            options.Use(next => connection => ChargeForTlsAsync(connection, next));
             options.UseHttps(
                 new TlsHandshakeCallbackOptions
                 {
@@ -165,11 +176,11 @@ internal sealed class WebHost : IAsyncDisposable
                     HandshakeTimeout = Limits.Headers,
                 }
             );
-            options.Use(next => Charging(each => Http2Connection.IsNegotiated(each) ? MemoryCosts.Http2 : 0, next));
         }
 
         if (_fastLane is not null)
             options.Use(kestrel => connection => ServeAsync((SocketConnection)connection, kestrel));
+        options.Use(kestrel => connection => ChargeForHttpAsync(connection, kestrel));
     }
 
     private Task ServeAsync(SocketConnection connection, ConnectionDelegate kestrel)

@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using System.Text;
+using FastGeo.Http.Memory;
 using Microsoft.Net.Http.Headers;
 
 namespace FastGeo.Http.Lanes;
@@ -8,9 +9,11 @@ namespace FastGeo.Http.Lanes;
 /// How Kestrel reads headers' values. Proxies pass on whatever their visitors sent, so no byte may be a reason to
 /// refuse: each is one character, as in Latin-1, and a NUL is a space (RFC 9110, section 5.5).
 /// </summary>
-internal sealed class HeaderEncoding : Encoding
+/// <remarks>It is the one place that sees each header as it is parsed, so it also charges the client for it.</remarks>
+internal sealed class HeaderEncoding(bool keepsNul) : Encoding
 {
-    private static readonly HeaderEncoding Lenient = new();
+    private static readonly HeaderEncoding Lenient = new(keepsNul: false);
+    private static readonly HeaderEncoding Exact = new(keepsNul: true);
 
     // These say where a request ends or is going, so a NUL in them is still refused.
     private static readonly FrozenSet<string> Strict = FrozenSet.Create(
@@ -18,7 +21,12 @@ internal sealed class HeaderEncoding : Encoding
         [HeaderNames.Host, HeaderNames.Connection, HeaderNames.ContentLength, HeaderNames.TransferEncoding]
     );
 
-    public static Encoding For(string name) => name.StartsWith(':') || Strict.Contains(name) ? Latin1 : Lenient;
+    public static Encoding For(string name)
+    {
+        ClientAccount.Current?.NoteHeader(MemoryCosts.Header);
+        ChargeIfLong(name.Length);
+        return name.StartsWith(':') || Strict.Contains(name) ? Exact : Lenient;
+    }
 
     public override int GetChars(byte[] bytes, int byteIndex, int byteCount, char[] chars, int charIndex) =>
         GetChars(bytes.AsSpan(byteIndex, byteCount), chars.AsSpan(charIndex));
@@ -26,7 +34,9 @@ internal sealed class HeaderEncoding : Encoding
     public override int GetChars(ReadOnlySpan<byte> bytes, Span<char> chars)
     {
         var count = Latin1.GetChars(bytes, chars);
-        chars[..count].Replace('\0', ' ');
+        if (!keepsNul)
+            chars[..count].Replace('\0', ' ');
+        ChargeIfLong(count);
         return count;
     }
 
@@ -46,4 +56,10 @@ internal sealed class HeaderEncoding : Encoding
     public override int GetByteCount(char[] chars, int index, int count) => count;
 
     public override int GetMaxByteCount(int charCount) => charCount;
+
+    private static void ChargeIfLong(int characters)
+    {
+        if (characters > MemoryCosts.ShortText)
+            ClientAccount.Current?.NoteHeader(sizeof(char) * characters);
+    }
 }

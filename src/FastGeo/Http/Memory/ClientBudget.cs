@@ -16,11 +16,17 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     private readonly ConcurrentDictionary<ClientAccount, bool> _accounts = new();
     private readonly object _overLimit = new();
     private long _heldBytes;
+    private long _leavingBytes;
     private long _shed;
 
     public long LimitBytes => limitBytes;
 
     public long HeldBytes => Volatile.Read(ref _heldBytes);
+
+    /// <summary>Whether memory is being taken faster than shedding frees it.</summary>
+    public bool IsFarOverLimit => HeldBytes + Volatile.Read(ref _leavingBytes) > limitBytes + Margin;
+
+    private long Margin => limitBytes / 8;
 
     /// <summary>A budget sized by the heap's limit, which follows a container's; or else by the machine's memory.</summary>
     public static ClientBudget WithinMemoryLimit(Log log) =>
@@ -54,7 +60,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     public void Shed()
     {
         var now = Environment.TickCount64;
-        var target = limitBytes - (limitBytes / 8);
+        var target = limitBytes - Margin;
         var worstFirst = _accounts
             .Select(each => each.Key)
             .OrderByDescending(each => each.CostAt(now))
@@ -67,19 +73,23 @@ internal sealed class ClientBudget(long limitBytes, Log log)
             Shed(account);
     }
 
+    /// <summary>Resets one connection, and returns how much it held.</summary>
+    public long Shed(ClientAccount account)
+    {
+        var freed = account.Abort();
+        if (freed > 0)
+            Interlocked.Increment(ref _shed);
+        return freed;
+    }
+
+    /// <summary>Counts memory that a closed connection has yet to give back. Shedding more would not free it.</summary>
+    public void AddLeaving(long bytes) => Interlocked.Add(ref _leavingBytes, bytes);
+
     public void WriteMetrics(PrometheusText text)
     {
         text.Gauge("fastgeo_client_memory_bytes", "An estimate of the memory that clients hold.", HeldBytes);
         text.Gauge("fastgeo_client_memory_limit_bytes", "How much they may hold before some are shed.", limitBytes);
         text.Counter("fastgeo_clients_shed_total", "Connections reset to stay within that limit.", _shed);
-    }
-
-    private long Shed(ClientAccount account)
-    {
-        var freed = account.Shed();
-        if (freed > 0)
-            _shed++;
-        return freed;
     }
 
     private void ShedWhenOverLimit()

@@ -25,7 +25,7 @@ internal sealed class PortableConnection : ClientConnection
             new Input(socket.Transport.Input, Account),
             new Output(socket.Transport.Output, this)
         );
-        Account.AddFixed(MemoryCosts.Kestrel);
+        Account.AddFixed(MemoryCosts.PortableSocket);
     }
 
     public override IDuplexPipe Transport { get; set; }

@@ -49,9 +49,9 @@ public sealed class ClientBudgetTests
     public void Input_is_held_until_no_request_is_waiting()
     {
         var account = Client("any", forRequest: 100);
-        account.NoteInput(10_000);
+        account.NoteInput(4096);
         account.NoteAnswer();
-        Assert.Equal(30_100, _budget.HeldBytes);
+        Assert.Equal(100 + (2 * 4096), _budget.HeldBytes);
         account.AddForRequest(-100);
         account.NoteAnswer();
         Assert.Equal(0, _budget.HeldBytes);

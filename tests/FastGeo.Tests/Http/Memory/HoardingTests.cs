@@ -1,5 +1,6 @@
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Text;
 using FastGeo.Tests.Http.Transport;
 
 namespace FastGeo.Tests.Http.Memory;
@@ -37,6 +38,32 @@ public sealed class HoardingTests : Site
         Withstand(lane, clients: 600, (server, _) =>
             Http2Frames.AskAndNeverRead(server, "/healthz", streams: 100, window: 0)
         );
+
+    [Theory]
+    [MemberData(nameof(Lanes))]
+    public void Heads_of_many_short_lines(string lane)
+    {
+        var head = "PUT / HTTP/1.1\r\n" + string.Concat(Enumerable.Range(0, 230).Select(i => $"X{i}: a\r\n"));
+        Withstand(lane, clients: 12_000, (server, _) => Sending(server.Connect(), head));
+    }
+
+    [Theory]
+    [InlineData("on", false, 400)]
+    [InlineData("on", true, 1000)]
+    [InlineData("off", false, 400)]
+    [InlineData("off", true, 1000)]
+    public void Small_HTTP2_heads_that_unpack_to_large_ones_all_at_once(string lane, bool isCutShort, int clients)
+    {
+        var bytes = Encoding.Latin1.GetString(Http2Frames.HeadsThatUnpack(isCutShort));
+        List<Wire> wires = [];
+        Withstand(lane, clients, (server, _) =>
+        {
+            wires.Add(server.Connect(SslApplicationProtocol.Http2));
+            if (wires.Count == clients)
+                wires.ForEach(wire => Sending(wire, bytes));
+            return wires[^1];
+        });
+    }
 
     [Theory]
     [MemberData(nameof(Lanes))]
@@ -128,7 +155,11 @@ public sealed class HoardingTests : Site
     {
         Needs.NativeBinary();
         var server = ServeWithTls(["--fast-lane", lane, .. options ?? []]);
-        using var openConnections = Load.Lookups(server);
+        using var openConnections = new Load(server, wire =>
+        {
+            Assert.Equal(Fixtures.Summary, wire.Ask($"GET {Fixtures.Lookup}").Text);
+            Thread.Sleep(1);
+        });
         using var newcomers = new Load(server, _ =>
         {
             Assert.Equal(Fixtures.Summary, server.Get(Fixtures.Lookup).Text);
