@@ -72,3 +72,16 @@ tests:
           - exp_labels: { instance: a, severity: critical }
             exp_annotations:
               summary: a cannot reach Redis, so it learns of no new or revoked token.
+
+  - interval: 1m
+    input_series:
+      - series: 'fastgeo_clients_shed_total{instance="a"}'
+        values: 0+0x10 40+0x10
+    alert_rule_test:
+      - { alertname: FastGeoIsSheddingClients, eval_time: 5m, exp_alerts: [] }
+      - alertname: FastGeoIsSheddingClients
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { instance: a, severity: warning }
+            exp_annotations:
+              summary: a is cutting off clients to stay within its memory.

@@ -36,3 +36,9 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} cannot reach Redis, so it learns of no new or revoked token."
+
+      - alert: FastGeoIsSheddingClients
+        expr: increase(fastgeo_clients_shed_total[10m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} is cutting off clients to stay within its memory."

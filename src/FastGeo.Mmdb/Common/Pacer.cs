@@ -16,7 +16,7 @@ internal sealed class Pacer
     private const int ItemsPerCheckpoint = 16;
 
     // The longer other threads have kept the core, the longer the next slice, so that the work ends on a busy core too.
-    private const int WaitPerSlice = 6;
+    private const int WaitToSliceRatio = 6;
     private static readonly long MinSlice = Stopwatch.Frequency * 50 / TimeSpan.MicrosecondsPerSecond;
     private static readonly long MaxSlice = Stopwatch.Frequency * 500 / TimeSpan.MicrosecondsPerSecond;
 
@@ -82,6 +82,6 @@ internal sealed class Pacer
         // This returns at once if no other thread wants the core.
         Thread.Yield();
         var resumed = Stopwatch.GetTimestamp();
-        _sliceEnd = resumed + Math.Clamp((resumed - now) / WaitPerSlice, MinSlice, MaxSlice);
+        _sliceEnd = resumed + Math.Clamp((resumed - now) / WaitToSliceRatio, MinSlice, MaxSlice);
     }
 }

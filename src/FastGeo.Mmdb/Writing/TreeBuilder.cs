@@ -67,7 +67,7 @@ internal sealed class TreeBuilder
         _pathDepth = depth;
     }
 
-    /// <summary>The link that a network leads to, or that at which the tree ends above it. It is never a tail.</summary>
+    /// <summary>The link that a network leads to, or that at which the tree ends above it. Tails on the way become nodes.</summary>
     public int Find(UInt128 bits, int length)
     {
         var link = 0;

@@ -41,7 +41,7 @@ internal static class Limits
     public const long UploadBytes = 256 << 20;
 
     /// <summary>
-    /// How many exports run at once. Each holds one part of its answer, and all share the same threads.
+    /// How many exports run at once. All share the same threads.
     /// </summary>
     public const int Exports = 64;
 

@@ -15,7 +15,7 @@ internal sealed class Reclaimer(Reloader data, ClientBudget clients)
     private const long MinRestMilliseconds = 2000;
 
     // A collection stops every request, so a long one is followed by a rest this many times as long.
-    private const int RestPerPause = 200;
+    private const int RestToPauseRatio = 200;
 
     private readonly List<WeakReference> _retired = [];
     private List<Database> _inForce = [];
@@ -45,7 +45,7 @@ internal sealed class Reclaimer(Reloader data, ClientBudget clients)
         var pause = Environment.TickCount64 - now;
         GC.WaitForPendingFinalizers();
         _ownBytesAtRest = OwnBytes;
-        _restsUntil = now + Math.Max(MinRestMilliseconds, RestPerPause * pause);
+        _restsUntil = now + Math.Max(MinRestMilliseconds, RestToPauseRatio * pause);
 
         // A slow export may go on reading a retired database for hours.
         _retryAt = now + _retryDelay;

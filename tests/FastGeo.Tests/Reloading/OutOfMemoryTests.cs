@@ -5,8 +5,15 @@ namespace FastGeo.Tests.Reloading;
 /// <summary>A file that does not fit in memory is a fault like any other, with its name and its count.</summary>
 public sealed class OutOfMemoryTests : Site
 {
-    // 24 MB, in hex.
-    public OutOfMemoryTests() => Variables["DOTNET_GCHeapHardLimit"] = "1800000";
+    public OutOfMemoryTests()
+    {
+        // 24 MB, in hex.
+        Variables["DOTNET_GCHeapHardLimit"] = "1800000";
+
+        // So small a heap would use up its address range, and .NET 10 can crash at the end of that:
+        // https://github.com/dotnet/runtime/issues/129681.
+        Variables["DOTNET_GCRegionRange"] = "40000000";
+    }
 
     private static byte[] LargeTable =>
         Encoding.ASCII.GetBytes(
@@ -63,7 +70,16 @@ public sealed class OutOfMemoryTests : Site
     {
         // 64 MB, of which the cache takes 40.
         Variables["DOTNET_GCHeapHardLimit"] = "4000000";
-        var outcome = Run("enrich", Folder.Write("log.csv", LargeTable), "--db", City, "--count", "ip");
+        var outcome = Run(
+            "enrich",
+            Folder.Write("log.csv", LargeTable),
+            "--db",
+            City,
+            "--column",
+            "site",
+            "--count",
+            "ip"
+        );
         Assert.Equal(1, outcome.Exit);
         Assert.EndsWith(
             "log.csv: there is not enough memory to count so many different values.",

@@ -3,7 +3,6 @@ using FastGeo.Http.Dispatch;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Transport;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using Microsoft.Extensions.Time.Testing;
 
@@ -44,7 +43,7 @@ public sealed class UnexpectedFaultTests : IDisposable
         var socket = Listener.Parse("http://127.0.0.1:0").Bind();
         await using var listener = new LoopListener(
             socket,
-            new LoopGroup(ThreadRole.Normal),
+            new LoopGroup(),
             new ConnectionSlots(limit: 10),
             new ClientBudget(limitBytes: 1 << 20, _log),
             _ => throw new InvalidCastException("broken"),

@@ -63,14 +63,18 @@ internal static class Credentials
         ByteBuffer lines
     )
     {
-        foreach (var isFromEnd in (ReadOnlySpan<bool>)[false, true])
+        AppendFromOneEnd(values, isFromEnd: false);
+        if (values.Contains(separator))
+            AppendFromOneEnd(values, isFromEnd: true);
+
+        void AppendFromOneEnd(ReadOnlySpan<byte> rest, bool isFromEnd)
         {
             var taken = 0;
-            while (taken < SecretsFromEachEnd && !values.IsEmpty)
+            while (taken < SecretsFromEachEnd && !rest.IsEmpty)
             {
-                var secret = read(TakeValue(ref values, separator, isFromEnd), scratch);
+                var secret = read(TakeValue(ref rest, separator, isFromEnd), scratch);
 
-                // Only a token that was hashed by hand can be this short, so it counts only at the very end.
+                // Only a token that was hashed by hand can be shorter, and it counts only as the first or the last secret.
                 var minLength = taken == 0 ? 1 : TokenTerms.MinSecretLength;
                 if (secret.Length < minLength)
                     continue;

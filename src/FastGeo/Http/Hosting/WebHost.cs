@@ -101,12 +101,13 @@ internal sealed class WebHost : IAsyncDisposable
         return next(connection);
     }
 
-    private static Task ChargeForHttpAsync(ConnectionContext connection, ConnectionDelegate kestrel)
+    private static Task EnterKestrelAsync(ConnectionContext connection, ConnectionDelegate kestrel)
     {
         var account = AccountOf(connection);
-        account.IsMultiplexed = Http2Connection.IsNegotiated(connection);
-        if (account.IsMultiplexed)
+        if (Http2Connection.IsNegotiated(connection))
             account.AddFixed(MemoryCosts.Http2);
+        else
+            EarlyStatusWriter.AddTo(connection);
         return account.ChargeHeadsOfAsync(kestrel, connection);
     }
 
@@ -180,7 +181,7 @@ internal sealed class WebHost : IAsyncDisposable
 
         if (_fastLane is not null)
             options.Use(kestrel => connection => ServeAsync((SocketConnection)connection, kestrel));
-        options.Use(kestrel => connection => ChargeForHttpAsync(connection, kestrel));
+        options.Use(kestrel => connection => EnterKestrelAsync(connection, kestrel));
     }
 
     private Task ServeAsync(SocketConnection connection, ConnectionDelegate kestrel)

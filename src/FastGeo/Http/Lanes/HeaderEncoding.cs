@@ -23,7 +23,10 @@ internal sealed class HeaderEncoding(bool keepsNul) : Encoding
 
     public static Encoding For(string name)
     {
-        ClientAccount.Current?.NoteHeader(MemoryCosts.Header);
+        var account = ClientAccount.Current;
+        if (name == ":method")
+            account?.BeginStreamHead();
+        account?.AddHeader(MemoryCosts.Header);
         ChargeIfLong(name.Length);
         return name.StartsWith(':') || Strict.Contains(name) ? Exact : Lenient;
     }
@@ -60,6 +63,6 @@ internal sealed class HeaderEncoding(bool keepsNul) : Encoding
     private static void ChargeIfLong(int characters)
     {
         if (characters > MemoryCosts.ShortText)
-            ClientAccount.Current?.NoteHeader(sizeof(char) * characters);
+            ClientAccount.Current?.AddHeader(sizeof(char) * characters);
     }
 }

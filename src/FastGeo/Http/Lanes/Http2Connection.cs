@@ -2,7 +2,6 @@ using System.Buffers;
 using System.IO.Pipelines;
 using System.Net.Security;
 using FastGeo.Http.Transport;
-using FastGeo.Scheduling;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http.Features;
@@ -25,7 +24,7 @@ internal static class Http2Connection
 
     // An ordinary loop interrupts the thread pool whenever a packet arrives, so each request would be handled, and
     // sent, by itself. These loops wait until the pool has nothing more to do.
-    private static readonly Lazy<LoopGroup> Loops = new(() => new(ThreadRole.Patient));
+    private static readonly Lazy<LoopGroup> Loops = new(() => new(isBatch: true));
 
     public static bool IsNegotiated(ConnectionContext connection) =>
         connection.Features.Get<SslStream>()?.NegotiatedApplicationProtocol == SslApplicationProtocol.Http2;

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using FastGeo.Http.Dispatch;
+using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -73,10 +74,10 @@ internal static class KestrelResponse
     /// <summary>Charges a request that is about to wait for its head, its reply, and Kestrel's copy of the reply.</summary>
     public static void ChargeBuffers(HttpContext context, Exchange exchange)
     {
-        var headLength = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Length;
+        var headBytes = sizeof(char) * context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Length;
         foreach (var (name, values) in context.Request.Headers)
-            headLength += name.Length + values.Sum(value => value!.Length);
-        exchange.Charge.SetBuffers((sizeof(char) * headLength) + (2 * exchange.BufferBytes));
+            headBytes += values.Sum(value => MemoryCosts.Header + (sizeof(char) * (name.Length + value!.Length)));
+        exchange.Charge.SetBuffers(headBytes + (2 * exchange.BufferBytes));
     }
 
     private static Task StartAsync(HttpContext context, Reply reply, int? length)

@@ -9,14 +9,14 @@ namespace FastGeo.Http.Memory;
 internal sealed class ClientBudget(long limitBytes, Log log)
 {
     // The rest is for the databases and their caches, twice over during a reload, and for garbage.
-    private const int ShareOfMemory = 3;
+    private const int MemoryDivisor = 3;
     private const string ShedEvent = "clients_shed";
     private static readonly TimeSpan CalmAfter = TimeSpan.FromMinutes(1);
 
     private readonly ConcurrentDictionary<ClientAccount, bool> _accounts = new();
     private readonly object _overLimit = new();
     private long _heldBytes;
-    private long _leavingBytes;
+    private long _unfreedBytes;
     private long _shed;
 
     public long LimitBytes => limitBytes;
@@ -24,13 +24,13 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     public long HeldBytes => Volatile.Read(ref _heldBytes);
 
     /// <summary>Whether memory is being taken faster than shedding frees it.</summary>
-    public bool IsFarOverLimit => HeldBytes + Volatile.Read(ref _leavingBytes) > limitBytes + Margin;
+    public bool IsFarOverLimit => HeldBytes + Volatile.Read(ref _unfreedBytes) > limitBytes + Margin;
 
     private long Margin => limitBytes / 8;
 
     /// <summary>A budget sized by the heap's limit, which follows a container's; or else by the machine's memory.</summary>
     public static ClientBudget WithinMemoryLimit(Log log) =>
-        new(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ShareOfMemory, log);
+        new(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryDivisor, log);
 
     /// <summary>Starts the thread that sheds. Those who add to the budget hold locks, and so cannot do it.</summary>
     public void StartShedding() =>
@@ -57,13 +57,13 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     /// An idle connection is mostly a proxy's spare one, which is not failing to make progress. So idle connections
     /// are shed only while they hold more than half of the budget.
     /// </remarks>
-    public void Shed()
+    public void ShedToTarget()
     {
         var now = Environment.TickCount64;
         var target = limitBytes - Margin;
         var worstFirst = _accounts
             .Select(each => each.Key)
-            .OrderByDescending(each => each.CostAt(now))
+            .OrderByDescending(each => each.ShedScoreAt(now))
             .ToLookup(each => each.IsIdle);
 
         var idleBytes = worstFirst[true].Sum(account => account.HeldBytes);
@@ -83,7 +83,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     }
 
     /// <summary>Counts memory that a closed connection has yet to give back. Shedding more would not free it.</summary>
-    public void AddLeaving(long bytes) => Interlocked.Add(ref _leavingBytes, bytes);
+    public void AddUnfreed(long bytes) => Interlocked.Add(ref _unfreedBytes, bytes);
 
     public void WriteMetrics(PrometheusText text)
     {
@@ -102,7 +102,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
                     ShedEvent,
                     $"Clients hold all {limitBytes >> 20} MB of their budget, so the largest and slowest are being cut off."
                 );
-                Shed();
+                ShedToTarget();
             }
             else
             {
@@ -111,7 +111,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
         }
     }
 
-    // Returns false if that has not happened for a while.
+    // Returns false after a minute within the limit.
     private bool WaitUntilOverLimit()
     {
         lock (_overLimit)

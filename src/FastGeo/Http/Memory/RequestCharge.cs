@@ -25,6 +25,13 @@ internal sealed class RequestCharge
         _bufferBytes = bytes;
     }
 
+    /// <summary>Notes that a route has taken some of the body out of Kestrel's buffers.</summary>
+    public void NoteBodyRead(long bytes)
+    {
+        _account!.AddInput(-bytes);
+        NoteProgress();
+    }
+
     public void NoteProgress() => _account!.NoteProgress();
 
     public void End()

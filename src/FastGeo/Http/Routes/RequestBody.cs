@@ -76,8 +76,9 @@ internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null)
                     _share ??= room.Enter(clientLeft);
                     await _share.TakeAsync(read.Buffer.Length);
                     charge.Add(read.Buffer.Length);
-                    charge.NoteProgress();
                 }
+
+                charge.NoteBodyRead(read.Buffer.Length);
 
                 foreach (var segment in read.Buffer)
                     _store.Writer.Write(segment.Span);

@@ -25,11 +25,11 @@ internal sealed class UploadRoom(long sharedBytes, int reserveBytes, TimeProvide
     /// <summary>The largest body, which is the size of the reserve.</summary>
     public int MaxBodyBytes => reserveBytes;
 
-    /// <summary>Room that leaves a quarter of the clients' budget to all else, so that uploads alone shed nobody.</summary>
+    /// <summary>Room of three quarters of the clients' budget, with bodies of up to half the budget.</summary>
     public static UploadRoom Within(ClientBudget clients, TimeProvider clock)
     {
         var bytes = Math.Min(Limits.UploadBytes, clients.LimitBytes / 4 * 3);
-        var reserve = (int)Math.Min(Limits.BulkBytes, bytes);
+        var reserve = (int)Math.Min(Limits.BulkBytes, clients.LimitBytes / 2);
         return new(bytes - reserve, reserve, clock);
     }
 

@@ -1,15 +1,14 @@
-using FastGeo.Scheduling;
-
 namespace FastGeo.Http.Transport;
 
 /// <summary>
 /// A loop for each processor, which take connections in turn. They run for as long as the process does.
 /// </summary>
-internal sealed class LoopGroup(ThreadRole role)
+/// <param name="isBatch">A loop that wakes lets the running thread finish first.</param>
+internal sealed class LoopGroup(bool isBatch = false)
 {
     private readonly SocketLoop[] _loops =
     [
-        .. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new SocketLoop(role)),
+        .. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new SocketLoop(isBatch)),
     ];
 
     private uint _taken;

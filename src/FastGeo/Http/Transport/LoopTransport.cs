@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using FastGeo.Http.Memory;
-using FastGeo.Scheduling;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
 
@@ -21,7 +20,7 @@ internal sealed class LoopTransport(
     Log log
 ) : IConnectionListenerFactory
 {
-    private readonly LoopGroup _loops = new(ThreadRole.Normal);
+    private readonly LoopGroup _loops = new();
     private ConnectionSlots? _slots;
 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default)

@@ -83,7 +83,7 @@ internal sealed class PortableConnection : ClientConnection
         private ReadResult Offer(ReadResult read)
         {
             _offered = read.Buffer;
-            account.NoteInput(read.Buffer.Length - _leftOver);
+            account.AddInput(read.Buffer.Length - _leftOver);
 
             // Kestrel drops a request whose bytes come with the end of the input, so they are offered first without it.
             // Getting the same bytes a second time means that Kestrel needs more, and there is no more.

@@ -38,10 +38,10 @@ internal sealed class SocketLoop
     private int _lastKey;
     private volatile int _checkMilliseconds = CheckMilliseconds;
 
-    public SocketLoop(ThreadRole role)
+    public SocketLoop(bool isBatch)
     {
         // An exception on this thread ends the process, as it should. Its clients would otherwise hang unnoticed.
-        _thread = new Thread(() => Run(role)) { Name = "socket loop", IsBackground = true };
+        _thread = new Thread(() => Run(isBatch)) { Name = "socket loop", IsBackground = true };
         _thread.UnsafeStart();
     }
 
@@ -91,9 +91,10 @@ internal sealed class SocketLoop
         _epoll.Wake();
     }
 
-    private void Run(ThreadRole role)
+    private void Run(bool isBatch)
     {
-        LinuxScheduler.Declare(role);
+        if (isBatch)
+            LinuxScheduler.UseBatchPolicy();
         var lastCheck = Environment.TickCount64;
         while (true)
         {

@@ -115,7 +115,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
         if (count > 0)
         {
             _bytes.Advance(count);
-            connection.Account.NoteInput(count);
+            connection.Account.AddInput(count);
             _hasUnexamined = true;
 
             // A short read has emptied the socket. But if the client has closed, only one more read will show that.

@@ -35,10 +35,10 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
             if (address > first)
                 AddZone(last: address - 1);
             first = address;
-            if (change.Failing == 0)
+            if (change.Delta == 0)
                 continue;
 
-            failing[change.Rule] += change.Failing;
+            failing[change.Rule] += change.Delta;
             if (failing[change.Rule] == 0)
                 holding.Add(change.Rule);
             else
@@ -67,7 +67,7 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
             foreach (var condition in rule.Conditions.OnAddress)
             {
                 foreach (var range in condition.Networks.RangesOf(isIPv6))
-                    Add(range, new(index, Failing: condition.IsNegated ? 1 : -1));
+                    Add(range, new(index, Delta: condition.IsNegated ? 1 : -1));
             }
         }
 
@@ -78,7 +78,7 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
             Pacer.CountItem();
             boundaries.Enqueue(onEntry, range.First);
             if (range.Last < UInt128.MaxValue)
-                boundaries.Enqueue(onEntry with { Failing = -onEntry.Failing }, range.Last + 1);
+                boundaries.Enqueue(onEntry with { Delta = -onEntry.Delta }, range.Last + 1);
         }
     }
 
@@ -100,5 +100,5 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
     }
 
     /// <summary>How a rule's count of failing conditions changes.</summary>
-    private readonly record struct Change(int Rule, int Failing);
+    private readonly record struct Change(int Rule, int Delta);
 }

@@ -18,7 +18,7 @@ public sealed class ClientBudgetTests
         Client("large", forRequest: 4000);
         Client("medium", forRequest: 3000);
         Client("small", forRequest: 2000);
-        _budget.Shed();
+        _budget.ShedToTarget();
         Assert.Equal(["large"], _shed);
         Assert.Equal(5000, _budget.HeldBytes);
     }
@@ -28,9 +28,9 @@ public sealed class ClientBudgetTests
     {
         var moving = Client("moving", forRequest: 5000);
         var stuck = Client("stuck", forRequest: 4000);
-        Wait.Until(() => stuck.CostAt(Environment.TickCount64) > 4000 * 500, "half a second has passed");
+        Wait.Until(() => stuck.ShedScoreAt(Environment.TickCount64) > 4000 * 500, "half a second has passed");
         moving.NoteProgress();
-        _budget.Shed();
+        _budget.ShedToTarget();
         Assert.Equal(["stuck"], _shed);
     }
 
@@ -41,7 +41,7 @@ public sealed class ClientBudgetTests
     {
         Client("idle", forRequest: 0).AddFixed(idleBytes);
         Client("busy", forRequest: 3500);
-        _budget.Shed();
+        _budget.ShedToTarget();
         Assert.Equal([expected], _shed);
     }
 
@@ -49,7 +49,7 @@ public sealed class ClientBudgetTests
     public void Input_is_held_until_no_request_is_waiting()
     {
         var account = Client("any", forRequest: 100);
-        account.NoteInput(4096);
+        account.AddInput(4096);
         account.NoteAnswer();
         Assert.Equal(100 + (2 * 4096), _budget.HeldBytes);
         account.AddForRequest(-100);
@@ -65,6 +65,16 @@ public sealed class ClientBudgetTests
         account.AddFixed(50);
         account.AddForRequest(-100);
         Assert.Equal(0, _budget.HeldBytes);
+    }
+
+    [Fact]
+    public void Heads_that_are_never_answered_cannot_wrap_the_count()
+    {
+        var budget = new ClientBudget(long.MaxValue / 2, new Log(TextWriter.Null, asJson: false, TimeProvider.System));
+        var account = new ClientAccount(budget, new DefaultConnectionContext());
+        for (var i = 0; i < 30_000; i++)
+            account.AddHeader(100_000);
+        Assert.InRange(budget.HeldBytes, 1 << 20, 32 << 20);
     }
 
     private ClientAccount Client(string name, int forRequest)

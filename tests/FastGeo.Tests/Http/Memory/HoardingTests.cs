@@ -121,6 +121,7 @@ public sealed class HoardingTests : Site
 
         // The cache leaves less than the third of the heap that clients may take.
         Variables["DOTNET_GCHeapHardLimit"] = "6000000";
+        Variables["DOTNET_GCRegionRange"] = "40000000";
         var server = ServeWith("--db", City, "--cache-mb", "76", "--fast-lane", lane);
         var head = HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
         for (var i = 0; i < 3000 && !server.Process.Process.HasExited; i++)

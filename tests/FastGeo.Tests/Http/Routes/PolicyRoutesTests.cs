@@ -1,4 +1,5 @@
 using System.Text;
+using FastGeo.Access.Tokens;
 
 namespace FastGeo.Tests.Http.Routes;
 
@@ -15,17 +16,19 @@ public sealed class PolicyRoutesTests : Site
     public PolicyRoutesTests() => _policies = Folder.Write("policies.txt", Shop);
 
     [Theory]
-    [InlineData("a")]
-    [InlineData("as-long-as-a-real-token-is-")]
-    public void No_number_of_a_visitors_keys_pushes_out_the_proxys_token(string wrong)
+    [InlineData("a", Reader)]
+    [InlineData("as-long-as-a-real-token-is-", Reader)]
+    [InlineData("a", "short")]
+    public void No_number_of_a_visitors_keys_pushes_out_the_proxys_token(string wrong, string right)
     {
+        AddToken($"sha256:{TokenHash.Of("short"u8)}");
         var server = ServePolicies();
         var theirs = Enumerable.Range(0, 150).Select(i => $"{wrong}{i}").ToList();
         foreach (
             var keys in (List<string>[])
                 [
-                    [Reader, .. theirs],
-                    [.. theirs, Reader],
+                    [right, .. theirs],
+                    [.. theirs, right],
                     theirs,
                 ]
         )
@@ -35,7 +38,7 @@ public sealed class PolicyRoutesTests : Site
             var repeated = string.Join("\r\n", keys.Select(key => $"Authorization: Bearer {key}"));
             var elsewhere = $"X-API-Key: {string.Join(',', theirs)}";
 
-            var expected = keys.Contains(Reader) ? 200 : 401;
+            var expected = keys.Contains(right) ? 200 : 401;
             Assert.Equal(
                 expected,
                 server.Get($"/v1/check/shop?{inQuery}", token: null, $"{Allowed}\r\n{elsewhere}").Status

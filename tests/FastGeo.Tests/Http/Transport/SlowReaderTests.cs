@@ -59,15 +59,16 @@ public sealed class SlowReaderTests : Site
     }
 
     [Theory]
-    [InlineData("on")]
-    [InlineData("off")]
-    public void A_search_goes_on_for_a_client_that_has_only_closed_its_sending_side(string lane)
+    [InlineData("on", "HTTP/1.1")]
+    [InlineData("on", "HTTP/1.0")]
+    [InlineData("off", "HTTP/1.1")]
+    public void A_search_goes_on_for_a_client_that_has_only_closed_its_sending_side(string lane, string version)
     {
         using var wire = ServeSlowSearch(lane, rules: Child.IsNative ? 1000 : 50).Connect();
-        wire.Send(Wire.Head("GET /v1/networks?policy=slow&verdict=allow&family=4", Admin));
+        wire.Send(Wire.Head("GET /v1/networks?policy=slow&verdict=allow&family=4", Admin).Replace("HTTP/1.1", version));
         wire.Socket.Shutdown(SocketShutdown.Send);
-        var answer = Assert.Single(wire.ReadAll(), each => each.Status != 100);
-        Assert.Equal((200, "0.0.0.0/0\n"), (answer.Status, answer.Text));
+        using var answer = new StreamReader(wire.Stream);
+        Assert.Matches(@"(?s)^HTTP/1\.1 200 OK\r\n.*\r\n0\.0\.0\.0/0\n", answer.ReadToEnd());
     }
 
     // With no version it is plain HTTP/1.1.
