@@ -12,6 +12,9 @@ internal static class Http2Frames
     private const byte EndsStreamAndHeaders = 0x5;
     private const byte InitialWindowSetting = 4;
 
+    // ":method: GET" in HPACK's static table.
+    private const byte IndexOfGet = 0x82;
+
     /// <summary>Opens a connection, and asks for one target on many streams. It reads nothing.</summary>
     /// <param name="server">A server with TLS.</param>
     /// <param name="target">What to ask for, as the admin if it needs a token.</param>
@@ -42,6 +45,10 @@ internal static class Http2Frames
         return [.. Preface(window: 0), .. Request(0, first), .. others];
     }
 
+    /// <summary>A whole connection of 100 small requests, whose answers flow control holds back.</summary>
+    public static byte[] Burst() =>
+        [.. Preface(window: 0), .. Enumerable.Range(0, 100).SelectMany(i => Request(i, HeadOf("/x")))];
+
     private static byte[] Preface(int window) =>
         [
             .. "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"u8,
@@ -51,7 +58,7 @@ internal static class Http2Frames
 
     private static byte[] HeadOf(string target) =>
         [
-            .. Header(":method", "GET"),
+            IndexOfGet,
             .. Header(":scheme", "https"),
             .. Header(":authority", "localhost"),
             .. Header(":path", target),

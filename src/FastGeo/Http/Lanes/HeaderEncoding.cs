@@ -24,7 +24,8 @@ internal sealed class HeaderEncoding(bool keepsNul) : Encoding
     public static Encoding For(string name)
     {
         var account = ClientAccount.Current;
-        if (name == ":method")
+        // Every HTTP/2 request has a :path, or is a CONNECT. Kestrel skips this call for the :method of a GET or POST.
+        if (name is ":path" or ":method")
             account?.BeginStreamHead();
         account?.AddHeader(MemoryCosts.Header);
         ChargeIfLong(name.Length);

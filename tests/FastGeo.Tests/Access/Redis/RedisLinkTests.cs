@@ -106,26 +106,13 @@ public sealed class RedisLinkTests : Site
         var docs = File.ReadAllText(Repository.PathOf("docs/operations.md"));
         var ofCluster = Regex.Match(docs, "On a Cluster, add `(.*?)`").Groups[1].Value;
         string[] rules = [.. $"{Commands} {ofCluster}".Split(' ', StringSplitOptions.RemoveEmptyEntries)];
-        string[] cluster =
-        [
-            "--cluster-enabled",
-            "yes",
-            "--cluster-port",
-            $"{Load.FreePort()}",
-            "--cluster-announce-ip",
-            "127.0.0.1",
-        ];
-        var redis = new RedisServer(this).Start([
-            .. cluster,
-            "--user",
-            "geo",
-            "on",
-            ">right",
-            "~{fastgeo}:*",
-            .. rules,
-        ]);
-        redis.Ask("cluster", "addslotsrange", "0", "16383");
-        Wait.Until(() => redis.Ask("cluster", "info").Contains("cluster_state:ok"), "the cluster is up");
+        // The URL names one node, and the keys lie on the other.
+        var (redis, _) = StartNode();
+        var (owner, ownersBus) = StartNode();
+        owner.Ask("cluster", "addslotsrange", "0", "16383");
+        redis.Ask("cluster", "meet", "127.0.0.1", $"{owner.Port}", $"{ownersBus}");
+        foreach (var node in (RedisServer[])[owner, redis])
+            Wait.Until(() => node.Ask("cluster", "info").Contains("cluster_state:ok"), "the cluster is up");
 
         var url = $"redis://geo:right@127.0.0.1:{redis.Port}";
         var token = Run("token", "generate", "--user", "bob", "--redis", url).Ok;
@@ -133,6 +120,15 @@ public sealed class RedisLinkTests : Site
         Assert.Equal(200, server.Get(Fixtures.Lookup, token).Status);
         server.Stop();
         Assert.DoesNotContain("\"warn\"", server.Log);
+
+        (RedisServer Node, int BusPort) StartNode()
+        {
+            var bus = Load.FreePort();
+            var options =
+                $"--cluster-enabled yes --cluster-port {bus} --cluster-config-file nodes-{bus}.conf "
+                + "--cluster-announce-ip 127.0.0.1 --user geo on >right ~{fastgeo}:*";
+            return (new RedisServer(this).Start([.. options.Split(' '), .. rules]), bus);
+        }
     }
 
     private void AssertFails(string url, string cause)

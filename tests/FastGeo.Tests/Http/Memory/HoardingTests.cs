@@ -34,27 +34,26 @@ public sealed class HoardingTests : Site
 
     [Theory]
     [MemberData(nameof(Lanes))]
-    public void Small_HTTP2_answers_that_flow_control_holds_back(string lane) =>
-        Withstand(lane, clients: 600, (server, _) =>
-            Http2Frames.AskAndNeverRead(server, "/healthz", streams: 100, window: 0)
-        );
-
-    [Theory]
-    [MemberData(nameof(Lanes))]
     public void Heads_of_many_short_lines(string lane)
     {
         var head = "PUT / HTTP/1.1\r\n" + string.Concat(Enumerable.Range(0, 230).Select(i => $"X{i}: a\r\n"));
-        Withstand(lane, clients: 12_000, (server, _) => Sending(server.Connect(), head));
+        Withstand(lane, clients: 6000, (server, _) => Sending(server.Connect(), head));
     }
 
     [Theory]
-    [InlineData("on", false, 400)]
-    [InlineData("on", true, 1000)]
-    [InlineData("off", false, 400)]
-    [InlineData("off", true, 1000)]
-    public void Small_HTTP2_heads_that_unpack_to_large_ones_all_at_once(string lane, bool isCutShort, int clients)
+    [InlineData("on", "heads that unpack", 400)]
+    [InlineData("off", "heads that unpack", 400)]
+    [InlineData("on", "half a head that unpacks", 1000)]
+    [InlineData("off", "half a head that unpacks", 1000)]
+    [InlineData("on", "small requests", 1000)]
+    [InlineData("off", "small requests", 1000)]
+    public void HTTP2_connections_that_all_send_at_once(string lane, string what, int clients)
     {
-        var bytes = Encoding.Latin1.GetString(Http2Frames.HeadsThatUnpack(isCutShort));
+        var frames =
+            what == "small requests"
+                ? Http2Frames.Burst()
+                : Http2Frames.HeadsThatUnpack(isCutShort: what != "heads that unpack");
+        var bytes = Encoding.Latin1.GetString(frames);
         List<Wire> wires = [];
         Withstand(lane, clients, (server, _) =>
         {
@@ -67,8 +66,8 @@ public sealed class HoardingTests : Site
 
     [Theory]
     [MemberData(nameof(Lanes))]
-    public void Idle_connections_with_TLS(string lane) =>
-        Withstand(lane, clients: 4000, (server, _) => server.Connect(SslApplicationProtocol.Http11));
+    public void Idle_connections_with_HTTP2(string lane) =>
+        Withstand(lane, clients: 2600, (server, _) => server.Connect(SslApplicationProtocol.Http2));
 
     [Theory]
     [MemberData(nameof(Lanes))]

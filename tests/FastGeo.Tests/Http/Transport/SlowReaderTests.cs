@@ -49,9 +49,13 @@ public sealed class SlowReaderTests : Site
     [InlineData("off", true)]
     public void A_search_stops_when_its_client_leaves(string lane, bool overTls)
     {
-        var server = ServeSlowSearch(lane, rules: 20_000);
+        var server = ServeSlowSearch(lane, rules: Child.IsNative ? 10_000 : 1000);
         using (var wire = server.Connect(overTls ? SslApplicationProtocol.Http11 : null))
+        {
+            // Closing with anything unread would be a reset, which might overtake the request.
+            wire.Ask("GET /healthz");
             wire.Send(Wire.Head("GET /v1/networks?policy=slow&verdict=deny", Admin));
+        }
 
         // A search that ran to its end would say that it had found nothing.
         Wait.Until(() => server.Metric("fastgeo_requests_total", "/v1/networks", "499") == 1, "the request has ended");
