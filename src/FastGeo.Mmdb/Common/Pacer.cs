@@ -23,8 +23,12 @@ internal sealed class Pacer
     [ThreadStatic]
     private static Pacer? t_current;
 
+    // Work that comes in short steps goes on with the slice that the last step left.
+    [ThreadStatic]
+    private static long t_sliceLeft;
+
     private readonly CancellationToken _cancellation;
-    private long _sliceEnd;
+    private long _sliceEnd = Stopwatch.GetTimestamp() + t_sliceLeft;
     private int _items;
 
     private Pacer(CancellationToken cancellation) => _cancellation = cancellation;
@@ -37,15 +41,17 @@ internal sealed class Pacer
     public static T Run<T>(Func<T> work, CancellationToken cancellation = default)
     {
         var outer = t_current;
-        t_current = new(cancellation);
+        var pacer = new Pacer(cancellation);
+        t_current = pacer;
         try
         {
-            Checkpoint();
+            cancellation.ThrowIfCancellationRequested();
             return work();
         }
         finally
         {
             t_current = outer;
+            t_sliceLeft = Math.Max(0, pacer._sliceEnd - Stopwatch.GetTimestamp());
         }
     }
 
