@@ -55,16 +55,13 @@ internal sealed class Pacer
         }
     }
 
-    /// <inheritdoc cref="Run{T}"/>
-    public static void Run(Action work, CancellationToken cancellation = default) =>
-        Run(
-            () =>
-            {
-                work();
-                return true;
-            },
-            cancellation
-        );
+    /// <inheritdoc cref="Run{T}" path="/summary"/>
+    public static void Run(Action work) =>
+        Run(() =>
+        {
+            work();
+            return true;
+        });
 
     /// <summary>Offers the core to other threads if the work has had it for a whole slice.</summary>
     public static void Checkpoint() => t_current?.YieldIfDue();

@@ -32,7 +32,7 @@ internal sealed class PolicyFile
         {
             return Parse(SavedText.ReadFile(path), path);
         }
-        catch (Exception fault) when (fault is OutOfMemoryException || FailureException.IsFileFault(fault))
+        catch (Exception fault) when (DatabaseFile.IsFaultOfFile(fault))
         {
             throw DatabaseFile.Failure(path, fault);
         }

@@ -17,7 +17,6 @@ internal sealed class Reloader
     private readonly Log _log;
     private readonly ChangeWatch _changes;
     private readonly ChangeLoader _loader;
-
     private readonly Lock _reloading = new();
     private volatile Snapshot _current;
 
@@ -80,25 +79,22 @@ internal sealed class Reloader
     public void Refresh(bool atOnce)
     {
         lock (_reloading)
-            Step(atOnce);
-    }
-
-    private void Step(bool atOnce)
-    {
-        _changes.Poll(atOnce, isAwaited: _loaded is not null);
-
-        // A file's second change starts the next version, so the loaded one is complete.
-        var isSuperseded = _loaded is not null && _loaded.Paths.Overlaps(_changes.Changed);
-        var isDue = atOnce || _changes.HasPaused || _changes.IsOverdue;
-        if (isSuperseded || (isDue && _changes.IsEmpty))
         {
-            Commit();
-            if (!atOnce)
-                return;
-        }
+            _changes.Poll(atOnce, isAwaited: _loaded is not null);
 
-        if (isDue && !_changes.IsEmpty)
-            Load(mustFinish: atOnce || _changes.IsOverdue);
+            // A file's second change starts the next version, so the loaded one is complete.
+            var isSuperseded = _loaded is not null && _loaded.Paths.Overlaps(_changes.Changed);
+            var isDue = atOnce || _changes.HasPaused || _changes.IsOverdue;
+            if (isSuperseded || (isDue && _changes.IsEmpty))
+            {
+                Commit();
+                if (!atOnce)
+                    return;
+            }
+
+            if (isDue && !_changes.IsEmpty)
+                Load(mustFinish: atOnce || _changes.IsOverdue);
+        }
     }
 
     private void Load(bool mustFinish)

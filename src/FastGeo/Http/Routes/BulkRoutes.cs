@@ -1,6 +1,5 @@
 using System.Text;
 using FastGeo.Access;
-using FastGeo.Common;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Memory;
@@ -68,10 +67,7 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
         {
             var count = 0;
             while (count <= Limits.BulkAddresses && list.TryNext(out _))
-            {
-                Pacer.CountItem();
                 count++;
-            }
             if (count <= Limits.BulkAddresses)
                 return count;
             exchange.Fail(TooManyAddresses);
@@ -103,7 +99,6 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
     {
         while (list.TryNext(out var entry))
         {
-            Pacer.CountItem();
             answers.Add(entry);
             if (exchange.Reply.Body.Length >= partBytes)
                 return true;

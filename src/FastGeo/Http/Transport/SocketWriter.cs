@@ -75,15 +75,20 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
             connection.Abort();
 
         _bytes.Consume(connection.IsClosed ? _bytes.Length : Math.Max(sent, 0));
-        if (_bytes.Length == 0 && _stalledAt is null)
-            return true;
+        if (_bytes.Length > 0)
+        {
+            _stalledAt ??= Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
+            connection.ChargeBuffers();
+            connection.Watch(alsoOutput: true);
+            return false;
+        }
 
-        _stalledAt =
-            _bytes.Length == 0
-                ? null
-                : _stalledAt ?? Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
-        connection.ChargeBuffers();
-        connection.Watch(alsoOutput: true);
-        return _bytes.Length == 0;
+        if (_stalledAt is not null)
+        {
+            _stalledAt = null;
+            connection.ChargeBuffers();
+        }
+
+        return true;
     }
 }

@@ -132,6 +132,7 @@ internal sealed class AddressList
 
     private bool TryNextItem(out ReadOnlySpan<byte> item)
     {
+        Pacer.CountItem();
         try
         {
             while (true)

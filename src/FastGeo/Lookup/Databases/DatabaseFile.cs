@@ -41,6 +41,10 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
         }
     }
 
+    /// <summary>Whether a fault means that a file cannot be loaded: it is unreadable, damaged or too large.</summary>
+    public static bool IsFaultOfFile(Exception fault) =>
+        fault is MmdbFormatException or OutOfMemoryException || FailureException.IsFileFault(fault);
+
     /// <summary>Words a fault with the file's name.</summary>
     public static FailureException Failure(string path, Exception fault)
     {
@@ -90,9 +94,6 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
             throw Failure(Path, fault);
         }
     }
-
-    private static bool IsFaultOfFile(Exception fault) =>
-        fault is MmdbFormatException or OutOfMemoryException || FailureException.IsFileFault(fault);
 
     // Null if it is no archive. A pipe has no size, and must not be read from here.
     private static List<NamedReader>? Unpack(string path)

@@ -11,6 +11,9 @@ public sealed class HoardingTests : Site
 {
     private const string HalfHead = "GET /healthz HTTP/1.1\r\nHost: x\r\n";
 
+    private static readonly string ManyLines =
+        HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
+
     public HoardingTests() => Variables["DOTNET_GCHeapHardLimit"] = "18000000";
 
     public static TheoryData<string> Lanes => ["on", "off"];
@@ -20,9 +23,7 @@ public sealed class HoardingTests : Site
     public void Heads_that_never_end(string lane)
     {
         var oneLine = $"{HalfHead}X: {new string('a', 60_000)}";
-        var manyLines =
-            HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
-        Withstand(lane, clients: 9000, (server, i) => Sending(server.Connect(), i % 2 == 0 ? oneLine : manyLines));
+        Withstand(lane, clients: 9000, (server, i) => Sending(server.Connect(), i % 2 == 0 ? oneLine : ManyLines));
     }
 
     [Theory]
@@ -122,9 +123,8 @@ public sealed class HoardingTests : Site
         Variables["DOTNET_GCHeapHardLimit"] = "6000000";
         Variables["DOTNET_GCRegionRange"] = "40000000";
         var server = ServeWith("--db", City, "--cache-mb", "76", "--fast-lane", lane);
-        var head = HalfHead + string.Concat(Enumerable.Range(0, 200).Select(i => $"X{i}: {new string('a', 290)}\r\n"));
         for (var i = 0; i < 3000 && !server.Process.Process.HasExited; i++)
-            _ = Record.Exception(() => Sending(Own(new Wire(server.Url.Port)), head));
+            _ = Record.Exception(() => Sending(Own(new Wire(server.Url.Port)), ManyLines));
 
         var outcome = server.Process.Finish();
         Assert.Equal(1, outcome.Exit);
