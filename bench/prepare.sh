@@ -6,6 +6,6 @@ if [ -n "$1" ]; then
   export FASTGEO_RIG_DB=$1
 else
   export FASTGEO_RIG_DB=$FASTGEO_RIG_DIR/built-in.mmdb
-  gunzip < src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz > "$FASTGEO_RIG_DB"
+  gunzip < src/FastGeo.Engine/BuiltIn/geo-whois-asn-country.mmdb.gz > "$FASTGEO_RIG_DB"
 fi
 cc -O2 -shared -fPIC bench/libmaxminddb.c -lmaxminddb -o "$FASTGEO_RIG_DIR/libpeer.so"

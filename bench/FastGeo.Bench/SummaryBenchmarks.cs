@@ -1,13 +1,13 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Bulk;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
+using FastGeo.Bulk;
+using FastGeo.Databases;
+using FastGeo.Fields;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
+using FastGeo.Summaries;
 using FastGeo.Testing;
-using FastGeo.Text;
 using nietras.SeparatedValues;
 
 namespace FastGeo.Bench;
@@ -72,7 +72,7 @@ public class SummaryBenchmarks : LookupBenchmarks
     public void Csv()
     {
         var output = new ByteBuffer();
-        var answers = new AnswerWriter(_warm, Language.English, default, AnswerFormat.Csv, new(), output);
+        var answers = new AnswerWriter(_warm, Language.English, default, AnswerFormat.Csv, new(), new(), output);
         foreach (var text in Texts)
         {
             output.Clear();

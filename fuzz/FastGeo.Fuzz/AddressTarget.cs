@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text;
+using FastGeo.Addresses;
 using FastGeo.Mmdb;
-using FastGeo.Text;
 
 namespace FastGeo.Fuzz;
 
@@ -25,8 +25,8 @@ internal sealed class AddressTarget : Target
         Require(isAddress == problem is null);
         Require(isAddress == MmdbAddress.TryParse(text, out var fromText, out _));
 
-        if (Notation.TryParseNetwork(text, out var network))
-            Require(Notation.TryParseNetwork(network.ToString(), out var again) && again == network);
+        if (CidrBlock.TryParse(text, out var network))
+            Require(CidrBlock.TryParse(network.ToString(), out var again) && again == network);
 
         var isTheirs = IPAddress.TryParse(text, out var theirs);
         if (!isAddress)

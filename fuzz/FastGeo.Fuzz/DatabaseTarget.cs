@@ -1,10 +1,9 @@
 using System.Text.Json;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
+using FastGeo.Databases;
+using FastGeo.Fields;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Fuzz;
 
@@ -42,18 +41,18 @@ internal sealed class DatabaseTarget : Target
 
     public override void Check(byte[] input)
     {
-        var isSound = false;
+        var isValid = false;
         try
         {
             using var reader = MmdbReader.Open(input);
-            isSound = Verifies(reader);
+            isValid = Verifies(reader);
 
             var database = new Database("fuzz", reader, cacheBudget: 4096);
             RequireJson(output => database.WriteMetadata(_workspace, output));
             foreach (var network in reader.Networks().Take(MaxNetworks))
                 CheckNetwork(database, network);
         }
-        catch (MmdbFormatException) when (!isSound)
+        catch (MmdbFormatException) when (!isValid)
         {
             // The one way in which a damaged file may fail.
         }

@@ -1,5 +1,6 @@
 using FastGeo.Enrichment.Rows;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Fuzz;
 
@@ -24,8 +25,8 @@ internal sealed class EnrichmentTarget : Target
         if (input.Length > MaxLength || input is [0x1F, ..])
             return;
 
-        var text = SavedText.AppendAsUtf8(input, new()).AsSpan();
-        var expected = text.StartsWith(TextStart.Bom) ? text[TextStart.Bom.Length..] : text;
+        var text = TextFile.AppendAsUtf8(input, new()).AsSpan();
+        var expected = text.StartsWith(TextSample.Bom) ? text[TextSample.Bom.Length..] : text;
         foreach (var column in (string?[])[null, "2", "ip"])
         {
             if (RowsOf(input, column) is { } rows)

@@ -1,4 +1,4 @@
-using FastGeo.Updates;
+using FastGeo.Downloads;
 
 namespace FastGeo.Fuzz;
 

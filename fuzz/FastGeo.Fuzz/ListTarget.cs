@@ -1,6 +1,6 @@
 using System.Text;
-using FastGeo.Lookup.Bulk;
-using FastGeo.Text;
+using FastGeo.Bulk;
+using FastGeo.Parsing;
 
 namespace FastGeo.Fuzz;
 
@@ -26,7 +26,7 @@ internal sealed class ListTarget : Target
         if (input.Length > MaxLength)
             return;
 
-        var whole = Entries(new(SavedText.AppendAsUtf8(input, new())));
+        var whole = Entries(new(TextFile.AppendAsUtf8(input, new())));
         using var trickle = new Trickle(input);
         Require(whole == Entries(new(trickle)));
     }

@@ -1,7 +1,7 @@
 using System.Text;
-using FastGeo.Lookup.OwnData;
 using FastGeo.Mmdb;
-using FastGeo.Tables;
+using FastGeo.Overrides;
+using FastGeo.Parsing;
 
 namespace FastGeo.Fuzz;
 
@@ -28,7 +28,7 @@ internal sealed class TableTarget : Target
         var writer = new MmdbWriter("Fuzz");
         try
         {
-            OwnTable.Read(new MemoryStream(input), writer, new("own.csv"));
+            OverrideTable.Read(new MemoryStream(input), writer, new("own.csv"));
         }
         catch (FailureException)
         {

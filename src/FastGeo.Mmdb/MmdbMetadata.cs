@@ -115,20 +115,20 @@ public sealed class MmdbMetadata
             {
                 BadTextPosition = start + verifier.FirstBadText,
             };
-            return metadata.Fault() is { } fault ? throw section.Damaged(0, fault) : metadata;
+            return metadata.Fault() is { } error ? throw section.Damaged(0, error) : metadata;
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
             throw new MmdbFormatException(
-                start + fault.Position.GetValueOrDefault(),
-                $"{fault.Fault} (the metadata is cut short or damaged)",
-                fault
+                start + error.Position.GetValueOrDefault(),
+                $"{error.Fault} (the metadata is cut short or damaged)",
+                error
             );
         }
-        catch (MmdbTypeException fault)
+        catch (MmdbTypeException error)
         {
-            var part = fault.Path.Length > 0 ? $"the metadata's {fault.Path}" : "the metadata";
-            throw new MmdbFormatException(start, $"{part} has the wrong type", fault);
+            var part = error.Path.Length > 0 ? $"the metadata's {error.Path}" : "the metadata";
+            throw new MmdbFormatException(start, $"{part} has the wrong type", error);
         }
     }
 

@@ -2,74 +2,61 @@ using System.Text.RegularExpressions;
 
 namespace FastGeo.Tests;
 
-/// <summary>Holds the source to the table of imports in docs/architecture.md, which it reads.</summary>
+/// <summary>The compiler holds the walls between projects. These tests hold those between a project's folders.</summary>
 public sealed partial class ArchitectureTests
 {
-    private static readonly string Source = Repository.PathOf("src/FastGeo");
-
-    private static readonly List<string[]> Layers = ReadLayers();
-
-    public static TheoryData<string> Folders => [.. Layers.SelectMany(layer => layer)];
-
     [Theory]
-    [MemberData(nameof(Folders))]
-    public void A_folder_uses_only_those_in_the_rows_below_its_own(string folder)
+    [InlineData("src/FastGeo")]
+    [InlineData("src/FastGeo.Engine")]
+    public void Every_folder_is_in_the_docs_and_is_its_files_namespace(string project)
     {
-        var files = SourceFiles().Where(file => FolderOf(NamespaceOf(file)) == folder).ToList();
-        Assert.NotEmpty(files);
-        var wrong =
-            from file in files
-            from mention in Mention().Matches(File.ReadAllText(file))
-            let used = FolderOf(mention.Groups[1].Value)
-            where used is not null && used != folder && RowOf(used) <= RowOf(folder)
-            select $"{Path.GetFileName(file)} uses {used}";
-        Assert.Empty(wrong);
-    }
-
-    [Fact]
-    public void Every_folder_is_in_the_table_and_is_its_files_namespace()
-    {
-        foreach (var file in SourceFiles().Where(file => Path.GetDirectoryName(file) != Source))
+        var page = File.ReadAllText(Repository.PathOf("docs/architecture.md"));
+        foreach (var (folder, path) in FilesOf(project))
         {
-            Assert.True(FolderOf(NamespaceOf(file)) is not null, $"The folder of {file} is not in the table.");
-            var hasTopLevelStatements = Path.GetFileName(file) == "Program.cs";
-            if (!hasTopLevelStatements)
-                Assert.Contains($"namespace FastGeo.{NamespaceOf(file)};", File.ReadAllText(file));
+            Assert.Contains($"`{folder.Split('.')[0]}", page);
+            if (Path.GetFileName(path) != "Program.cs")
+                Assert.Contains($"namespace FastGeo.{folder};", File.ReadAllText(path));
         }
     }
 
-    // The folders in each row of the table, from the top.
-    private static List<string[]> ReadLayers()
+    [Fact]
+    public void The_executables_folders_do_not_import_each_other_in_a_circle()
     {
-        var sections = File.ReadAllText(Repository.PathOf("docs/architecture.md")).Split("\n## ");
-        var table = sections.Single(section =>
-            section.StartsWith("The executable's folders", StringComparison.Ordinal)
-        );
-        var rows = Layer().Matches(table).Select(row => row.Groups["folder"].Captures);
-        return [.. rows.Select(folders => folders.Select(folder => folder.Value).ToArray())];
+        var imports = (
+            from file in FilesOf("src/FastGeo")
+            from import in Import().Matches(File.ReadAllText(file.Path))
+            let used = UnitOf(import.Groups[1].Value)
+            where used != UnitOf(file.Folder)
+            select (From: UnitOf(file.Folder), To: used)
+        ).ToHashSet();
+        Assert.NotEmpty(imports);
+
+        // Take away the imports of folders that import nothing themselves. Only circles are left at the end.
+        int removed;
+        do
+        {
+            var importers = imports.Select(import => import.From).ToHashSet();
+            removed = imports.RemoveWhere(import => !importers.Contains(import.To));
+        } while (removed > 0);
+
+        Assert.Empty(imports);
     }
 
-    private static IEnumerable<string> SourceFiles() =>
-        Directory
-            .EnumerateFiles(Source, "*.cs", SearchOption.AllDirectories)
-            .Where(file => NamespaceOf(file).Split('.')[0] is not ("bin" or "obj"));
+    // Each subfolder of Http counts as a folder. Elsewhere a folder includes its subfolders.
+    private static string UnitOf(string folder) =>
+        folder.StartsWith("Http", StringComparison.Ordinal) ? folder : folder.Split('.')[0];
 
-    // What follows "FastGeo.", by the file's place.
-    private static string NamespaceOf(string file) =>
-        Path.GetRelativePath(Source, Path.GetDirectoryName(file)!).Replace(Path.DirectorySeparatorChar, '.');
+    private static List<(string Folder, string Path)> FilesOf(string project)
+    {
+        var root = Repository.PathOf(project);
+        var files =
+            from path in Directory.EnumerateFiles(root, "*.cs", SearchOption.AllDirectories)
+            let folders = Path.GetRelativePath(root, path).Split(Path.DirectorySeparatorChar)[..^1]
+            where folders is [not ("bin" or "obj"), ..]
+            select (string.Join('.', folders), path);
+        return [.. files];
+    }
 
-    // The most exact entry of the table that a namespace lies in.
-    private static string? FolderOf(string name) =>
-        Layers
-            .SelectMany(layer => layer)
-            .Where(folder => $"{name}.".StartsWith($"{folder.Replace('/', '.')}.", StringComparison.Ordinal))
-            .MaxBy(folder => folder.Length);
-
-    private static int RowOf(string folder) => Layers.FindIndex(layer => layer.Contains(folder));
-
-    [GeneratedRegex(@"^\| \d+ \|( `(?<folder>[\w/]+)`,?)+ \|", RegexOptions.Multiline)]
-    private static partial Regex Layer();
-
-    [GeneratedRegex(@"\bFastGeo\.([\w.]+)")]
-    private static partial Regex Mention();
+    [GeneratedRegex(@"^using FastGeo\.([\w.]+);", RegexOptions.Multiline)]
+    private static partial Regex Import();
 }

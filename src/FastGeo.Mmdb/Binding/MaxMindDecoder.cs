@@ -82,14 +82,14 @@ internal sealed class MaxMindDecoder
                 ? DecodeCopy<T>(offset, injectables, network)
                 : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
         }
-        catch (Exception fault) when (IsDecodingFault(fault))
+        catch (Exception error) when (IsDecodingFault(error))
         {
             // MaxMind.Db's exception does not tell damage from a wrong type. The verifier throws if it is damage, and
             // says where.
             new DataVerifier(_data).VerifyRecord(offset);
-            throw fault is InvalidDatabaseException
-                ? new MmdbFormatException(_data.Start + offset, fault.Message.TrimEnd('.'), fault)
-                : new MmdbTypeException(value.Path, $"The value does not fit {typeof(T).Name}: {fault.Message}", fault);
+            throw error is InvalidDatabaseException
+                ? new MmdbFormatException(_data.Start + offset, error.Message.TrimEnd('.'), error)
+                : new MmdbTypeException(value.Path, $"The value does not fit {typeof(T).Name}: {error.Message}", error);
         }
         finally
         {
@@ -97,9 +97,9 @@ internal sealed class MaxMindDecoder
         }
     }
 
-    private static bool IsDecodingFault(Exception fault) =>
-        fault is InvalidDatabaseException or DeserializationException
-        || fault is InvalidCastException or ArgumentException or OverflowException;
+    private static bool IsDecodingFault(Exception error) =>
+        error is InvalidDatabaseException or DeserializationException
+        || error is InvalidCastException or ArgumentException or OverflowException;
 
     // With no memory to point at, the decoder is pointed at a copy of the one record.
     private T DecodeCopy<T>(long offset, InjectableValues injectables, Network? network)

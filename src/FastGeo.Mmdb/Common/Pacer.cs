@@ -56,12 +56,16 @@ internal sealed class Pacer
     }
 
     /// <inheritdoc cref="Run{T}" path="/summary"/>
-    public static void Run(Action work) =>
-        Run(() =>
+    public static void Run(Action work, CancellationToken cancellation = default)
+    {
+        _ = Run(RunWork, cancellation);
+
+        bool RunWork()
         {
             work();
             return true;
-        });
+        }
+    }
 
     /// <summary>Offers the core to other threads if the work has had it for a whole slice.</summary>
     public static void Checkpoint() => t_current?.YieldIfDue();

@@ -25,7 +25,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public void Close() => Source = ByteSource.Closed;
 
-    public MmdbFormatException Damaged(long offset, string fault) => new(start + offset, fault);
+    public MmdbFormatException Damaged(long offset, string error) => new(start + offset, error);
 
     /// <summary>Reads a header as it stands, which may be a pointer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,5 +1,3 @@
-using System.Formats.Tar;
-using System.IO.Compression;
 using FastGeo.Common;
 using Microsoft.Win32.SafeHandles;
 
@@ -76,10 +74,6 @@ internal static class SourceOpener
 
     private static bool IsGzip(ByteSource source) => Archives.IsGzip(source.Head(Archives.HeadLength));
 
-    private static bool IsArchiveFault(Exception fault) =>
-        fault is InvalidDataException or EndOfStreamException
-        || fault is FormatException or OverflowException or NotSupportedException;
-
     private static ByteSource Unpack(ByteSource source)
     {
         if (!IsGzip(source))
@@ -87,25 +81,22 @@ internal static class SourceOpener
 
         try
         {
-            using var gzip = new GZipStream(new SourceStream(source), CompressionMode.Decompress);
-            var (block, length) = ReadToEnd(gzip, FirstGuess, UnpackedLimit);
-            var unpacked = new ByteSource(block, 0, length);
-            return Archives.IsTar(unpacked.Head(Archives.HeadLength)) ? FirstDatabaseIn(block, length) : unpacked;
+            // The loop goes on after the first database, because gzip's checksum is at the very end.
+            ByteSource? first = null;
+            foreach (var database in Archives.DatabasesIn(new SourceStream(source)))
+                first ??= ReadUnpacked(database.Content);
+            return first ?? throw new MmdbFormatException("The tar archive holds no .mmdb file.");
         }
-        catch (Exception fault) when (IsArchiveFault(fault))
+        catch (Exception error) when (Archives.IsCorruption(error))
         {
-            throw new MmdbFormatException("The archive is damaged or cut short. Download it again.", fault);
+            throw new MmdbFormatException("The archive is damaged or cut short. Download it again.", error);
         }
     }
 
-    private static ByteSource FirstDatabaseIn(MemoryBlock tar, long length)
+    private static ByteSource ReadUnpacked(Stream content)
     {
-        using var archive = new TarReader(new SourceStream(new(tar, 0, length)));
-        var entry = Archives.NextDatabaseIn(archive)
-            ?? throw new MmdbFormatException("The tar archive holds no .mmdb file.");
-        return entry.Length <= length - entry.DataOffset
-            ? new(tar, entry.DataOffset, entry.Length)
-            : throw new EndOfStreamException();
+        var (block, length) = ReadToEnd(content, FirstGuess, UnpackedLimit);
+        return new(block, 0, length);
     }
 
     private static (MemoryBlock Block, long Length) ReadToEnd(Stream stream, long capacity, long limit)

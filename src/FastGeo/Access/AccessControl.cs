@@ -2,9 +2,11 @@ using FastGeo.Access.Audit;
 using FastGeo.Access.Redis;
 using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
+using FastGeo.Background;
+using FastGeo.Diagnostics;
 using FastGeo.Files;
-using FastGeo.Scheduling;
-using FastGeo.Telemetry;
+using FastGeo.Platform;
+using FastGeo.Reloading;
 
 namespace FastGeo.Access;
 
@@ -79,12 +81,12 @@ internal sealed class AccessControl
     public Replica? Replica { get; }
 
     /// <summary>What must be saved before the server exits.</summary>
-    public Chore[] LastChores =>
+    public (string Name, Action Save)[] FinalSaves =>
         [
-            new("usage", () => _usageFiles?.Save()),
-            new("audit", () => FlushAudit(all: true)),
-            new("redis_usage", () => Replica?.ReconcileUsage()),
-            new("redis", () => Replica?.Leave()),
+            ("usage", () => _usageFiles?.Save()),
+            ("audit", () => FlushAudit(all: true)),
+            ("redis_usage", () => Replica?.ReconcileUsage()),
+            ("redis", () => Replica?.Leave()),
         ];
 
     /// <summary>On a start with no way in at all, makes the admin's token and returns it.</summary>
@@ -112,16 +114,16 @@ internal sealed class AccessControl
         return secret;
     }
 
-    public void Schedule(Chores chores)
+    public void Schedule(BackgroundJobs jobs)
     {
-        chores.Every(FileWatch.PollInterval, "tokens", FileLoader.Refresh);
-        chores.Every(UsageInterval, "usage", _ => _usageFiles?.Save());
-        chores.Every(AuditInterval, "audit", _ => FlushAudit(all: false));
+        jobs.Every(FileWatch.PollInterval, "tokens", FileLoader.Refresh);
+        jobs.Every(UsageInterval, "usage", _ => _usageFiles?.Save());
+        jobs.Every(AuditInterval, "audit", _ => FlushAudit(all: false));
         if (Replica is null)
             return;
 
-        chores.Every(Replica.Interval, "redis", _ => Replica.ReconcileTokens());
-        chores.Every(Replica.Interval, "redis_usage", _ => Replica.ReconcileUsage());
+        jobs.Every(Replica.Interval, "redis", _ => Replica.ReconcileTokens());
+        jobs.Every(Replica.Interval, "redis_usage", _ => Replica.ReconcileUsage());
     }
 
     private static bool CheckWritable(string dataFolder, Log log)
@@ -138,16 +140,16 @@ internal sealed class AccessControl
 
     private static Grant? EnvironmentGrant()
     {
-        var secret = Environment.GetEnvironmentVariable("FASTGEO_TOKEN")?.Trim();
+        var secret = ProcessContext.Current.Variable("FASTGEO_TOKEN")?.Trim();
         if (string.IsNullOrEmpty(secret))
             return null;
         try
         {
             return new(TokenLine.HashOfClear(secret), new());
         }
-        catch (UsageException fault)
+        catch (UsageException error)
         {
-            throw new UsageException($"FASTGEO_TOKEN: {fault.Message}.");
+            throw new UsageException($"FASTGEO_TOKEN: {error.Message}.");
         }
     }
 

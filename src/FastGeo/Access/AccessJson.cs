@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 using FastGeo.Access.Audit;
 using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Access;
 
@@ -29,6 +29,6 @@ internal sealed partial class AccessJson : JsonSerializerContext
         ) => reader.GetDateTimeOffset();
 
         public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) =>
-            writer.WriteStringValue(Notation.Of(value));
+            writer.WriteStringValue(TimeText.Of(value));
     }
 }

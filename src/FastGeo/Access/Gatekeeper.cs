@@ -8,7 +8,7 @@ namespace FastGeo.Access;
 /// </summary>
 internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, RefusalAudit refusals)
 {
-    public Admission Admit(Audience audience, Cost cost, Credential credential, Moment now) =>
+    public Admission Admit(Audience audience, Cost cost, Credential credential, RequestTime now) =>
         Noted(Judge(audience, cost, credential, now));
 
     /// <summary>
@@ -19,7 +19,7 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
     /// <param name="cost">What the token that admits it is charged.</param>
     /// <param name="secrets">One a line.</param>
     /// <param name="now">When it came.</param>
-    public Admission AdmitAny(Audience audience, Cost cost, ReadOnlySpan<byte> secrets, Moment now)
+    public Admission AdmitAny(Audience audience, Cost cost, ReadOnlySpan<byte> secrets, RequestTime now)
     {
         Admission closest = default;
         foreach (var line in secrets.Split((byte)'\n'))
@@ -55,7 +55,7 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
         return new(fits ? Verdict.Admitted : Verdict.QuotaExceeded, token, allowance);
     }
 
-    private static Admission DrawOnLimits(Token token, Cost cost, Moment now)
+    private static Admission DrawOnLimits(Token token, Cost cost, RequestTime now)
     {
         Allowance? ofRate = null;
         if (token.Terms.Rate is { } rate)
@@ -70,7 +70,7 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
         return token.Terms.Quota is null ? admission with { Allowance = ofRate } : admission;
     }
 
-    private Admission Judge(Audience audience, Cost cost, Credential credential, Moment now)
+    private Admission Judge(Audience audience, Cost cost, Credential credential, RequestTime now)
     {
         if (audience.IsOpen)
             return new(Verdict.Admitted);

@@ -1,7 +1,7 @@
 using FastGeo.Access.Audit;
 using FastGeo.Access.Redis;
 using FastGeo.Access.Tokens;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Access;
 
@@ -16,7 +16,7 @@ internal sealed class LiveEditor(
     AuditLog audit
 )
 {
-    private static readonly TimeSpan AuditPatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan AuditTimeout = TimeSpan.FromSeconds(1);
 
     public bool CanCreate => editor.CanCreate;
 
@@ -38,36 +38,36 @@ internal sealed class LiveEditor(
     /// <exception cref="FailureException">A store could not be changed.</exception>
     public bool Revoke(Revocation revocation, Actor actor)
     {
-        var barred = tokens.Bar(revocation.Matches);
-        var (removed, fault) = editor.Revoke(revocation, actor);
+        var blocked = tokens.Block(revocation.Matches);
+        var (removed, error) = editor.Revoke(revocation, actor);
 
         // These were made elsewhere a moment ago, and may have arrived since.
         var removedHashes = removed.Select(grant => grant.Hash).ToHashSet();
-        _ = tokens.Bar((hash, _) => removedHashes.Contains(hash));
+        _ = tokens.Block((hash, _) => removedHashes.Contains(hash));
 
-        var unstored = barred.FindAll(token => !removedHashes.Contains(token.Hash));
-        if (fault is ReadOnlyTokensException)
+        var unstored = blocked.FindAll(token => !removedHashes.Contains(token.Hash));
+        if (error is ReadOnlyTokensException)
         {
-            tokens.Unbar(unstored.Where(token => token.Source == TokenSource.File));
+            tokens.Unblock(unstored.Where(token => token.Source == TokenSource.File));
             unstored.RemoveAll(token => token.Source == TokenSource.File);
         }
 
         editor.Record(unstored.Select(token => token.Grant), AuditEvent.Revoked, actor);
-        replica?.RevokeLater(barred.Where(token => token.Source == TokenSource.Redis));
+        replica?.RevokeLater(blocked.Where(token => token.Source == TokenSource.Redis));
         loader.RefreshIfAtRest();
         FlushAudit();
 
         var count = removed.Count + unstored.Count;
-        if (fault is null)
+        if (error is null)
             return count > 0;
-        if (fault is ReadOnlyTokensException || count == 0)
-            throw fault;
+        if (error is ReadOnlyTokensException || count == 0)
+            throw error;
         throw new FailureException(
-            $"{count} token(s) no longer work on this server, but a restart may undo that. {fault.Message}",
-            fault
+            $"{count} token(s) no longer work on this server, but a restart may undo that. {error.Message}",
+            error
         );
     }
 
     // The usual caller finds the change in the log afterwards, and none is held up by a log that hangs.
-    private void FlushAudit() => _ = OwnThread.Run(audit.Flush).Wait(AuditPatience);
+    private void FlushAudit() => _ = BackgroundJobs.RunOnNewThread(audit.Flush).Wait(AuditTimeout);
 }

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
-using FastGeo.Text;
+using FastGeo.Databases;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Cli;
 
@@ -24,7 +25,7 @@ internal static class Arguments
             return fields;
 
         var unknown = Array.Find(names!.Split(','), name => !FieldList.TryParse(Encoding.UTF8.GetBytes(name), out _));
-        throw new UsageException($"{Notation.Quoted(unknown ?? names)}: {FieldList.Unknown}");
+        throw new UsageException($"{MessageText.Quoted(unknown ?? names)}: {FieldList.Unknown}");
     }
 
     /// <summary>The parser takes a misspelled option for one more item of a list.</summary>
@@ -48,7 +49,7 @@ internal static class Arguments
         var otherKind = command.Subcommands.Count > 0 ? "command" : "argument";
         var kind = isOption ? "option" : otherKind;
         var advice = Spelling.Nearest(word, known) is { } near ? $" Did you mean \"{near}\"?" : "";
-        return new($"Unknown {kind} {Notation.Quoted(word)}.{advice} Add --help to see the usage.");
+        return new($"Unknown {kind} {MessageText.Quoted(word)}.{advice} Add --help to see the usage.");
     }
 
     public static UsageException UnknownOption(string name) =>

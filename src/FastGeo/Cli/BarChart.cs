@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using FastGeo.Enrichment;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Cli;
 
@@ -24,24 +24,26 @@ internal static class BarChart
 
         var total = tally.Rows;
         var most = counts[0].Rows;
-        var digits = Math.Max(Figure(most).Length, "count".Length);
+        var digits = Math.Max(MessageText.Number(most).Length, "count".Length);
         output.Table([
             [.. tally.Names, "count".PadLeft(digits), " share", ""],
             .. counts.Select(RowOf),
         ]);
         if (tally.Length > MaxBars)
-            output.Line($"… and {Figure(tally.Length - MaxBars)} more. A pipe or --output gets them all, as CSV.");
+        {
+            output.Line(
+                $"… and {MessageText.Number(tally.Length - MaxBars)} more. A pipe or --output gets them all, as CSV."
+            );
+        }
 
-        string[] RowOf(Count count) =>
+        string[] RowOf(TallyRow count) =>
             [
                 .. count.Values.Select(LabelOf),
-                Figure(count.Rows).PadLeft(digits),
+                MessageText.Number(count.Rows).PadLeft(digits),
                 string.Create(CultureInfo.InvariantCulture, $"{100.0 * count.Rows / total, 5:0.0}%"),
                 Bar((double)count.Rows / most),
             ];
     }
-
-    private static string Figure(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
     private static string LabelOf(byte[] json)
     {

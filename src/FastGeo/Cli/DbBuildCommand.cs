@@ -1,9 +1,12 @@
 using System.CommandLine;
+using FastGeo.Building;
+using FastGeo.Databases;
 using FastGeo.Files;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.OwnData;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Overrides;
+using FastGeo.Parsing;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -20,7 +23,7 @@ internal static class DbBuildCommand
     private static readonly Option<string> Type = new("--type")
     {
         HelpName = "NAME",
-        Description = $"The database type; by default the first .mmdb input's, or {OwnFile.DefaultType}.",
+        Description = $"The database type; by default the first .mmdb input's, or {OverrideFile.DefaultType}.",
     };
 
     private static readonly Option<bool> SkipBadRows = new("--skip-bad-rows")
@@ -50,16 +53,16 @@ internal static class DbBuildCommand
         {
             Build(output, inputs, parsed);
         }
-        catch (OutOfMemoryException fault)
+        catch (OutOfMemoryException error)
         {
-            throw new FailureException($"{output}: there is not enough memory to build it.", fault);
+            throw new FailureException($"{output}: there is not enough memory to build it.", error);
         }
     }
 
     private static void Build(string output, string[] inputs, ParseResult parsed)
     {
         // A table by itself goes straight into the output.
-        var isOneTable = inputs is [var only] && !OwnFile.IsDatabase(only);
+        var isOneTable = inputs is [var only] && !OverrideFile.IsDatabase(only);
         var files = isOneTable ? [] : Array.ConvertAll(inputs, Open);
         var writer = WriterFor(files, parsed.GetValue(Type));
         var badRows = isOneTable
@@ -74,7 +77,7 @@ internal static class DbBuildCommand
             Overlay.InsertAll(files, writer, progress);
         }
 
-        OutputFile.Write(output, draft => WriteAndVerify(writer, draft));
+        OutputFile.Write(output, tempFile => WriteAndVerify(writer, tempFile));
         Output.Messages.Info("database_built", $"Built {output}: {FileStamp.Of(output).Size:N0} bytes.");
     }
 
@@ -90,7 +93,7 @@ internal static class DbBuildCommand
         var wouldReplaceTable =
             FileStamp.Of(output).Size > 0
             && !output.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase)
-            && !OwnFile.IsDatabase(output);
+            && !OverrideFile.IsDatabase(output);
         if (wouldReplaceTable)
         {
             throw new UsageException(
@@ -102,7 +105,7 @@ internal static class DbBuildCommand
     private static DatabaseFile Open(string path)
     {
         using var progress = new Progress("rows read", counts: true, besideResults: false);
-        var file = OwnFile.Open(path, MmdbMode.Auto, progress);
+        var file = OverrideFile.Open(path, MmdbMode.Auto, progress);
         if (file.Verify() is { } warning)
             Output.Messages.Warn("database_text_invalid", warning);
         return file;
@@ -111,13 +114,13 @@ internal static class DbBuildCommand
     private static BadRows ReadTable(string path, MmdbWriter writer)
     {
         using var progress = new Progress("rows read", counts: true, besideResults: false);
-        return OwnFile.ReadTable(path, writer, progress);
+        return OverrideFile.ReadTable(path, writer, progress);
     }
 
     private static void Report(List<BadRows> badRows, bool skips)
     {
         foreach (var rows in badRows)
-            rows.Report(Output.Messages, skippedEvent: "row_skipped", doubtEvent: "row_doubtful");
+            rows.Report(Output.Messages, skippedEvent: "row_skipped", warningEvent: "row_doubtful");
 
         var count = badRows.Sum(rows => rows.Count);
         if (count > 0 && !skips)
@@ -153,7 +156,7 @@ internal static class DbBuildCommand
             files.Length > 0 && files.All(file => file.Databases.All(each => each.Reader.Metadata.IPVersion == 4));
         type ??= models
             .Select(model => model.DatabaseType)
-            .FirstOrDefault(name => name.Length > 0, OwnFile.DefaultType);
+            .FirstOrDefault(name => name.Length > 0, OverrideFile.DefaultType);
 
         var writer = new MmdbWriter(type, hasOnlyIPv4 ? 4 : 6) { BuildTime = BuildTime() };
         foreach (var language in models.SelectMany(model => model.Languages).Union(["en"]))
@@ -166,28 +169,32 @@ internal static class DbBuildCommand
 
     private static DateTimeOffset BuildTime()
     {
-        var text = Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH");
+        var text = ProcessContext.Current.Variable("SOURCE_DATE_EPOCH");
         if (string.IsNullOrEmpty(text))
             return DateTimeOffset.UtcNow;
-        if (!Notation.TryParseDigits(text, out long seconds) || seconds > DateTimeOffset.MaxValue.ToUnixTimeSeconds())
-            throw new UsageException($"SOURCE_DATE_EPOCH is {Notation.Quoted(text)}, and must be seconds since 1970.");
+        if (!Digits.TryParse(text, out long seconds) || seconds > DateTimeOffset.MaxValue.ToUnixTimeSeconds())
+        {
+            throw new UsageException(
+                $"SOURCE_DATE_EPOCH is {MessageText.Quoted(text)}, and must be seconds since 1970."
+            );
+        }
         return DateTimeOffset.FromUnixTimeSeconds(seconds);
     }
 
-    private static void WriteAndVerify(MmdbWriter writer, FileStream draft)
+    private static void WriteAndVerify(MmdbWriter writer, FileStream tempFile)
     {
-        writer.WriteTo(draft);
+        writer.WriteTo(tempFile);
         using var progress = new Progress("verified", counts: false, besideResults: false);
-        using var reader = MmdbReader.Open(draft.SafeFileHandle);
+        using var reader = MmdbReader.Open(tempFile.SafeFileHandle);
         try
         {
             reader.Verify(progress);
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
             throw new FailureException(
-                $"The result could not be read back, so nothing was written. {fault.Message}",
-                fault
+                $"The result could not be read back, so nothing was written. {error.Message}",
+                error
             );
         }
     }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using FastGeo.Lookup.Databases;
+using FastGeo.Databases;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Cli;
@@ -42,13 +42,13 @@ internal static class DbCommand
         {
             action(parsed, new(name, reader, mode == MmdbMode.MapOnly ? 0 : CacheBudget), output);
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
-            throw DatabaseFile.Failure(file.Path, fault);
+            throw DatabaseFile.Failure(file.Path, error);
         }
-        catch (Exception fault) when (fault is MmdbAddressException or MmdbAddressFamilyException)
+        catch (Exception error) when (error is MmdbAddressException or MmdbAddressFamilyException)
         {
-            throw new FailureException(fault.Message, fault);
+            throw new FailureException(error.Message, error);
         }
     }
 }

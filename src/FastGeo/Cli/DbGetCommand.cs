@@ -1,8 +1,8 @@
 using System.CommandLine;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
+using FastGeo.Databases;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Cli;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using FastGeo.Lookup.Databases;
+using FastGeo.Databases;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
 
 namespace FastGeo.Cli;
 
@@ -28,7 +28,7 @@ internal static class DbInfoCommand
         output.Table([
             ["Type", metadata.DatabaseType],
             .. metadata.Description.Select(each => new[] { $"Description ({each.Key})", each.Value }),
-            ["Built", $"{Notation.Of(metadata.BuildTime)} (epoch {metadata.BuildEpoch})"],
+            ["Built", $"{TimeText.Of(metadata.BuildTime)} (epoch {metadata.BuildEpoch})"],
             ["Addresses", metadata.IPVersion == 6 ? "IPv4 and IPv6" : "IPv4"],
             ["Languages", string.Join(", ", metadata.Languages)],
             ["Format", $"{metadata.BinaryFormatMajorVersion}.{metadata.BinaryFormatMinorVersion}"],

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Net;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
+using FastGeo.Addresses;
+using FastGeo.Databases;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Cli;
 
@@ -52,7 +52,7 @@ internal static class DbNetworksCommand
     }
 
     private static IPNetwork ParseRange(string text) =>
-        Notation.TryParseNetwork(text, out var range)
+        CidrBlock.TryParse(text, out var range)
             ? range
             : throw new UsageException($"--within is \"{text}\", and must be a CIDR range such as 81.2.69.0/24.");
 }

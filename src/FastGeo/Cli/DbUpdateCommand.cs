@@ -17,8 +17,9 @@ internal static class DbUpdateCommand
         };
         command.SetAction(parsed =>
         {
-            var updater = Settings.Updater(parsed, Output.Messages);
-            if (updater.Feeds.Count == 0)
+            var options = Settings.EngineOptions(parsed).WithDownloads(parsed);
+            var updater = EngineSettings.UpdaterOf(options, Output.Messages);
+            if (updater.Downloads.Count == 0)
             {
                 throw new UsageException(
                     "There is nothing to download. Give --free-data, --geoip-conf, --db-url or the GEOIPUPDATE_* variables."
@@ -26,7 +27,7 @@ internal static class DbUpdateCommand
             }
 
             var isUpToDate = updater.UpdateAll();
-            updater.WarnOfFilesLeftBehind(Settings.DownloadFolders(parsed), isUsed: _ => true);
+            updater.WarnOfFilesLeftBehind(EngineSettings.DownloadFoldersOf(options), isUsed: _ => true);
             return isUpToDate ? 0 : 1;
         });
         return command;

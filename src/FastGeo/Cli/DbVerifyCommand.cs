@@ -1,5 +1,5 @@
 using System.CommandLine;
-using FastGeo.Lookup.Databases;
+using FastGeo.Databases;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Cli;
@@ -27,12 +27,12 @@ internal static class DbVerifyCommand
                 using var progress = new Progress("verified", counts: false, besideResults: false);
                 reader.Verify(progress);
             }
-            catch (MmdbFormatException fault)
+            catch (MmdbFormatException error)
             {
-                throw DatabaseFile.Failure(subject, fault);
+                throw DatabaseFile.Failure(subject, error);
             }
 
-            var opinion = SecondOpinion.On(file.Path, index, reader);
+            var opinion = ReferenceReaderCheck.On(file.Path, index, reader);
             output.Line($"{subject} is sound: {reader.Metadata.NodeCount} nodes and every record checked. {opinion}");
         }
     }

@@ -1,15 +1,15 @@
 using System.CommandLine;
 using System.IO.Compression;
+using FastGeo.Background;
+using FastGeo.Databases;
 using FastGeo.Enrichment;
 using FastGeo.Enrichment.Forms;
 using FastGeo.Enrichment.Rows;
+using FastGeo.Fields;
 using FastGeo.Files;
-using FastGeo.Lookup.Conditions;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
+using FastGeo.Platform;
 using FastGeo.Policies;
-using FastGeo.Scheduling;
 
 namespace FastGeo.Cli;
 
@@ -112,7 +112,7 @@ internal static class EnrichCommand
 
         var queue = new RowQueue();
         var reader = new InputReader(KindOf(parsed), parsed.GetValue(Column)?.Trim(), queue);
-        var reading = OwnThread.Run(() => reader.ReadAll(inputs));
+        var reading = BackgroundJobs.RunOnNewThread(() => reader.ReadAll(inputs));
 
         var databases = LocalDatabases.Load(parsed);
         WarnOfUnknownFields(databases, where, Arguments.FieldsIn(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
@@ -125,13 +125,13 @@ internal static class EnrichCommand
             if (sink is Tally tally)
                 Print(tally, output);
         }
-        catch (OutOfMemoryException fault) when (sink is Tally tally)
+        catch (OutOfMemoryException error) when (sink is Tally tally)
         {
             tally.Clear();
             var names = string.Join(", ", inputs.Select(input => input.Name));
             throw new FailureException(
                 $"{names}: there is not enough memory to count so many different values.",
-                fault
+                error
             );
         }
 
@@ -147,7 +147,7 @@ internal static class EnrichCommand
         try
         {
             if (where is not null)
-                databases.WarnOfSlips(Policy.Where(where));
+                databases.WarnOfUnmatchableRules(Policy.Where(where));
 
             var warnedOf = where?.Fields.Select(each => each.Name) ?? [];
             if (!named.IsAll)
@@ -172,15 +172,15 @@ internal static class EnrichCommand
                 progress.Report(enricher.Rows);
             }
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
-            throw new FailureException($"A database is damaged, so the run ends here. {fault.Message}", fault);
+            throw new FailureException($"A database is damaged, so the run ends here. {error.Message}", error);
         }
     }
 
     private static void Print(Tally tally, Output output)
     {
-        if (output.IsFile || Console.IsOutputRedirected)
+        if (output.IsFile || !ProcessContext.Current.IsOutputTerminal)
             tally.WriteCsv(output.Buffer, afterRow: output.FlushIfFull);
         else
             BarChart.Draw(tally, output);
@@ -212,7 +212,7 @@ internal static class EnrichCommand
         Arguments.RefuseOptionsAmong(paths);
         if (Array.Find(paths, path => path is ['-', _] && !File.Exists(path)) is { } shortOption)
             throw Arguments.UnknownOption(shortOption);
-        if (paths.Length == 0 && !Console.IsInputRedirected)
+        if (paths.Length == 0 && ProcessContext.Current.IsInputTerminal)
             throw new UsageException("Name a file, or pipe one in.");
 
         // A missing file is found before any row is written.

@@ -41,11 +41,11 @@ internal static class HealthCommand
                 );
             }
         }
-        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
+        catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {
             throw new FailureException(
-                $"No server answers at {server}: {fault.GetBaseException().Message.TrimEnd('.')}.",
-                fault
+                $"No server answers at {server}: {error.GetBaseException().Message.TrimEnd('.')}.",
+                error
             );
         }
 

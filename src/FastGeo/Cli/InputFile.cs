@@ -1,3 +1,5 @@
+using FastGeo.Platform;
+
 namespace FastGeo.Cli;
 
 /// <summary>A file that a command reads from start to end, or standard input.</summary>
@@ -24,7 +26,7 @@ internal static class InputFile
     {
         Check(path);
         return path == Standard
-            ? Console.OpenStandardInput()
+            ? ProcessContext.Current.OpenInput()
             : new FileStream(
                 path,
                 FileMode.Open,

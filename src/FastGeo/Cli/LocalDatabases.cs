@@ -1,7 +1,6 @@
 using System.CommandLine;
-using FastGeo.Lookup.Conditions;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
+using FastGeo.Databases;
+using FastGeo.Fields;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
 
@@ -24,7 +23,7 @@ internal static class LocalDatabases
     }
 
     /// <summary>Opens them for a few lookups, which take less time than building tables for them would.</summary>
-    public static DatabaseSet Glance(ParseResult parsed) => Open(parsed, MmdbMode.MapOnly, cacheBudget: 0);
+    public static DatabaseSet OpenForFewLookups(ParseResult parsed) => Open(parsed, MmdbMode.MapOnly, cacheBudget: 0);
 
     /// <summary>Opens them for a short job, which is quickest on a mapping and meets few records twice.</summary>
     public static DatabaseSet Map(ParseResult parsed) => Open(parsed, MmdbMode.Map, cacheBudget: 0);
@@ -32,7 +31,7 @@ internal static class LocalDatabases
     /// <summary>Opens them for a job that may run for days as a filter, and so must outlive an overwrite.</summary>
     public static DatabaseSet Load(ParseResult parsed) => Open(parsed, MmdbMode.Auto, CacheBudget);
 
-    public static void WarnOfSlips(this DatabaseSet databases, params IReadOnlyList<Policy> policies)
+    public static void WarnOfUnmatchableRules(this DatabaseSet databases, params IReadOnlyList<Policy> policies)
     {
         foreach (var warning in Policy.WarningsFor(policies, databases))
             Output.Messages.Warn("condition_doubtful", warning);
@@ -43,14 +42,13 @@ internal static class LocalDatabases
     {
         var isBuiltIn = databases.All.Any(each => each.Name == DatabaseFiles.BuiltInName);
         var hint = isBuiltIn ? " The built-in data has only countries." : "";
-        foreach (var warning in FieldSurvey.WarningsFor(fields, databases))
+        foreach (var warning in MissingFields.WarningsFor(fields, databases))
             Output.Messages.Warn("field_missing", warning + hint);
     }
 
     private static DatabaseSet Open(ParseResult parsed, MmdbMode mode, long cacheBudget)
     {
-        var catalog = new DatabaseCatalog(Settings.Databases(parsed), mode, cacheBudget, Output.Messages);
-        catalog.VerifySmallFiles();
-        return catalog.Current;
+        var settings = EngineSettings.ForReading(Settings.EngineOptions(parsed));
+        return new GeoEngine(settings with { Mode = mode, CacheBudget = cacheBudget }).Current.Databases;
     }
 }

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Bulk;
-using FastGeo.Text;
+using FastGeo.Bulk;
+using FastGeo.Files;
+using FastGeo.Platform;
+using FastGeo.Summaries;
 
 namespace FastGeo.Cli;
 
@@ -52,12 +53,20 @@ internal static class LookupCommand
         var fields = Arguments.FieldsIn(parsed.GetValue(Fields));
 
         using var source = input is null ? Stream.Null : InputFile.Open(input);
-        var databases = input is null ? LocalDatabases.Glance(parsed) : LocalDatabases.Load(parsed);
+        var databases = input is null ? LocalDatabases.OpenForFewLookups(parsed) : LocalDatabases.Load(parsed);
         var language = Arguments.LanguageOf(parsed, databases);
         var format = parsed.GetValue(Format) == "csv" ? AnswerFormat.Csv : AnswerFormat.JsonLines;
 
         using var output = new Output();
-        var answers = new AnswerWriter(databases, language, fields, format, new Workspace(), output.Buffer);
+        var answers = new AnswerWriter(
+            databases,
+            language,
+            fields,
+            format,
+            new Workspace(),
+            new EntryGroup(),
+            output.Buffer
+        );
         foreach (var address in addresses)
             answers.Add(Encoding.UTF8.GetBytes(address));
         if (input is null)
@@ -76,7 +85,7 @@ internal static class LookupCommand
     {
         if (addresses.Length > 0)
             return null;
-        return Console.IsInputRedirected
+        return !ProcessContext.Current.IsInputTerminal
             ? InputFile.Standard
             : throw new UsageException("Give an address, or a list with --input.");
     }
@@ -84,7 +93,7 @@ internal static class LookupCommand
     private static void AnswerList(Stream source, AnswerWriter answers, Output output)
     {
         using var progress = new Progress("addresses", counts: true, besideResults: true);
-        var list = new AddressList(new AnnouncedStream(source, beforeRead: SendAnswers));
+        var list = new AddressList(new NotifyingStream(source, beforeRead: SendAnswers));
         try
         {
             while (list.TryNext(out var entry))

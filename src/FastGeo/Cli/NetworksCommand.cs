@@ -1,6 +1,6 @@
 using System.CommandLine;
 using FastGeo.Mmdb;
-using FastGeo.Policies.Networks;
+using FastGeo.Networks;
 
 namespace FastGeo.Cli;
 
@@ -40,7 +40,7 @@ internal static class NetworksCommand
         var found = Search(query, parsed);
 
         using var output = new Output();
-        foreach (var _ in new ListWriter(query, found, output.Buffer).Parts())
+        foreach (var _ in new NetworkWriter(query, found, output.Buffer).Parts())
             output.FlushIfFull();
     }
 
@@ -49,7 +49,7 @@ internal static class NetworksCommand
         try
         {
             var databases = LocalDatabases.Map(parsed);
-            databases.WarnOfSlips(query.Policy);
+            databases.WarnOfUnmatchableRules(query.Policy);
 
             var search = new NetworkSearch(query, databases);
             using (var progress = new Progress("networks searched", counts: true, besideResults: false))
@@ -62,9 +62,9 @@ internal static class NetworksCommand
                 Output.Messages.Warn("networks_empty", NetworkQuery.NoneFound);
             return search.Found;
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
-            throw new FailureException($"No list was written. {fault.Message}", fault);
+            throw new FailureException($"No list was written. {error.Message}", error);
         }
     }
 }

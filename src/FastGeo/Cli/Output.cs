@@ -1,6 +1,7 @@
-using FastGeo.Files;
+using FastGeo.Diagnostics;
+using FastGeo.Formatting;
+using FastGeo.Platform;
 using FastGeo.Telemetry;
-using FastGeo.Text;
 
 namespace FastGeo.Cli;
 
@@ -16,8 +17,10 @@ internal sealed class Output(Stream? file = null) : IDisposable
 
     private bool _grewPipe;
 
-    /// <summary>Messages beside a command's results.</summary>
-    public static Log Messages { get; } = new(Console.Error, asJson: false, TimeProvider.System);
+    /// <summary>Writes a command's messages to standard error.</summary>
+    public static LineLogger Logger => new(ProcessContext.Current.ErrorText, asJson: false, TimeProvider.System);
+
+    public static Log Messages => new(Logger, TimeProvider.System);
 
     public ByteBuffer Buffer { get; } = new();
 
@@ -44,7 +47,7 @@ internal sealed class Output(Stream? file = null) : IDisposable
 
         // Linux limits the memory of all of a user's pipes together, so only a long output asks for more.
         if (!_grewPipe && !IsFile)
-            StandardStream.Output.GrowPipe(4 * BatchBytes);
+            ProcessContext.Current.Output.GrowPipe(4 * BatchBytes);
         _grewPipe = true;
         Flush();
     }
@@ -60,7 +63,7 @@ internal sealed class Output(Stream? file = null) : IDisposable
             return;
         }
 
-        var hasReader = StandardStream.Output.TryWrite(bytes);
+        var hasReader = ProcessContext.Current.Output.TryWrite(bytes);
         if (!hasReader)
             throw new OutputClosedException();
     }

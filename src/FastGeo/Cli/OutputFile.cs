@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FastGeo.Files;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -25,18 +26,18 @@ internal static class OutputFile
             throw new FailureException($"Cannot write {path}: there is no such folder.");
 
         // The signal still ends the process once its handler has run.
-        var draft = DurableFile.UniqueDraftOf(target);
+        var tempFile = DurableFile.UniqueTempPathOf(target);
         var handlers = Array.ConvertAll(Interruptions, signal =>
-            PosixSignalRegistration.Create(signal, _ => File.Delete(draft))
+            ProcessContext.Current.OnSignal(signal, _ => File.Delete(tempFile))
         );
         try
         {
-            DurableFile.DeleteAbandonedDraftsOf(target);
-            DurableFile.ReplaceThrough(draft, target, DurableFile.Shared, write, isStillWanted: null);
+            DurableFile.DeleteAbandonedTempFilesOf(target);
+            DurableFile.ReplaceThrough(tempFile, target, DurableFile.Shared, write, isStillWanted: null);
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
-            throw new FailureException($"Cannot write {path}, which is unchanged: {fault.Message}", fault);
+            throw new FailureException($"Cannot write {path}, which is unchanged: {error.Message}", error);
         }
         finally
         {

@@ -1,11 +1,10 @@
 using System.CommandLine;
 using System.Text;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
+using FastGeo.Databases;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Cli;
 
@@ -41,7 +40,7 @@ internal static class PolicyCommand
         var names = policies.Select(policy => policy.Name);
         return policies.FirstOrDefault(policy => policy.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new FailureException(
-                $"There is no policy {Notation.Quoted(name)}, only {string.Join(", ", names)}."
+                $"There is no policy {MessageText.Quoted(name)}, only {string.Join(", ", names)}."
             );
     }
 
@@ -54,7 +53,7 @@ internal static class PolicyCommand
     private static void List(ParseResult parsed)
     {
         var policies = ReadAll(parsed);
-        LocalDatabases.Map(parsed).WarnOfSlips(policies);
+        LocalDatabases.Map(parsed).WarnOfUnmatchableRules(policies);
 
         using var output = new Output();
         foreach (var policy in policies)
@@ -67,7 +66,7 @@ internal static class PolicyCommand
         Arguments.RefuseOptionsAmong(addresses);
         var policy = Named(parsed.GetRequiredValue(Name), parsed);
         var databases = LocalDatabases.Map(parsed);
-        databases.WarnOfSlips(policy);
+        databases.WarnOfUnmatchableRules(policy);
 
         using var output = new Output();
         var workspace = new Workspace();
@@ -104,13 +103,12 @@ internal static class PolicyCommand
 
         try
         {
-            databases.Summarize(address, Language.English, workspace, out var summary);
-            policy.Decide(summary.Address, summary, workspace).WriteDecision(summary.Address, output);
+            policy.Decide(address, databases, workspace, out var summary).WriteDecision(summary.Address, output);
             return null;
         }
-        catch (MmdbFormatException fault)
+        catch (MmdbFormatException error)
         {
-            return Problem.Damaged(fault);
+            return Problem.Damaged(error);
         }
     }
 }

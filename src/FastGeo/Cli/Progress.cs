@@ -1,5 +1,6 @@
 using System.Globalization;
-using FastGeo.Updates;
+using FastGeo.Downloads;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -11,14 +12,15 @@ namespace FastGeo.Cli;
 /// <param name="besideResults">The command writes to standard output meanwhile.</param>
 internal sealed class Progress(string unit, bool counts, bool besideResults) : IProgress<double>, IDisposable
 {
-    private readonly bool _isShown = !Console.IsErrorRedirected && (!besideResults || Console.IsOutputRedirected);
+    private readonly bool _isShown =
+        ProcessContext.Current.IsErrorTerminal && (!besideResults || !ProcessContext.Current.IsOutputTerminal);
     private long _next = Environment.TickCount64 + 200;
     private int _width;
 
     private bool IsDue => _isShown && Environment.TickCount64 >= _next;
 
     /// <summary>Shows each download while it lasts.</summary>
-    public static Action<Download> OfDownloads()
+    public static Action<DownloadProgress> OfDownloads()
     {
         var progress = new Progress("", counts: true, besideResults: false);
         return download =>

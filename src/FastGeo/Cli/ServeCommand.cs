@@ -1,5 +1,5 @@
 using System.CommandLine;
-using FastGeo.Files;
+using FastGeo.Platform;
 using FastGeo.Serving;
 using FastGeo.Telemetry;
 
@@ -19,11 +19,11 @@ internal static class ServeCommand
     private static async Task RunAsync(ParseResult parsed)
     {
         using var signals = new Signals();
-        var clock = TimeProvider.System;
-        using var messages = new BackgroundWriter(StandardStream.Error.WriteLine);
-        var log = new Log(messages, asJson: Console.IsErrorRedirected, clock);
-        var options = ServeSettings.Read(parsed, log);
+
+        using var messages = new BackgroundWriter(ProcessContext.Current.Error.WriteLine);
+        var logger = new LineLogger(messages, asJson: !ProcessContext.Current.IsErrorTerminal, TimeProvider.System);
+        var options = ServeSettings.Read(parsed, logger, TimeProvider.System);
         using (options.Stores)
-            await new GeoServer(options, log, clock).RunAsync(signals);
+            await new GeoServer(options).RunAsync(signals);
     }
 }

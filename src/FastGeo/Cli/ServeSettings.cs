@@ -2,11 +2,14 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using FastGeo.Access;
+using FastGeo.Addresses;
+using FastGeo.Formatting;
 using FastGeo.Http.Hosting;
 using FastGeo.Mmdb;
+using FastGeo.Parsing;
+using FastGeo.Platform;
 using FastGeo.Serving;
 using FastGeo.Telemetry;
-using FastGeo.Text;
 
 namespace FastGeo.Cli;
 
@@ -98,25 +101,28 @@ internal static class ServeSettings
         ];
 
     /// <exception cref="FailureException">A setting is wrong, or names a path that is not there.</exception>
-    public static ServerOptions Read(ParseResult parsed, Log log)
+    public static ServerOptions Read(ParseResult parsed, LineLogger logger, TimeProvider clock)
     {
         var listeners = ListenersOf(parsed);
         var trusted = TrustedProxy.All(parsed).SelectMany(list => list.Split(',')).Select(ParseRange);
-        var updater = Settings.Updater(parsed, log);
+        var engine = Settings.EngineOptions(parsed).WithDownloads(parsed);
+        engine.Logger = logger;
+        engine.Clock = clock;
+        engine.DatabaseMode = ParseMode(DbMode.One(parsed) ?? "auto");
+        engine.CacheMegabytes = ParseMegabytes(CacheMb.One(parsed) ?? "64");
+        engine.UpdateInterval = ParseInterval(UpdateEvery.One(parsed) ?? GeoIpUpdateFrequency() ?? "24h");
+        engine.PolicyFile = Settings.Policies.One(parsed);
         return new()
         {
             Listeners = listeners,
-            Mode = ParseMode(DbMode.One(parsed) ?? "auto"),
             PublicScopes = ParsePublicScopes(Public.One(parsed) ?? "none"),
-            CacheBudget = ParseMegabytes(CacheMb.One(parsed) ?? "64"),
+
             UsesFastLane = ParseLane(Lane.One(parsed) ?? "on"),
             Proxies = new(trusted, ParseHeaderName(ClientIpHeader.One(parsed) ?? "X-Forwarded-For")),
             CorsOrigins = [.. CorsOrigin.All(parsed).Select(ParseOrigin)],
             AccessLog = AccessLogFile.One(parsed),
-            UpdateInterval = ParseInterval(UpdateEvery.One(parsed) ?? GeoIpUpdateFrequency() ?? "24h"),
-            PolicyFile = Settings.Policies.One(parsed),
-            Updater = updater,
-            Databases = Settings.Databases(parsed) with { Downloaded = [.. updater.Paths] },
+            Engine = EngineSettings.Of(engine),
+            Logger = logger,
             Tls = TlsFiles(listeners, TlsCert.One(parsed), TlsKey.One(parsed)),
             Stores = Settings.Stores(parsed),
         };
@@ -157,10 +163,8 @@ internal static class ServeSettings
         throw Public.Wrong(text, "lookup, export or metrics, joined by commas; admin always needs a token");
     }
 
-    private static long ParseMegabytes(string text) =>
-        Notation.TryParseDigits(text, out ushort megabytes)
-            ? (long)megabytes << 20
-            : throw CacheMb.Wrong(text, "a number from 0 to 65535");
+    private static int ParseMegabytes(string text) =>
+        Digits.TryParse(text, out ushort megabytes) ? megabytes : throw CacheMb.Wrong(text, "a number from 0 to 65535");
 
     private static bool ParseLane(string text) =>
         text.ToLowerInvariant() switch
@@ -171,23 +175,23 @@ internal static class ServeSettings
         };
 
     private static TimeSpan ParseInterval(string text) =>
-        Notation.TryParseDuration(text, out var interval)
+        TimeText.TryParseDuration(text, out var interval)
             ? interval
             : throw UpdateEvery.Wrong(text, "a duration such as 90m, 24h or 7d");
 
     // In hours. To geoipupdate's container 0 means "once, and exit", which for a server leaves the default.
     private static string? GeoIpUpdateFrequency()
     {
-        var text = Environment.GetEnvironmentVariable("GEOIPUPDATE_FREQUENCY")?.Trim();
+        var text = ProcessContext.Current.Variable("GEOIPUPDATE_FREQUENCY")?.Trim();
         if (string.IsNullOrEmpty(text))
             return null;
-        if (!Notation.TryParseDigits(text, out ushort hours))
+        if (!Digits.TryParse(text, out ushort hours))
             throw new UsageException($"GEOIPUPDATE_FREQUENCY is \"{text}\", and must be a number of hours.");
         return hours == 0 ? null : $"{hours}h";
     }
 
     private static IPNetwork ParseRange(string text) =>
-        Notation.TryParseNetwork(text, out var range)
+        CidrBlock.TryParse(text, out var range)
             ? range
             : throw TrustedProxy.Wrong(text, "an address or a CIDR range such as 10.0.0.0/8");
 
@@ -205,7 +209,7 @@ internal static class ServeSettings
         if (text == "*")
             return text;
         Uri.TryCreate(text, UriKind.Absolute, out var url);
-        if (url is not { PathAndQuery: "/", Host.Length: > 0 } || !Notation.HasValidHost(url))
+        if (url is not { PathAndQuery: "/", Host.Length: > 0 } || !Urls.HasValidHost(url))
             throw CorsOrigin.Wrong(text, "an origin such as https://app.example.com, or *");
 
         var host = url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host;

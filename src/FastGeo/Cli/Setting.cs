@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -28,7 +29,7 @@ internal sealed class Setting : Option<string[]>
     {
         if (parsed.GetValue(this) is { Length: > 0 } given)
             return given.Any(string.IsNullOrWhiteSpace) ? throw new UsageException($"{Name} is empty.") : given;
-        var text = Environment.GetEnvironmentVariable(_variable) ?? "";
+        var text = ProcessContext.Current.Variable(_variable) ?? "";
         string[] values = _repeats ? text.Split(',') : [text];
         return [.. values.Select(value => value.Trim()).Where(value => value.Length > 0)];
     }

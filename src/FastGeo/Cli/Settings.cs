@@ -2,9 +2,7 @@ using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Redis;
 using FastGeo.Access.Tokens;
-using FastGeo.Lookup.Databases;
-using FastGeo.Telemetry;
-using FastGeo.Updates;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -43,7 +41,8 @@ internal static class Settings
     public static Switch FreeData { get; } =
         new("--free-data", "Download DB-IP's free city and network data, which needs no account.");
 
-    public static string DataFolder(ParseResult parsed) => Path.GetFullPath(DataDir.One(parsed) ?? DefaultDataFolder());
+    public static string DataFolder(ParseResult parsed) =>
+        Path.GetFullPath(DataDir.One(parsed) ?? EngineSettings.DefaultDataFolder);
 
     public static TokenStores Stores(ParseResult parsed)
     {
@@ -57,39 +56,31 @@ internal static class Settings
         return new(dataFolder, new TokenFile(path), IsFileNamed: named is not null, redis);
     }
 
-    public static Updater Updater(ParseResult parsed, Log log)
+    /// <summary>The options that say where the databases are. A flag that the command lacks is read from its variable.</summary>
+    public static GeoOptions EngineOptions(ParseResult parsed)
     {
-        var dataFolder = DataFolder(parsed);
-        var conf = GeoIpConf.Load(GeoIpConfPath(parsed), Environment.GetEnvironmentVariable);
-        string[] urls = [.. DbUrl.All(parsed), .. FreeData.IsOn(parsed) ? DownloadUrl.FreeData : []];
-        var feeds = Feeds.Of(conf, urls, dataFolder, TimeProvider.System);
-        return new(feeds, dataFolder, new(log, Progress.OfDownloads()), log, TimeProvider.System);
+        var options = new GeoOptions
+        {
+            DataDirectory = DataFolder(parsed),
+            GeoIpConfFile = GeoIpConfPath(parsed),
+            Logger = Output.Logger,
+            ReadVariable = ProcessContext.Current.Variable,
+        };
+        Array.ForEach(Db.All(parsed), options.Databases.Add);
+        Array.ForEach(Override.All(parsed), options.Overrides.Add);
+        return options;
     }
 
-    /// <summary>The folders that downloads go to, whose databases are used where <c>--db</c> names none.</summary>
-    public static string[] DownloadFolders(ParseResult parsed)
+    /// <summary>Adds the options that say what to download.</summary>
+    public static GeoOptions WithDownloads(this GeoOptions options, ParseResult parsed)
     {
-        var ofGeoIpUpdate = GeoIpConf.FolderIn(GeoIpConfPath(parsed), Environment.GetEnvironmentVariable);
-        return ofGeoIpUpdate is null ? [DataFolder(parsed)] : [DataFolder(parsed), ofGeoIpUpdate];
-    }
-
-    public static DatabaseFiles Databases(ParseResult parsed)
-    {
-        var named = Db.All(parsed);
-        var files = DatabaseFiles.From(named, named.Length == 0 ? DownloadFolders(parsed) : []);
-        return files with { Overrides = [.. Override.All(parsed).Select(Path.GetFullPath).Distinct()] };
+        Array.ForEach(DbUrl.All(parsed), options.DatabaseUrls.Add);
+        options.FreeData = FreeData.IsOn(parsed);
+        options.ShowProgress = Progress.OfDownloads();
+        return options;
     }
 
     private static string? GeoIpConfPath(ParseResult parsed) =>
         GeoIpConfFile.One(parsed)
-        ?? (Environment.GetEnvironmentVariable("GEOIPUPDATE_CONF_FILE") is { Length: > 0 } path ? path : null);
-
-    private static string DefaultDataFolder()
-    {
-        var userData = Environment.GetFolderPath(
-            Environment.SpecialFolder.LocalApplicationData,
-            Environment.SpecialFolderOption.DoNotVerify
-        );
-        return Path.Join(userData, "fastgeo");
-    }
+        ?? (ProcessContext.Current.Variable("GEOIPUPDATE_CONF_FILE") is { Length: > 0 } path ? path : null);
 }

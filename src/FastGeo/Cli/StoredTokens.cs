@@ -4,8 +4,8 @@ using FastGeo.Access.Audit;
 using FastGeo.Access.Redis;
 using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
+using FastGeo.Background;
 using FastGeo.Files;
-using FastGeo.Scheduling;
 
 namespace FastGeo.Cli;
 
@@ -50,13 +50,13 @@ internal sealed class StoredTokens
     /// <exception cref="FailureException">A store could not be changed, though the other may have been.</exception>
     public List<Grant> Revoke(Revocation revocation)
     {
-        var (removed, fault) = Audited(() => _editor.Revoke(revocation, Operator));
-        if (fault is null)
+        var (removed, error) = Audited(() => _editor.Revoke(revocation, Operator));
+        if (error is null)
             return removed;
 
         throw removed.Count == 0
-            ? fault
-            : new($"Revoked {removed.Count} token(s), but could not finish. {fault.Message}", fault);
+            ? error
+            : new($"Revoked {removed.Count} token(s), but could not finish. {error.Message}", error);
     }
 
     /// <summary>
@@ -84,7 +84,7 @@ internal sealed class StoredTokens
         var usage = new UsageBook();
         new UsageFiles(_stores.DataFolder, usage, Output.Messages).Load(now);
 
-        var (grants, problems) = file.Exists ? file.Read() : ([], []);
+        var (grants, problems) = file.Exists ? file.Read() : new([], []);
         foreach (var problem in problems)
             Output.Messages.Warn("token_line_ignored", problem);
         var tokens = grants.ConvertAll(grant => new Token(grant, TokenSource.File, usage));
@@ -105,7 +105,7 @@ internal sealed class StoredTokens
         {
             return Environment.UserName is { Length: > 0 } name ? name : null;
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
             return null;
         }
@@ -114,7 +114,7 @@ internal sealed class StoredTokens
     private T Audited<T>(Func<T> change)
     {
         // The log is written beside the change, which may go on waiting for Redis's replicas after it has been stored.
-        var changing = OwnThread.Run(change);
+        var changing = BackgroundJobs.RunOnNewThread(change);
         bool isDone;
         do
         {

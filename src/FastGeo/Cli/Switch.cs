@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -21,7 +22,7 @@ internal sealed class Switch : Option<bool>
         if (parsed.GetResult(this) is { Implicit: false })
             return parsed.GetValue(this);
 
-        var text = Environment.GetEnvironmentVariable(_variable)?.Trim() ?? "";
+        var text = ProcessContext.Current.Variable(_variable)?.Trim() ?? "";
         return text.ToLowerInvariant() switch
         {
             "true" or "1" or "on" or "yes" => true,

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Tokens;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Cli;
 
@@ -87,7 +87,7 @@ internal static class TokenCommand
 
     private static string[] RowOf(TokenReport token)
     {
-        var expiry = token.Expires is { } time ? Notation.Of(time) : "never";
+        var expiry = token.Expires is { } time ? TimeText.Of(time) : "never";
         return
         [
             token.Id,

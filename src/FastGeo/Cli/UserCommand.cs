@@ -1,7 +1,8 @@
 using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Tokens;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
@@ -61,7 +62,7 @@ internal static class UserCommand
 
     private static void Confirm(string name, int owned)
     {
-        if (Console.IsInputRedirected)
+        if (!ProcessContext.Current.IsInputTerminal)
         {
             throw new UsageException(
                 $"This would revoke {owned} token(s) of {name}. "

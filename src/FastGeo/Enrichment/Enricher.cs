@@ -1,10 +1,9 @@
+using FastGeo.Databases;
 using FastGeo.Enrichment.Rows;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Conditions;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
+using FastGeo.Fields;
 using FastGeo.Mmdb;
+using FastGeo.Policies;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 

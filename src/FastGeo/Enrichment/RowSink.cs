@@ -1,5 +1,5 @@
 using FastGeo.Enrichment.Rows;
-using FastGeo.Lookup.Summaries;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 

@@ -2,9 +2,10 @@ using System.Buffers;
 using System.Text;
 using FastGeo.Enrichment.Forms;
 using FastGeo.Enrichment.Rows;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
-using FastGeo.Text;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 
@@ -66,7 +67,7 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
     private void BeginRow(RowBatch batch, ReadOnlySpan<byte> written)
     {
         if (!_hasBegun && batch.HadBom)
-            output.Append(TextStart.Bom);
+            output.Append(TextSample.Bom);
         _hasBegun = true;
 
         // The file before this one ended in the middle of a line.

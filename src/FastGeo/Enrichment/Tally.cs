@@ -1,13 +1,13 @@
 using System.Text;
 using FastGeo.Enrichment.Rows;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
-using FastGeo.Text;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 
 /// <summary>How many rows have some values of the counted fields. Each is JSON, or empty if it is unknown.</summary>
-internal sealed record Count(byte[][] Values, long Rows);
+internal sealed record TallyRow(byte[][] Values, long Rows);
 
 /// <summary>Counts the rows that have each value of some fields.</summary>
 internal sealed class Tally(FieldList fields) : RowSink
@@ -27,8 +27,8 @@ internal sealed class Tally(FieldList fields) : RowSink
     public int Length => _counts.Count;
 
     /// <summary>The counts, most first.</summary>
-    public IEnumerable<Count> Counts =>
-        _counts.MostFirst().Select(each => new Count(ValuesIn(each.Key.Span), each.Count));
+    public IEnumerable<TallyRow> Counts =>
+        _counts.MostFirst().Select(each => new TallyRow(ValuesIn(each.Key.Span), each.Count));
 
     public override void Add(RowBatch batch, in Row row, in Summary summary)
     {

@@ -5,35 +5,27 @@ using FastGeo.Http.Lanes;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Monitoring;
 using FastGeo.Http.Routes;
-using FastGeo.Reloading;
-using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
 
 /// <summary>The server without its sockets: every route, and the two lanes that lead to them.</summary>
 internal sealed class Application
 {
-    public Application(
-        ServerOptions options,
-        Reloader data,
-        AccessControl access,
-        AccessLog? accessLog,
-        Log log,
-        TimeProvider clock
-    )
+    public Application(ServerOptions options, GeoEngine engine, AccessControl access, AccessLog? accessLog)
     {
-        Readiness = new(access);
+        var (log, clock) = (options.Engine.Log, options.Engine.Clock);
+        Readiness = new(engine, access);
         Clients = ClientBudget.WithinMemoryLimit(log);
         var exports = new ExportSlots(Limits.Exports);
         var parameters = new Parameters(options.Proxies);
         var traffic = new Traffic(Routes, options.Proxies, accessLog);
-        Routes.Add(new LookupRoutes(data, parameters).All);
-        Routes.Add(new PolicyRoutes(data, parameters).All);
-        Routes.Add(new WebServiceRoutes(data, parameters).All);
-        Routes.Add(new DatabaseRoutes(data, parameters, exports).All);
-        Routes.Add(new NetworkRoutes(data, exports, log).All);
-        Routes.Add(new BulkRoutes(data, access.Gatekeeper, Clients, clock).All);
-        Routes.Add(new StatusRoutes(data, access, traffic, Clients, log, Readiness).All);
+        Routes.Add(new LookupRoutes(engine, parameters).All);
+        Routes.Add(new PolicyRoutes(engine, parameters).All);
+        Routes.Add(new WebServiceRoutes(engine, parameters).All);
+        Routes.Add(new DatabaseRoutes(engine, parameters, exports).All);
+        Routes.Add(new NetworkRoutes(engine, exports, log).All);
+        Routes.Add(new BulkRoutes(engine, access.Gatekeeper, Clients, clock).All);
+        Routes.Add(new StatusRoutes(engine, access, traffic, Clients, options.Logger, Readiness).All);
         Routes.Add(new AdminRoutes(access, clock).All);
         Routes.Add(PageRoutes.All);
 

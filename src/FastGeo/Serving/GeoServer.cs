@@ -1,19 +1,19 @@
 using FastGeo.Access;
-using FastGeo.Common;
-using FastGeo.Files;
+using FastGeo.Background;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Monitoring;
+using FastGeo.Platform;
 using FastGeo.Reloading;
-using FastGeo.Scheduling;
-using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
 
-/// <summary>A server's life: load, listen, keep its files in step, drain, and save.</summary>
+/// <summary>Runs a server from start to stop: it loads, listens, drains the requests, and saves.</summary>
 internal sealed class GeoServer
 {
-    private static readonly TimeSpan UpdateCheckInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ReadinessInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan SaveTimeout = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan JobsTimeout = TimeSpan.FromMilliseconds(500);
 
     private readonly ServerOptions _options;
     private readonly Log _log;
@@ -21,32 +21,47 @@ internal sealed class GeoServer
     private readonly Certificate? _certificate;
     private readonly AccessLog? _accessLog;
     private readonly AccessControl _access;
-    private readonly Reloader _data;
+    private readonly GeoEngine _engine;
     private readonly Application _application;
 
-    /// <summary>Opens all that the options name.</summary>
+    /// <summary>Opens everything that the options name.</summary>
     /// <exception cref="FailureException">Something cannot be opened.</exception>
-    public GeoServer(ServerOptions options, Log log, TimeProvider clock)
+    public GeoServer(ServerOptions options)
     {
         _options = options;
-        _log = log;
-        _clock = clock;
+        _log = options.Engine.Log;
+        _clock = options.Engine.Clock;
 
-        // Reading the databases is most of the start, so the rest is made ready beside it.
-        var loading = Task.Run(() =>
-            new Reloader(options.Databases, options.PolicyFile, options.Mode, options.CacheBudget, log, clock)
-        );
-        _certificate = options.Tls is { } tls ? new(tls.Certificate, tls.Key, clock) : null;
+        // Loading the databases is most of the start, so everything else is opened in parallel with it.
+        var loading = BackgroundJobs.RunOnNewThread(() => new GeoEngine(options.Engine));
+        _certificate = options.Tls is { } tls ? new(tls.Certificate, tls.Key, _clock) : null;
         _accessLog = options.AccessLog is { } path ? new(path) : null;
         _accessLog?.Check();
-        _access = new(options.Stores, options.PublicScopes, log, clock);
-        _data = loading.GetAwaiter().GetResult();
-        _application = new(options, _data, _access, _accessLog, log, clock);
+        _access = new(options.Stores, options.PublicScopes, _log, _clock);
+        _engine = loading.GetAwaiter().GetResult();
+        _application = new(options, _engine, _access, _accessLog);
     }
 
     /// <summary>Serves until a signal says to stop.</summary>
     /// <exception cref="FailureException">It cannot listen, or a database turns out to be damaged.</exception>
     public async Task RunAsync(Signals signals)
+    {
+        var jobs = new BackgroundJobs(_log);
+        try
+        {
+            await ServeAsync(signals, jobs);
+        }
+        finally
+        {
+            // A job that hangs on a disk or on Redis must not keep the process alive.
+            var stopping = Task.WhenAll(_engine.DisposeAsync().AsTask(), jobs.DisposeAsync().AsTask());
+            await stopping.WaitAsync(JobsTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        _log.Info("stopped", "Stopped.");
+    }
+
+    private async Task ServeAsync(Signals signals, BackgroundJobs jobs)
     {
         var fastLane = _options.UsesFastLane ? _application.FastLane : null;
         await using var host = new WebHost(
@@ -57,29 +72,37 @@ internal sealed class GeoServer
             _application.Clients,
             _log
         );
-        using var chores = new Chores(_log);
-        var stopping = signals.BeginServing(checkFiles: chores.Hurry);
+        var stopping = signals.BeginServing(CheckFilesNow);
 
         var listeners = await host.StartAsync();
-        OutOfMemoryExit.Arm();
-        _application.Clients.StartShedding();
-        Schedule(chores);
-        Greet(listeners);
+        var ownsProcess = ProcessContext.Current.OwnsProcess;
+        if (ownsProcess)
+            OutOfMemoryExit.Arm();
+        _application.Clients.StartShedding(jobs.Stopping);
+        Schedule(jobs);
+        LogStart(listeners);
 
-        var starting = OwnThread.Run(() => VerifyThenWatch(chores));
+        var reclaimer = new MemoryReclaimer(_engine, _application.Clients);
+        var starting = _engine.StartAsync(afterPoll: ownsProcess ? reclaimer.CollectIfWorthwhile : null);
         if (Systemd.IsListening)
             _ = TellSystemdWhenReadyAsync();
-        // A start that fails ends the server as a signal does.
+
+        // If the engine fails to start, the server stops as it would for a signal.
         await Task.WhenAny(stopping, starting);
         if (!starting.IsFaulted)
             await stopping;
 
         Systemd.Notify("STOPPING=1", _log);
         await host.DrainAsync();
-        chores.RunLast([.. _access.LastChores, new("access_log", () => _accessLog?.Flush())]);
+        SaveBeforeExit(jobs);
         if (starting.IsFaulted)
             await starting;
-        _log.Info("stopped", "Stopped.");
+
+        void CheckFilesNow()
+        {
+            jobs.RunNow();
+            _engine.CheckFilesNow();
+        }
     }
 
     private async Task TellSystemdWhenReadyAsync()
@@ -89,82 +112,34 @@ internal sealed class GeoServer
         Systemd.Notify("READY=1", _log);
     }
 
-    private void Greet(List<Listener> listeners)
+    private void LogStart(List<Listener> listeners)
     {
-        Greeting.Log(
-            listeners,
-            _data.Catalog,
-            hasDownloads: _options.Updater.Feeds.Count > 0,
-            _log,
-            _clock.GetUtcNow()
-        );
+        var hasDownloads = _options.Engine.Updater!.Downloads.Count > 0;
+        StartupMessages.Log(listeners, _engine.Reloader.Catalog, hasDownloads, _log, _clock.GetUtcNow());
         var firstSecret = _access.MakeFirstToken();
         if (firstSecret is not null)
-            Greeting.PrintCurlLine(listeners[0], _data.Current.Databases, firstSecret, _log);
-
-        foreach (var folder in _options.Updater.Folders.Where(folder => !_options.Databases.Includes(folder)))
-        {
-            _log.Warn(
-                "downloads_not_served",
-                $"Downloads go to {folder}, which --db does not name, so they will not be served."
-            );
-        }
+            StartupMessages.PrintCurlLine(listeners[0], _engine.Current.Databases, firstSecret, _log, _options.Logger);
     }
 
-    private void Schedule(Chores chores)
+    private void Schedule(BackgroundJobs jobs)
     {
-        _access.Schedule(chores);
+        _access.Schedule(jobs);
 
         if (_certificate is not null)
-            chores.Every(FileWatch.PollInterval, "certificate", isHurried => _certificate.Refresh(isHurried, _log));
+            jobs.Every(FileWatch.PollInterval, "certificate", immediately => _certificate.Refresh(immediately, _log));
         if (_accessLog is not null)
-            chores.Every(AccessLog.Interval, "access_log", _ => _accessLog.Flush());
+            jobs.Every(AccessLog.Interval, "access_log", _ => _accessLog.Flush());
     }
 
-    private void VerifyThenWatch(Chores chores)
+    // The saves run in parallel, so that one that hangs does not cost the others.
+    private void SaveBeforeExit(BackgroundJobs jobs)
     {
-        var updater = _options.Updater;
-        var readiness = _application.Readiness;
-        var reclaimer = new Reclaimer(_data, _application.Clients);
-        var isSound = false;
-        try
-        {
-            Pacer.Run(_data.VerifyLargeFiles);
-            reclaimer.CollectIfWorthwhile();
-            var served = updater.Paths.Where(_options.Databases.WouldLoad);
-            readiness.IsAwaitingDownload = _data.Catalog.SetAside.Count > 0 || !served.All(File.Exists);
-            isSound = true;
-        }
-        finally
-        {
-            readiness.ReportVerified(isSound);
-        }
-
-        chores.Every(FileWatch.PollInterval, "database", isHurried =>
-        {
-            _data.Refresh(isHurried);
-            reclaimer.CollectIfWorthwhile();
-        });
-        if (readiness.IsAwaitingDownload)
-            chores.Run("update", DownloadFirst);
-        readiness.IsAwaitingDownload = false;
-
-        if (_options.PolicyFile is not null)
-        {
-            var survey = new RuleSurvey(_data, _log);
-            chores.Every(FileWatch.PollInterval, "policy_fields", _ => survey.RunIfChanged());
-        }
-
-        chores.Run("update", () =>
-            updater.WarnOfFilesLeftBehind(_options.Databases.Folders, _options.Databases.WouldLoad)
+        (string Name, Action Save)[] saves = [.. _access.FinalSaves, ("access_log", () => _accessLog?.Flush())];
+        var tasks = Array.ConvertAll(saves, each =>
+            BackgroundJobs.RunOnNewThread(() => jobs.Run(each.Name, each.Save))
         );
-        if (updater.Feeds.Count > 0)
-            chores.Every(UpdateCheckInterval, "update", _ => updater.UpdateDue(_options.UpdateInterval, damaged: []));
-    }
-
-    private void DownloadFirst()
-    {
-        _options.Updater.UpdateDue(_options.UpdateInterval, _data.Catalog.SetAside);
-        _data.Refresh(atOnce: true);
+        _ = Task.WaitAll(tasks, SaveTimeout);
+        foreach (var (save, _) in saves.Zip(tasks).Where(each => !each.Second.IsCompleted))
+            _log.Warn(save.Name, $"The last save did not finish in {SaveTimeout.TotalSeconds} seconds.");
     }
 }

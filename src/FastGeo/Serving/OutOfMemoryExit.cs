@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
 using FastGeo.Common;
-using FastGeo.Files;
+using FastGeo.Platform;
 
 namespace FastGeo.Serving;
 
@@ -8,10 +9,11 @@ namespace FastGeo.Serving;
 /// Ends the process when it runs out of memory while serving. Kestrel would swallow the exception, and might then
 /// neither answer nor stop. A supervisor can restart only a server that has exited.
 /// </summary>
-internal static class OutOfMemoryExit
+internal static partial class OutOfMemoryExit
 {
     private static readonly TimeSpan TimeForMessage = TimeSpan.FromMilliseconds(100);
     private static readonly ManualResetEventSlim RanOut = new();
+    private static readonly StandardStream StandardError = ProcessContext.Current.Error;
     private static bool s_hasBegun;
 
     private static ReadOnlySpan<byte> Message =>
@@ -35,7 +37,7 @@ internal static class OutOfMemoryExit
         if (!hadBegun)
         {
             RanOut.Set();
-            _ = StandardStream.Error.TryWrite(Message);
+            _ = StandardError.TryWrite(Message);
         }
 
         Thread.Sleep(Timeout.Infinite);
@@ -45,7 +47,11 @@ internal static class OutOfMemoryExit
     {
         RanOut.Wait();
         Thread.Sleep(TimeForMessage);
-        Libc.ExitAtOnce(1);
+        if (OperatingSystem.IsLinux())
+            ExitWithoutCleanup(1);
         Environment.FailFast(message: null);
     }
+
+    [LibraryImport("libc", EntryPoint = "_exit")]
+    private static partial void ExitWithoutCleanup(int status);
 }

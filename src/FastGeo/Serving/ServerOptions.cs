@@ -1,9 +1,7 @@
 using FastGeo.Access;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Hosting;
-using FastGeo.Lookup.Databases;
-using FastGeo.Mmdb;
-using FastGeo.Updates;
+using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
 
@@ -24,17 +22,10 @@ internal sealed record ServerOptions
     /// <summary>A file, or <c>-</c> for standard output.</summary>
     public required string? AccessLog { get; init; }
 
-    public required DatabaseFiles Databases { get; init; }
+    public required EngineSettings Engine { get; init; }
 
-    public required MmdbMode Mode { get; init; }
-
-    public required long CacheBudget { get; init; }
-
-    public required string? PolicyFile { get; init; }
-
-    public required Updater Updater { get; init; }
-
-    public required TimeSpan UpdateInterval { get; init; }
+    /// <summary>Writes the messages of <see cref="EngineSettings.Log"/>, which the whole server shares.</summary>
+    public required LineLogger Logger { get; init; }
 
     public required TokenStores Stores { get; init; }
 

@@ -9,10 +9,11 @@ internal sealed class BackgroundWriter : TextWriter
 {
     private const int MaxLines = 4096;
 
-    private static readonly TimeSpan FlushPatience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(2);
 
     // A line stays in the queue until it has been written.
     private readonly Queue<string> _lines = [];
+    private bool _isDisposed;
 
     public BackgroundWriter(Action<string> writeLine) =>
         new Thread(() => Drain(writeLine)) { Name = "log", IsBackground = true }.Start();
@@ -33,11 +34,17 @@ internal sealed class BackgroundWriter : TextWriter
     }
 
     /// <summary>Waits a moment for the queue to empty, and gives up if it does not.</summary>
-    public override void Flush() => _ = SpinWait.SpinUntil(IsEmpty, FlushPatience);
+    public override void Flush() => _ = SpinWait.SpinUntil(IsEmpty, FlushTimeout);
 
     protected override void Dispose(bool disposing)
     {
         Flush();
+        lock (_lines)
+        {
+            _isDisposed = true;
+            Monitor.PulseAll(_lines);
+        }
+
         base.Dispose(disposing);
     }
 
@@ -49,21 +56,22 @@ internal sealed class BackgroundWriter : TextWriter
 
     private void Drain(Action<string> writeLine)
     {
-        while (true)
+        while (WaitForLine() is { } line)
         {
-            writeLine(WaitForLine());
+            writeLine(line);
             lock (_lines)
                 _lines.Dequeue();
         }
     }
 
-    private string WaitForLine()
+    // Null once the writer is disposed and the queue is empty.
+    private string? WaitForLine()
     {
         lock (_lines)
         {
-            while (_lines.Count == 0)
+            while (_lines.Count == 0 && !_isDisposed)
                 Monitor.Wait(_lines);
-            return _lines.Peek();
+            return _lines.TryPeek(out var line) ? line : null;
         }
     }
 }

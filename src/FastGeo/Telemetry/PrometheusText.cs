@@ -1,4 +1,4 @@
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Telemetry;
 

@@ -9,7 +9,7 @@ public sealed class ShortcutTests
     [Fact]
     public void Every_edge_of_every_network_in_a_full_size_tree_is_where_MaxMind_Db_has_it()
     {
-        var path = Repository.PathOf("src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz");
+        var path = Repository.PathOf("src/FastGeo.Engine/BuiltIn/geo-whois-asn-country.mmdb.gz");
         using var ours = MmdbReader.Open(path);
         using var unpacked = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
         using var theirs = new MaxMind.Db.Reader(unpacked);

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
+using FastGeo.Background;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Scheduling;
 using Microsoft.Extensions.Time.Testing;
 
 namespace FastGeo.Tests.Access;
@@ -104,7 +104,7 @@ public sealed class GatekeeperTests : Site
         AddToken($"{Other} user=bob quota=1000/month");
         var server = Serve();
         var passed = 0;
-        await Task.WhenAll(Enumerable.Range(0, 64).Select(_ => OwnThread.Run(AskFortyTimes)));
+        await Task.WhenAll(Enumerable.Range(0, 64).Select(_ => BackgroundJobs.RunOnNewThread(AskFortyTimes)));
         Assert.Equal(1000, passed);
 
         Assert.Equal(201, server.Post("/v1/tokens", """{"user":"carol"}""", Admin).Status);

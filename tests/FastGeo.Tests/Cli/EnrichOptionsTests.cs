@@ -1,5 +1,5 @@
 using CsCheck;
-using FastGeo.Lookup.Fields;
+using FastGeo.Fields;
 
 namespace FastGeo.Tests.Cli;
 

@@ -29,6 +29,7 @@ public sealed class InterruptionTests : Site
     [Fact]
     public void The_next_run_deletes_the_draft_of_a_killed_one_and_no_other_file()
     {
+        NeedsOwnProcess = true;
         Needs.Unix();
         var killed = StartWriting();
         killed.Signal("KILL");
@@ -55,7 +56,7 @@ public sealed class InterruptionTests : Site
     }
 
     // It waits for more of its standard input.
-    private Child StartWriting()
+    private Running StartWriting()
     {
         var writer = Start("enrich", "--db", City, "--output", Result);
         Wait.Until(() => Drafts.Length > 0, "the draft is begun");

@@ -16,7 +16,7 @@ public sealed class OutputTests
             .. Child.FastGeo,
             "db",
             "networks",
-            Repository.PathOf("src/FastGeo/Lookup/BuiltIn/geo-whois-asn-country.mmdb.gz"),
+            Repository.PathOf("src/FastGeo.Engine/BuiltIn/geo-whois-asn-country.mmdb.gz"),
         ]);
         Assert.Equal((0, 1, ""), (outcome.Exit, outcome.Lines.Length, outcome.Error));
     }

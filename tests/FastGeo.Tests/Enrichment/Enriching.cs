@@ -1,11 +1,11 @@
 using System.Text;
+using FastGeo.Databases;
 using FastGeo.Enrichment;
 using FastGeo.Enrichment.Forms;
 using FastGeo.Enrichment.Rows;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
+using FastGeo.Fields;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
 
 namespace FastGeo.Tests.Enrichment;
 

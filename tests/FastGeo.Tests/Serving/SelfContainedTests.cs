@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Serving;
 
@@ -56,7 +56,7 @@ public sealed class SelfContainedTests : Site
     {
         using var proxy = new TcpListener(IPAddress.Loopback, 0);
         proxy.Start();
-        _ = OwnThread.Run(() => Record.Exception(DemandKerberos));
+        _ = BackgroundJobs.RunOnNewThread(() => Record.Exception(DemandKerberos));
 
         (string, string)[] variables = [("HTTP_PROXY", $"http://user:secret@{proxy.LocalEndpoint}")];
         var outcome = RunInRoot(variables, "db", "update", "--db-url", $"http://geo.test:{Load.FreePort()}/a.mmdb");

@@ -22,6 +22,7 @@ public sealed class SupervisionTests : Site
     [Fact]
     public void SIGTERM_while_it_loads_ends_it_at_once_and_cleanly()
     {
+        NeedsOwnProcess = true;
         var (child, pipe) = StartLoadingFromPipe();
         using (pipe)
         {
@@ -71,7 +72,7 @@ public sealed class SupervisionTests : Site
     }
 
     // Opening a pipe waits for its reader, so the server is loading when this returns.
-    private (Child Server, FileStream Pipe) StartLoadingFromPipe()
+    private (Running Server, FileStream Pipe) StartLoadingFromPipe()
     {
         Needs.Unix();
         var path = Folder["pipe.mmdb"];

@@ -3,19 +3,9 @@ using System.Text;
 
 namespace FastGeo.Tests.Support;
 
-internal sealed record Outcome(int Exit, string Out, string Error)
+/// <summary>A process that a test started.</summary>
+internal sealed class Child : Running
 {
-    public string[] Lines => Out.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-
-    /// <summary>Standard output, once the command is known to have succeeded.</summary>
-    public string Ok => Exit == 0 ? Out.Trim() : throw new InvalidOperationException($"Exit {Exit}: {Error}{Out}");
-}
-
-/// <summary>A process that a test started, with its output so far. Disposing it kills it.</summary>
-internal sealed class Child : IDisposable
-{
-    private readonly StringBuilder _out = new();
-    private readonly StringBuilder _error = new();
     private readonly Thread[] _readers;
 
     public Child(IEnumerable<string> command, IEnumerable<(string Name, string Value)>? environment = null)
@@ -35,7 +25,7 @@ internal sealed class Child : IDisposable
         foreach (var (name, value) in environment ?? [])
             start.Environment[name] = value;
         Process = Process.Start(start)!;
-        _readers = [Collect(Process.StandardOutput, _out), Collect(Process.StandardError, _error)];
+        _readers = [Collect(Process.StandardOutput, OutCapture), Collect(Process.StandardError, ErrorCapture)];
     }
 
     /// <summary>
@@ -52,17 +42,11 @@ internal sealed class Child : IDisposable
 
     public static bool IsNative => FastGeo.Length == 1;
 
-    public Process Process { get; }
+    public override Process Process { get; }
 
-    public int Id => Process.Id;
+    public override bool HasExited => Process.HasExited;
 
-    public string Out => Snapshot(_out);
-
-    public string Error => Snapshot(_error);
-
-    public long ResidentMegabytes => Megabytes("VmRSS");
-
-    public long PeakMegabytes => Megabytes("VmHWM");
+    protected override Stream Input => Process.StandardInput.BaseStream;
 
     public static Outcome Run(params string[] command)
     {
@@ -70,30 +54,17 @@ internal sealed class Child : IDisposable
         return child.Finish();
     }
 
-    /// <summary>A value from the process's <c>status</c> file in <c>/proc</c>.</summary>
-    public string Status(string key)
-    {
-        var line = File.ReadLines($"/proc/{Id}/status").First(line => line.StartsWith(key, StringComparison.Ordinal));
-        return line[$"{key}:".Length..].Trim();
-    }
+    public override void Signal(string name) => _ = Run("sh", "-c", $"kill -{name} {Process.Id}").Ok;
 
-    public void Signal(string name) => _ = Run("sh", "-c", $"kill -{name} {Process.Id}").Ok;
-
-    public void Type(ReadOnlySpan<byte> input)
-    {
-        Process.StandardInput.BaseStream.Write(input);
-        Process.StandardInput.BaseStream.Flush();
-    }
-
-    public Outcome Finish()
+    public override Outcome Finish()
     {
         Process.StandardInput.Close();
-        Assert.True(Process.WaitForExit(TimeSpan.FromMinutes(3)), $"The process did not end. {Error}");
+        Assert.True(Process.WaitForExit(FinishTimeout), $"The process did not end. {Error}");
         Array.ForEach(_readers, reader => reader.Join());
         return new(Process.ExitCode, Out, Error);
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         Process.Kill(entireProcessTree: true);
         Process.WaitForExit();
@@ -106,36 +77,10 @@ internal sealed class Child : IDisposable
         || variable.StartsWith("GEOIPUPDATE_", StringComparison.Ordinal)
         || variable.EndsWith("_PROXY", StringComparison.OrdinalIgnoreCase);
 
-    private static string Snapshot(StringBuilder text)
+    private static Thread Collect(StreamReader source, Stream capture)
     {
-        lock (text)
-            return text.ToString();
-    }
-
-    private static Thread Collect(StreamReader source, StringBuilder text)
-    {
-        var thread = new Thread(() =>
-        {
-            var buffer = new byte[64 * 1024];
-            var characters = new char[buffer.Length + 1];
-            var decoder = Encoding.UTF8.GetDecoder();
-            while (true)
-            {
-                var read = source.BaseStream.Read(buffer);
-                if (read == 0)
-                    return;
-                var decoded = decoder.GetChars(buffer, 0, read, characters, 0);
-                lock (text)
-                    text.Append(characters, 0, decoded);
-            }
-        });
+        var thread = new Thread(() => source.BaseStream.CopyTo(capture));
         thread.Start();
         return thread;
-    }
-
-    private long Megabytes(string key)
-    {
-        var kilobytes = Status(key)[..^"kB".Length];
-        return long.Parse(kilobytes, null) / 1024;
     }
 }

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using FastGeo.Lookup;
+using FastGeo.Addresses;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Tests.Support;

@@ -2,14 +2,11 @@ using System.Buffers;
 using System.Text;
 using FastGeo.Access;
 using FastGeo.Cli;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Messages;
-using FastGeo.Mmdb;
-using FastGeo.Reloading;
 using FastGeo.Serving;
-using FastGeo.Telemetry;
-using FastGeo.Text;
 
 namespace FastGeo.Tests.Support;
 
@@ -22,21 +19,21 @@ internal sealed class InProcess
 
     public InProcess(Site site, TimeProvider clock, params string[] more)
     {
-        var log = new Log(TextWriter.Null, asJson: false, clock);
-        var parsed = ServeCommand
-            .Create()
-            .Parse(["--data-dir", site.Folder["data"], "--db", site.City, "--db", site.Asn, .. more]);
-        var options = ServeSettings.Read(parsed, log);
-        var data = new Reloader(
-            options.Databases,
-            options.PolicyFile,
-            MmdbMode.Snapshot,
-            cacheBudget: 1 << 20,
-            log,
-            clock
-        );
-        var access = new AccessControl(options.Stores, options.PublicScopes, log, clock);
-        _application = new(options, data, access, accessLog: null, log, clock);
+        var parsed = CommandLine.Root.Parse([
+            "serve",
+            "--data-dir",
+            site.Folder["data"],
+            "--db",
+            site.City,
+            "--db",
+            site.Asn,
+            "--cache-mb",
+            "1",
+            .. more,
+        ]);
+        var options = ServeSettings.Read(parsed, new(TextWriter.Null, asJson: false, clock), clock);
+        var access = new AccessControl(options.Stores, options.PublicScopes, options.Engine.Log, clock);
+        _application = new(options, new GeoEngine(options.Engine), access, accessLog: null);
     }
 
     public RouteTable Routes => _application.Routes;

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Support;
 
@@ -46,7 +46,7 @@ internal sealed class Load : IDisposable
     public void Dispose() => _isStopping = true;
 
     private Task StartClient(Server server, Action<Wire> ask) =>
-        OwnThread.Run(() =>
+        BackgroundJobs.RunOnNewThread(() =>
         {
             using var wire = server.Connect();
             do

@@ -22,15 +22,15 @@ internal sealed partial class Server
 {
     private int? _tlsPort;
 
-    public Server(Child process)
+    public Server(Running process)
     {
         Process = process;
-        Wait.Until(() => Listening().IsMatch(Log) || process.Process.HasExited, "the server listens");
+        Wait.Until(() => Listening().IsMatch(Log) || process.HasExited, "the server listens");
         Assert.Matches(Listening(), Log);
         Url = new(Listening().Match(Log).Groups[1].Value);
     }
 
-    public Child Process { get; }
+    public Running Process { get; }
 
     public Uri Url { get; }
 
@@ -41,8 +41,8 @@ internal sealed partial class Server
     /// <summary>A new connection: plain, or with TLS if there is a protocol to ask for.</summary>
     public Wire Connect(SslApplicationProtocol? overTls = null)
     {
-        if (Process.Process.HasExited)
-            Assert.Fail($"The server has exited with {Process.Process.ExitCode}. {Log}");
+        if (Process.HasExited)
+            Assert.Fail($"The server has exited with {Process.Finish().Exit}. {Log}");
         return new(overTls is null ? Url.Port : TlsPort, overTls);
     }
 

@@ -30,6 +30,9 @@ public abstract class Site : IDisposable
     /// <summary>A command that the product is started through, such as one that sets a limit.</summary>
     internal string[] Launcher { get; set; } = [];
 
+    /// <summary>Set by a test that kills the product, or looks at its process or its process-wide metrics.</summary>
+    internal bool NeedsOwnProcess { get; set; }
+
     public void Dispose()
     {
         foreach (var started in Enumerable.Reverse(_started))
@@ -46,14 +49,20 @@ public abstract class Site : IDisposable
         return started;
     }
 
-    internal Child Start(params string[] arguments) => StartOther([.. Launcher, .. Child.FastGeo, .. arguments]);
+    /// <summary>
+    /// Starts the product: the published binary if there is one, and otherwise in this process wherever that will do.
+    /// </summary>
+    internal Running Start(params string[] arguments)
+    {
+        var needsProcess = Child.IsNative || NeedsOwnProcess || Launcher.Length > 0 || Variables.Keys.Any(IsForRuntime);
+        return needsProcess
+            ? StartOther([.. Launcher, .. Child.FastGeo, .. arguments])
+            : Own(new InProcessCommand(arguments, AllVariables()));
+    }
 
     /// <summary>Starts any program, with the variables that the product would get.</summary>
-    internal Child StartOther(params string[] command)
-    {
-        var variables = Variables.Select(each => (each.Key, each.Value)).Prepend(("FASTGEO_DATA_DIR", Folder["data"]));
-        return Own(new Child(command, variables));
-    }
+    internal Child StartOther(params string[] command) =>
+        Own(new Child(command, AllVariables().Select(each => (each.Key, each.Value))));
 
     internal Outcome Run(params string[] arguments) => Start(arguments).Finish();
 
@@ -75,5 +84,14 @@ public abstract class Site : IDisposable
         var draft = Folder.Write("draft", content);
         File.SetLastWriteTimeUtc(draft, DateTime.UtcNow.AddSeconds(-1));
         File.Move(draft, path, overwrite: true);
+    }
+
+    private static bool IsForRuntime(string variable) => variable.Split('_')[0] is "DOTNET" or "HTTPS" or "SSL";
+
+    private Dictionary<string, string> AllVariables()
+    {
+        Dictionary<string, string> variables = new(Variables);
+        variables.TryAdd("FASTGEO_DATA_DIR", Folder["data"]);
+        return variables;
     }
 }

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using FastGeo.Updates;
+using FastGeo.Downloads;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;

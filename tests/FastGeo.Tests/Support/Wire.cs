@@ -3,14 +3,14 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Text;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Support;
 
 /// <summary>One connection, with every byte under the test's control. It reads answers as HTTP/1.1.</summary>
 internal sealed class Wire : IDisposable
 {
-    private const int PatienceMilliseconds = 60_000;
+    private const int TimeoutMilliseconds = 60_000;
 
     private readonly BufferedStream _input;
 
@@ -37,8 +37,8 @@ internal sealed class Wire : IDisposable
         new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
         {
             NoDelay = true,
-            ReceiveTimeout = PatienceMilliseconds,
-            SendTimeout = PatienceMilliseconds,
+            ReceiveTimeout = TimeoutMilliseconds,
+            SendTimeout = TimeoutMilliseconds,
         };
 
     /// <summary>The connection's bytes, inside TLS if it has that.</summary>
@@ -61,7 +61,7 @@ internal sealed class Wire : IDisposable
     /// <summary>
     /// Sends while the caller reads. A server reads no more requests while its answers are not being read.
     /// </summary>
-    public Task SendBeside(string text) => OwnThread.Run(() => Send(text));
+    public Task SendBeside(string text) => BackgroundJobs.RunOnNewThread(() => Send(text));
 
     public Answer Ask(string line, string? token = Site.Reader, string headers = "", byte[]? body = null)
     {

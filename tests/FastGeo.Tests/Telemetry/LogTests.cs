@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using FastGeo.Diagnostics;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Tests.Telemetry;
@@ -15,10 +16,11 @@ public sealed class LogTests
             isRead.Wait();
             lines.Enqueue(line);
         });
-        var log = new Log(writer, asJson: false, TimeProvider.System);
+        var logger = new LineLogger(writer, asJson: false, TimeProvider.System);
+        var log = new Log(logger, TimeProvider.System);
         for (var i = 0; i < 5000; i++)
             log.Info("test", $"{i}");
-        Assert.Equal(904, log.Dropped);
+        Assert.Equal(904, logger.Dropped);
 
         isRead.Set();
         Wait.Until(() => lines.Count == 4096, "the queue has been written");

@@ -1,4 +1,5 @@
 using System.Net;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Memory;
@@ -14,7 +15,7 @@ public sealed class UnexpectedFaultTests : IDisposable
     private readonly FakeTimeProvider _clock = new();
     private readonly Log _log;
 
-    public UnexpectedFaultTests() => _log = new(_written, asJson: true, _clock);
+    public UnexpectedFaultTests() => _log = new(new LineLogger(_written, asJson: true, _clock), _clock);
 
     private string[] Lines => _written.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries);
 

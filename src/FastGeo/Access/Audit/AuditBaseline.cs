@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using FastGeo.Access.Tokens;
 using FastGeo.Files;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Access.Audit;
 

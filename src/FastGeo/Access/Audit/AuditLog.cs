@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
+using FastGeo.Diagnostics;
 using FastGeo.Files;
-using FastGeo.Telemetry;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Audit;
 
@@ -50,7 +51,7 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
     }
 
     /// <summary>The events in the last few megabytes of the log, newest first.</summary>
-    public IEnumerable<AuditEvent> Latest() => Parse(SavedText.Lines(ReadFrom(0).Bytes).Reverse());
+    public IEnumerable<AuditEvent> Latest() => Parse(TextFile.Lines(ReadFrom(0).Bytes).Reverse());
 
     /// <summary>The events after an earlier <see cref="End"/>, oldest first. It moves that mark past them.</summary>
     public List<AuditEvent> ReadAfter(ref FileStamp mark)
@@ -62,7 +63,7 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
         // A line that another process is still writing is read next time.
         var unfinished = bytes.Length - (bytes.Span.LastIndexOf((byte)'\n') + 1);
         mark = now with { Size = end - unfinished };
-        return [.. Parse(SavedText.Lines(bytes[..^unfinished]))];
+        return [.. Parse(TextFile.Lines(bytes[..^unfinished]))];
     }
 
     // Lines that are not events are passed over.
@@ -108,9 +109,9 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
             log.Recovered("audit_fault", "The audit log is being written again.");
             return true;
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
-            log.WarnOnce("audit_fault", $"The audit log is not being saved: {fault.Message}");
+            log.WarnOnce("audit_fault", $"The audit log is not being saved: {error.Message}");
             return false;
         }
     }

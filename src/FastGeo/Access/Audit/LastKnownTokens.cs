@@ -17,7 +17,7 @@ internal sealed class LastKnownTokens
                 _lastActionById.TryAdd(change.TokenId!, change.Action);
             _ofFile = baseline?.Read()?.ToDictionary(grant => grant.Hash);
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
             // A log that cannot be read is no reason not to start, and the first write reports it.
         }

@@ -1,4 +1,4 @@
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Redis;
 
@@ -12,7 +12,7 @@ internal sealed record RedisAddress(string Host, int Port, bool UsesTls, string?
     {
         var withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"redis://{text}";
         Uri.TryCreate(withScheme, UriKind.Absolute, out var url);
-        if (url is not { Scheme: "redis" or "rediss", Fragment: "", Port: not 0 } || !Notation.HasValidHost(url))
+        if (url is not { Scheme: "redis" or "rediss", Fragment: "", Port: not 0 } || !Urls.HasValidHost(url))
             throw Malformed();
 
         var login = url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
@@ -52,6 +52,5 @@ internal sealed record RedisAddress(string Host, int Port, bool UsesTls, string?
             : numbers.FirstOrDefault();
     }
 
-    private static int ParseNumber(string text) =>
-        Notation.TryParseDigits(text, out int number) ? number : throw Malformed();
+    private static int ParseNumber(string text) => Digits.TryParse(text, out int number) ? number : throw Malformed();
 }

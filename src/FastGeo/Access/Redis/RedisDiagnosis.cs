@@ -2,7 +2,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Text;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Access.Redis;
 
@@ -12,7 +12,7 @@ namespace FastGeo.Access.Redis;
 /// </summary>
 internal sealed class RedisDiagnosis : IDisposable
 {
-    private const int PatienceMilliseconds = 2000;
+    private const int TimeoutMilliseconds = 2000;
     private const int MaxLineLength = 300;
 
     private readonly RedisAddress _address;
@@ -31,35 +31,35 @@ internal sealed class RedisDiagnosis : IDisposable
             diagnosis.Greet();
             return null;
         }
-        catch (FailureException fault)
+        catch (FailureException error)
         {
-            return fault;
+            return error;
         }
     }
 
     public void Dispose() => _stream.Dispose();
 
-    private static string CauseOf(Exception fault) => fault.GetBaseException().Message.TrimEnd('.');
+    private static string CauseOf(Exception error) => error.GetBaseException().Message.TrimEnd('.');
 
-    private static bool IsTimeout(Exception fault) =>
-        fault.InnerException is SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock };
+    private static bool IsTimeout(Exception error) =>
+        error.InnerException is SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock };
 
-    private FailureException Fault(string predicate) => new($"Redis at {_address} {predicate}.");
+    private FailureException Failure(string predicate) => new($"Redis at {_address} {predicate}.");
 
     private void Connect(Socket socket)
     {
         try
         {
-            using var patience = new CancellationTokenSource(PatienceMilliseconds);
-            socket.ConnectAsync(_address.Host, _address.Port, patience.Token).AsTask().GetAwaiter().GetResult();
+            using var timeout = new CancellationTokenSource(TimeoutMilliseconds);
+            socket.ConnectAsync(_address.Host, _address.Port, timeout.Token).AsTask().GetAwaiter().GetResult();
         }
-        catch (Exception fault) when (fault is SocketException or OperationCanceledException or ArgumentException)
+        catch (Exception error) when (error is SocketException or OperationCanceledException or ArgumentException)
         {
-            throw Fault($"cannot be reached: {(fault is OperationCanceledException ? "no answer" : CauseOf(fault))}");
+            throw Failure($"cannot be reached: {(error is OperationCanceledException ? "no answer" : CauseOf(error))}");
         }
 
-        socket.ReceiveTimeout = PatienceMilliseconds;
-        socket.SendTimeout = PatienceMilliseconds;
+        socket.ReceiveTimeout = TimeoutMilliseconds;
+        socket.SendTimeout = TimeoutMilliseconds;
         _stream = new NetworkStream(socket);
         if (_address.UsesTls)
             BeginTls();
@@ -78,17 +78,17 @@ internal sealed class RedisDiagnosis : IDisposable
         {
             tls.AuthenticateAsClient(_address.Host);
         }
-        catch (Exception fault) when (fault is AuthenticationException or IOException)
+        catch (Exception error) when (error is AuthenticationException or IOException)
         {
             throw errors switch
             {
-                SslPolicyErrors.None => Fault(
-                    $"did not finish the TLS handshake ({CauseOf(fault)}); if it has no TLS, use redis://"
+                SslPolicyErrors.None => Failure(
+                    $"did not finish the TLS handshake ({CauseOf(error)}); if it has no TLS, use redis://"
                 ),
-                SslPolicyErrors.RemoteCertificateNameMismatch => Fault(
+                SslPolicyErrors.RemoteCertificateNameMismatch => Failure(
                     $"has a certificate that does not name {_address.Host}"
                 ),
-                _ => Fault("has a certificate that is expired or not trusted; SSL_CERT_FILE can name its authority"),
+                _ => Failure("has a certificate that is expired or not trusted; SSL_CERT_FILE can name its authority"),
             };
         }
     }
@@ -99,21 +99,21 @@ internal sealed class RedisDiagnosis : IDisposable
         {
             var login = _address.User is { } user ? Ask("AUTH", user, password) : Ask("AUTH", password);
             if (login.StartsWith("-WRONGPASS", StringComparison.Ordinal))
-                throw Fault("refuses the user or password");
+                throw Failure("refuses the user or password");
             if (login.Contains("without any password", StringComparison.Ordinal))
-                throw Fault("has no password set, and the URL gives one");
+                throw Failure("has no password set, and the URL gives one");
         }
 
         var ping = Ask("PING");
         if (ping.StartsWith("-NOAUTH", StringComparison.Ordinal))
-            throw Fault(_address.Password is null ? "needs a password" : "refuses the user or password");
+            throw Failure(_address.Password is null ? "needs a password" : "refuses the user or password");
 
         // The client library tests each connection with ECHO.
         var echo = Ask("ECHO", "fastgeo");
         if (echo.StartsWith("-NOPERM", StringComparison.Ordinal))
-            throw Fault("does not let this user run ECHO; add +echo to its ACL");
+            throw Failure("does not let this user run ECHO; add +echo to its ACL");
         if (echo.StartsWith('-'))
-            throw IsSentinel() ? Fault("is a Sentinel; name the Redis server itself") : Refusal(echo);
+            throw IsSentinel() ? Failure("is a Sentinel; name the Redis server itself") : Refusal(echo);
 
         var selection = _address.Database == 0 ? "" : Ask("SELECT", $"{_address.Database}");
         if (selection.Contains("out of range") || selection.Contains("cluster mode"))
@@ -125,7 +125,7 @@ internal sealed class RedisDiagnosis : IDisposable
     // A Sentinel's answer to ROLE is an array that starts with the word.
     private bool IsSentinel() => Ask("ROLE").StartsWith('*') && ReadReply() == "sentinel";
 
-    private FailureException Refusal(string error) => Fault($"refuses: {error[1..].TrimEnd('.')}");
+    private FailureException Refusal(string error) => Failure($"refuses: {error[1..].TrimEnd('.')}");
 
     private string Ask(params string[] command)
     {
@@ -138,16 +138,16 @@ internal sealed class RedisDiagnosis : IDisposable
             _stream.Write(request.Span);
             return ReadReply();
         }
-        catch (IOException fault) when (IsTimeout(fault))
+        catch (IOException error) when (IsTimeout(error))
         {
-            throw Fault("takes the connection and does not answer");
+            throw Failure("takes the connection and does not answer");
         }
-        catch (Exception fault) when (fault is IOException or AuthenticationException)
+        catch (Exception error) when (error is IOException or AuthenticationException)
         {
             var hint = _address.UsesTls
                 ? "it may want a client certificate, which FastGeo cannot give"
                 : "if it has TLS, use rediss://";
-            throw Fault($"closes the connection; {hint}");
+            throw Failure($"closes the connection; {hint}");
         }
     }
 
@@ -157,7 +157,7 @@ internal sealed class RedisDiagnosis : IDisposable
         {
             ['$', ..] => ReadLine(),
             ['+' or '-' or ':' or '*', ..] line => line,
-            _ => throw Fault("does not speak Redis's protocol; check the port"),
+            _ => throw Failure("does not speak Redis's protocol; check the port"),
         };
 
     private string ReadLine()

@@ -1,4 +1,4 @@
-using FastGeo.Telemetry;
+using FastGeo.Diagnostics;
 
 namespace FastGeo.Access.Redis;
 
@@ -10,23 +10,23 @@ internal sealed class RedisHealth(Log log)
     private readonly HashSet<string> _failing = [];
     private readonly HashSet<string> _causesTold = [];
 
-    public bool IsWell => _failing.Count == 0;
+    public bool IsHealthy => _failing.Count == 0;
 
-    public void Report(string exchange, FailureException? fault)
+    public void Report(string exchange, FailureException? error)
     {
         lock (_failing)
         {
-            if (fault is not null)
+            if (error is not null)
             {
                 _failing.Add(exchange);
-                var isNew = _causesTold.Add(fault.Message);
+                var isNew = _causesTold.Add(error.Message);
                 if (isNew)
-                    log.Warn("redis_away", $"{fault.Message} {Meanwhile}");
+                    log.Warn("redis_away", $"{error.Message} {Meanwhile}");
                 return;
             }
 
             _failing.Remove(exchange);
-            if (IsWell && _causesTold.Count > 0)
+            if (IsHealthy && _causesTold.Count > 0)
             {
                 _causesTold.Clear();
                 log.Info("redis_away_ended", "Redis is back, and this replica has caught up.");

@@ -1,4 +1,4 @@
-using FastGeo.Text;
+using FastGeo.Formatting;
 using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
@@ -46,10 +46,10 @@ internal sealed class RedisLink : IDisposable
         {
             return call(_connection.Value.GetDatabase());
         }
-        catch (Exception fault)
+        catch (Exception error)
         {
             // The library has many kinds of exception for a server that is not as it expects.
-            throw Diagnose() ?? new FailureException($"Redis at {_address} {PredicateOf(fault)}", fault);
+            throw Diagnose() ?? new FailureException($"Redis at {_address} {PredicateOf(error)}", error);
         }
     }
 
@@ -59,12 +59,12 @@ internal sealed class RedisLink : IDisposable
             _connection.Value.Dispose();
     }
 
-    private static string PredicateOf(Exception fault) =>
-        fault switch
+    private static string PredicateOf(Exception error) =>
+        error switch
         {
             RedisConnectionException => "has dropped the connection.",
             TimeoutException => "did not answer in time.",
-            _ => $"refuses: {Notation.AsSentence(fault.Message.TrimEnd('.'))}",
+            _ => $"refuses: {MessageText.AsSentence(error.Message.TrimEnd('.'))}",
         };
 
     // While Redis is away every call fails, and one diagnosis serves for several.
@@ -73,13 +73,13 @@ internal sealed class RedisLink : IDisposable
         var latest = _latest;
         if (latest is null || Environment.TickCount64 > latest.Expires)
         {
-            var fault = RedisDiagnosis.Of(_address);
-            latest = new(fault, Environment.TickCount64 + DiagnosisMilliseconds);
+            var error = RedisDiagnosis.Of(_address);
+            latest = new(error, Environment.TickCount64 + DiagnosisMilliseconds);
             _latest = latest;
         }
 
-        return latest.Fault;
+        return latest.Error;
     }
 
-    private sealed record Diagnosis(FailureException? Fault, long Expires);
+    private sealed record Diagnosis(FailureException? Error, long Expires);
 }

@@ -160,7 +160,7 @@ internal sealed class RedisTokens(RedisLink link)
             Thread.Sleep(LookInterval);
         }
 
-        Replicas.StrikeOffSilent(listedAtFirst, ReadRevision());
+        Replicas.RemoveSilent(listedAtFirst, ReadRevision());
         return true;
     }
 }

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using FastGeo.Access.Usage;
-using FastGeo.Text;
+using FastGeo.Formatting;
 using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
@@ -52,7 +52,7 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     // Returns whether Redis had lost the day.
     private bool Reconcile(DateOnly day, IEnumerable<UsageBook.Reading> unreported)
     {
-        RedisKey key = $"{RedisLink.Prefix}usage:{Notation.Of(day)}";
+        RedisKey key = $"{RedisLink.Prefix}usage:{TimeText.Of(day)}";
         var stored = ReadCounts(key);
 
         _known.TryAdd(day, []);

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using FastGeo.Access.Tokens;
 using FastGeo.Access.Usage;
-using FastGeo.Telemetry;
+using FastGeo.Diagnostics;
 
 namespace FastGeo.Access.Redis;
 
@@ -36,7 +36,7 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
     /// </summary>
     public bool HasLoaded => _hasTokens && _hasUsage;
 
-    public bool IsInStep => HasLoaded && _health.IsWell;
+    public bool IsInSync => HasLoaded && _health.IsHealthy;
 
     /// <summary>How often this replica has put back something that Redis had lost.</summary>
     public long Restores => Volatile.Read(ref _restores);
@@ -45,11 +45,11 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
     /// <exception cref="NoSuchDatabaseException">The URL names a database that Redis does not have.</exception>
     public void Join()
     {
-        if (ExchangeTokens() is { } fault)
+        if (ExchangeTokens() is { } error)
         {
-            if (fault is NoSuchDatabaseException)
-                throw fault;
-            _health.Report(nameof(ExchangeTokens), fault);
+            if (error is NoSuchDatabaseException)
+                throw error;
+            _health.Report(nameof(ExchangeTokens), error);
             return;
         }
 
@@ -96,10 +96,10 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
                 Acknowledge();
                 return null;
             }
-            catch (FailureException fault)
+            catch (FailureException error)
             {
                 _listedRevision = null;
-                return fault;
+                return error;
             }
         }
     }
@@ -149,10 +149,10 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
             _hasUsage = true;
             return null;
         }
-        catch (FailureException fault)
+        catch (FailureException error)
         {
             _historyRead = null;
-            return fault;
+            return error;
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed class ReplicaList(RedisLink link)
     /// <summary>
     /// Removes the replicas that lag and have said nothing new, so that no change waits for a dead one again.
     /// </summary>
-    public void StrikeOffSilent(Dictionary<string, string> listedEarlier, string? revision)
+    public void RemoveSilent(Dictionary<string, string> listedEarlier, string? revision)
     {
         foreach (var (replica, _) in Read().Intersect(listedEarlier).Where(listed => listed.Value != revision))
             Remove(replica);

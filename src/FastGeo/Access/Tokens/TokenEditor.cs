@@ -2,7 +2,7 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using FastGeo.Access.Audit;
 using FastGeo.Access.Redis;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Access.Tokens;
 
@@ -16,7 +16,7 @@ internal sealed record Revocation(TokenMatch Matches, string? User)
 }
 
 /// <summary>What the stores gave up, and the fault of one that could not do its part.</summary>
-internal sealed record Removal(List<Grant> Removed, FailureException? Fault);
+internal sealed record Removal(List<Grant> Removed, FailureException? Error);
 
 /// <summary>
 /// Makes and revokes tokens in their stores. New tokens go to Redis if there is one, and otherwise to the file.
@@ -54,13 +54,13 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
     public Removal Revoke(Revocation revocation, Actor actor)
     {
         List<Grant> removed = [];
-        var inRedis = OwnThread.Run(() => FaultOf(() => redis?.Remove(revocation.Matches, Note)));
-        var fileFault = FaultOf(() => Note(file.Remove(revocation.Matches)));
-        var redisFault = inRedis.GetAwaiter().GetResult();
+        var inRedis = BackgroundJobs.RunOnNewThread(() => ErrorOf(() => redis?.Remove(revocation.Matches, Note)));
+        var fileError = ErrorOf(() => Note(file.Remove(revocation.Matches)));
+        var redisError = inRedis.GetAwaiter().GetResult();
 
         if (revocation.User is { } user && removed.Count > 0)
             audit.Add([AuditEvent.OfRemovedUser(user, removed.Count, actor, clock.GetUtcNow())]);
-        return new(removed, fileFault ?? redisFault);
+        return new(removed, fileError ?? redisError);
 
         void Note(List<Grant> grants)
         {
@@ -73,16 +73,16 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
     public void Record(IEnumerable<Grant> grants, string action, Actor actor) =>
         audit.Add(grants.Select(grant => AuditEvent.Of(action, grant, actor, clock.GetUtcNow())));
 
-    private static FailureException? FaultOf(Action work)
+    private static FailureException? ErrorOf(Action work)
     {
         try
         {
             work();
             return null;
         }
-        catch (Exception fault) when (FailureException.IsExpected(fault))
+        catch (Exception error) when (FailureException.IsExpected(error))
         {
-            return fault as FailureException ?? new(fault.Message, fault);
+            return error as FailureException ?? new(error.Message, error);
         }
     }
 }

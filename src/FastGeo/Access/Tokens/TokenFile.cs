@@ -1,6 +1,8 @@
 using System.Text;
 using FastGeo.Files;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
+using FastGeo.Reloading;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Access.Tokens;
@@ -28,7 +30,7 @@ internal sealed class TokenFile(string path)
     /// <param name="isBeingWritten">
     /// A last line with no ending is then left out, as its limits may be yet to come.
     /// </param>
-    public (List<Grant> Grants, List<string> Problems) Read(bool isBeingWritten = false)
+    public TokenFileContent Read(bool isBeingWritten = false)
     {
         var text = ReadText();
         return (isBeingWritten ? text.WholeLines() : text).Read(path);
@@ -42,9 +44,9 @@ internal sealed class TokenFile(string path)
             if (!TryEdit(text => text.WithLine(TokenLine.Format(grant))))
                 throw StillBeingWritten();
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
-            throw Unwritable(fault);
+            throw Unwritable(error);
         }
     }
 
@@ -64,12 +66,12 @@ internal sealed class TokenFile(string path)
             if (isWhole && TryEdit(WithoutMatches))
                 return [.. removed.Values];
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
             // The disk may be full, or the file a mount point. Striking out works even so.
         }
 
-        return StrikeOut(matches);
+        return CommentOut(matches);
 
         ByteBuffer WithoutMatches(TokenText text)
         {
@@ -78,7 +80,7 @@ internal sealed class TokenFile(string path)
         }
     }
 
-    private TokenText ReadText() => new(SavedText.ReadFile(path));
+    private TokenText ReadText() => new(TextFile.ReadFile(path));
 
     private FailureException StillBeingWritten() =>
         new($"Another program is still writing {path}. Try again when it has finished.");
@@ -113,19 +115,19 @@ internal sealed class TokenFile(string path)
     }
 
     // Turns lines into comments where they stand, which loses nothing of what another program is adding.
-    private List<Grant> StrikeOut(TokenMatch matches)
+    private List<Grant> CommentOut(TokenMatch matches)
     {
         using var file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         var text = ReadText().WholeLines();
         var removed = text.Matching(matches);
         foreach (var (offset, line) in text.LinesOf(removed))
-            StrikeOut(file, offset, line.Span.TrimEnd("\r\n"u8));
+            CommentOut(file, offset, line.Span.TrimEnd("\r\n"u8));
 
         RandomAccess.FlushToDisk(file);
         return [.. removed.Values];
     }
 
-    private void StrikeOut(SafeFileHandle file, long offset, ReadOnlySpan<byte> line)
+    private void CommentOut(SafeFileHandle file, long offset, ReadOnlySpan<byte> line)
     {
         // The line is elsewhere if the file has just been started afresh, or is not UTF-8.
         var bytes = new byte[line.Length];
@@ -151,14 +153,14 @@ internal sealed class TokenFile(string path)
         {
             return DurableFile.Lock(path);
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
-            throw Unwritable(fault);
+            throw Unwritable(error);
         }
     }
 
-    private FailureException Unwritable(Exception fault) =>
-        new($"Cannot write {path}, which is unchanged: {fault.Message}", fault);
+    private FailureException Unwritable(Exception error) =>
+        new($"Cannot write {path}, which is unchanged: {error.Message}", error);
 }
 
 /// <summary>A token cannot be changed from here, as its source is read-only.</summary>

@@ -1,5 +1,6 @@
+using FastGeo.Diagnostics;
 using FastGeo.Files;
-using FastGeo.Telemetry;
+using FastGeo.Reloading;
 
 namespace FastGeo.Access.Tokens;
 
@@ -11,7 +12,7 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     private const int MaxProblemsLogged = 20;
 
     // How often a file that never settles is read as it stands.
-    private static readonly TimeSpan GlimpseInterval = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan BusyReadInterval = TimeSpan.FromSeconds(5);
 
     private readonly FileWatch _watch = new(() => [file.Path], clock);
     private readonly Lock _reading = new();
@@ -28,37 +29,25 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     {
         try
         {
-            var (grants, problems) = file.Exists ? file.Read() : ([], []);
+            var (grants, problems) = file.Exists ? file.Read() : new([], []);
             Apply(grants);
             Report(problems);
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
-            throw new FailureException($"Cannot read the token file: {fault.Message}", fault);
+            throw new FailureException($"Cannot read the token file: {error.Message}", error);
         }
     }
 
-    public void Refresh(bool atOnce)
+    public void Refresh(bool immediately)
     {
         lock (_reading)
         {
-            try
-            {
-                var changed = _watch.Poll(atOnce);
-                if (changed.Count > 0)
-                    LoadSettled();
-                else if (IsGlimpseDue())
-                    Glimpse();
-            }
-            catch (Exception fault) when (FailureException.IsFileFault(fault))
-            {
-                Faults++;
-                _watch.RetryAfter(fault, file.Path);
-                log.WarnOnce(
-                    "token_file_fault",
-                    $"Cannot read the token file, so its last tokens stay in force: {fault.Message}"
-                );
-            }
+            var changed = _watch.Poll(immediately);
+            if (changed.Count > 0)
+                LoadSettled();
+            else if (IsBusyReadDue())
+                ReadWhileChanging();
         }
     }
 
@@ -66,13 +55,12 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     public void RefreshIfAtRest()
     {
         var stamp = FileStamp.Of(file.Path);
-        Refresh(atOnce: stamp.Exists && FileWatch.IsAtRest(stamp));
+        Refresh(immediately: stamp.Exists && FileWatch.IsAtRest(stamp));
     }
 
     private void LoadSettled()
     {
-        var (grants, problems) = file.Read();
-        if (!_watch.IsAsReported(file.Path))
+        if (_watch.TryLoad(() => file.Read(), ReportUnreadable, file.Path) is not (var grants, var problems))
             return;
 
         Apply(grants);
@@ -84,17 +72,27 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
         log.Info("tokens_loaded", $"Loaded {grants.Count} token(s) from {file.Path}.");
     }
 
-    private bool IsGlimpseDue()
+    private bool IsBusyReadDue()
     {
         _unsettledSince = _watch.IsUnsettled ? _unsettledSince ?? clock.GetTimestamp() : null;
-        return _unsettledSince is { } since && clock.GetElapsedTime(since) >= GlimpseInterval;
+        return _unsettledSince is { } since && clock.GetElapsedTime(since) >= BusyReadInterval;
     }
 
     // A token that a glimpse lacks may only be yet to be written, so it stops when two in a row have lacked it.
-    private void Glimpse()
+    private void ReadWhileChanging()
     {
         _unsettledSince = clock.GetTimestamp();
-        var (grants, _) = file.Read(isBeingWritten: true);
+        List<Grant> grants;
+        try
+        {
+            grants = file.Read(isBeingWritten: true).Grants;
+        }
+        catch (Exception error) when (FailureException.IsFileError(error))
+        {
+            ReportUnreadable(error);
+            return;
+        }
+
         var seen = grants.Select(grant => grant.Hash).ToHashSet();
         var missed = sources.Of(TokenSource.File).Where(token => !seen.Contains(token.Hash)).ToList();
         var spared = missed.Where(token => !_missedLastTime.Contains(token.Hash));
@@ -103,7 +101,7 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
         _missedLastTime = [.. missed.Select(token => token.Hash)];
         log.WarnOnce(
             "token_file_busy",
-            $"{file.Path} keeps changing, so it is read as it stands every {GlimpseInterval.TotalSeconds} seconds."
+            $"{file.Path} keeps changing, so it is read as it stands every {BusyReadInterval.TotalSeconds} seconds."
         );
     }
 
@@ -111,6 +109,15 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     {
         sources.Set(TokenSource.File, grants);
         file.HoldsTokensInForce = grants.Count > 0;
+    }
+
+    private void ReportUnreadable(Exception error)
+    {
+        Faults++;
+        log.WarnOnce(
+            "token_file_fault",
+            $"Cannot read the token file, so its last tokens stay in force: {error.Message}"
+        );
     }
 
     private void Report(List<string> problems)

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Tokens;
 
@@ -20,7 +21,7 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
 
     public static TokenLine Parse(ReadOnlySpan<byte> line)
     {
-        line = SavedText.Trim(line);
+        line = TextFile.Trim(line);
         if (line is [] or [(byte)'#', ..])
             return default;
 
@@ -33,9 +34,9 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
             var terms = ReadTerms(ref words, isUtf8: Utf8.IsValid(line));
             return new(hash, terms, null);
         }
-        catch (UsageException fault)
+        catch (UsageException error)
         {
-            return new(hash, null, fault.Message);
+            return new(hash, null, error.Message);
         }
     }
 
@@ -48,8 +49,8 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
             $"user={Quoted(terms.User)}",
             terms.Name is { } name ? $"name={Quoted(name)}" : null,
             $"scopes={string.Join(',', terms.Scopes.ToNames())}",
-            terms.Created is { } created ? $"created={Notation.Of(created)}" : null,
-            terms.Expires is { } expires ? $"expires={Notation.Of(expires)}" : null,
+            terms.Created is { } created ? $"created={TimeText.Of(created)}" : null,
+            terms.Expires is { } expires ? $"expires={TimeText.Of(expires)}" : null,
             terms.Rate is { } rate ? $"rate={rate}/s" : null,
             terms.Quota is { } quota ? $"quota={quota}" : null,
         ];

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using FastGeo.Access.Usage;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Access.Tokens;
 
@@ -56,7 +56,7 @@ internal sealed record UsageReport(long Today, long Month, long? QuotaRemaining,
         var inMonth = days.Where(count => Meter.InOneMonth(count.Day, today)).Sum(count => count.Total);
         var used = quota is { IsMonthly: true } ? inMonth : inDay;
         long? remaining = quota is null ? null : Math.Max(0, quota.Value.Limit - used);
-        var byDay = days.ToDictionary(count => Notation.Of(count.Day), count => count.Total);
+        var byDay = days.ToDictionary(count => TimeText.Of(count.Day), count => count.Total);
         return new(inDay, inMonth, remaining, byDay);
     }
 }

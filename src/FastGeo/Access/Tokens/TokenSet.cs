@@ -15,7 +15,7 @@ internal sealed class TokenSet
 
     // SHA-256 costs several lookups, so secrets that have passed it are kept in a two-way set-associative cache. The
     // set is picked by a hash with a random key, so that timing tells nothing of a stored secret.
-    private readonly Proven?[] _proven;
+    private readonly VerifiedSecret?[] _verified;
     private readonly ulong _key = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong)));
 
     /// <summary>Of two tokens with one hash, the first stands.</summary>
@@ -23,7 +23,7 @@ internal sealed class TokenSet
     {
         foreach (var token in tokens)
             _tokens.TryAdd(token.Hash, token);
-        _proven = new Proven[BitOperations.RoundUpToPowerOf2((uint)Math.Max(256, 8 * _tokens.Count))];
+        _verified = new VerifiedSecret[BitOperations.RoundUpToPowerOf2((uint)Math.Max(256, 8 * _tokens.Count))];
     }
 
     public IReadOnlyCollection<Token> All => _tokens.Values;
@@ -37,16 +37,16 @@ internal sealed class TokenSet
             return Find(TokenHash.Of(secret));
 
         var index = SlotOf(secret);
-        if (_proven[index] is { } first && first.Matches(secret))
+        if (_verified[index] is { } first && first.Matches(secret))
             return first.Token;
-        if (_proven[index ^ 1] is { } second && second.Matches(secret))
+        if (_verified[index ^ 1] is { } second && second.Matches(secret))
             return second.Token;
 
         var token = Find(TokenHash.Of(secret));
         if (token is null)
             return null;
-        var slot = _proven[index] is null ? index : index ^ 1;
-        Volatile.Write(ref _proven[slot], new(secret.ToArray(), token));
+        var slot = _verified[index] is null ? index : index ^ 1;
+        Volatile.Write(ref _verified[slot], new(secret.ToArray(), token));
         return token;
     }
 
@@ -55,7 +55,7 @@ internal sealed class TokenSet
         var hash = _key;
         for (var at = 0; at < secret.Length; at += sizeof(ulong))
             hash = BitOperations.RotateLeft((hash ^ WordAt(secret, at)) * Mixer, 29);
-        return (int)((hash * Mixer) >> 32) & (_proven.Length - 1);
+        return (int)((hash * Mixer) >> 32) & (_verified.Length - 1);
     }
 
     // The last word overlaps the one before it.
@@ -63,7 +63,7 @@ internal sealed class TokenSet
     private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) =>
         MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
 
-    private sealed record Proven(byte[] Secret, Token Token)
+    private sealed record VerifiedSecret(byte[] Secret, Token Token)
     {
         // In constant time, like CryptographicOperations.FixedTimeEquals, but a word at a time.
         public bool Matches(ReadOnlySpan<byte> secret)

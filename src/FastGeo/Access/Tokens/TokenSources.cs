@@ -10,7 +10,7 @@ namespace FastGeo.Access.Tokens;
 internal sealed class TokenSources(UsageBook usage, EditAudit edits)
 {
     private readonly SortedDictionary<TokenSource, List<Token>> _parts = [];
-    private readonly HashSet<TokenHash> _barred = [];
+    private readonly HashSet<TokenHash> _blocked = [];
     private readonly Lock _changing = new();
 
     // The tokens of all sources, the barred ones too.
@@ -40,7 +40,7 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
 
             var before = _offered;
             _offered = new(_parts.Values.SelectMany(part => part));
-            _barred.RemoveWhere(hash => _offered.Find(hash) is null);
+            _blocked.RemoveWhere(hash => _offered.Find(hash) is null);
             Publish();
 
             if (earlier is null)
@@ -59,7 +59,7 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
     /// Stops tokens at once, ahead of their store, and returns them. Each stays barred until no source has it. The
     /// environment's token cannot be revoked, so it is left alone.
     /// </summary>
-    public List<Token> Bar(TokenMatch matches)
+    public List<Token> Block(TokenMatch matches)
     {
         lock (_changing)
         {
@@ -67,21 +67,21 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
             var tokens = _current
                 .All.Where(token => matches(token.Hash, token.Terms) && !fixedOnes.Contains(token.Hash))
                 .ToList();
-            _barred.UnionWith(tokens.Select(token => token.Hash));
+            _blocked.UnionWith(tokens.Select(token => token.Hash));
             Publish();
             return tokens;
         }
     }
 
-    public void Unbar(IEnumerable<Token> tokens)
+    public void Unblock(IEnumerable<Token> tokens)
     {
         lock (_changing)
         {
-            _barred.ExceptWith(tokens.Select(token => token.Hash));
+            _blocked.ExceptWith(tokens.Select(token => token.Hash));
             Publish();
         }
     }
 
     private void Publish() =>
-        _current = _barred.Count == 0 ? _offered : new(_offered.All.Where(token => !_barred.Contains(token.Hash)));
+        _current = _blocked.Count == 0 ? _offered : new(_offered.All.Where(token => !_blocked.Contains(token.Hash)));
 }

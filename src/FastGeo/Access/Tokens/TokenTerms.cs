@@ -1,4 +1,5 @@
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Tokens;
 
@@ -67,11 +68,11 @@ internal sealed record TokenTerms
     private static DateTimeOffset ParseTime(string key, string value, DateTimeOffset? now)
     {
         const string Date = "a date such as 2027-06-01 or 2027-06-01T12:00:00Z";
-        if (Notation.TryParseTime(value, out var time))
+        if (TimeText.TryParseTime(value, out var time))
             return time;
         if (now is null)
             throw Wrong(key, value, Date);
-        if (Notation.TryParseDuration(value, out var duration))
+        if (TimeText.TryParseDuration(value, out var duration))
             return now.Value + duration;
         throw Wrong(key, value, $"a duration such as 30d, or {Date}");
     }
@@ -116,7 +117,7 @@ internal sealed record TokenTerms
     {
         if (!value.EndsWith(unit, StringComparison.OrdinalIgnoreCase))
             return null;
-        return Notation.TryParseDigits(value.AsSpan(..^unit.Length), out long count) ? count : null;
+        return Digits.TryParse(value.AsSpan(..^unit.Length), out long count) ? count : null;
     }
 
     private static UsageException Wrong(string key, string value, string expected) =>

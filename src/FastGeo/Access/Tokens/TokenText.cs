@@ -1,16 +1,21 @@
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Tokens;
 
 /// <summary>Whether a token is one of those to revoke. Its terms are null if its line is not understood.</summary>
 internal delegate bool TokenMatch(TokenHash hash, TokenTerms? terms);
 
+/// <param name="Grants">The tokens.</param>
+/// <param name="Problems">A sentence for each line that grants nothing.</param>
+internal sealed record TokenFileContent(List<Grant> Grants, List<string> Problems);
+
 /// <summary>The content of a token file, as UTF-8. Its edits keep every other line byte for byte.</summary>
 internal sealed class TokenText(byte[] text)
 {
     /// <summary>The tokens, and a sentence for each line that grants nothing.</summary>
     /// <param name="fileName">What those sentences call the file.</param>
-    public (List<Grant> Grants, List<string> Problems) Read(string fileName)
+    public TokenFileContent Read(string fileName)
     {
         List<Grant> grants = [];
         List<string> problems = [];
@@ -20,7 +25,7 @@ internal sealed class TokenText(byte[] text)
         {
             number++;
             if (line.Problem is { } problem)
-                problems.Add($"{fileName} line {number}: {Notation.AsSentence(problem)} This token is off.");
+                problems.Add($"{fileName} line {number}: {MessageText.AsSentence(problem)} This token is off.");
             if (line.Grant is not { } grant)
                 continue;
 
@@ -36,7 +41,7 @@ internal sealed class TokenText(byte[] text)
             grants.Add(grant);
         }
 
-        return (grants, problems);
+        return new(grants, problems);
     }
 
     /// <summary>The text without a last line that has no ending.</summary>
@@ -90,5 +95,5 @@ internal sealed class TokenText(byte[] text)
     }
 
     private IEnumerable<(ReadOnlyMemory<byte> Bytes, TokenLine Line)> Lines() =>
-        SavedText.Lines(text).Select(bytes => (bytes, TokenLine.Parse(bytes.Span)));
+        TextFile.Lines(text).Select(bytes => (bytes, TokenLine.Parse(bytes.Span)));
 }

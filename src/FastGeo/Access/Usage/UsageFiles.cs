@@ -1,7 +1,8 @@
 using System.Text.Json;
+using FastGeo.Diagnostics;
 using FastGeo.Files;
-using FastGeo.Telemetry;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Access.Usage;
 
@@ -24,11 +25,11 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
                 foreach (var (id, total) in Read(PathOf(day)))
                     book.MeterOf(id).On(day).Learn(total);
             }
-            catch (Exception fault) when (fault is JsonException || FailureException.IsExpected(fault))
+            catch (Exception error) when (error is JsonException || FailureException.IsExpected(error))
             {
                 log.Warn(
                     "usage_unreadable",
-                    $"Cannot read {PathOf(day)}, so that day's usage is not counted: {fault.Message}"
+                    $"Cannot read {PathOf(day)}, so that day's usage is not counted: {error.Message}"
                 );
             }
         }
@@ -48,7 +49,7 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
     {
         if (!File.Exists(path))
             return [];
-        var content = JsonSerializer.Deserialize(SavedText.Trim(SavedText.ReadFile(path)), AccessJson.Default.Content);
+        var content = JsonSerializer.Deserialize(TextFile.Trim(TextFile.ReadFile(path)), AccessJson.Default.Content);
         return content switch
         {
             { Version: > Version } => throw new FailureException(
@@ -97,7 +98,7 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         }
     }
 
-    private string PathOf(DateOnly day) => Path.Join(_folder, $"{Notation.Of(day)}.json");
+    private string PathOf(DateOnly day) => Path.Join(_folder, $"{TimeText.Of(day)}.json");
 
     internal sealed record Content(int Version, Dictionary<string, long>? Tokens);
 }

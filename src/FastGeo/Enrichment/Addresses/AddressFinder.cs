@@ -1,6 +1,6 @@
 using System.Buffers;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Addresses;
 

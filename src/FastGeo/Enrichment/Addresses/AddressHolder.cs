@@ -1,5 +1,5 @@
 using System.Text;
-using FastGeo.Lookup.Summaries;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment.Addresses;
 
@@ -20,7 +20,7 @@ internal static class AddressHolder
     )
     {
         var places = values
-            .Where(value => !Scalars.IsFiller(Encoding.UTF8.GetBytes(value.Text)))
+            .Where(value => !Scalars.IsPlaceholder(Encoding.UTF8.GetBytes(value.Text)))
             .GroupBy(value => value.Place, value => WholeAddress.Is(value.Text))
             .Where(place => place.Contains(true))
             .ToList();

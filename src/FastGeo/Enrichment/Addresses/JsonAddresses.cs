@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.Json;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Addresses;
 
@@ -40,7 +41,7 @@ internal sealed class JsonAddresses
 
     private bool TryWalk(ReadOnlySpan<byte> line)
     {
-        line = SavedText.Trim(line);
+        line = TextFile.Trim(line);
         if (line is not [(byte)'{', .., (byte)'}'])
             return false;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using FastGeo.Enrichment.Addresses;
-using FastGeo.Lookup.Summaries;
+using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment.Forms;
 
@@ -71,7 +71,7 @@ internal static class HeaderSearch
     {
         var text = Encoding.UTF8.GetBytes(cell);
         var hasLetter = cell.Any(each => char.IsAsciiLetter(each) || !char.IsAscii(each));
-        return hasLetter && !Scalars.IsFiller(text) && AddressFinder.Find(text) is null;
+        return hasLetter && !Scalars.IsPlaceholder(text) && AddressFinder.Find(text) is null;
     }
 
     private static bool SuggestsAddresses(string name) =>

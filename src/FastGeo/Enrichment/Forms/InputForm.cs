@@ -1,6 +1,6 @@
 using System.Text;
 using FastGeo.Common;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Forms;
 
@@ -20,7 +20,7 @@ internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
     /// <param name="kind">Its kind, if the user has said.</param>
     /// <param name="column">What the user has called the addresses' column, if anything.</param>
     /// <exception cref="FailureException">It is of no kind whose rows can be added to.</exception>
-    public static InputForm Of(TextStart start, InputKind? kind, string? column)
+    public static InputForm Of(TextSample start, InputKind? kind, string? column)
     {
         RefusePackedFiles(start.Bytes.Span);
         var sample = start.WholeLines.IsEmpty ? start.Bytes : start.WholeLines;
@@ -29,9 +29,9 @@ internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
         if (kind is { } given)
             return new(given);
 
-        var lines = SavedText
+        var lines = TextFile
             .Lines(sample)
-            .Select(line => Encoding.UTF8.GetString(SavedText.Trim(line.Span)))
+            .Select(line => Encoding.UTF8.GetString(TextFile.Trim(line.Span)))
             .Where(line => line.Length > 0)
             .ToList();
         RefuseJsonDocuments(lines);

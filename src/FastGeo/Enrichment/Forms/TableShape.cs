@@ -1,6 +1,6 @@
 using System.Text;
 using FastGeo.Enrichment.Addresses;
-using FastGeo.Tables;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Forms;
 

@@ -1,8 +1,6 @@
-using System.IO.Compression;
-using FastGeo.Common;
 using FastGeo.Enrichment.Forms;
-using FastGeo.Tables;
-using FastGeo.Text;
+using FastGeo.Files;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
@@ -16,7 +14,7 @@ internal sealed record Input(string Name, Func<Stream> Open);
 internal sealed class InputReader(InputKind? kind, string? column, RowQueue queue)
 {
     // How long a pipe has, after its first line, to show more of what it is.
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan SampleTimeout = TimeSpan.FromMilliseconds(250);
 
     private TableShape? _lastTable;
 
@@ -36,18 +34,6 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
         }
     }
 
-    private static Stream Unpacked(Stream source)
-    {
-        // Waiting for a third byte would hold up a filter, so only what may be gzip does.
-        var head = new byte[3];
-        var length = source.ReadAtLeast(head, 1, throwOnEndOfStream: false);
-        if (head[0] == 0x1F)
-            length += source.ReadAtLeast(head.AsSpan(length), head.Length - length, throwOnEndOfStream: false);
-
-        var whole = new RejoinedStream(head.AsMemory(0, length), source);
-        return Archives.IsGzip(head) ? new GZipStream(whole, CompressionMode.Decompress) : whole;
-    }
-
     private void ReadNaming(Input input)
     {
         try
@@ -55,38 +41,38 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
             using var source = input.Open();
             Read(source);
         }
-        catch (TableException fault)
+        catch (TableException error)
         {
-            throw new FailureException($"{input.Name} {fault.Message}", fault);
+            throw new FailureException($"{input.Name} {error.Message}", error);
         }
-        catch (UsageException fault)
+        catch (UsageException error)
         {
-            throw new UsageException($"{input.Name}: {fault.Message}");
+            throw new UsageException($"{input.Name}: {error.Message}");
         }
-        catch (InvalidDataException fault)
+        catch (InvalidDataException error)
         {
-            throw new FailureException($"{input.Name}: The gzip data is damaged or cut short.", fault);
+            throw new FailureException($"{input.Name}: The gzip data is damaged or cut short.", error);
         }
-        catch (Exception fault) when (FailureException.IsExpected(fault))
+        catch (Exception error) when (FailureException.IsExpected(error))
         {
-            throw new FailureException($"{input.Name}: {fault.Message}", fault);
+            throw new FailureException($"{input.Name}: {error.Message}", error);
         }
     }
 
     private void Read(Stream source)
     {
         queue.Send();
-        var start = new TextStart(Unpacked(source));
+        var start = new TextSample(TextFile.GunzipIfNeeded(source));
         if (source.CanSeek)
             start.ReadAll();
         else
-            start.ReadWhatComesWithin(Patience);
+            start.ReadWhatComesWithin(SampleTimeout);
 
         var form = InputForm.Of(start, kind, column);
         queue.Current.Form = form;
         queue.Current.HadBom = start.HasBom;
 
-        var text = new AnnouncedStream(start.Rejoin(), beforeRead: queue.Send);
+        var text = new NotifyingStream(start.OpenWhole(), beforeRead: queue.Send);
         if (form.Table is { } table)
         {
             ReadTable(text, table);
@@ -94,7 +80,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
         }
 
         // An empty file lacks no column.
-        var isEmpty = start.IsWholeText && SavedText.Trim(start.Bytes.Span).IsEmpty;
+        var isEmpty = start.IsWholeText && TextFile.Trim(start.Bytes.Span).IsEmpty;
         var lines = new LineReader(text, LineReader.LineEndOf(start));
         if (form.Kind == InputKind.JsonLines)
             JsonRows.Read(lines, start, column, queue);

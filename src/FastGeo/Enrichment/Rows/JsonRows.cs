@@ -1,24 +1,25 @@
 using System.Text;
 using System.Text.Json;
 using FastGeo.Enrichment.Addresses;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
 /// <summary>Reads JSON Lines. A line that is not one whole object has no address.</summary>
 internal static class JsonRows
 {
-    public static void Read(LineReader lines, TextStart start, string? column, RowQueue queue)
+    public static void Read(LineReader lines, TextSample start, string? column, RowQueue queue)
     {
         var json = new JsonAddresses();
-        var sample = SavedText.Lines(start.WholeLines).SelectMany(line => json.TextsIn(line.Span)).ToList();
+        var sample = TextFile.Lines(start.WholeLines).SelectMany(line => json.TextsIn(line.Span)).ToList();
         var path = column is null ? PathAmong(sample) : Checked(column, sample, start.IsWholeText);
         while (lines.TryRead(out var line))
         {
             // Where the first lines have no address, the first that does decides.
             path ??= PathAmong(json.TextsIn(line));
             var address = path is null ? null : json.At(path, line);
-            var role = SavedText.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
+            var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
             queue.Current.Add(line, role, address, gap: address is null ? 0 : line.LastIndexOf((byte)'}'));
         }
     }
@@ -29,7 +30,7 @@ internal static class JsonRows
         if (line.IndexOf("\"geo\""u8) < 0)
             return false;
 
-        var json = new Utf8JsonReader(SavedText.Trim(line), JsonAddresses.Options);
+        var json = new Utf8JsonReader(TextFile.Trim(line), JsonAddresses.Options);
         json.Read();
         while (json.Read() && json.TokenType == JsonTokenType.PropertyName)
         {
@@ -42,7 +43,7 @@ internal static class JsonRows
     }
 
     private static byte[]? PathAmong(List<(string Path, string Text)> texts) =>
-        AddressHolder.Among(texts, "members", Notation.Quoted).Select(Encoding.UTF8.GetBytes).FirstOrDefault();
+        AddressHolder.Among(texts, "members", MessageText.Quoted).Select(Encoding.UTF8.GetBytes).FirstOrDefault();
 
     // In a log of many kinds of event, a path may first appear far down. So only a likely slip is refused.
     private static byte[] Checked(string path, List<(string Path, string Text)> sample, bool isWholeText)
@@ -53,10 +54,10 @@ internal static class JsonRows
         var holders = sample.Where(text => WholeAddress.Is(text.Text)).Select(text => text.Path).Distinct().ToList();
         var nested = holders.Find(holder => holder.EndsWith($".{path}", StringComparison.OrdinalIgnoreCase));
         var meant = nested ?? Spelling.Nearest(path, holders) ?? (isWholeText ? holders.FirstOrDefault() : null);
-        var isSlip = isWholeText || path.Equals(meant, StringComparison.OrdinalIgnoreCase);
-        return meant is not null && isSlip
+        var isTypo = isWholeText || path.Equals(meant, StringComparison.OrdinalIgnoreCase);
+        return meant is not null && isTypo
             ? throw new UsageException(
-                $"No line has text at {Notation.Quoted(path)}. Did you mean {Notation.Quoted(meant)}?"
+                $"No line has text at {MessageText.Quoted(path)}. Did you mean {MessageText.Quoted(meant)}?"
             )
             : Encoding.UTF8.GetBytes(path);
     }

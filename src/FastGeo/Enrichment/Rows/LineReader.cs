@@ -1,5 +1,4 @@
-using FastGeo.Tables;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
@@ -17,7 +16,7 @@ internal sealed class LineReader(Stream source, byte lineEnd)
     private long _number;
 
     /// <summary>A CR alone ends lines only in a text that has no LF. Elsewhere it is a part of its line.</summary>
-    public static byte LineEndOf(TextStart start) =>
+    public static byte LineEndOf(TextSample start) =>
         (byte)(start.Bytes.Span.Contains((byte)'\n') || !start.Bytes.Span.Contains((byte)'\r') ? '\n' : '\r');
 
     /// <summary>How much of a line comes before its ending.</summary>

@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using FastGeo.Enrichment.Forms;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
@@ -26,7 +27,7 @@ internal readonly record struct Row(RowRole Role, int Start, int Gap, int End, i
 /// <summary>Rows of one input as they were written, each with its address.</summary>
 internal sealed class RowBatch
 {
-    private readonly ByteBuffer _bytes = new(2 * TextStart.MaxLength);
+    private readonly ByteBuffer _bytes = new(2 * TextSample.MaxLength);
     private readonly List<Row> _rows = [];
     private readonly List<MmdbAddress> _addresses = [];
 

@@ -1,9 +1,9 @@
 using System.Text;
 using FastGeo.Enrichment.Addresses;
 using FastGeo.Enrichment.Forms;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Tables;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
@@ -49,7 +49,7 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
 
     private string NameOf(int index) =>
         shape.Header?.ElementAtOrDefault(index) is { Length: > 0 } name
-            ? $"{Notation.Quoted(name)} ({index + 1})"
+            ? $"{MessageText.Quoted(name)} ({index + 1})"
             : $"{index + 1}";
 
     private int? IndexOf(string column)
@@ -73,7 +73,7 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
         if (header.Length == 0 && shape.Body.Count == 0)
             return null;
 
-        var isNumber = Notation.TryParseDigits(column, out int number);
+        var isNumber = Digits.TryParse(column, out int number);
         if (isNumber && number >= 1 && number <= shape.Width)
             return number - 1;
 
@@ -82,6 +82,6 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
             header.Length == 0
                 ? $"The table has no header, and its columns are 1 to {shape.Width}."
                 : $"The columns are {string.Join(", ", names)}.";
-        throw new UsageException($"There is no column {Notation.Quoted(column)}. {choices}");
+        throw new UsageException($"There is no column {MessageText.Quoted(column)}. {choices}");
     }
 }

@@ -1,5 +1,6 @@
 using FastGeo.Enrichment.Addresses;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
@@ -12,7 +13,7 @@ internal static class TextRows
         while (lines.TryRead(out var line))
         {
             var address = AddressFinder.Find(line, number);
-            var role = SavedText.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
+            var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
             queue.Current.Add(line, role, address, gap: LineReader.LengthWithoutEnding(line));
         }
     }
@@ -21,11 +22,11 @@ internal static class TextRows
     {
         if (column is null)
             return 1;
-        if (Notation.TryParseDigits(column, out int number) && number > 0)
+        if (Digits.TryParse(column, out int number) && number > 0)
             return number;
 
         throw new UsageException(
-            $"No header has a column {Notation.Quoted(column)}, so this is read as text. "
+            $"No header has a column {MessageText.Quoted(column)}, so this is read as text. "
                 + "There --column is a number: 2 is a line's second address."
         );
     }

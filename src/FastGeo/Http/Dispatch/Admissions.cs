@@ -1,6 +1,6 @@
 using FastGeo.Access;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Dispatch;
 

@@ -1,8 +1,8 @@
 using FastGeo.Access;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
 using FastGeo.Mmdb;
-using FastGeo.Telemetry;
+using FastGeo.Summaries;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Dispatch;
@@ -40,16 +40,16 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
     }
 
     /// <summary>Turns a handler's fault into an error for that request only.</summary>
-    public void Fail(Exception fault, Exchange exchange)
+    public void Fail(Exception error, Exchange exchange)
     {
-        if (fault is MmdbFormatException damage)
+        if (error is MmdbFormatException damage)
         {
             exchange.Fail(Problem.Damaged(damage));
             return;
         }
 
         exchange.Fail(Errors.Internal);
-        log.Unexpected("request_failed", exchange.Route?.Template ?? "A request", fault);
+        log.Unexpected("request_failed", exchange.Route?.Template ?? "A request", error);
     }
 
     private Func<HttpContext, Task>? Run(Route route, SlowHandler? slow, in Request request, Exchange exchange)
@@ -70,21 +70,21 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
             route.Quick!(request, exchange);
             return null;
         }
-        catch (Exception fault)
+        catch (Exception error)
         {
-            Fail(fault, exchange);
+            Fail(error, exchange);
             return null;
         }
     }
 
     private Admission Admit(Route route, in Request request, Exchange exchange) =>
-        gatekeeper.Admit(route.Audience, route.Cost, Credentials.In(request, exchange.Scratch), request.Moment);
+        gatekeeper.Admit(route.Audience, route.Cost, Credentials.In(request, exchange.Scratch), request.RequestTime);
 
     // A visitor may be shown the answer, so it does not tell where the proxy's token stands.
     private Admission AdmitProxy(Route route, in Request request, Exchange exchange)
     {
         var secrets = Credentials.AllIn(request, exchange.Scratch, exchange.Workspace.Unescaped);
-        var admission = gatekeeper.AdmitAny(route.Audience, route.Cost, secrets, request.Moment);
+        var admission = gatekeeper.AdmitAny(route.Audience, route.Cost, secrets, request.RequestTime);
         return admission.IsAdmitted ? admission with { Allowance = null } : admission;
     }
 

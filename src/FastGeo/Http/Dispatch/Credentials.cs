@@ -2,8 +2,9 @@ using System.Buffers;
 using System.Buffers.Text;
 using FastGeo.Access;
 using FastGeo.Access.Tokens;
+using FastGeo.Formatting;
 using FastGeo.Http.Messages;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Http.Dispatch;
 

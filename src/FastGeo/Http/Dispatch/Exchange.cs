@@ -1,9 +1,10 @@
 using FastGeo.Access.Tokens;
+using FastGeo.Bulk;
+using FastGeo.Formatting;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Summaries;
 using Microsoft.Extensions.ObjectPool;
 
 namespace FastGeo.Http.Dispatch;
@@ -27,6 +28,9 @@ internal sealed class Exchange : IResettable
     public ByteBuffer Scratch { get; } = new(256);
 
     public Workspace Workspace { get; } = new();
+
+    /// <summary>The addresses of a bulk request that are waiting to be looked up.</summary>
+    public EntryGroup Entries => field ??= new();
 
     /// <summary>What the request holds of the clients' memory. Only Kestrel's lane has requests that wait.</summary>
     public RequestCharge Charge { get; } = new();

@@ -1,6 +1,6 @@
 using System.Net;
+using FastGeo.Addresses;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
 using FastGeo.Mmdb;
 
 namespace FastGeo.Http.Dispatch;
@@ -8,7 +8,7 @@ namespace FastGeo.Http.Dispatch;
 /// <summary>Finds the caller's address behind the proxies that the operator trusts.</summary>
 internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
 {
-    private readonly NetworkList _trusted = new(trusted);
+    private readonly AddressSet _trusted = new(trusted);
     private readonly HopSyntax _syntax = ForwardingHeader.SyntaxOf(headerName);
 
     public string HeaderName => headerName;

@@ -1,5 +1,5 @@
+using FastGeo.Formatting;
 using FastGeo.Http.Messages;
-using FastGeo.Text;
 
 namespace FastGeo.Http.Dispatch;
 

@@ -2,9 +2,9 @@ using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
-using FastGeo.Files;
-using FastGeo.Telemetry;
-using FastGeo.Text;
+using FastGeo.Diagnostics;
+using FastGeo.Parsing;
+using FastGeo.Reloading;
 
 namespace FastGeo.Http.Hosting;
 
@@ -27,25 +27,23 @@ internal sealed class Certificate
 
     public SslStreamCertificateContext Current => _current;
 
-    public void Refresh(bool atOnce, Log log)
+    public void Refresh(bool immediately, Log log)
     {
-        var changed = _watch.Poll(atOnce);
+        var changed = _watch.Poll(immediately);
         if (changed.Count == 0)
             return;
-        try
-        {
-            _current = Load();
-            log.Recovered("certificate_reload_failed", "The certificate and its key can be used again.");
-            log.Info("certificate_loaded", $"Loaded the certificate in {_certificatePath}.");
-        }
-        catch (FailureException fault)
-        {
-            _watch.RetryAfter(fault.InnerException, _certificatePath);
-            log.WarnOnce("certificate_reload_failed", $"{fault.Message} The last good certificate stays in use.");
-        }
+        if (_watch.TryLoad(Load, Report, _certificatePath, _keyPath) is not { } loaded)
+            return;
+
+        _current = loaded;
+        log.Recovered("certificate_reload_failed", "The certificate and its key can be used again.");
+        log.Info("certificate_loaded", $"Loaded the certificate in {_certificatePath}.");
+
+        void Report(Exception error) =>
+            log.WarnOnce("certificate_reload_failed", $"{error.Message} The last good certificate stays in use.");
     }
 
-    private static string ReadPem(string path) => Encoding.UTF8.GetString(SavedText.Trim(SavedText.ReadFile(path)));
+    private static string ReadPem(string path) => Encoding.UTF8.GetString(TextFile.Trim(TextFile.ReadFile(path)));
 
     private SslStreamCertificateContext Load()
     {
@@ -61,12 +59,12 @@ internal sealed class Certificate
                 leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
             return SslStreamCertificateContext.Create(leaf, chain, offline: true);
         }
-        catch (Exception fault)
-            when (fault is CryptographicException or ArgumentException || FailureException.IsFileFault(fault))
+        catch (Exception error)
+            when (error is CryptographicException or ArgumentException || FailureException.IsFileError(error))
         {
             throw new FailureException(
-                $"Cannot use the certificate {_certificatePath} with the key {_keyPath}: {fault.Message}",
-                fault
+                $"Cannot use the certificate {_certificatePath} with the key {_keyPath}: {error.Message}",
+                error
             );
         }
     }

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using FastGeo.Files;
 using FastGeo.Http.Transport;
-using FastGeo.Text;
+using FastGeo.Parsing;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace FastGeo.Http.Hosting;
@@ -47,7 +47,7 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
         {
             probe.Connect(EndPoint);
         }
-        catch (SocketException fault) when (fault.SocketErrorCode == SocketError.ConnectionRefused)
+        catch (SocketException error) when (error.SocketErrorCode == SocketError.ConnectionRefused)
         {
             File.Delete(EndPoint.ToString()!);
         }
@@ -87,7 +87,7 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
         var anyHost = Socket.OSSupportsIPv6 ? "://[::]" : "://0.0.0.0";
         var url = text.Replace("://*", anyHost).Replace("://+", anyHost).Replace("://:", anyHost + ":");
         Uri.TryCreate(url, UriKind.Absolute, out var uri);
-        if (uri is not { Scheme: "http" or "https", PathAndQuery: "/" } || !Notation.HasValidHost(uri))
+        if (uri is not { Scheme: "http" or "https", PathAndQuery: "/" } || !Urls.HasValidHost(uri))
         {
             throw new UsageException(
                 $"\"{text}\" is not a place to listen. Use http://HOST:PORT, https://HOST:PORT or unix:PATH."

@@ -2,10 +2,10 @@ using System.Buffers;
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Transport;
-using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
@@ -67,11 +67,11 @@ internal sealed class WebHost : IAsyncDisposable
                 listener.ClearStaleSocket();
             await _kestrel.StartAsync(_kestrelLane, CancellationToken.None);
         }
-        catch (Exception fault) when (fault is SocketException || FailureException.IsFileFault(fault))
+        catch (Exception error) when (error is SocketException || FailureException.IsFileError(error))
         {
             var places = string.Join(" and ", _listeners);
-            var cause = fault.GetBaseException().Message.TrimEnd('.');
-            throw new FailureException($"Cannot listen on {places}: {cause}. Choose another with --listen.", fault);
+            var cause = error.GetBaseException().Message.TrimEnd('.');
+            throw new FailureException($"Cannot listen on {places}: {cause}. Choose another with --listen.", error);
         }
 
         return [.. _listeners.Zip(_bound, (listener, bound) => listener with { EndPoint = bound.EndPoint })];
@@ -80,8 +80,8 @@ internal sealed class WebHost : IAsyncDisposable
     /// <summary>Stops accepting, and gives the requests under way their time to finish.</summary>
     public async Task DrainAsync()
     {
-        using var patience = new CancellationTokenSource(Limits.Drain);
-        await _kestrel.StopAsync(patience.Token);
+        using var timeout = new CancellationTokenSource(Limits.Drain);
+        await _kestrel.StopAsync(timeout.Token);
     }
 
     public ValueTask DisposeAsync() => _services.DisposeAsync();
@@ -137,15 +137,15 @@ internal sealed class WebHost : IAsyncDisposable
         ListenerAt(endPoint).IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
 
     // Kestrel would only tell its own logger, which is not set up.
-    private async Task LogFaultsAsync(ConnectionContext connection, ConnectionDelegate next)
+    private async Task LogErrorsAsync(ConnectionContext connection, ConnectionDelegate next)
     {
         try
         {
             await next(connection);
         }
-        catch (Exception fault) when (fault is not (IOException or OperationCanceledException))
+        catch (Exception error) when (error is not (IOException or OperationCanceledException))
         {
-            _log.Unexpected("connection_failed", "A connection", fault);
+            _log.Unexpected("connection_failed", "A connection", error);
         }
     }
 
@@ -163,7 +163,7 @@ internal sealed class WebHost : IAsyncDisposable
     private void Configure(ListenOptions options, Listener listener)
     {
         _bound.Add(options);
-        options.Use(next => connection => LogFaultsAsync(connection, next));
+        options.Use(next => connection => LogErrorsAsync(connection, next));
 
         options.Protocols = listener.IsHttps ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
         if (listener.IsHttps)

@@ -1,11 +1,11 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using FastGeo.Access;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using FastGeo.Http.Monitoring;
 using FastGeo.Mmdb;
-using FastGeo.Text;
 
 namespace FastGeo.Http.Lanes;
 
@@ -42,6 +42,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
     private static ByteBuffer? t_joined;
 
     private readonly HeadParser _parser = new(proxies.HeaderName);
+    private readonly DateHeader _date = new();
 
     /// <summary>Answers the whole requests at the front of the input.</summary>
     /// <param name="input">What has been read.</param>
@@ -53,8 +54,8 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         var bytes = input.IsSingleSegment ? input.FirstSpan : Join(input);
         t_exchange ??= new();
         var exchange = t_exchange;
-        var moment = Moment.Now(clock);
-        var dateLine = ResponseWriter.DateLineAt(moment.Utc);
+        var time = RequestTime.Now(clock);
+        var dateLine = _date.At(time.Utc);
         var tally = traffic.Begin(LaneKind.Fast);
 
         var rest = bytes;
@@ -62,7 +63,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         BatchEnd? end = null;
         while (end is null)
         {
-            var request = new Request { Peer = peer, Moment = moment };
+            var request = new Request { Peer = peer, RequestTime = time };
             exchange.Reset();
             end = AnswerNext(ref rest, ref request, exchange, out var framing);
             if (end is not null)
@@ -81,7 +82,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
                 end = BatchEnd.OutputFull;
         }
 
-        tally.End(clock.GetElapsedTime(0) - moment.Uptime, exchange.Workspace);
+        tally.End(clock.GetElapsedTime(0) - time.Uptime, exchange.Workspace);
         return new(end.Value, bytes.Length - rest.Length, written);
     }
 

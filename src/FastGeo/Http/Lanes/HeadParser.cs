@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 using FastGeo.Http.Messages;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Http.Lanes;
 
@@ -11,7 +11,7 @@ internal enum HeadKind
     Incomplete,
 
     /// <summary>Anything that is not certain to be plain. Kestrel decides what it means.</summary>
-    Foreign,
+    ForKestrel,
 }
 
 /// <summary>What a head says of where its request ends, and of what follows.</summary>
@@ -48,14 +48,14 @@ internal sealed class HeadParser(string forwardingHeader)
             kind = ParseHeaders(window, ref request, ref framing);
 
         var isTooLong = kind == HeadKind.Incomplete && window.Length == MaxLength;
-        return isTooLong ? HeadKind.Foreign : kind;
+        return isTooLong ? HeadKind.ForKestrel : kind;
     }
 
     private static HeadKind ParseRequestLine(ReadOnlySpan<byte> text, ref Request request, ref Framing framing)
     {
         // No whole request line is shorter. One that has already ended is malformed.
         if (text.Length < HeadScan.Width)
-            return MayBeginRequestLine(text) ? HeadKind.Incomplete : HeadKind.Foreign;
+            return MayBeginRequestLine(text) ? HeadKind.Incomplete : HeadKind.ForKestrel;
 
         int targetStart;
         if (text.StartsWith("GET /"u8))
@@ -74,7 +74,7 @@ internal sealed class HeadParser(string forwardingHeader)
         }
         else
         {
-            return HeadKind.Foreign;
+            return HeadKind.ForKestrel;
         }
 
         var targetEnd = HeadScan.EndOfVisible(text, targetStart);
@@ -85,7 +85,7 @@ internal sealed class HeadParser(string forwardingHeader)
         {
             var isCutShort = http11.StartsWith(version) || http10.StartsWith(version);
             if (!version.StartsWith(http10))
-                return isCutShort ? HeadKind.Incomplete : HeadKind.Foreign;
+                return isCutShort ? HeadKind.Incomplete : HeadKind.ForKestrel;
             framing.IsHttp10 = true;
         }
 
@@ -94,7 +94,7 @@ internal sealed class HeadParser(string forwardingHeader)
 
         // Kestrel refuses a path with an encoded NUL.
         var hasNul = request.Target.Contains((byte)'%') && request.Target.IndexOf("%00"u8) >= 0;
-        return hasNul ? HeadKind.Foreign : HeadKind.Plain;
+        return hasNul ? HeadKind.ForKestrel : HeadKind.Plain;
     }
 
     private static bool MayBeginRequestLine(ReadOnlySpan<byte> text) =>
@@ -159,9 +159,9 @@ internal sealed class HeadParser(string forwardingHeader)
             var colon = HeadScan.EndOfName(text, lineStart);
             var lineEnd = HeadScan.EndOfText(text, lineStart);
             if (!text[lineEnd..].StartsWith(lineEnding))
-                return lineEnding.StartsWith(text[lineEnd..]) ? HeadKind.Incomplete : HeadKind.Foreign;
+                return lineEnding.StartsWith(text[lineEnd..]) ? HeadKind.Incomplete : HeadKind.ForKestrel;
             if (colon == lineStart || text[colon] != ':' || count == Limits.HeaderCount)
-                return HeadKind.Foreign;
+                return HeadKind.ForKestrel;
 
             var valueStart = colon + 1;
             var valueEnd = lineEnd;
@@ -189,7 +189,7 @@ internal sealed class HeadParser(string forwardingHeader)
                 _ => !name.EqualsIgnoreCase(_forwardingHeader) || TrySet(ref request.Forwarding, value),
             };
             if (!isPlain)
-                return HeadKind.Foreign;
+                return HeadKind.ForKestrel;
             lineStart = lineEnd + lineEnding.Length;
         }
 
@@ -198,6 +198,6 @@ internal sealed class HeadParser(string forwardingHeader)
             (framing.IsHttp10 || !host.IsEmpty)
             && TryReadConnection(connection, ref framing)
             && TryReadBodyLength(contentLength, request.Verb, ref framing);
-        return isFramed ? HeadKind.Plain : HeadKind.Foreign;
+        return isFramed ? HeadKind.Plain : HeadKind.ForKestrel;
     }
 }

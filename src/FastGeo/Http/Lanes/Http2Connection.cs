@@ -56,7 +56,7 @@ internal static class Http2Connection
         {
             await batches.CopyToAsync(tls);
         }
-        catch (Exception fault) when (fault is IOException or OperationCanceledException)
+        catch (Exception error) when (error is IOException or OperationCanceledException)
         {
             // The connection has failed, which Kestrel learns from its input.
         }

@@ -1,9 +1,9 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 using FastGeo.Http.Monitoring;
-using FastGeo.Text;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Hosting.Server.Abstractions;
 using Microsoft.AspNetCore.Http;
@@ -35,16 +35,16 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         var context = stream.Context;
         var exchange = Exchange.Pool.Get();
         exchange.Charge.Begin(stream.Account);
-        var moment = Moment.Now(clock);
+        var time = RequestTime.Now(clock);
         AccessLog.Caller? caller = null;
         try
         {
-            var work = Begin(context, moment, exchange, out caller);
+            var work = Begin(context, time, exchange, out caller);
             if (work is not null)
                 await RunAsync(work, context, exchange);
             await KestrelResponse.FinishAsync(context, exchange);
         }
-        catch (Exception fault) when (fault is OperationCanceledException or IOException)
+        catch (Exception error) when (error is OperationCanceledException or IOException)
         {
             exchange.Reply.Answer(ClientLeft);
             context.Abort();
@@ -53,7 +53,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         {
             var tally = traffic.Begin(LaneKind.Kestrel);
             tally.Count(exchange, caller);
-            tally.End(clock.GetElapsedTime(0) - moment.Uptime, exchange.Workspace);
+            tally.End(clock.GetElapsedTime(0) - time.Uptime, exchange.Workspace);
             exchange.Charge.End();
             Exchange.Pool.Return(exchange);
         }
@@ -94,36 +94,36 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         {
             await work(context);
         }
-        catch (BadHttpRequestException fault) when (fault.StatusCode == StatusCodes.Status408RequestTimeout)
+        catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status408RequestTimeout)
         {
             // As for a head that is too slow.
             exchange.Reply.Clear();
-            exchange.Reply.Answer(fault.StatusCode, "Connection: close\r\n"u8);
+            exchange.Reply.Answer(error.StatusCode, "Connection: close\r\n"u8);
         }
-        catch (BadHttpRequestException fault) when (!context.Response.HasStarted)
+        catch (BadHttpRequestException error) when (!context.Response.HasStarted)
         {
-            exchange.Fail(Errors.Body(fault.Message));
+            exchange.Fail(Errors.Body(error.Message));
         }
-        catch (Exception fault)
-            when (fault is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
+        catch (Exception error)
+            when (error is not OperationCanceledException && !context.RequestAborted.IsCancellationRequested)
         {
-            api.Fail(fault, exchange);
+            api.Fail(error, exchange);
 
             // Half an answer must not pass for a whole one.
             if (context.Response.HasStarted)
-                throw new OperationCanceledException("The answer broke off.", fault);
+                throw new OperationCanceledException("The answer broke off.", error);
         }
     }
 
     private Func<HttpContext, Task>? Begin(
         HttpContext context,
-        Moment moment,
+        RequestTime time,
         Exchange exchange,
         out AccessLog.Caller? caller
     )
     {
         var parsed = context.Features.GetRequiredFeature<IHttpRequestFeature>();
-        context.Features.Get<KestrelLoan>()?.Follow(parsed);
+        context.Features.Get<KestrelHandoff>()?.Follow(parsed);
 
         var headers = parsed.Headers;
         if (HasDoubtfulFraming(parsed))
@@ -137,7 +137,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
             Verb = VerbOf(parsed.Method),
             IsHead = parsed.Method == "HEAD",
             Peer = Proxies.PeerAt(context.Connection.RemoteIpAddress),
-            Moment = moment,
+            RequestTime = time,
             Target = BytesOf(target, scratch),
             ApiKey = BytesOf(headers["X-API-Key"], scratch),
             Authorization = BytesOf(headers.Authorization, scratch),

@@ -86,7 +86,7 @@ internal static class KestrelResponse
         response.StatusCode = reply.Status;
         response.ContentLength = length;
         HeaderBlock.Copy(reply.Headers.Span, response.Headers);
-        if (context.Features.Get<KestrelLoan>() is { IsDraining: true })
+        if (context.Features.Get<KestrelHandoff>() is { IsDraining: true })
             response.Headers.Connection = "close";
         return response.StartAsync();
     }

@@ -17,15 +17,15 @@ internal static class LaneConnection
         ConnectionDelegate kestrel
     )
     {
-        KestrelLoan? loan = null;
+        KestrelHandoff? handoff = null;
         while (true)
         {
             var needsKestrel = await ServeAsync(connection, lane);
             if (!needsKestrel)
                 return;
 
-            loan ??= new(connection, kestrel);
-            var goesOn = await loan.ServeOneRequestAsync();
+            handoff ??= new(connection, kestrel);
+            var goesOn = await handoff.ServeOneRequestAsync();
             if (!goesOn)
                 return;
 
@@ -81,7 +81,7 @@ internal static class LaneConnection
                     return true;
             }
         }
-        catch (Exception fault) when (fault is IOException or OperationCanceledException)
+        catch (Exception error) when (error is IOException or OperationCanceledException)
         {
             // The client reset the connection or broke TLS, or a limit aborted it.
             return false;

@@ -14,24 +14,9 @@ internal static class ResponseWriter
     private const int MaxFraming = 64;
 
     private static readonly byte[]?[] StatusLines = new byte[600][];
-    private static volatile DateLine _date = new(0, []);
 
     public static ReadOnlySpan<byte> RequestTimeout =>
         "HTTP/1.1 408 Request Timeout\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"u8;
-
-    /// <summary>The <c>Date</c> line, made once a second.</summary>
-    public static byte[] DateLineAt(DateTimeOffset now)
-    {
-        var second = now.UtcTicks / TimeSpan.TicksPerSecond;
-        var date = _date;
-        if (date.Second != second)
-        {
-            date = new(second, Encoding.ASCII.GetBytes($"Date: {now:R}\r\n"));
-            _date = date;
-        }
-
-        return date.Bytes;
-    }
 
     /// <summary>Writes a reply, and returns its length.</summary>
     public static int Write(Reply reply, byte[] dateLine, Framing framing, bool withBody, IBufferWriter<byte> output)
@@ -74,6 +59,4 @@ internal static class ResponseWriter
         bytes.CopyTo(room);
         return room[bytes.Length..];
     }
-
-    private sealed record DateLine(long Second, byte[] Bytes);
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using FastGeo.Diagnostics;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Http.Memory;
@@ -33,8 +34,8 @@ internal sealed class ClientBudget(long limitBytes, Log log)
         new(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryDivisor, log);
 
     /// <summary>Starts the thread that sheds. Those who add to the budget hold locks, and so cannot do it.</summary>
-    public void StartShedding() =>
-        new Thread(ShedWhenOverLimit) { Name = "shedding", IsBackground = true }.UnsafeStart();
+    public void StartShedding(CancellationToken stopping) =>
+        new Thread(() => ShedWhenOverLimit(stopping)) { Name = "shedding", IsBackground = true }.UnsafeStart();
 
     /// <summary>Notes that an account has gone from holding one amount to another.</summary>
     public void Change(ClientAccount account, long before, long after)
@@ -92,9 +93,9 @@ internal sealed class ClientBudget(long limitBytes, Log log)
         text.Counter("fastgeo_clients_shed_total", "Connections reset to stay within that limit.", _shed);
     }
 
-    private void ShedWhenOverLimit()
+    private void ShedWhenOverLimit(CancellationToken stopping)
     {
-        while (true)
+        while (!stopping.IsCancellationRequested)
         {
             if (WaitUntilOverLimit())
             {

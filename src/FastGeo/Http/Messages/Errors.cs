@@ -1,4 +1,4 @@
-using FastGeo.Lookup;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Messages;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text;
-using FastGeo.Text;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
 
 namespace FastGeo.Http.Messages;
 
@@ -64,7 +65,7 @@ internal ref struct Query
             {
                 text = SplitOffPair(text, out var name, out var value);
                 if (Ascii.EqualsIgnoreCase(name, wanted) && !value.IsEmpty)
-                    return Uri.UnescapeDataString(Encoding.UTF8.GetString(value).Replace('+', ' '));
+                    return DecodeFreeText(value);
             }
 
             return null;
@@ -99,6 +100,14 @@ internal ref struct Query
 
         scratch.Advance(length);
         return decoded[..length];
+    }
+
+    // HTML forms and most clients send a space as '+'.
+    private static string DecodeFreeText(ReadOnlySpan<byte> value)
+    {
+        var withSpaces = value.ToArray().AsSpan();
+        withSpaces.Replace((byte)'+', (byte)' ');
+        return Encoding.UTF8.GetString(Decode(withSpaces, new(value.Length + 1)));
     }
 
     private static bool StartsWithEscape(ReadOnlySpan<byte> text) =>

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using FastGeo.Text;
+using FastGeo.Formatting;
 
 namespace FastGeo.Http.Messages;
 

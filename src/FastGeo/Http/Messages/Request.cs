@@ -22,7 +22,7 @@ internal ref struct Request
     public Verb Verb;
     public bool IsHead;
     public MmdbAddress Peer;
-    public Moment Moment;
+    public RequestTime RequestTime;
 
     /// <summary>The path and query as they were sent.</summary>
     public ReadOnlySpan<byte> Target;

@@ -1,8 +1,9 @@
 using System.Threading.Channels;
 using FastGeo.Access.Tokens;
 using FastGeo.Files;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
+using FastGeo.Platform;
 
 namespace FastGeo.Http.Monitoring;
 
@@ -18,6 +19,7 @@ internal sealed class AccessLog(string path)
 
     private readonly Channel<Entry> _queue = Channel.CreateBounded<Entry>(QueueLength);
     private readonly ByteBuffer _lines = new();
+    private readonly StandardStream _standardOutput = ProcessContext.Current.Output;
     private long _dropped;
 
     public long Dropped => Volatile.Read(ref _dropped);
@@ -60,14 +62,14 @@ internal sealed class AccessLog(string path)
                 return;
             }
 
-            var hasReader = StandardStream.Output.TryWrite(lines);
+            var hasReader = _standardOutput.TryWrite(lines);
             if (!hasReader)
                 throw new IOException("Nothing reads standard output any more.");
         }
-        catch (Exception fault) when (FailureException.IsFileFault(fault))
+        catch (Exception error) when (FailureException.IsFileError(error))
         {
             Interlocked.Add(ref _dropped, count);
-            throw new FailureException($"Cannot write the access log: {fault.Message}", fault);
+            throw new FailureException($"Cannot write the access log: {error.Message}", error);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Dispatch;
 using FastGeo.Telemetry;
 

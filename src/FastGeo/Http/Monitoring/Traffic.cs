@@ -1,6 +1,6 @@
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
+using FastGeo.Summaries;
 using FastGeo.Telemetry;
 
 namespace FastGeo.Http.Monitoring;
@@ -19,7 +19,7 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
         if (accessLog is null)
             return null;
         var address = proxies.ClientOf(request) ?? request.Peer;
-        return new(request.Moment.Utc, address, MethodOf(request));
+        return new(request.RequestTime.Utc, address, MethodOf(request));
     }
 
     public void WriteMetrics(PrometheusText text)

@@ -3,11 +3,11 @@ using System.Text.Json.Serialization.Metadata;
 using FastGeo.Access;
 using FastGeo.Access.Audit;
 using FastGeo.Access.Tokens;
+using FastGeo.Background;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Scheduling;
-using FastGeo.Text;
+using FastGeo.Summaries;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
@@ -46,25 +46,25 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
     private static Actor ActorOf(Exchange exchange) => new("route", exchange.Token!.Terms.User, exchange.Token.Id);
 
     // This work may wait for a disk or for Redis. In the thread pool it would hold up HTTP/2's lookups.
-    private static Task OnOwnThreadAsync(Exchange exchange, Action work) =>
-        OwnThread.Run(() =>
+    private static Task OnDedicatedThreadAsync(Exchange exchange, Action work) =>
+        BackgroundJobs.RunOnNewThread(() =>
         {
             try
             {
                 work();
             }
-            catch (Exception fault) when (FailureException.IsExpected(fault))
+            catch (Exception error) when (FailureException.IsExpected(error))
             {
-                exchange.Fail(ProblemOf(fault));
+                exchange.Fail(ProblemOf(error));
             }
         });
 
-    private static Problem ProblemOf(Exception fault) =>
-        fault switch
+    private static Problem ProblemOf(Exception error) =>
+        error switch
         {
-            UsageException => Errors.Body($"Cannot create the token: {Notation.AsSentence(fault.Message)}"),
-            ReadOnlyTokensException => Errors.ReadOnly(fault.Message),
-            _ => Errors.Unavailable(fault.Message),
+            UsageException => Errors.Body($"Cannot create the token: {MessageText.AsSentence(error.Message)}"),
+            ReadOnlyTokensException => Errors.ReadOnly(error.Message),
+            _ => Errors.Unavailable(error.Message),
         };
 
     private IEnumerable<TokenReport> Reports()
@@ -76,14 +76,14 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
     private Func<HttpContext, Task>? Me(in Request request, Exchange exchange)
     {
         var token = exchange.Token!;
-        var report = TokenReport.Of(token, request.Moment.Utc) with { Username = token.Terms.User };
+        var report = TokenReport.Of(token, request.RequestTime.Utc) with { Username = token.Terms.User };
         if (!token.Allows(Scopes.Admin))
         {
             Send(200, report, AccessJson.Default.TokenReport, exchange);
             return null;
         }
 
-        return _ => OnOwnThreadAsync(exchange, SendToAdmin);
+        return _ => OnDedicatedThreadAsync(exchange, SendToAdmin);
 
         void SendToAdmin()
         {
@@ -95,7 +95,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
     private Func<HttpContext, Task> ListTokens(in Request request, Exchange exchange)
     {
         var user = request.Query["user"];
-        return _ => OnOwnThreadAsync(exchange, List);
+        return _ => OnDedicatedThreadAsync(exchange, List);
 
         void List()
         {
@@ -106,7 +106,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 
     private Func<HttpContext, Task> ListUsers(in Request request, Exchange exchange)
     {
-        return _ => OnOwnThreadAsync(exchange, List);
+        return _ => OnDedicatedThreadAsync(exchange, List);
 
         void List() => Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, exchange);
     }
@@ -121,7 +121,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
             return null;
         }
 
-        return _ => OnOwnThreadAsync(exchange, List);
+        return _ => OnDedicatedThreadAsync(exchange, List);
 
         void List()
         {
@@ -136,7 +136,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
             using var body = new RequestBody(exchange.Charge);
             var fits = await body.TryReadAsync(context.Request, MaxBodyBytes);
             if (fits)
-                await OnOwnThreadAsync(exchange, () => Create(body, exchange));
+                await OnDedicatedThreadAsync(exchange, () => Create(body, exchange));
             else
                 exchange.Fail(Errors.TooLarge($"The body is over the limit of {MaxBodyBytes / 1024} KB."));
         };
@@ -155,13 +155,13 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
     private Func<HttpContext, Task> RevokeToken(in Request request, Exchange exchange)
     {
         var revocation = Revocation.OfToken(Encoding.UTF8.GetString(request.Path.Name));
-        return _ => OnOwnThreadAsync(exchange, () => Revoke(revocation, exchange));
+        return _ => OnDedicatedThreadAsync(exchange, () => Revoke(revocation, exchange));
     }
 
     private Func<HttpContext, Task> RemoveUser(in Request request, Exchange exchange)
     {
         var revocation = Revocation.OfUser(Encoding.UTF8.GetString(request.Path.Name));
-        return _ => OnOwnThreadAsync(exchange, () => Revoke(revocation, exchange));
+        return _ => OnDedicatedThreadAsync(exchange, () => Revoke(revocation, exchange));
     }
 
     private void Revoke(Revocation revocation, Exchange exchange)

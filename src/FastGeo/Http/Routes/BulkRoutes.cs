@@ -1,16 +1,14 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Bulk;
+using FastGeo.Databases;
+using FastGeo.Fields;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Bulk;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
-using FastGeo.Reloading;
-using FastGeo.Scheduling;
-using FastGeo.Text;
+using FastGeo.Parsing;
+using FastGeo.Summaries;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 
@@ -20,7 +18,7 @@ namespace FastGeo.Http.Routes;
 /// Many addresses in one request. Most clients send all before they read, so the body is taken in first. The answer to
 /// a small body is sent whole, and any other streams.
 /// </summary>
-internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBudget clients, TimeProvider clock)
+internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, ClientBudget clients, TimeProvider clock)
 {
     // Up to this size a body takes a millisecond to answer.
     private const int LongBodyBytes = 32 * 1024;
@@ -29,19 +27,19 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
         $"The list is over the limit of {Limits.BulkAddresses:N0} addresses. Send it in parts."
     );
 
-    private readonly UploadRoom _room = UploadRoom.Within(clients, clock);
+    private readonly UploadBudget _uploads = UploadBudget.Within(clients, clock);
 
     public IEnumerable<Route> All =>
         [
             new(Verb.Post, "/v1/lookup", Audience.Readers, Cost.PerAddress)
             {
-                Quick = AnswerBodyAtHand,
-                Slow = AnswerBodyToCome,
+                Quick = AnswerBufferedBody,
+                Slow = AnswerStreamedBody,
             },
         ];
 
     private Problem TooManyBytes =>
-        Errors.TooLarge($"The body is over the limit of {_room.MaxBodyBytes >> 20} MB. Send it in parts.");
+        Errors.TooLarge($"The body is over the limit of {_uploads.MaxBodyBytes >> 20} MB. Send it in parts.");
 
     private static bool WantsCsv(ReadOnlySpan<byte> accept)
     {
@@ -72,18 +70,18 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
                 return count;
             exchange.Fail(TooManyAddresses);
         }
-        catch (FailureException fault)
+        catch (FailureException error)
         {
-            exchange.Fail(Errors.Body(fault.Message));
+            exchange.Fail(Errors.Body(error.Message));
         }
 
         return null;
     }
 
-    private static AnswerWriter BeginAnswer(Wishes wishes, AddressList list, Exchange exchange)
+    private static AnswerWriter BeginAnswer(BulkOptions options, AddressList list, Exchange exchange)
     {
         var jsonFormat = list.IsJsonArray ? AnswerFormat.JsonArray : AnswerFormat.JsonLines;
-        var format = wishes.WantsCsv ? AnswerFormat.Csv : jsonFormat;
+        var format = options.WantsCsv ? AnswerFormat.Csv : jsonFormat;
         var contentType = format switch
         {
             AnswerFormat.Csv => HeaderLines.Csv,
@@ -91,7 +89,15 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
             _ => HeaderLines.JsonLines,
         };
         exchange.Reply.Answer(200, contentType);
-        return new(wishes.Databases, wishes.Language, wishes.Fields, format, exchange.Workspace, exchange.Reply.Body);
+        return new(
+            options.Databases,
+            options.Language,
+            options.Fields,
+            format,
+            exchange.Workspace,
+            exchange.Entries,
+            exchange.Reply.Body
+        );
     }
 
     // Returns whether more of the list is left.
@@ -108,53 +114,53 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
         return false;
     }
 
-    private Wishes? WishesOf(in Request request, Exchange exchange)
+    private BulkOptions? OptionsOf(in Request request, Exchange exchange)
     {
         if (!Parameters.TryGetFields(request, exchange, out var fields))
             return null;
 
         // One set answers the whole list, even if a reload comes in between.
-        var databases = data.Current.Databases;
+        var databases = engine.Current.Databases;
         var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         return new(databases, language, fields, WantsCsv(request.Accept));
     }
 
-    private void AnswerBodyAtHand(in Request request, Exchange exchange)
+    private void AnswerBufferedBody(in Request request, Exchange exchange)
     {
-        if (WishesOf(request, exchange) is { } wishes)
-            AnswerWhole(wishes, request.Body, exchange);
+        if (OptionsOf(request, exchange) is { } options)
+            AnswerWhole(options, request.Body, exchange);
     }
 
-    private Func<HttpContext, Task>? AnswerBodyToCome(in Request request, Exchange exchange)
+    private Func<HttpContext, Task>? AnswerStreamedBody(in Request request, Exchange exchange)
     {
-        if (WishesOf(request, exchange) is not { } wishes)
+        if (OptionsOf(request, exchange) is not { } options)
             return null;
         return async context =>
         {
             try
             {
-                await ReadAndAnswerAsync(wishes, context, exchange);
+                await ReadAndAnswerAsync(options, context, exchange);
             }
-            catch (NoRoomException fault)
+            catch (UploadRefusedException error)
             {
-                exchange.FailAsBusy(fault.Message);
+                exchange.FailAsBusy(error.Message);
             }
         };
     }
 
-    private async Task ReadAndAnswerAsync(Wishes wishes, HttpContext context, Exchange exchange)
+    private async Task ReadAndAnswerAsync(BulkOptions options, HttpContext context, Exchange exchange)
     {
-        using var body = new RequestBody(exchange.Charge, _room);
-        var fits = await body.TryReadAsync(context.Request, _room.MaxBodyBytes);
+        using var body = new RequestBody(exchange.Charge, _uploads);
+        var fits = await body.TryReadAsync(context.Request, _uploads.MaxBodyBytes);
         if (!fits)
             exchange.Fail(TooManyBytes);
         else if (body.Bytes.Length <= Limits.QuickBodyBytes)
-            AnswerWhole(wishes, body.Bytes.FirstSpan, exchange);
+            AnswerWhole(options, body.Bytes.FirstSpan, exchange);
         else
-            await AnswerInPartsAsync(wishes, body, context, exchange);
+            await AnswerInPartsAsync(options, body, context, exchange);
     }
 
-    private void AnswerWhole(Wishes wishes, ReadOnlySpan<byte> body, Exchange exchange)
+    private void AnswerWhole(BulkOptions options, ReadOnlySpan<byte> body, Exchange exchange)
     {
         if (body.IsEmpty)
         {
@@ -162,17 +168,17 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
             return;
         }
 
-        var text = SavedText.AppendAsUtf8(body, exchange.Scratch);
+        var text = TextFile.AppendAsUtf8(body, exchange.Scratch);
         var count = Count(new AddressList(text), exchange);
         if (!TryCharge(count, exchange))
             return;
 
         var list = new AddressList(text);
-        var answers = BeginAnswer(wishes, list, exchange);
+        var answers = BeginAnswer(options, list, exchange);
         WritePart(list, answers, exchange, partBytes: int.MaxValue);
     }
 
-    private async Task AnswerInPartsAsync(Wishes wishes, RequestBody body, HttpContext context, Exchange exchange)
+    private async Task AnswerInPartsAsync(BulkOptions options, RequestBody body, HttpContext context, Exchange exchange)
     {
         exchange.Charge.Add(AddressList.BufferBytes);
         var count = await RunStepAsync(() => Count(new AddressList(body.Open()), exchange));
@@ -180,7 +186,7 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
             return;
 
         var list = new AddressList(body.Open());
-        var answers = BeginAnswer(wishes, list, exchange);
+        var answers = BeginAnswer(options, list, exchange);
         await KestrelResponse.StreamAsync(context, exchange, WritePartAsync);
 
         Task<bool> WritePartAsync() =>
@@ -201,5 +207,10 @@ internal sealed class BulkRoutes(Reloader data, Gatekeeper gatekeeper, ClientBud
     }
 
     /// <summary>What the request's head asks of the answer.</summary>
-    private readonly record struct Wishes(DatabaseSet Databases, Language Language, FieldList Fields, bool WantsCsv);
+    private readonly record struct BulkOptions(
+        DatabaseSet Databases,
+        Language Language,
+        FieldList Fields,
+        bool WantsCsv
+    );
 }

@@ -1,21 +1,19 @@
 using System.Net;
 using FastGeo.Access;
+using FastGeo.Addresses;
 using FastGeo.Common;
+using FastGeo.Databases;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
 using FastGeo.Mmdb;
-using FastGeo.Reloading;
-using FastGeo.Scheduling;
-using FastGeo.Text;
+using FastGeo.Summaries;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>The databases one by one: their metadata, whole records and networks.</summary>
-internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, ExportSlots exports)
+internal sealed class DatabaseRoutes(GeoEngine engine, Parameters parameters, ExportSlots exports)
 {
     private static readonly Problem NoDatabase = Errors.NotFound(
         "No database has this name. /v1/databases lists them."
@@ -39,7 +37,7 @@ internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, Expor
         IPNetwork? within = null;
         if (query["within"] is { } text)
         {
-            if (!Notation.TryParseNetwork(text, out var prefix))
+            if (!CidrBlock.TryParse(text, out var prefix))
                 return Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.");
             if (!database.Covers(new(prefix.BaseAddress)))
                 return Problem.Family;
@@ -88,7 +86,7 @@ internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, Expor
     {
         var body = exchange.Reply.Body;
         body.Append('[');
-        foreach (var (index, database) in data.Current.Databases.All.Index())
+        foreach (var (index, database) in engine.Current.Databases.All.Index())
         {
             if (index > 0)
                 body.Append(',');
@@ -101,7 +99,7 @@ internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, Expor
 
     private void Record(in Request request, Exchange exchange)
     {
-        if (data.Current.Databases.Named(request.Path.Name) is not { } database)
+        if (engine.Current.Databases.Named(request.Path.Name) is not { } database)
         {
             exchange.Fail(NoDatabase);
             return;
@@ -119,7 +117,7 @@ internal sealed class DatabaseRoutes(Reloader data, Parameters parameters, Expor
 
     private Func<HttpContext, Task>? Networks(in Request request, Exchange exchange)
     {
-        if (data.Current.Databases.Named(request.Path.Name) is not { } database)
+        if (engine.Current.Databases.Named(request.Path.Name) is not { } database)
         {
             exchange.Fail(NoDatabase);
             return null;

@@ -1,33 +1,28 @@
-using System.Threading.Channels;
+using System.Diagnostics.CodeAnalysis;
 using FastGeo.Http.Dispatch;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>
-/// Bounds how many exports hold memory at once. The others wait their turn for a while.
-/// </summary>
+/// <summary>Limits how many exports run at once. The others wait for a while, and are then refused.</summary>
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A SemaphoreSlim needs disposing only if its wait handle is used."
+)]
 internal sealed class ExportSlots(int count)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(10);
 
-    // An asynchronous semaphore that needs no disposing: each item in the channel is a slot that is taken.
-    private readonly Channel<bool> _taken = Channel.CreateBounded<bool>(count);
+    private readonly SemaphoreSlim _free = new(count);
 
     public async Task RunAsync(HttpContext context, Exchange exchange, Func<Task> work)
     {
-        using (var waiting = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted))
+        var hasSlot = await _free.WaitAsync(MaxWait, context.RequestAborted);
+        if (!hasSlot)
         {
-            waiting.CancelAfter(Patience);
-            try
-            {
-                await _taken.Writer.WriteAsync(true, waiting.Token);
-            }
-            catch (OperationCanceledException) when (!context.RequestAborted.IsCancellationRequested)
-            {
-                exchange.FailAsBusy($"{count} exports are already running. Try again shortly.");
-                return;
-            }
+            exchange.FailAsBusy($"{count} exports are already running. Try again shortly.");
+            return;
         }
 
         try
@@ -36,7 +31,7 @@ internal sealed class ExportSlots(int count)
         }
         finally
         {
-            _taken.Reader.TryRead(out _);
+            _free.Release();
         }
     }
 }

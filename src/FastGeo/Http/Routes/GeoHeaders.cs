@@ -1,7 +1,7 @@
 using System.Text;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
-using FastGeo.Text;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 

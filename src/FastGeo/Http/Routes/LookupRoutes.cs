@@ -1,16 +1,14 @@
 using FastGeo.Access;
+using FastGeo.Fields;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
-using FastGeo.Reloading;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>The summary of one address: as JSON, as one field of plain text, or as headers.</summary>
-internal sealed class LookupRoutes(Reloader data, Parameters parameters)
+internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
 {
     private static readonly Problem NoValue = Errors.NotFound("The address has no value for this field.");
 
@@ -51,7 +49,7 @@ internal sealed class LookupRoutes(Reloader data, Parameters parameters)
         if (!parameters.TryGetAddress(text, request, exchange, out var address))
             return false;
 
-        var databases = data.Current.Databases;
+        var databases = engine.Current.Databases;
         var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         databases.Summarize(address, language, exchange.Workspace, out summary);
         return true;

@@ -3,16 +3,14 @@ using System.Runtime.InteropServices;
 using System.Text;
 using FastGeo.Access;
 using FastGeo.Common;
+using FastGeo.Databases;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Lanes;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup.Databases;
+using FastGeo.Networks;
 using FastGeo.Policies;
-using FastGeo.Policies.Networks;
-using FastGeo.Reloading;
-using FastGeo.Scheduling;
-using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
@@ -21,7 +19,7 @@ namespace FastGeo.Http.Routes;
 /// The networks that match conditions or get a verdict. All are found before any is sent, so that a fault gives an
 /// error and never half of a firewall's list.
 /// </summary>
-internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
+internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log log)
 {
     private static readonly string[] Keys = ["where", "policy", "verdict", "family", "format", "name"];
 
@@ -61,7 +59,7 @@ internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
         }
 
         reply.Answer(200, HeaderLines.PlainText);
-        using var parts = new ListWriter(query, found, reply.Body).Parts().GetEnumerator();
+        using var parts = new NetworkWriter(query, found, reply.Body).Parts().GetEnumerator();
         await KestrelResponse.StreamAsync(context, exchange, () =>
             Workers.RunAsync(parts.MoveNext, context.RequestAborted)
         );
@@ -75,14 +73,14 @@ internal sealed class NetworkRoutes(Reloader data, ExportSlots exports, Log log)
 
         try
         {
-            var (databases, policies) = data.Current;
+            var (databases, policies) = engine.Current;
             var query = NetworkQuery.Parse(key => values[key], prefix: "", name => PolicyNamed(name, policies));
             return context =>
                 exports.RunAsync(context, exchange, () => AnswerAsync(query, databases, context, exchange));
         }
-        catch (FailureException fault)
+        catch (FailureException error)
         {
-            exchange.Fail(fault is UsageException ? Errors.Parameter(fault.Message) : Errors.NoPolicy);
+            exchange.Fail(error is UsageException ? Errors.Parameter(error.Message) : Errors.NoPolicy);
             return null;
         }
     }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Files;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
 
@@ -24,7 +25,9 @@ internal static class PageRoutes
 
     private static readonly string[] Assets =
     [
-        .. Embedded.Names.Where(name => Path.GetExtension(name) is ".css" or ".js" or ".svg"),
+        .. typeof(PageRoutes)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => Path.GetExtension(name) is ".css" or ".js" or ".svg"),
     ];
     private static readonly ConcurrentDictionary<string, Page> Loaded = new();
 
@@ -68,7 +71,7 @@ internal static class PageRoutes
             + "X-Content-Type-Options: nosniff\r\n"
             + "Referrer-Policy: no-referrer\r\n"
             + "Cache-Control: no-cache\r\n";
-        return new(Encoding.ASCII.GetBytes(headers), Embedded.Read(file));
+        return new(Encoding.ASCII.GetBytes(headers), EmbeddedFiles.Read(typeof(PageRoutes).Assembly, file));
     }
 
     private sealed record Page(byte[] Headers, byte[] Body);

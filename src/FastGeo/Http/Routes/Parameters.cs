@@ -1,9 +1,9 @@
+using FastGeo.Databases;
+using FastGeo.Fields;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
 using FastGeo.Mmdb;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 

@@ -1,18 +1,16 @@
 using FastGeo.Access;
+using FastGeo.Databases;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup.Databases;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
-using FastGeo.Reloading;
-using FastGeo.Text;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>The verdicts of policies: on the caller for proxies, and on any address for programs.</summary>
-internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
+internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
 {
     public IEnumerable<Route> All =>
         [
@@ -26,7 +24,7 @@ internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
         var reply = exchange.Reply;
         reply.Headers.Append(HeaderLines.NoStore);
 
-        var (databases, policies) = data.Current;
+        var (databases, policies) = engine.Current;
 
         // Envoy puts the visitor's path after the name.
         var slash = request.Path.Name.IndexOf((byte)'/');
@@ -49,7 +47,7 @@ internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
 
     private void Decision(in Request request, Exchange exchange)
     {
-        var (databases, policies) = data.Current;
+        var (databases, policies) = engine.Current;
         if (policies.Named(request.Path.Name) is not { } policy)
         {
             exchange.Fail(Errors.NoPolicy);
@@ -66,7 +64,7 @@ internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
     private void List(in Request request, Exchange exchange)
     {
         var body = exchange.Reply.Body.Append('[');
-        foreach (var (index, each) in data.Current.Policies.All.Index())
+        foreach (var (index, each) in engine.Current.Policies.All.Index())
             body.Append(index > 0 ? "," : "").AppendJsonString(each.Policy.Name);
         body.Append(']');
         exchange.Reply.Answer(200, HeaderLines.Json);
@@ -80,11 +78,7 @@ internal sealed class PolicyRoutes(Reloader data, Parameters parameters)
         out Summary summary
     )
     {
-        summary = default;
-        if (address is { } known)
-            databases.Summarize(known, Language.English, exchange.Workspace, out summary);
-
-        var rule = policy.Policy.Decide(address, summary, exchange.Workspace);
+        var rule = policy.Policy.Decide(address, databases, exchange.Workspace, out summary);
         policy.Count(rule.Allows);
         return rule;
     }

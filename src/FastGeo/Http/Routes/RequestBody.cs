@@ -7,20 +7,20 @@ namespace FastGeo.Http.Routes;
 
 /// <summary>A request's whole body, held in pooled buffers.</summary>
 /// <param name="charge">Gets what the body holds.</param>
-/// <param name="room">Where a body gets the memory for all past its first buffer. Null if it can have no more.</param>
-internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null) : IDisposable
+/// <param name="uploads">Where a body gets the memory for all past its first buffer. Null if it can have no more.</param>
+internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = null) : IDisposable
 {
     /// <summary>About what a connection's own buffers cost.</summary>
     public const int BufferBytes = 32 * 1024;
 
     private readonly Pipe _store = new(new PipeOptions(pauseWriterThreshold: 0, minimumSegmentSize: BufferBytes));
-    private UploadRoom.Share? _share;
+    private UploadBudget.Lease? _lease;
 
     public ReadOnlySequence<byte> Bytes { get; private set; }
 
     /// <summary>Reads the body and leaves the socket loop. Returns false as soon as it is over the limit.</summary>
     /// <exception cref="OperationCanceledException">The client has left.</exception>
-    /// <exception cref="NoRoomException">There is no memory for it.</exception>
+    /// <exception cref="UploadRefusedException">There is no memory for it.</exception>
     public async Task<bool> TryReadAsync(HttpRequest request, int limit)
     {
         if (request.ContentLength > limit)
@@ -32,16 +32,16 @@ internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null)
             if (!fits)
                 return false;
         }
-        catch (OperationCanceledException) when (_share is { IsEvicted: true })
+        catch (OperationCanceledException) when (_lease is { IsEvicted: true })
         {
-            throw new NoRoomException("The upload was slow, and others needed its memory. Send it in parts.");
+            throw new UploadRefusedException("The upload was slow, and others needed its memory. Send it in parts.");
         }
-        catch (IOException fault) when (fault is not BadHttpRequestException)
+        catch (IOException error) when (error is not BadHttpRequestException)
         {
-            throw new OperationCanceledException("The client has left.", fault);
+            throw new OperationCanceledException("The client has left.", error);
         }
 
-        _share?.Finish();
+        _lease?.Finish();
         await _store.Writer.CompleteAsync();
         Bytes = (await _store.Reader.ReadAsync()).Buffer;
         await Task.Yield();
@@ -54,7 +54,7 @@ internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null)
     {
         _store.Writer.Complete();
         _store.Reader.Complete();
-        _share?.Dispose();
+        _lease?.Dispose();
     }
 
     private async ValueTask<bool> TryStoreAsync(PipeReader body, int limit, CancellationToken clientLeft)
@@ -64,17 +64,17 @@ internal sealed class RequestBody(RequestCharge charge, UploadRoom? room = null)
         ReadResult read;
         do
         {
-            read = await body.ReadAsync(_share?.Stopped ?? clientLeft);
+            read = await body.ReadAsync(_lease?.Stopped ?? clientLeft);
             try
             {
                 length += read.Buffer.Length;
                 if (length > limit)
                     return false;
 
-                if (length > BufferBytes && room is not null)
+                if (length > BufferBytes && uploads is not null)
                 {
-                    _share ??= room.Enter(clientLeft);
-                    await _share.TakeAsync(read.Buffer.Length);
+                    _lease ??= uploads.Enter(clientLeft);
+                    await _lease.TakeAsync(read.Buffer.Length);
                     charge.Add(read.Buffer.Length);
                 }
 

@@ -4,7 +4,6 @@ using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
 using FastGeo.Http.Monitoring;
 using FastGeo.Policies;
-using FastGeo.Reloading;
 using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Http;
 
@@ -12,11 +11,11 @@ namespace FastGeo.Http.Routes;
 
 /// <summary>Liveness, readiness and metrics.</summary>
 internal sealed class StatusRoutes(
-    Reloader data,
+    GeoEngine engine,
     AccessControl access,
     Traffic traffic,
     ClientBudget clients,
-    Log log,
+    LineLogger logger,
     Readiness readiness
 )
 {
@@ -71,7 +70,7 @@ internal sealed class StatusRoutes(
             text.Counter(
                 "fastgeo_log_dropped_total",
                 "Messages lost while standard error was not being read.",
-                log.Dropped
+                logger.Dropped
             );
             WriteProcessMetrics(text);
             exchange.Reply.Answer(200, "Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n"u8);
@@ -80,7 +79,7 @@ internal sealed class StatusRoutes(
 
     private void WriteDatabaseMetrics(PrometheusText text)
     {
-        var databases = data.Current.Databases.All;
+        var databases = engine.Current.Databases.All;
         text.Family("fastgeo_cache_bytes", "gauge", "Bytes of rendered records in each database's cache.");
         foreach (var database in databases)
             text.Sample(database.CacheBytes, ("database", database.Name));
@@ -92,12 +91,12 @@ internal sealed class StatusRoutes(
         text.Counter(
             "fastgeo_database_reloads_total",
             "Changed database files that were swapped in.",
-            data.DatabaseReloads
+            engine.Reloader.DatabaseReloads
         );
         text.Counter(
             "fastgeo_database_reload_failures_total",
             "Changed database files that were refused.",
-            data.DatabaseFailures
+            engine.Reloader.DatabaseFailures
         );
 
         text.Family("fastgeo_override_info", "gauge", "Which of the databases are overrides.");
@@ -106,14 +105,14 @@ internal sealed class StatusRoutes(
         text.Gauge(
             "fastgeo_override_bad_rows",
             "Rows of the overrides in force that were skipped.",
-            data.Catalog.BadRows
+            engine.Reloader.Catalog.BadRows
         );
     }
 
     private void WritePolicyMetrics(PrometheusText text)
     {
         text.Family("fastgeo_policy_decisions_total", "counter", "Verdicts given, by policy.");
-        foreach (var each in data.Current.Policies.All)
+        foreach (var each in engine.Current.Policies.All)
         {
             foreach (var allows in (bool[])[true, false])
                 text.Sample(each.CountOf(allows), ("policy", each.Policy.Name), ("verdict", Rule.NameOf(allows)));
@@ -122,7 +121,7 @@ internal sealed class StatusRoutes(
         text.Counter(
             "fastgeo_policy_reload_failures_total",
             "Changed policy files that were refused.",
-            data.PolicyFailures
+            engine.Reloader.PolicyFailures
         );
     }
 
@@ -139,7 +138,7 @@ internal sealed class StatusRoutes(
         if (access.Replica is not { } replica)
             return;
 
-        text.Gauge("fastgeo_redis_up", "Whether the last exchange with Redis succeeded.", replica.IsInStep ? 1 : 0);
+        text.Gauge("fastgeo_redis_up", "Whether the last exchange with Redis succeeded.", replica.IsInSync ? 1 : 0);
         text.Counter(
             "fastgeo_redis_restores_total",
             "Losses in Redis that this replica has made good.",

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
 using FastGeo.Access.Tokens;
-using FastGeo.Text;
+using FastGeo.Parsing;
 
 namespace FastGeo.Http.Routes;
 
@@ -13,10 +13,10 @@ internal static class TokenRequest
     {
         try
         {
-            using var json = JsonDocument.Parse(SavedText.Trim(body.ToArray()).ToArray());
+            using var json = JsonDocument.Parse(TextFile.Trim(body.ToArray()).ToArray());
             return TermsIn(json.RootElement, now);
         }
-        catch (Exception fault) when (fault is JsonException or InvalidOperationException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             throw new UsageException(
                 """the body must be a JSON object such as {"user":"alice","scopes":["lookup"],"rate":"100/s"}"""

@@ -1,16 +1,14 @@
 using System.Text;
 using FastGeo.Access;
+using FastGeo.Fields;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Lookup;
-using FastGeo.Lookup.Fields;
-using FastGeo.Lookup.Summaries;
-using FastGeo.Reloading;
+using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 
 /// <summary>MaxMind's GeoIP2 web service, for its official clients.</summary>
-internal sealed class WebServiceRoutes(Reloader data, Parameters parameters)
+internal sealed class WebServiceRoutes(GeoEngine engine, Parameters parameters)
 {
     public IEnumerable<Route> All => [Service("city"), Service("country"), Service("insights")];
 
@@ -30,7 +28,7 @@ internal sealed class WebServiceRoutes(Reloader data, Parameters parameters)
         {
             if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
                 return;
-            data.Current.Databases.Summarize(address, Language.English, exchange.Workspace, out var summary);
+            engine.Current.Databases.Summarize(address, Language.English, exchange.Workspace, out var summary);
             if (!summary.Found)
             {
                 exchange.Fail(Problem.Absent(address));

@@ -1,5 +1,3 @@
-using FastGeo.Files;
-
 namespace FastGeo.Http.Transport;
 
 /// <summary>Counts open connections against a limit. Clients past it wait in the listener's backlog.</summary>

@@ -1,9 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Threading.Channels;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Memory;
 using FastGeo.Mmdb;
-using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Transport;
@@ -91,7 +91,7 @@ internal sealed class LoopListener : IConnectionListener
         _socket.Dispose();
 
         foreach (var loop in _loops.All)
-            loop.Hurry();
+            loop.CheckDeadlinesOften();
         while (!Slots.IsEmpty && !cancellationToken.IsCancellationRequested)
             await Task.Delay(DrainPoll, CancellationToken.None);
         _forKestrel.Writer.TryComplete();
@@ -121,9 +121,9 @@ internal sealed class LoopListener : IConnectionListener
             if (needsKestrel)
                 isWithKestrel = _forKestrel.Writer.TryWrite(connection);
         }
-        catch (Exception fault)
+        catch (Exception error)
         {
-            _log.Unexpected("connection_failed", "A connection", fault);
+            _log.Unexpected("connection_failed", "A connection", error);
         }
         finally
         {

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using FastGeo.Diagnostics;
 using FastGeo.Http.Memory;
-using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Transport;
@@ -20,14 +20,16 @@ internal sealed class LoopTransport(
     Log log
 ) : IConnectionListenerFactory
 {
-    private readonly LoopGroup _loops = new();
+    // Loops never end, so all servers of a process share them.
+    private static readonly Lazy<LoopGroup> Loops = new(() => new());
+
     private ConnectionSlots? _slots;
 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         _slots ??= ConnectionSlots.WithinDescriptorLimit();
         return new(
-            new LoopListener(bind(endpoint), _loops, _slots.ForListener(), budget, firstServerAt(endpoint), log)
+            new LoopListener(bind(endpoint), Loops.Value, _slots.ForListener(), budget, firstServerAt(endpoint), log)
         );
     }
 }

@@ -87,13 +87,13 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
     {
         if (next != Expecting.Nothing)
         {
-            var patience = next switch
+            var timeout = next switch
             {
                 Expecting.Request => Limits.Idle,
                 Expecting.RestOfBody => Limits.QuickBody,
                 _ => Limits.Headers,
             };
-            _deadline = Environment.TickCount64 + (patience.Ticks / TimeSpan.TicksPerMillisecond);
+            _deadline = Environment.TickCount64 + (timeout.Ticks / TimeSpan.TicksPerMillisecond);
         }
 
         _expecting = next;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using FastGeo.Scheduling;
 
 namespace FastGeo.Http.Transport;
 
@@ -27,7 +26,7 @@ internal interface ILoopMember
 internal sealed class SocketLoop
 {
     private const int CheckMilliseconds = 1000;
-    private const int HurriedCheckMilliseconds = 10;
+    private const int DrainCheckMilliseconds = 10;
 
     private readonly Epoll _epoll = new();
     private readonly ConcurrentDictionary<int, ILoopMember> _members = new();
@@ -85,9 +84,9 @@ internal sealed class SocketLoop
     }
 
     /// <summary>Checks deadlines often from now on, so that a shutdown does not wait for the next second.</summary>
-    public void Hurry()
+    public void CheckDeadlinesOften()
     {
-        _checkMilliseconds = HurriedCheckMilliseconds;
+        _checkMilliseconds = DrainCheckMilliseconds;
         _epoll.Wake();
     }
 

@@ -140,16 +140,16 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
         if (MayHaveMore && !HasResult && !connection.IsClosed)
             Receive();
 
-        Exception? fault = null;
+        Exception? error = null;
         if (connection.IsClosed)
-            fault = Closed();
+            error = Closed();
         else if (_cancellation.Token.IsCancellationRequested)
-            fault = new OperationCanceledException(_cancellation.Token);
+            error = new OperationCanceledException(_cancellation.Token);
         else if (!HasResult)
             return null;
 
         _cancellation.Unregister();
-        return _waiter.End(TakeResult(), fault);
+        return _waiter.End(TakeResult(), error);
     }
 
     private static ConnectionAbortedException Closed() => new("The connection is closed.");

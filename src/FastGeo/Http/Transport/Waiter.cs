@@ -15,7 +15,7 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
 {
     private ManualResetValueTaskSourceCore<bool> _core;
     private T _result;
-    private Exception? _fault;
+    private Exception? _error;
 
     public bool IsWaiting { get; private set; }
 
@@ -34,11 +34,11 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
     }
 
     /// <summary>Ends the wait with a result, or with a fault for the caller to throw.</summary>
-    public Waiter End(in T result, Exception? fault = null)
+    public Waiter End(in T result, Exception? error = null)
     {
         IsWaiting = false;
         _result = result;
-        _fault = fault;
+        _error = error;
         return this;
     }
 
@@ -51,7 +51,7 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
         // A result that stayed here would keep a buffer from being collected for as long as the connection is idle.
         var result = _result;
         _result = default;
-        return _fault is null ? result : throw _fault;
+        return _error is null ? result : throw _error;
     }
 
     ValueTaskSourceStatus IValueTaskSource<T>.GetStatus(short token) => _core.GetStatus(token);

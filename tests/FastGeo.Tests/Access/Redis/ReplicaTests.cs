@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using FastGeo.Access.Tokens;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Access.Redis;
 
@@ -151,7 +151,7 @@ public sealed class ReplicaTests : Site
         Wait.Until(() => other.Get("/user/me", made["token"]).Status == 200, "the token reaches the other replica");
 
         _redis.Signal("STOP");
-        var revoking = OwnThread.Run(() => one.Send($"DELETE /v1/tokens/{made["id"]}", Admin));
+        var revoking = BackgroundJobs.RunOnNewThread(() => one.Send($"DELETE /v1/tokens/{made["id"]}", Admin));
         Wait.Until(() => one.Get("/user/me", made["token"]).Status == 401, "the token stops here", seconds: 20);
         var answer = await revoking;
         Assert.Equal("503 unavailable", answer.Verdict);

@@ -1,5 +1,5 @@
 using FastGeo.Access.Tokens;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Access.Tokens;
 
@@ -42,7 +42,7 @@ public sealed class BusyTokenFileTests : Site
         Needs.Unix();
         var link = File.CreateSymbolicLink(Folder["link"], Tokens).FullName;
         _ = Child.Run("touch", "-h", "-t", "202001010000", link).Ok;
-        var writing = OwnThread.Run(WriteTenLines);
+        var writing = BackgroundJobs.RunOnNewThread(WriteTenLines);
         Wait.Until(() => File.ReadAllText(Tokens).Contains(Secret), "the script has begun");
 
         _ = Run("token", "generate", "--user", "bob", "--tokens", link).Ok;

@@ -1,6 +1,6 @@
 using FastGeo.Access;
 using FastGeo.Access.Tokens;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Access.Tokens;
 
@@ -60,7 +60,7 @@ public sealed class TokenFileTests : Site
         using (var writer = new StreamWriter(stream) { AutoFlush = true })
         {
             writer.WriteLine(Admin);
-            adding = OwnThread.Run(() => file.Add(new(TokenLine.HashOfClear(Secret), new())));
+            adding = BackgroundJobs.RunOnNewThread(() => file.Add(new(TokenLine.HashOfClear(Secret), new())));
             Wait.Until(() => File.Exists(Folder["data/.tokens.txt.lock"]), "the edit has begun");
             writer.WriteLine(Reader);
         }

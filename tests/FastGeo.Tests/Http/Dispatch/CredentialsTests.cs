@@ -1,7 +1,7 @@
 using System.Text;
+using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
-using FastGeo.Text;
 
 namespace FastGeo.Tests.Http.Dispatch;
 

@@ -1,6 +1,6 @@
 using System.Text;
+using FastGeo.Formatting;
 using FastGeo.Mmdb;
-using FastGeo.Text;
 using Microsoft.Extensions.Time.Testing;
 using static FastGeo.Tests.Http.Lanes.SampleRequests;
 

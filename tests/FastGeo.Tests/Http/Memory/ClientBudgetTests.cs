@@ -1,15 +1,13 @@
+using FastGeo.Diagnostics;
 using FastGeo.Http.Memory;
-using FastGeo.Telemetry;
 using Microsoft.AspNetCore.Connections;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FastGeo.Tests.Http.Memory;
 
 public sealed class ClientBudgetTests
 {
-    private readonly ClientBudget _budget = new(
-        limitBytes: 8000,
-        new Log(TextWriter.Null, asJson: false, TimeProvider.System)
-    );
+    private readonly ClientBudget _budget = new(limitBytes: 8000, new Log(NullLogger.Instance, TimeProvider.System));
     private readonly List<string> _shed = [];
 
     [Fact]
@@ -70,7 +68,7 @@ public sealed class ClientBudgetTests
     [Fact]
     public void Heads_that_are_never_answered_cannot_wrap_the_count()
     {
-        var budget = new ClientBudget(long.MaxValue / 2, new Log(TextWriter.Null, asJson: false, TimeProvider.System));
+        var budget = new ClientBudget(long.MaxValue / 2, new Log(NullLogger.Instance, TimeProvider.System));
         var account = new ClientAccount(budget, new DefaultConnectionContext());
         for (var i = 0; i < 30_000; i++)
             account.AddHeader(100_000);

@@ -1,13 +1,17 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using FastGeo.Lookup.Fields;
+using FastGeo.Cli;
+using FastGeo.Fields;
+using FastGeo.Files;
 using Json.Schema;
 
 namespace FastGeo.Tests.Http.Pages;
 
 public sealed class OpenApiTests(SharedServer shared) : IClassFixture<SharedServer>
 {
-    private static readonly JsonNode Document = JsonNode.Parse(Embedded.Read("openapi.json"))!;
+    private static readonly JsonNode Document = JsonNode.Parse(
+        EmbeddedFiles.Read(typeof(CommandLine).Assembly, "openapi.json")
+    )!;
 
     public static TheoryData<string> Operations =>
         [

@@ -1,5 +1,5 @@
 using System.Net.Sockets;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Http.Routes;
 
@@ -48,7 +48,7 @@ public sealed class UploadTests : Site
         Needs.NativeBinary();
         var server = Serve();
         var before = server.Process.PeakMegabytes;
-        var answers = await Task.WhenAll(Enumerable.Range(0, 12).Select(_ => OwnThread.Run(Upload)));
+        var answers = await Task.WhenAll(Enumerable.Range(0, 12).Select(_ => BackgroundJobs.RunOnNewThread(Upload)));
 
         Assert.All(answers, verdict => Assert.Equal("200", verdict));
         Wait.Note($"the peak rose by {server.Process.PeakMegabytes - before} MB");

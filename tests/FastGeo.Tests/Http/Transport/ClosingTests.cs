@@ -35,6 +35,7 @@ public sealed class ClosingTests : Site
     [InlineData("off")]
     public void Clients_that_leave_at_any_point_leave_nothing_behind(string lane)
     {
+        NeedsOwnProcess = true;
         Needs.Linux();
         var server = ServeWithTls("--fast-lane", lane);
         var list = Wire.Request("POST /v1/lookup", ListOf(100_000));

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
-using FastGeo.Scheduling;
+using FastGeo.Background;
 
 namespace FastGeo.Tests.Http.Transport;
 
@@ -29,7 +29,7 @@ public sealed class SlowReaderTests : Site
         var lines = await Task.WhenAll(
             from server in servers
             from version in (Version?[])[null, HttpVersion.Version11, HttpVersion.Version20]
-            select OwnThread.Run(() => CountLinesSlowlyAsync(server, version).GetAwaiter().GetResult())
+            select BackgroundJobs.RunOnNewThread(() => CountLinesSlowlyAsync(server, version).GetAwaiter().GetResult())
         );
         Assert.All(lines, count => Assert.Equal(400_000, count));
         foreach (var server in servers)

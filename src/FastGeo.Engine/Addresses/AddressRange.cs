@@ -1,0 +1,118 @@
+using System.Globalization;
+using FastGeo.Common;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Addresses;
+
+/// <summary>
+/// Addresses from one to another, as numbers in the order of a database's tree, where IPv4 lies at <c>::/96</c>.
+/// </summary>
+internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
+{
+    public static AddressRange IPv4 => new(0, uint.MaxValue);
+
+    /// <summary><c>::ffff:0:0/96</c>, whose addresses are always looked up as IPv4.</summary>
+    public static AddressRange Mapped => new(0xFFFF_0000_0000, 0xFFFF_FFFF_FFFF);
+
+    public bool IsIPv6 => Last > uint.MaxValue;
+
+    public MmdbAddress FirstAddress => AddressBits.ToAddress(First, IsIPv6);
+
+    public MmdbAddress LastAddress => AddressBits.ToAddress(Last, IsIPv6);
+
+    public static AddressRange Of(MmdbAddress address, int prefixLength)
+    {
+        var first = address.Mask(prefixLength).ToNumber();
+        return new(first, Cidr.LastOf(first, (address.IsIPv6 ? 128 : 32) - prefixLength));
+    }
+
+    /// <summary>Reads a CIDR range, one address, or <c>first-last</c>. Returns null, or what is wrong.</summary>
+    public static string? Parse(ReadOnlySpan<byte> text, out AddressRange range)
+    {
+        var dash = text.IndexOf((byte)'-');
+        var dashLength = 1;
+        if (dash < 0)
+        {
+            // A word processor's dash.
+            dash = text.IndexOf("–"u8);
+            dashLength = "–"u8.Length;
+        }
+
+        if (dash > 0 && !text.Contains((byte)'%'))
+            return Parse(text[..dash], text[(dash + dashLength)..], takesNumbers: false, out range);
+
+        return ParseCidr(text, out range);
+    }
+
+    /// <summary>Reads the two ends of a range. Returns null, or what is wrong.</summary>
+    public static string? Parse(
+        ReadOnlySpan<byte> first,
+        ReadOnlySpan<byte> last,
+        bool takesNumbers,
+        out AddressRange range
+    )
+    {
+        var firstProblem = ParseEnd(first, takesNumbers, out var start, out var startsInIPv6);
+        var lastProblem = ParseEnd(last, takesNumbers, out var end, out var endsInIPv6);
+        range = Unmapped(new(start, end));
+        if ((firstProblem ?? lastProblem) is { } problem)
+            return problem;
+        if (startsInIPv6 is not null && endsInIPv6 is not null && startsInIPv6 != endsInIPv6)
+            return "One end of the range is IPv4 and the other IPv6.";
+        return start > end ? "The range ends before it starts." : null;
+    }
+
+    public bool Contains(UInt128 number) => First <= number && number <= Last;
+
+    /// <summary>Adds it to ranges that start no later, as a part of the last if the two touch.</summary>
+    public void AppendTo(List<AddressRange> ranges)
+    {
+        var touches = ranges is [.., var last] && (First <= last.Last || First - 1 == last.Last);
+        if (touches)
+            ranges[^1] = ranges[^1] with { Last = UInt128.Max(ranges[^1].Last, Last) };
+        else
+            ranges.Add(this);
+    }
+
+    /// <summary>What is left of it without another range, in order.</summary>
+    public IEnumerable<AddressRange> Without(AddressRange other)
+    {
+        if (First < other.First)
+            yield return new(First, UInt128.Min(Last, other.First - 1));
+        if (Last > other.Last)
+            yield return new(UInt128.Max(First, other.Last + 1), Last);
+    }
+
+    /// <summary>An IPv6 range such as <c>::/0</c>, without the parts of it that stand for IPv4.</summary>
+    public IEnumerable<AddressRange> WithoutIPv4() => Without(IPv4).SelectMany(part => part.Without(Mapped));
+
+    private static AddressRange Unmapped(AddressRange range) =>
+        range.First >= Mapped.First && range.Last <= Mapped.Last ? new((uint)range.First, (uint)range.Last) : range;
+
+    private static string? ParseCidr(ReadOnlySpan<byte> text, out AddressRange range)
+    {
+        range = default;
+        if (CidrBlock.Parse(text, out var block) is { } problem)
+            return problem;
+
+        var (address, length) = block;
+        if (block.FirstAddress != address)
+            return $"The network has bits set past its length. Is it {block.FirstAddress}/{length}, or {address} alone?";
+
+        range = Unmapped(Of(address, length));
+        return null;
+    }
+
+    // A number does not say which family it is.
+    private static string? ParseEnd(ReadOnlySpan<byte> text, bool takesNumbers, out UInt128 number, out bool? isIPv6)
+    {
+        isIPv6 = null;
+        if (takesNumbers && UInt128.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number))
+            return null;
+
+        _ = MmdbAddress.TryParse(text, out var address, out var problem);
+        number = address.ToNumber();
+        isIPv6 = address.IsIPv6;
+        return problem;
+    }
+}

@@ -1,0 +1,80 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using FastGeo.Files;
+
+namespace FastGeo.Downloads;
+
+/// <summary>
+/// What is remembered of a feed across restarts, in a hidden file beside its database. Losing it costs one request.
+/// </summary>
+internal sealed record DownloadState
+{
+    private const string Extension = ".update.json";
+
+    public DateTimeOffset Checked { get; set; }
+
+    /// <summary>How many checks in a row have failed.</summary>
+    public int Failures { get; set; }
+
+    /// <summary>Until when the server is to be left alone.</summary>
+    public DateTimeOffset NotBefore { get; set; }
+
+    /// <summary>A digest of the URL that the validators belong to.</summary>
+    public string? Source { get; set; }
+
+    [JsonPropertyName("etag")]
+    public string? ETag { get; set; }
+
+    public DateTimeOffset? LastModified { get; set; }
+
+    /// <summary>The names of the databases that followed the first in its archive.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? Extras { get; set; }
+
+    /// <summary>Those that earlier archives had and the latest has not. Their files stay, and grow stale.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? FormerExtras { get; set; }
+
+    public void NoteExtras(string[] extras)
+    {
+        FormerExtras = [.. (FormerExtras ?? []).Union(Extras ?? []).Except(extras)];
+        Extras = extras;
+    }
+
+    /// <summary>The names of the downloads that have ever been saved in a folder.</summary>
+    public static IEnumerable<string> NamesIn(string folder)
+    {
+        var everyFile = new EnumerationOptions { AttributesToSkip = FileAttributes.None };
+        var paths = Directory.Exists(folder) ? Directory.GetFiles(folder, $".?*{Extension}", everyFile) : [];
+        return paths.Select(path => Path.GetFileName(path)[1..^Extension.Length]).Order(StringComparer.Ordinal);
+    }
+
+    public static DownloadState Load(Download download) => Load(download.Folder, download.Name);
+
+    public static DownloadState Load(string folder, string name)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(
+                File.ReadAllBytes(PathFor(folder, name)),
+                UpdatesJson.Default.DownloadState
+            ) ?? new();
+        }
+        catch (Exception error) when (error is JsonException || FailureException.IsFileError(error))
+        {
+            return new();
+        }
+    }
+
+    public void Save(Download download) =>
+        DurableFile.Replace(
+            PathFor(download.Folder, download.Name),
+            JsonSerializer.SerializeToUtf8Bytes(this, UpdatesJson.Default.DownloadState)
+        );
+
+    private static string PathFor(string folder, string name) => Path.Join(folder, $".{name}{Extension}");
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
+[JsonSerializable(typeof(DownloadState))]
+internal sealed partial class UpdatesJson : JsonSerializerContext;

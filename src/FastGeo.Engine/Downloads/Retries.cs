@@ -1,0 +1,42 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace FastGeo.Downloads;
+
+/// <summary>Exponential backoff within one run, with geoipupdate's figures.</summary>
+internal static class Retries
+{
+    private const double Growth = 1.5;
+
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
+
+    /// <summary>
+    /// Tries work again after each fault that may pass, for as long as the next try would start in time.
+    /// </summary>
+    public static T Run<T>(Func<T> work, TimeSpan retryFor, Action<string> warn, CancellationToken cancellation)
+    {
+        var clock = Stopwatch.StartNew();
+        for (var pause = FirstPause; ; pause = pause * Growth < LongestPause ? pause * Growth : LongestPause)
+        {
+            try
+            {
+                return work();
+            }
+            catch (TransientDownloadException error) when (error is not BackOffException { IsOverLimit: true })
+            {
+                var wait = error is BackOffException { RetryAfter: { } asked } && asked > pause ? asked : pause;
+                if (clock.Elapsed + wait > retryFor)
+                    throw;
+
+                warn(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"{error.Message} Trying again in {wait.TotalSeconds:0.#} s."
+                    )
+                );
+                Task.Delay(wait, cancellation).GetAwaiter().GetResult();
+            }
+        }
+    }
+}

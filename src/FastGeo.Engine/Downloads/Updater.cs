@@ -1,0 +1,184 @@
+using FastGeo.Diagnostics;
+using FastGeo.Files;
+using FastGeo.Formatting;
+
+namespace FastGeo.Downloads;
+
+/// <summary>
+/// Checks feeds, on demand or when they are due, and backs off from those that fail. One thread uses it.
+/// </summary>
+/// <param name="downloads">The downloads.</param>
+/// <param name="dataFolder">FastGeo's own folder. Any other that a feed names is shared with other programs.</param>
+/// <param name="installer">Puts each download in place.</param>
+/// <param name="log">Gets the outcome of each check.</param>
+/// <param name="clock">Says when a check is due.</param>
+internal sealed class Updater(
+    IReadOnlyList<Download> downloads,
+    string dataFolder,
+    Installer installer,
+    Log log,
+    TimeProvider clock
+)
+{
+    private const UnixFileMode SharedFolder =
+        DurableFile.Private | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute;
+
+    private static readonly TimeSpan FirstDelay = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan LongestDelay = TimeSpan.FromHours(24);
+
+    // The state of each feed whose folder cannot be written.
+    private readonly Dictionary<Download, DownloadState> _unsaved = [];
+
+    public IReadOnlyList<Download> Downloads => downloads;
+
+    /// <summary>The files that the feeds keep up to date.</summary>
+    public IEnumerable<string> Paths => downloads.SelectMany(download => download.PathsBy(StateOf(download)));
+
+    /// <summary>
+    /// Checks every feed whose server has not asked for a pause, with retries. Returns whether all are now up to date.
+    /// </summary>
+    public bool UpdateAll()
+    {
+        var areUpToDate = true;
+        foreach (var download in downloads)
+            areUpToDate &= Update(download, download.RetryFor, CancellationToken.None);
+        return areUpToDate;
+    }
+
+    /// <summary>
+    /// Checks the feeds that are due, once each. One whose file is missing or among the damaged is due at once.
+    /// </summary>
+    public void UpdateDue(TimeSpan every, IReadOnlyList<string> damaged, CancellationToken cancellation)
+    {
+        foreach (var download in downloads)
+        {
+            var state = StateOf(download);
+            var isWhole = download.PathsBy(state).All(path => File.Exists(path) && !damaged.Contains(path));
+            if (IsDue(state, every, isWhole))
+                Update(download, retryFor: TimeSpan.Zero, cancellation);
+        }
+    }
+
+    public void WarnOfFoldersNotServed(Func<string, bool> isServed)
+    {
+        foreach (
+            var folder in downloads.Select(download => download.Folder).Distinct().Where(folder => !isServed(folder))
+        )
+        {
+            log.Warn(
+                "downloads_not_served",
+                $"Downloads go to {folder}, which --db does not name, so they will not be served."
+            );
+        }
+    }
+
+    public void WarnOfFilesLeftBehind(IEnumerable<string> folders, Func<string, bool> isUsed)
+    {
+        foreach (var path in DownloadSetup.LeftBehind(downloads, folders).Where(isUsed))
+        {
+            log.Warn(
+                "download_left_behind",
+                $"{path} was once downloaded, and no download that is set here updates it. Remove it if it is not wanted."
+            );
+        }
+    }
+
+    private static TimeSpan Shorter(TimeSpan one, TimeSpan other) => one < other ? one : other;
+
+    // Exponential backoff. From a minute it makes at most 11 tries in a day, of the 30 that GeoLite allows.
+    private static TimeSpan DelayAfter(int failures) =>
+        Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
+
+    private DownloadState StateOf(Download download) =>
+        _unsaved.GetValueOrDefault(download) ?? DownloadState.Load(download);
+
+    private bool IsDue(DownloadState state, TimeSpan every, bool isWhole)
+    {
+        var now = clock.GetUtcNow();
+        if (now < state.NotBefore)
+            return false;
+
+        var wait = isWhole ? every : TimeSpan.Zero;
+        if (state.Failures > 0)
+            wait = Shorter(every, DelayAfter(state.Failures));
+
+        var hasClockGoneBack = now < state.Checked;
+        return now - state.Checked >= wait || hasClockGoneBack;
+    }
+
+    // A folder that cannot be written costs only the downloads that go there.
+    private bool Update(Download download, TimeSpan retryFor, CancellationToken cancellation)
+    {
+        try
+        {
+            if (!OperatingSystem.IsWindows() && Path.GetFullPath(download.Folder) != dataFolder)
+                Directory.CreateDirectory(download.Folder, SharedFolder);
+
+            using var held = DurableFile.Lock(download.Path);
+            var isUpToDate = UpdateUnderLock(download, retryFor, cancellation);
+            _unsaved.Remove(download);
+            return isUpToDate;
+        }
+        catch (Exception error) when (FailureException.IsFileError(error))
+        {
+            var state = StateOf(download);
+            _unsaved[download] = state with { Checked = clock.GetUtcNow(), Failures = state.Failures + 1 };
+            log.Error("update_failed", $"{download.Name}: cannot write in {download.Folder}: {error.Message}");
+            return false;
+        }
+    }
+
+    private bool UpdateUnderLock(Download download, TimeSpan retryFor, CancellationToken cancellation)
+    {
+        var state = DownloadState.Load(download);
+        if (clock.GetUtcNow() < state.NotBefore)
+        {
+            var until = TimeText.Of(state.NotBefore);
+            log.Error(
+                "update_postponed",
+                $"{download.Name}: its server asked for a pause, so it is not tried again before {until}."
+            );
+            return false;
+        }
+
+        var before = state with { };
+
+        // Saved as a failure first, so that a process which keeps dying in mid-download backs off too.
+        state.Checked = clock.GetUtcNow();
+        state.Failures++;
+        state.Save(download);
+        try
+        {
+            var hadNewer = Retries.Run(
+                () => download.Update(state, installer, cancellation),
+                retryFor,
+                WarnOfRetry,
+                cancellation
+            );
+            log.Info(
+                "update_checked",
+                hadNewer ? $"{download.Name}: updated {download.Path}." : $"{download.Name}: up to date."
+            );
+            state.Failures = 0;
+        }
+        catch when (cancellation.IsCancellationRequested)
+        {
+            // A cancelled download is not a failure, so the next start must not back off.
+            before.Save(download);
+            throw new OperationCanceledException(cancellation);
+        }
+        catch (Exception error) when (FailureException.IsExpected(error))
+        {
+            var now = clock.GetUtcNow();
+            if (error is BackOffException pause)
+                state.NotBefore = now + Shorter(LongestDelay, pause.RetryAfter ?? DelayAfter(state.Failures));
+            var retry = state.NotBefore > now ? $" It is not tried again before {TimeText.Of(state.NotBefore)}." : "";
+            log.Error("update_failed", $"{download.Name}: {error.Message} Nothing was replaced.{retry}");
+        }
+
+        state.Save(download);
+        return state.Failures == 0;
+
+        void WarnOfRetry(string message) => log.Warn("update_retried", $"{download.Name}: {message}");
+    }
+}

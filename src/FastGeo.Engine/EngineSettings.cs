@@ -1,0 +1,87 @@
+using FastGeo.Databases;
+using FastGeo.Diagnostics;
+using FastGeo.Downloads;
+using FastGeo.Mmdb;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace FastGeo;
+
+/// <summary>A <see cref="GeoOptions"/> resolved into files and downloads. Nothing has been loaded yet.</summary>
+internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProvider Clock)
+{
+    public string? PolicyFile { get; init; }
+
+    public MmdbMode Mode { get; init; }
+
+    public long CacheBudget { get; init; }
+
+    /// <summary>Null for a command that only reads what has been downloaded.</summary>
+    public Updater? Updater { get; init; }
+
+    public TimeSpan UpdateInterval { get; init; }
+
+    public static string DefaultDataFolder =>
+        Path.Join(
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            ),
+            "fastgeo"
+        );
+
+    /// <summary>The settings for an engine that reloads and downloads.</summary>
+    /// <exception cref="FailureException">An option is wrong, or names a path that is missing.</exception>
+    public static EngineSettings Of(GeoOptions options)
+    {
+        var log = LogOf(options);
+        var updater = UpdaterOf(options, log);
+        var databases = DatabasesOf(options) with { Downloaded = [.. updater.Paths] };
+        return new(databases, log, options.Clock)
+        {
+            PolicyFile = options.PolicyFile,
+            Mode = options.DatabaseMode,
+            CacheBudget = (long)options.CacheMegabytes << 20,
+            Updater = updater,
+            UpdateInterval = options.UpdateInterval,
+        };
+    }
+
+    /// <summary>The settings for a command that loads the databases once. It needs no MaxMind account.</summary>
+    /// <inheritdoc cref="Of" path="/exception"/>
+    public static EngineSettings ForReading(GeoOptions options) =>
+        new(DatabasesOf(options), LogOf(options), options.Clock);
+
+    /// <inheritdoc cref="Of" path="/exception"/>
+    public static Updater UpdaterOf(GeoOptions options, Log log)
+    {
+        var dataFolder = DataFolderOf(options);
+        var conf = GeoIpConf.Load(options.GeoIpConfFile, options.ReadVariable);
+        string[] urls = [.. options.DatabaseUrls, .. options.FreeData ? DownloadUrl.FreeData : []];
+        var downloads = DownloadSetup.Of(conf, urls, dataFolder, options.Clock);
+        return new(downloads, dataFolder, new(log, options.ShowProgress), log, options.Clock);
+    }
+
+    /// <summary>The folders that downloads go to. Their databases are used if the options name none.</summary>
+    public static string[] DownloadFoldersOf(GeoOptions options)
+    {
+        // A program that asked for no folder and no download must not pick up the files of a server on its machine.
+        var downloads = options.FreeData || options.DatabaseUrls.Count > 0 || options.GeoIpConfFile is not null;
+        if (options.DataDirectory is null && !downloads)
+            return [];
+
+        var ofGeoIpUpdate = GeoIpConf.FolderIn(options.GeoIpConfFile, options.ReadVariable);
+        return ofGeoIpUpdate is null ? [DataFolderOf(options)] : [DataFolderOf(options), ofGeoIpUpdate];
+    }
+
+    private static Log LogOf(GeoOptions options) => new(options.Logger ?? NullLogger.Instance, options.Clock);
+
+    private static string DataFolderOf(GeoOptions options) =>
+        Path.GetFullPath(options.DataDirectory ?? DefaultDataFolder);
+
+    private static DatabaseFiles DatabasesOf(GeoOptions options)
+    {
+        var defaultFolders = options.Databases.Count == 0 ? DownloadFoldersOf(options) : [];
+        var files = DatabaseFiles.From([.. options.Databases], defaultFolders);
+        return files with { Overrides = [.. options.Overrides.Select(Path.GetFullPath).Distinct()] };
+    }
+}

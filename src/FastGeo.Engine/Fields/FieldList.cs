@@ -1,0 +1,103 @@
+using System.Runtime.CompilerServices;
+
+namespace FastGeo.Fields;
+
+/// <summary>Some summary fields, in the order in which they were asked for. The default is all of them.</summary>
+internal struct FieldList
+{
+    /// <summary>The most fields that a summary may have.</summary>
+    public const int Capacity = 64;
+
+    private Indexes _indexes;
+    private byte _count;
+
+    // The user's own fields, whose indexes follow those of the table.
+    private List<SummaryField>? _own;
+
+    /// <summary>
+    /// The error for a name that is not a field. It does not quote the name, which could be a misplaced token.
+    /// </summary>
+    public static string Unknown { get; } =
+        $"Unknown field. The fields are {string.Join(", ", SummaryFields.All.Select(each => each.Name))}, and custom.NAME.";
+
+    /// <summary>
+    /// The columns of CSV where none are asked for. Programs read them by position, so no new field joins them.
+    /// </summary>
+    public static FieldList DefaultColumns { get; } = ParseDefaultColumns();
+
+    public readonly bool IsAll => _count == 0;
+
+    public readonly int Count => IsAll ? SummaryFields.All.Length : _count;
+
+    public readonly SummaryField this[int position]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            var index = IsAll ? position : _indexes[position];
+            return index < SummaryFields.All.Length
+                ? SummaryFields.All[index]
+                : _own![index - SummaryFields.All.Length];
+        }
+    }
+
+    public readonly SummaryField[] ToArray()
+    {
+        var fields = new SummaryField[Count];
+        for (var i = 0; i < fields.Length; i++)
+            fields[i] = this[i];
+        return fields;
+    }
+
+    /// <summary>Reads names joined by commas. No names at all means every field.</summary>
+    public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list)
+    {
+        list = default;
+        if (names.IsEmpty)
+            return true;
+
+        foreach (var range in names.Split((byte)','))
+        {
+            var name = names[range].Trim(" +"u8);
+            if (name.IsEmpty)
+                continue;
+            if (SummaryFields.Find(name) is not { } field || list._count == Capacity)
+                return false;
+            list.AddOnce(field.Member is null ? (byte)field.Index : list.IndexOfOwn(field));
+        }
+
+        return true;
+    }
+
+    private static FieldList ParseDefaultColumns()
+    {
+        var names =
+            "ip,network,continent_code,continent,country_code,country,in_european_union,registered_country_code,"u8
+            + "region_code,region,city,postal_code,latitude,longitude,accuracy_radius,time_zone,"u8
+            + "asn,as_organization"u8;
+        _ = TryParse(names, out var columns);
+        return columns;
+    }
+
+    private byte IndexOfOwn(SummaryField field)
+    {
+        _own ??= [];
+        if (!_own.Exists(each => each.Name == field.Name))
+            _own.Add(field);
+        return (byte)(SummaryFields.All.Length + _own.FindIndex(each => each.Name == field.Name));
+    }
+
+    private void AddOnce(byte index)
+    {
+        if (_indexes[.._count].Contains(index))
+            return;
+        _indexes[_count] = index;
+        _count++;
+    }
+
+    [InlineArray(Capacity)]
+    private struct Indexes
+    {
+        private byte _first;
+    }
+}

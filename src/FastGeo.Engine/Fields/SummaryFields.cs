@@ -1,0 +1,173 @@
+using System.Text;
+using static FastGeo.Fields.RecordKey;
+
+namespace FastGeo.Fields;
+
+/// <summary>
+/// Every field of the summary. JSON, CSV, headers and <c>fields=</c> all follow from this table, so a new field is one
+/// entry, and a new vendor is its keys.
+/// </summary>
+internal static class SummaryFields
+{
+    /// <summary>
+    /// In the order in which they are written. Of a field's keys, the first that has a value wins. Those of MaxMind,
+    /// DB-IP and IP2Location are nested; those of IPinfo, IPLocate and ip-location-db are flat.
+    /// </summary>
+    private static readonly SummaryField[] Shown =
+    [
+        new("ip", FieldKind.Text, Merge.Address),
+        new("network", FieldKind.Text, Merge.Address),
+        new("continent_code", FieldKind.ContinentCode, Merge.Place)
+        {
+            Keys = [Key("continent.code"), Flat("continent_code"), Flat("continent", KeyForm.Code)],
+            Otherwise = new(From: "country_code", Countries.ContinentOf),
+        },
+        new("continent", FieldKind.Text, Merge.Place)
+        {
+            Keys = [Names("continent.names"), Flat("continent_name"), Flat("continent", KeyForm.NotCode)],
+            Otherwise = new(From: "continent_code", Countries.NameOfContinent),
+        },
+        new("country_code", FieldKind.CountryCode, Merge.Place)
+        {
+            Keys =
+            [
+                Key("country.iso_code"),
+                Key("country_code").ExceptIf(RecordShape.DescribesOwner),
+                Key("country", KeyForm.Code).ExceptIf(RecordShape.DescribesOwner),
+                // A routing tool's record is only the code, or a list of tags that has it.
+                Key("", KeyForm.Code),
+                Key("0", KeyForm.Code),
+                Key("1", KeyForm.Code),
+            ],
+        },
+        new("country", FieldKind.Text, Merge.Place)
+        {
+            Keys =
+            [
+                Names("country.names").ExceptIf(RecordShape.HasUnknownCountry),
+                Flat("country_name").ExceptIf(RecordShape.HasUnknownCountry),
+                Flat("country", KeyForm.NotCode).ExceptIf(RecordShape.HasUnknownCountry),
+            ],
+            Otherwise = new(From: "country_code", Countries.NameOf),
+        },
+        new("in_european_union", FieldKind.Flag, Merge.Place)
+        {
+            Keys = [Key("country.is_in_european_union"), Flat("is_in_european_union"), Flat("is_eu")],
+            Otherwise = new(From: "country_code", Countries.TrueIfInEuropeanUnion),
+        },
+        new("registered_country_code", FieldKind.CountryCode, Merge.Place)
+        {
+            Keys = [Key("registered_country.iso_code")],
+        },
+        new("region_code", FieldKind.Text, Merge.Place)
+        {
+            Keys =
+            [
+                Key("subdivisions.0.iso_code"),
+                Flat("region_code"),
+                Flat("region").OnlyIf(RecordShape.HasRegionName),
+            ],
+        },
+        new("region", FieldKind.Text, Merge.Place)
+        {
+            Keys =
+            [
+                Names("subdivisions.0.names"),
+                Flat("region_name"),
+                Flat("region").ExceptIf(RecordShape.HasRegionName),
+                Flat("state1"),
+            ],
+        },
+        new("city", FieldKind.Text, Merge.Place) { Keys = [Names("city.names"), Flat("city")] },
+        new("postal_code", FieldKind.Text, Merge.Place)
+        {
+            Keys = [Key("postal.code"), Flat("postal_code"), Flat("postcode")],
+        },
+        new("latitude", FieldKind.Coordinate, Merge.Place)
+        {
+            Keys = [Key("location.latitude"), Flat("latitude"), Flat("lat")],
+        },
+        new("longitude", FieldKind.Coordinate, Merge.Place)
+        {
+            Keys = [Key("location.longitude"), Flat("longitude"), Flat("lng")],
+        },
+        new("accuracy_radius", FieldKind.WholeNumber, Merge.Place)
+        {
+            Keys = [Key("location.accuracy_radius"), Flat("accuracy_radius"), Flat("radius")],
+        },
+        new("time_zone", FieldKind.Text, Merge.Place) { Keys = [Key("location.time_zone"), Flat("timezone")] },
+        new("asn", FieldKind.WholeNumber, Merge.AutonomousSystem)
+        {
+            Keys = [Key("autonomous_system_number"), Key("traits.autonomous_system_number"), Key("asn")],
+        },
+        new("as_organization", FieldKind.Text, Merge.AutonomousSystem)
+        {
+            Keys =
+            [
+                Key("autonomous_system_organization"),
+                Key("traits.autonomous_system_organization"),
+                Key("as_name").OnlyIf(RecordShape.HasAsn),
+                Key("name").OnlyIf(RecordShape.HasAsn).ExceptIf(RecordShape.HasAsName),
+            ],
+        },
+        new("isp", FieldKind.Text, Merge.FirstThatHasIt) { Keys = [Key("isp"), Key("traits.isp")] },
+        new("connection_type", FieldKind.Text, Merge.FirstThatHasIt)
+        {
+            Keys = [Key("connection_type"), Key("traits.connection_type")],
+        },
+        Flag("is_vpn", [.. Traits("is_anonymous_vpn"), Key("is_vpn"), Key("vpn")]),
+        Flag("is_tor", [.. Traits("is_tor_exit_node"), Key("is_tor"), Key("tor")]),
+        Flag("is_proxy", [.. Traits("is_public_proxy", "is_residential_proxy"), Key("is_proxy"), Key("proxy")]),
+        Flag("is_relay", [Key("is_relay"), Key("traits.is_relay"), Key("relay")]),
+        Flag("is_hosting", [.. Traits("is_hosting_provider"), Key("is_hosting"), Key("hosting")]),
+        Flag("is_anycast", [.. Traits("is_anycast"), Key("anycast")]),
+        new("custom", FieldKind.Custom, Merge.FirstThatHasIt) { Keys = [Key("custom")] },
+    ];
+
+    /// <summary>What MaxMind's clients tell apart and the summary does not.</summary>
+    private static readonly SummaryField[] Hidden =
+    [
+        Flag("is_anonymous", [.. Traits("is_anonymous")]),
+        Flag("is_public_proxy", [.. Traits("is_public_proxy")]),
+        Flag("is_residential_proxy", [.. Traits("is_residential_proxy")]),
+    ];
+
+    // What follows comes from the tables. A new field needs nothing here.
+
+    /// <summary>All that is read from a record: the summary's fields, and then the hidden ones.</summary>
+    public static readonly SummaryField[] Stored = FieldGroup.Number([.. Shown, .. Hidden]);
+
+    public static readonly SummaryField[] All = Stored[..Shown.Length];
+
+    public static readonly FieldGroup[] Groups = FieldGroup.AllOf(Stored);
+
+    public static readonly SummaryField Ip = Named("ip");
+
+    public static readonly SummaryField CountryCode = Named("country_code");
+
+    public static readonly SummaryField Custom = Named("custom");
+
+    public static readonly SummaryField Anonymous = Named("is_anonymous");
+
+    /// <summary>The flags that each make <see cref="Anonymous"/> true.</summary>
+    public static readonly SummaryField[] Anonymizers = [.. "is_vpn is_tor is_proxy is_relay".Split(' ').Select(Named)];
+
+    public static SummaryField Named(string name) => Stored.Single(field => field.Name == name);
+
+    /// <summary>The field with a name that a user gave, in any letter case.</summary>
+    public static SummaryField? Find(ReadOnlySpan<byte> name)
+    {
+        foreach (var field in All)
+        {
+            if (Ascii.EqualsIgnoreCase(name, field.Name))
+                return field;
+        }
+
+        var prefix = CustomFields.Prefix;
+        var isCustom = name.Length > prefix.Length && Ascii.EqualsIgnoreCase(name[..prefix.Length], prefix);
+        return isCustom ? CustomFields.FieldNamed(Encoding.UTF8.GetString(name[prefix.Length..])) : null;
+    }
+
+    private static SummaryField Flag(string name, RecordKey[] keys) =>
+        new(name, FieldKind.Flag, Merge.FirstThatHasIt) { Keys = keys };
+}

@@ -1,0 +1,72 @@
+using FastGeo.Diagnostics;
+using FastGeo.Formatting;
+
+namespace FastGeo.Overrides;
+
+/// <summary>The rows of one file that were skipped: how many, and why for the first of them.</summary>
+/// <remarks>Rows that were used, but look like a slip, are noted too.</remarks>
+internal sealed class BadRows(string path)
+{
+    private const int MaxReported = 100;
+    private const int MaxCount = 10_000;
+
+    private const string OnlyNetworks =
+        "no row has a value. A plain list of networks is read as a geofeed, and takes away their countries. "
+        + "To mark networks, give the file a header and a column, such as network,is_vpn.";
+
+    private readonly List<(long Line, string Cause)> _first = [];
+    private readonly Dictionary<string, long> _firstLineByWarning = [];
+
+    public int Count { get; private set; }
+
+    /// <summary>A sentence for each, in the order of their lines.</summary>
+    public IEnumerable<string> Messages
+    {
+        get
+        {
+            foreach (var (line, cause) in _first.OrderBy(row => row.Line))
+                yield return $"{path} line {line}: {cause}";
+            if (Count > MaxReported)
+                yield return $"{path}: {Count - MaxReported} more rows are bad.";
+        }
+    }
+
+    /// <summary>The file has networks, and none of them has a value.</summary>
+    public bool HasOnlyNetworks { get; set; }
+
+    /// <summary>A sentence for the first row that raises each doubt, and for a doubt about the whole file.</summary>
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            foreach (var (warning, line) in _firstLineByWarning)
+                yield return $"{path} line {line}: {warning}";
+            if (HasOnlyNetworks)
+                yield return $"{path}: {OnlyNetworks}";
+        }
+    }
+
+    public void Report(Log log, string skippedEvent, string warningEvent)
+    {
+        foreach (var message in Messages)
+            log.Warn(skippedEvent, message);
+        foreach (var warning in Warnings)
+            log.Warn(warningEvent, warning);
+    }
+
+    public void AddWarning(long line, string warning) => _firstLineByWarning.TryAdd(warning, line);
+
+    /// <exception cref="FailureException">So many are bad that the file as a whole must be.</exception>
+    public void Add(long line, string cause)
+    {
+        Count++;
+        if (Count <= MaxReported)
+            _first.Add((line, cause));
+        if (Count > MaxCount)
+        {
+            throw new FailureException(
+                $"More than {MessageText.Number(MaxCount)} rows are bad. The first is on line {_first[0].Line}: {_first[0].Cause}"
+            );
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using FastGeo.Addresses;
+using FastGeo.Common;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
+
+namespace FastGeo.Overrides;
+
+/// <summary>
+/// An RFC 8805 geofeed: a network, a country, a region, a city and a postal code. Any more is passed over.
+/// </summary>
+internal sealed class GeofeedLayout : RowLayout
+{
+    private static readonly SummaryField[] Columns =
+    [
+        .. "network country_code region_code city postal_code".Split(' ').Select(SummaryFields.Named),
+    ];
+
+    /// <summary>The text without its comments, which a <c>#</c> starts anywhere.</summary>
+    public static Stream WithoutComments(Stream text) => new CommentFilter(text);
+
+    public override string? ParseRange(TableReader row, out AddressRange range) =>
+        AddressRange.Parse(row.Cell(0), out range);
+
+    public override bool IsNetworkColumn(int column) => column == 0;
+
+    // A line of bare commas is a row that has lost its network.
+    public override bool IsIgnored(TableReader row) => row.CellCount <= 1 && row.IsBlank;
+
+    public override OverrideRecord RecordOf(TableReader row)
+    {
+        var texts = Enumerable.Range(0, Columns.Length).Select(column => TextOf(row, column)).ToArray();
+        (texts[1], texts[2]) = SplitRegion(country: texts[1].ToUpperInvariant(), region: texts[2].ToUpperInvariant());
+
+        var record = new OverrideRecord { HasNoPlace = texts.Skip(1).All(text => text.Length == 0) };
+        foreach (var (field, text) in Columns.Zip(texts).Skip(1).Where(cell => cell.Second.Length > 0))
+            record.Set(field, text);
+        return record;
+    }
+
+    // An ISO 3166-2 code has up to three characters after its country.
+    public override string? WarningFor(TableReader row, OverrideRecord record) =>
+        row.Cell(2) is { Length: > 3 } and not [_, _, (byte)'-', ..]
+            ? "with no header this is a geofeed, but column 3 is no region's code. A table needs its header."
+            : base.WarningFor(row, record);
+
+    // "US-NJ" has the country in it too.
+    private static (string Country, string Region) SplitRegion(string country, string region)
+    {
+        if (region is not [_, _, '-', _, ..])
+            return (country, region);
+        if (country is not ("" or "ZZ") && country != region[..2])
+        {
+            throw new BadRowException(
+                $"the region {MessageText.Quoted(region)} is not in the country {MessageText.Quoted(country)}."
+            );
+        }
+        return (country.Length == 0 ? region[..2] : country, region[3..]);
+    }
+
+    private sealed class CommentFilter(Stream text) : ReadOnlyStream
+    {
+        private bool _isInComment;
+
+        // A comment becomes spaces, so that every line keeps its number.
+        public override int Read(Span<byte> buffer)
+        {
+            var read = text.Read(buffer);
+            foreach (ref var each in buffer[..read])
+            {
+                _isInComment = each is not ((byte)'\r' or (byte)'\n') && (_isInComment || each == '#');
+                if (_isInComment)
+                    each = (byte)' ';
+            }
+
+            return read;
+        }
+    }
+}

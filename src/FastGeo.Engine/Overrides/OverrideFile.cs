@@ -1,0 +1,99 @@
+using FastGeo.Common;
+using FastGeo.Databases;
+using FastGeo.Files;
+using FastGeo.Mmdb;
+
+namespace FastGeo.Overrides;
+
+/// <summary>A user's own data: a table, a geofeed or a database, told apart by content.</summary>
+internal static class OverrideFile
+{
+    /// <summary>
+    /// MaxMind's clients look for "City" in it, and the format keeps names that start with "GeoIP" for MaxMind.
+    /// </summary>
+    public const string DefaultType = "FastGeo-City";
+
+    private const int MetadataBytes = 128 * 1024;
+
+    /// <summary>Opens it as a database. A table is built into one in memory.</summary>
+    /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
+    public static DatabaseFile Open(string path, MmdbMode mode, IProgress<double>? progress = null)
+    {
+        if (IsDatabase(path))
+            return DatabaseFile.Open(path, mode);
+
+        try
+        {
+            return Build(path, progress);
+        }
+        catch (OutOfMemoryException error)
+        {
+            throw DatabaseFile.Failure(path, error);
+        }
+    }
+
+    /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
+    public static BadRows ReadTable(string path, MmdbWriter writer, IProgress<double>? progress)
+    {
+        try
+        {
+            var badRows = new BadRows(path);
+            using var file = OpenRead(path);
+            OverrideTable.Read(file, writer, badRows, progress);
+            return badRows;
+        }
+        catch (Exception error) when (error is OutOfMemoryException || FailureException.IsExpected(error))
+        {
+            throw DatabaseFile.Failure(path, error);
+        }
+    }
+
+    /// <exception cref="FailureException">It cannot be read, or is a spreadsheet's own file.</exception>
+    public static bool IsDatabase(string path)
+    {
+        if (Directory.Exists(path))
+            throw new FailureException($"{path}: this is a folder; name a file in it.");
+
+        // A pipe has no size, and must not be read from here.
+        if (FileStamp.Of(path).Size == 0)
+            return false;
+
+        try
+        {
+            using var file = OpenRead(path);
+            var head = ReadAt(file, 0, Archives.HeadLength);
+            var isOldExcel = head is [0xD0, 0xCF, 0x11, 0xE0, ..];
+            if (isOldExcel || (Archives.IsZip(head) && !PackedFile.IsZipOfDatabases(path)))
+            {
+                throw new FailureException(
+                    $"{path}: this is a spreadsheet's own file, or an archive with no database. Save it as CSV."
+                );
+            }
+
+            var tail = ReadAt(file, Math.Max(0, file.Length - MetadataBytes), MetadataBytes);
+            ReadOnlySpan<byte> marker = [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8];
+            return Archives.IsGzip(head) || Archives.IsZip(head) || tail.AsSpan().IndexOf(marker) >= 0;
+        }
+        catch (Exception error) when (FailureException.IsFileError(error))
+        {
+            throw DatabaseFile.Failure(path, error);
+        }
+    }
+
+    private static DatabaseFile Build(string path, IProgress<double>? progress)
+    {
+        var writer = new MmdbWriter(DefaultType) { BuildTime = DateTimeOffset.UtcNow - FileStamp.Of(path).Age };
+        var badRows = ReadTable(path, writer, progress);
+        return new(path, [new(DatabaseFiles.NameOf(path), writer.ToReader())]) { BadRows = badRows };
+    }
+
+    private static FileStream OpenRead(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    private static byte[] ReadAt(FileStream file, long position, int length)
+    {
+        var bytes = new byte[length];
+        var read = RandomAccess.Read(file.SafeFileHandle, bytes, position);
+        return bytes[..read];
+    }
+}

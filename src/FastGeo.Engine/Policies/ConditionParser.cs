@@ -1,0 +1,145 @@
+using System.Buffers;
+using System.Net;
+using System.Text;
+using FastGeo.Addresses;
+using FastGeo.Fields;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
+
+namespace FastGeo.Policies;
+
+/// <summary>Reads conditions such as <c>country_code=DE,AT !is_tor</c>.</summary>
+/// <remarks>
+/// A misread condition would silently never hold, so whatever looks like a slip throws <see cref="UsageException"/>.
+/// </remarks>
+internal sealed class ConditionParser
+{
+    private const string Reserved = "reserved";
+
+    private static readonly SearchValues<char> OtherQuotes = SearchValues.Create("“”„«»`");
+
+    // In a value without quotes, these were meant as a comment, an operator, a separator or a wildcard.
+    private static readonly SearchValues<char> Signs = SearchValues.Create("#=!;|*\"");
+
+    private static readonly AddressSet Everywhere = new([IPNetwork.Parse("0.0.0.0/0"), IPNetwork.Parse("::/0")]);
+
+    private readonly List<AddressCondition> _onAddress = [];
+    private readonly List<FieldCondition> _onFields = [];
+
+    /// <summary>Reads the value of an option or a parameter, whose name any message then starts with.</summary>
+    public static ConditionSet Parse(string text, string name)
+    {
+        try
+        {
+            var line = new LineScanner(text);
+            return line.IsAtEnd ? throw new UsageException("there is no condition") : TakeAll(ref line);
+        }
+        catch (UsageException error)
+        {
+            throw new UsageException($"{name}: {MessageText.AsSentence(error.Message)}");
+        }
+    }
+
+    /// <summary>Takes the rest of a line.</summary>
+    public static ConditionSet TakeAll(ref LineScanner line)
+    {
+        var parser = new ConditionParser();
+        while (!line.IsAtEnd)
+            parser.TakeCondition(ref line);
+        return new([.. parser._onAddress], [.. parser._onFields]);
+    }
+
+    private static List<string> TakeValues(ref LineScanner line, string name)
+    {
+        List<string> values = [];
+        do
+        {
+            var value = line.IsAtQuote ? line.TakeQuoted(stops: ",") : TakeBareValue(ref line, name);
+            if (string.IsNullOrWhiteSpace(value))
+                throw new UsageException($"{name} has an empty value");
+            values.Add(value);
+        } while (line.TryTake(","));
+
+        return values;
+    }
+
+    private static string TakeBareValue(ref LineScanner line, string name)
+    {
+        // In "city= is_tor", the next condition must not be taken for the value.
+        var followsSpace = line.IsAtSpace;
+        var value = line.IsAtEnd ? "" : line.TakeWord(stops: ",");
+        if (followsSpace && (value.Contains('=') || IsName(value.TrimStart('!'))))
+            throw new UsageException($"{name} lacks a value before {MessageText.Quoted(value)}");
+
+        var hasOtherQuotes = value.AsSpan().ContainsAny(OtherQuotes) || value is ['\'' or '‘', .., '\'' or '’'];
+        if (hasOtherQuotes)
+            throw new UsageException($"the value {MessageText.Quoted(value)} needs plain double quotes, or none");
+
+        var sign = value.AsSpan().IndexOfAny(Signs);
+        if (sign >= 0)
+        {
+            throw new UsageException(
+                $"the value {MessageText.Quoted(value)} has a {value[sign]} in it. Commas part values, and quotes make any sign text"
+            );
+        }
+
+        return value;
+    }
+
+    private static bool IsName(string word) => IsReserved(word) || FieldNamed(word) is not null;
+
+    private static bool IsReserved(string name) => name.Equals(Reserved, StringComparison.OrdinalIgnoreCase);
+
+    private static SummaryField? FieldNamed(string name) => SummaryFields.Find(Encoding.UTF8.GetBytes(name));
+
+    private static UsageException UnknownField(string name, bool followsValue)
+    {
+        var known = SummaryFields.All.Select(field => field.Name).Append(Reserved).ToList();
+        var near = Spelling.Nearest(name, known) ?? FieldNamed($"is_{name}")?.Name;
+        var advice = near switch
+        {
+            not null => $"Did you mean \"{near}\"?",
+            null when followsValue =>
+                "Commas part values, spaces part conditions, and a value with spaces needs quotes",
+            null => $"The fields are {string.Join(", ", known)}, and custom.NAME",
+        };
+        return new($"{MessageText.Quoted(name)} is no field. {advice}");
+    }
+
+    private void TakeCondition(ref LineScanner line)
+    {
+        var isAbsent = line.TryTake("!");
+        var name = line.IsAtEnd ? "" : line.TakeWord(stops: "=!,");
+        if (name.Length == 0)
+            throw new UsageException("a condition does not start with a field's name");
+        if (!IsName(name))
+            throw UnknownField(name, followsValue: _onFields.LastOrDefault()?.Values is not null);
+
+        var isUnequal = line.TryTake("!=");
+        if (!isUnequal && !line.TryTake("="))
+            AddPresence(name, isAbsent);
+        else if (isAbsent)
+            throw new UsageException($"a ! goes only before a field with no value. Did you mean \"{name}!=\"?");
+        else
+            AddComparison(name, TakeValues(ref line, name), isUnequal);
+    }
+
+    private void AddPresence(string name, bool isNegated)
+    {
+        if (FieldNamed(name) is { Merge: not Merge.Address } field)
+            _onFields.Add(new(field, Values: null, isNegated));
+        else
+            _onAddress.Add(new(IsReserved(name) ? AddressSet.Reserved : Everywhere, isNegated));
+    }
+
+    private void AddComparison(string name, List<string> values, bool isNegated)
+    {
+        var field = FieldNamed(name);
+        if (field is null || field.Kind == FieldKind.Flag)
+            AddPresence(name, isNegated == ConditionValues.FlagOf(name, values));
+        else if (field.Merge == Merge.Address)
+            _onAddress.Add(new(ConditionValues.NetworksOf(values), isNegated));
+        else
+            _onFields.Add(ConditionValues.ComparisonOf(field, values, isNegated));
+    }
+}

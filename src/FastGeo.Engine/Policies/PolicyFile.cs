@@ -1,0 +1,148 @@
+using System.Text;
+using FastGeo.Common;
+using FastGeo.Databases;
+using FastGeo.Formatting;
+using FastGeo.Parsing;
+
+namespace FastGeo.Policies;
+
+/// <summary>
+/// Reads a file of policies. One line that is not understood refuses all, since a lost deny lets people in.
+/// </summary>
+internal sealed class PolicyFile
+{
+    public const int MaxNameLength = 64;
+
+    private static readonly string[] Keywords = ["allow", "deny", "default"];
+
+    private readonly OrderedDictionary<string, Policy> _policies = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<Rule> _rules = [];
+
+    // The policy whose default is still to come.
+    private string? _open;
+    private int _line;
+
+    /// <exception cref="FailureException">The file cannot be read or understood.</exception>
+    public static IReadOnlyList<Policy> Read(string path)
+    {
+        if (Directory.Exists(path))
+            throw new FailureException($"{path}: this is a folder, not a policy file.");
+
+        try
+        {
+            return Parse(TextFile.ReadFile(path), path);
+        }
+        catch (Exception error) when (DatabaseFile.IsLoadError(error))
+        {
+            throw DatabaseFile.Failure(path, error);
+        }
+    }
+
+    /// <exception cref="FailureException">A line is not understood.</exception>
+    public static IReadOnlyList<Policy> Parse(ReadOnlyMemory<byte> utf8, string path)
+    {
+        var file = new PolicyFile();
+        try
+        {
+            foreach (var line in TextFile.Lines(utf8))
+                file.Add(Encoding.UTF8.GetString(TextFile.Trim(line.Span)));
+            file.RequireClosed();
+        }
+        catch (UsageException error)
+        {
+            throw new FailureException($"{path} line {file._line}: {MessageText.AsSentence(error.Message)}");
+        }
+
+        if (file._policies.Count == 0)
+            throw new FailureException($"{path} has no policy. One starts with its [name], and ends with a default.");
+        return [.. file._policies.Values];
+    }
+
+    private static bool IsName(string name) =>
+        name.Length is > 0 and <= MaxNameLength
+        && char.IsAsciiLetterOrDigit(name[0])
+        && name.All(each => char.IsAsciiLetterOrDigit(each) || each is '-' or '_' or '.');
+
+    private static UsageException Expected(string what, string word, string[] choices)
+    {
+        var advice = Spelling.Nearest(word, choices) is { } near ? $". Did you mean \"{near}\"?" : "";
+        return new($"{what}, not {MessageText.Quoted(word)}{advice}");
+    }
+
+    // These cannot be seen in an editor, or are what is left of bytes that were not UTF-8.
+    private static bool IsUnreadable(char character) =>
+        character is '\uFFFD' or '\u200B' or '\uFEFF' or '\u00AD' or '\u200E' or '\u200F' or '\u2060'
+        || (char.IsControl(character) && character != '\t');
+
+    private void Add(string text)
+    {
+        Pacer.Checkpoint();
+        _line++;
+        var line = new LineScanner(text);
+        if (line.IsAtEnd)
+            return;
+
+        if (line.TryTake("["))
+            Open(ref line);
+        else
+            AddRule(ref line);
+
+        if (!line.IsAtEnd)
+            throw new UsageException($"{MessageText.Quoted(line.TakeWord())} is left over at the end");
+        if (text[..^line.LengthLeft].Any(IsUnreadable))
+            throw new UsageException("it has an invisible character, or is not UTF-8. Save the file as UTF-8");
+    }
+
+    private void Open(ref LineScanner line)
+    {
+        RequireClosed();
+        var name = line.TakeWord(stops: "]");
+        if (!IsName(name) || !line.TryTake("]"))
+        {
+            throw new UsageException(
+                $"a name is up to {MaxNameLength} letters, digits, -, _ and dots in brackets, as in [shop]"
+            );
+        }
+        if (_policies.ContainsKey(name))
+            throw new UsageException($"there already is a policy [{name}]");
+        _open = name;
+    }
+
+    private void AddRule(ref LineScanner line)
+    {
+        var keyword = line.TakeWord();
+        if (!Keywords.Contains(keyword, StringComparer.OrdinalIgnoreCase))
+            throw Expected("a line starts with allow, deny, default or a [name]", keyword, Keywords);
+
+        if (_open is null)
+        {
+            throw new UsageException(
+                _policies.Count == 0
+                    ? "a [name] must come before the first rule"
+                    : "this follows the default, so it could never decide"
+            );
+        }
+
+        if (Rule.ParseVerdict(keyword) is not { } allows)
+            Close(_open, verdict: line.TakeWord());
+        else if (line.IsAtEnd)
+            throw new UsageException($"{keyword} has no condition. Did you mean \"default {keyword}\"?");
+        else
+            _rules.Add(new(allows, ConditionParser.TakeAll(ref line), _line));
+    }
+
+    private void Close(string name, string verdict)
+    {
+        var allows = Rule.ParseVerdict(verdict)
+            ?? throw Expected("the default is allow or deny", verdict, Keywords[..2]);
+        _policies[name] = new(name, [.. _rules, new(allows, ConditionSet.None, _line)]);
+        _rules.Clear();
+        _open = null;
+    }
+
+    private void RequireClosed()
+    {
+        if (_open is not null)
+            throw new UsageException($"the policy [{_open}] must end with \"default allow\" or \"default deny\"");
+    }
+}

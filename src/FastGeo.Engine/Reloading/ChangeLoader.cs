@@ -1,0 +1,109 @@
+using FastGeo.Databases;
+using FastGeo.Diagnostics;
+using FastGeo.Files;
+using FastGeo.Policies;
+
+namespace FastGeo.Reloading;
+
+/// <summary>Loads changed files aside. A file that fails is reported once, and costs no other file.</summary>
+internal sealed class ChangeLoader(
+    DatabaseCatalog catalog,
+    DatabaseFiles databaseFiles,
+    string? policyFile,
+    FileWatch watch,
+    Log log
+)
+{
+    // The version of each file that was last reported as bad.
+    private readonly Dictionary<string, FileStamp> _reported = [];
+
+    public long DatabaseFailures { get; private set; }
+
+    public long PolicyFailures { get; private set; }
+
+    /// <summary>Reads the files. After that they may change again without harm.</summary>
+    public ChangeSet Read(IEnumerable<string> paths)
+    {
+        var change = new ChangeSet();
+        foreach (var path in paths)
+        {
+            change.Paths.Add(path);
+            if (!TryRead(path, change))
+                change.Refused.Add(path);
+        }
+
+        return change;
+    }
+
+    /// <summary>Takes the damaged databases out of a change.</summary>
+    public void Verify(ChangeSet change)
+    {
+        foreach (var file in change.Databases)
+        {
+            try
+            {
+                catalog.Verify(file);
+            }
+            catch (Exception error) when (error is not OperationCanceledException)
+            {
+                change.Refused.Add(file.Path);
+                HandleFailure(file.Path, error);
+            }
+        }
+
+        change.Databases.RemoveAll(file => change.Refused.Contains(file.Path));
+    }
+
+    /// <summary>Notes that these files are in force, so that their next fault is news.</summary>
+    public void ForgetFailures(IEnumerable<string> paths)
+    {
+        foreach (var path in paths)
+            _reported.Remove(path);
+    }
+
+    public void HandleFailure(string path, Exception error) =>
+        watch.HandleFailure(error, _ => Report(path, error), path);
+
+    private void Report(string path, Exception error)
+    {
+        var stamp = FileStamp.Of(path);
+        if (_reported.TryGetValue(path, out var reported) && reported == stamp)
+            return;
+
+        _reported[path] = stamp;
+        var failure = error as FailureException ?? DatabaseFile.Failure(path, error);
+        if (path == policyFile)
+        {
+            PolicyFailures++;
+            log.Error("policy_reload_failed", $"{failure.Message} The last good policies stay in force.");
+        }
+        else
+        {
+            DatabaseFailures++;
+            log.Error("database_reload_failed", $"{failure.Message} The databases loaded before keep serving.");
+        }
+    }
+
+    private bool TryRead(string path, ChangeSet change)
+    {
+        if (path == policyFile)
+        {
+            change.Policies = TryLoad(path, () => PolicyFile.Read(path));
+            return change.Policies is not null;
+        }
+
+        if (!File.Exists(path) && !databaseFiles.IsNamed(path))
+        {
+            change.Gone.Add(path);
+            return true;
+        }
+
+        if (TryLoad(path, () => catalog.Open(path)) is not { } file)
+            return false;
+        change.Databases.Add(file);
+        return true;
+    }
+
+    private T? TryLoad<T>(string path, Func<T> load)
+        where T : class => watch.TryLoad(load, error => Report(path, error), path);
+}

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using FastGeo.Platform;
+
+namespace FastGeo.Cli;
+
+/// <summary>Parses the arguments, runs the command, and turns an exception into a message and an exit status.</summary>
+internal static class CommandLine
+{
+    public static RootCommand Root { get; } =
+        new("A self-hosted IP geolocation server for MaxMind DB (.mmdb) files.")
+        {
+            ServeCommand.Create(),
+            LookupCommand.Create(),
+            EnrichCommand.Create(),
+            new Command("db", "Inspect, verify, download and build databases.")
+            {
+                DbInfoCommand.Create(),
+                DbGetCommand.Create(),
+                DbNetworksCommand.Create(),
+                DbVerifyCommand.Create(),
+                DbUpdateCommand.Create(),
+                DbBuildCommand.Create(),
+            },
+            PolicyCommand.Create(),
+            NetworksCommand.Create(),
+            TokenCommand.Create(),
+            UserCommand.Create(),
+            HealthCommand.Create(),
+        };
+
+    public static async Task<int> RunAsync(string[] arguments)
+    {
+        try
+        {
+            // A leading @ may be part of a user's name, so it must not mean a file of more arguments.
+            var parsed = Root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+                throw Arguments.MistakeIn(parsed);
+
+            // The parser must not handle SIGTERM: the server drains by itself, and the other commands can just die.
+            return await parsed.InvokeAsync(
+                new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+            );
+        }
+        catch (OutputClosedException)
+        {
+            return 0;
+        }
+        catch (Exception error)
+        {
+            return Report(error);
+        }
+    }
+
+    /// <summary>Prints an exception as one line, and returns the exit status.</summary>
+    public static int Report(Exception error)
+    {
+        var message = error switch
+        {
+            OutOfMemoryException => "There is not enough memory to finish the command.",
+            _ when FailureException.IsExpected(error) => error.Message,
+            _ => $"An unexpected {error.GetType().Name} stopped the command: {error.Message}",
+        };
+        ProcessContext.Current.Error.WriteLine($"fastgeo: {message.ReplaceLineEndings(" ")}");
+        return error is UsageException ? 2 : 1;
+    }
+}

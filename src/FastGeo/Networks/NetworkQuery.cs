@@ -1,0 +1,67 @@
+using FastGeo.Policies;
+
+namespace FastGeo.Networks;
+
+/// <summary>Which networks to list and how, as the command's options or the route's parameters have asked.</summary>
+/// <param name="Policy">What gives the verdicts.</param>
+/// <param name="Allows">The verdict that is wanted.</param>
+/// <param name="Family">4 or 6, or null for both.</param>
+/// <param name="Format">The form of the list.</param>
+/// <param name="SetName">What a firewall calls it.</param>
+internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, NetworkFormat Format, string SetName)
+{
+    public const string NoneFound = "No address matches, so the list of networks is empty.";
+
+    // ipset takes 31 characters, and the longest suffix is _v4_new.
+    private const int MaxNameLength = 24;
+
+    /// <param name="valueOf">Gives the value of where, policy, verdict, family, format or name; or null.</param>
+    /// <param name="prefix">What stands before those names in messages.</param>
+    /// <param name="policyNamed">Finds a policy, or throws.</param>
+    /// <exception cref="UsageException">A value is wrong or missing.</exception>
+    public static NetworkQuery Parse(Func<string, string?> valueOf, string prefix, Func<string, Policy> policyNamed)
+    {
+        int? family = valueOf("family") switch
+        {
+            null => null,
+            "4" => 4,
+            "6" => 6,
+            _ => throw Wrong("family", "4 or 6"),
+        };
+        var format = NetworkFormat.Named(valueOf("format") ?? "cidr")
+            ?? throw Wrong("format", "cidr, nftables, ipset or nginx");
+        var name = valueOf("name") ?? "fastgeo";
+        if (!IsSetName(name))
+            throw Wrong("name", $"a letter, and then up to {MaxNameLength - 1} letters, digits, - and _");
+
+        // Without a family the name gains a suffix, and so is no keyword.
+        if (format.Name == "nftables" && family is not null && NftKeywords.All.Contains(name))
+            throw Wrong("name", $"none of nft's own words, and \"{name}\" is one. Use {name}_v{family}");
+
+        return (valueOf("where"), valueOf("policy"), valueOf("verdict")) switch
+        {
+            ({ } where, null, null) => Query(
+                Policy.Where(ConditionParser.Parse(where, $"{prefix}where")),
+                allows: true
+            ),
+            (null, { } policy, { } verdict) => Rule.ParseVerdict(verdict) is { } allows
+                ? Query(policyNamed(policy), allows)
+                : throw Wrong("verdict", "allow or deny"),
+            _ => throw new UsageException($"Give either {prefix}where, or both {prefix}policy and {prefix}verdict."),
+        };
+
+        NetworkQuery Query(Policy policy, bool allows) => new(policy, allows, family, format, name);
+
+        UsageException Wrong(string key, string expected) => new($"{prefix}{key} must be {expected}.");
+    }
+
+    public bool Wants(bool isIPv6) => Family != (isIPv6 ? 4 : 6);
+
+    /// <summary>A set holds one family, so a list of both is two sets.</summary>
+    public string SetNameFor(bool isIPv6) => Family is null ? $"{SetName}_v{(isIPv6 ? 6 : 4)}" : SetName;
+
+    private static bool IsSetName(string name) =>
+        name.Length is > 0 and <= MaxNameLength
+        && char.IsAsciiLetter(name[0])
+        && name.All(each => char.IsAsciiLetterOrDigit(each) || each is '-' or '_');
+}

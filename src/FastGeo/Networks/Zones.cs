@@ -1,0 +1,105 @@
+using FastGeo.Addresses;
+using FastGeo.Common;
+using FastGeo.Databases;
+using FastGeo.Policies;
+
+namespace FastGeo.Networks;
+
+/// <summary>A run of addresses over which no condition on the address changes.</summary>
+/// <param name="Last">Its last address. It starts after the one before.</param>
+/// <param name="CandidateRules">The rules that may decide in it, or null if it is never listed.</param>
+/// <param name="BorrowsFromIPv4">Where a database has no record in it, an IPv4 address's is used.</param>
+internal sealed record Zone(UInt128 Last, CandidateRules? CandidateRules, bool BorrowsFromIPv4);
+
+/// <summary>Cuts a family's addresses into zones for one policy, by a sweep over the ends of the ranges it names.</summary>
+internal sealed class Zones(Policy policy, DatabaseSet databases)
+{
+    // Most zones share a few shortlists, and so the verdicts that those have cached.
+    private readonly Dictionary<string, CandidateRules> _candidatesByKey = [];
+
+    public Queue<Zone> Of(bool isIPv6)
+    {
+        var readers = databases.All.Select(database => database.Reader);
+        List<AddressRange> borrowing = isIPv6 ? [.. EmbeddedIPv4.RangesIn(readers)] : [];
+        var end = isIPv6 ? UInt128.MaxValue : uint.MaxValue;
+        var boundaries = BoundariesOf(borrowing.Append(AddressRange.Mapped), isIPv6);
+
+        // For each rule, how many of its conditions on the address fail. Outside all ranges, those that are not negated do.
+        var failing = Array.ConvertAll(policy.Rules, rule => rule.Conditions.OnAddress.Count(each => !each.IsNegated));
+        var holding = new SortedSet<int>(Enumerable.Range(0, failing.Length).Where(rule => failing[rule] == 0));
+
+        Queue<Zone> zones = [];
+        UInt128 first = 0;
+        while (boundaries.TryDequeue(out var change, out var address) && address <= end)
+        {
+            Pacer.CountItem();
+            if (address > first)
+                AddZone(last: address - 1);
+            first = address;
+            if (change.Delta == 0)
+                continue;
+
+            failing[change.Rule] += change.Delta;
+            if (failing[change.Rule] == 0)
+                holding.Add(change.Rule);
+            else
+                holding.Remove(change.Rule);
+        }
+
+        AddZone(end);
+        return zones;
+
+        void AddZone(UInt128 last)
+        {
+            var candidates = AddressRange.Mapped.Contains(last) ? null : CandidatesOf(holding);
+            zones.Enqueue(new(last, candidates, borrowing.Exists(range => range.Contains(last))));
+        }
+    }
+
+    // Each address at which a zone starts, with what changes there. The plain ranges only cut zones.
+    private PriorityQueue<Change, UInt128> BoundariesOf(IEnumerable<AddressRange> plainRanges, bool isIPv6)
+    {
+        PriorityQueue<Change, UInt128> boundaries = new();
+        foreach (var range in plainRanges)
+            Add(range, onEntry: default);
+
+        foreach (var (index, rule) in policy.Rules.Index())
+        {
+            foreach (var condition in rule.Conditions.OnAddress)
+            {
+                foreach (var range in condition.Networks.RangesOf(isIPv6))
+                    Add(range, new(index, Delta: condition.IsNegated ? 1 : -1));
+            }
+        }
+
+        return boundaries;
+
+        void Add(AddressRange range, Change onEntry)
+        {
+            Pacer.CountItem();
+            boundaries.Enqueue(onEntry, range.First);
+            if (range.Last < UInt128.MaxValue)
+                boundaries.Enqueue(onEntry with { Delta = -onEntry.Delta }, range.Last + 1);
+        }
+    }
+
+    private CandidateRules CandidatesOf(SortedSet<int> holding)
+    {
+        List<Rule> rules = [];
+        foreach (var index in holding)
+        {
+            rules.Add(policy.Rules[index]);
+            if (!rules[^1].Conditions.Fields.Any())
+                break;
+        }
+
+        // The last rule asks nothing more, so only its verdict matters.
+        var key = $"{string.Join(',', rules.SkipLast(1).Select(rule => rule.Line))} {rules[^1].Allows}";
+        if (!_candidatesByKey.ContainsKey(key))
+            _candidatesByKey[key] = new(_candidatesByKey.Count + 1, [.. rules], databases);
+        return _candidatesByKey[key];
+    }
+
+    /// <summary>How a rule's count of failing conditions changes.</summary>
+    private readonly record struct Change(int Rule, int Delta);
+}
