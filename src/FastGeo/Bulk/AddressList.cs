@@ -9,8 +9,9 @@ internal sealed class AddressList
 {
     public const int BufferBytes = 64 * 1024;
 
-    // No address is near this long. Of a longer line, only this much is kept to show in its error.
-    private const int MaxShown = 256;
+    // Entries are truncated to this length. No address is nearly this long, so a longer entry is needed only for
+    // display in its error.
+    private const int MaxEntryLength = 256;
 
     private readonly Stream _text = Stream.Null;
     private readonly byte[] _buffer;
@@ -22,14 +23,14 @@ internal sealed class AddressList
     private int _linesAboveArray;
     private JsonReaderState _json = new(new JsonReaderOptions { AllowTrailingCommas = true });
 
-    /// <summary>Reads a list as it comes, saved in any way that <see cref="TextFile"/> reads.</summary>
+    /// <summary>Reads a list from a stream, in any encoding that <see cref="TextFile"/> supports.</summary>
     public AddressList(Stream source)
     {
         _text = TextFile.AsUtf8(source);
         _buffer = new byte[BufferBytes];
     }
 
-    /// <summary>Reads a whole list where it lies, and leaves it unchanged.</summary>
+    /// <summary>Reads a list that is already in memory, without copying or modifying it.</summary>
     public AddressList(ArraySegment<byte> utf8)
     {
         _buffer = utf8.Array!;
@@ -43,19 +44,19 @@ internal sealed class AddressList
     {
         get
         {
-            _form ??= ReadForm();
+            _form ??= DetectFormat();
             return _form == ListForm.JsonArray;
         }
     }
 
     private Span<byte> Unread => _buffer.AsSpan(_start, _end - _start);
 
-    /// <summary>Gives the next entry, which lasts until the next call.</summary>
+    /// <summary>Reads the next entry. The span is valid until the next call.</summary>
     /// <exception cref="FailureException">A JSON array is malformed.</exception>
     public bool TryNext(out ReadOnlySpan<byte> entry)
     {
         var found = IsJsonArray ? TryNextItem(out entry) : TryNextLine(out entry);
-        entry = entry[..Math.Min(entry.Length, MaxShown)];
+        entry = entry[..Math.Min(entry.Length, MaxEntryLength)];
         return found;
     }
 
@@ -69,15 +70,15 @@ internal sealed class AddressList
         return startsComment ? before : line;
     }
 
-    // A list that is copied out of source code has one after each address.
+    // A list copied from source code has a comma after each address.
     private static ReadOnlySpan<byte> WithoutComma(ReadOnlySpan<byte> line) =>
         line is [_, .., (byte)','] ? TextFile.Trim(line[..^1]) : line;
 
-    // A spreadsheet may quote the one column that it exports.
+    // A spreadsheet may quote the values when it exports a single column.
     private static ReadOnlySpan<byte> WithoutQuotes(ReadOnlySpan<byte> line) =>
         line is [(byte)'"', .. var quoted, (byte)'"'] && !quoted.Contains((byte)'"') ? quoted : line;
 
-    private ListForm ReadForm()
+    private ListForm DetectFormat()
     {
         var form = ListForms.Of(Unread, _ended);
         while (form is null && Unread.Length < _buffer.Length)
@@ -86,10 +87,11 @@ internal sealed class AddressList
             form = ListForms.Of(Unread, _ended);
         }
 
-        // What a full buffer does not show to be an array is read as lines, unless it is only an opening bracket.
+        // If the format is still unknown when the buffer is full, read the list as lines. The exception is a lone
+        // opening bracket with only white space around it, which starts an array.
         form ??= TextFile.Trim(Unread) is [(byte)'['] ? ListForm.JsonArray : ListForm.Lines;
 
-        // The JSON reader would not take a BOM, or the spaces that only Unicode has.
+        // Skip to the opening bracket, because Utf8JsonReader rejects the preamble, a BOM and non-ASCII white space.
         if (form == ListForm.JsonArray)
         {
             var preamble = Unread[..ListForms.LengthOfPreamble(Unread)];
@@ -108,7 +110,8 @@ internal sealed class AddressList
             var end = unread.IndexOfAny((byte)'\n', (byte)'\r');
             if (end < 0 && !_ended)
             {
-                // The middle of a line that fills the buffer is dropped.
+                // If one line fills the whole buffer, discard the buffer's second half to make room, and keep looking
+                // for the end of the line.
                 if (unread.Length == _buffer.Length)
                     _end = _buffer.Length / 2;
                 Fill();
@@ -142,12 +145,12 @@ internal sealed class AddressList
                 var tokenStart = (int)json.TokenStartIndex;
                 if (hasToken && json.CurrentDepth == 0)
                 {
-                    // One of the array's own brackets.
+                    // The token is the opening or closing bracket of the outer array.
                     Consume(json);
                     if (json.TokenType == JsonTokenType.StartArray)
                         continue;
 
-                    // Only comments and a fence may follow it.
+                    // Only blank lines, comments and Markdown code fences may follow the array.
                     if (TryNextLine(out item))
                         throw new FailureException("The JSON array is malformed: other text follows its end.");
                     return false;
@@ -188,21 +191,23 @@ internal sealed class AddressList
     private ReadOnlySpan<byte> TextOf(scoped ref Utf8JsonReader json)
     {
         var written = _buffer.AsSpan(_start + (int)json.TokenStartIndex + 1, json.ValueSpan.Length);
-        if (!json.ValueIsEscaped || written.Length > MaxShown)
+        if (!json.ValueIsEscaped || written.Length > MaxEntryLength)
             return written;
         try
         {
-            _unescaped ??= new byte[MaxShown];
+            _unescaped ??= new byte[MaxEntryLength];
             return _unescaped.AsSpan(0, json.CopyString(_unescaped));
         }
         catch (InvalidOperationException)
         {
-            // Half a surrogate pair. It is no address either way, and costs only its own item.
+            // The string has an unpaired surrogate or invalid UTF-8, so it cannot be an address. Return the raw bytes,
+            // so that only this item fails.
             return written;
         }
     }
 
-    // Moves what is unread to the front of the buffer, which must not be full of it, and reads more behind it.
+    // Moves the unread bytes to the front of the buffer and reads more after them. The unread bytes must not fill the
+    // whole buffer.
     private void Fill()
     {
         Pacer.Checkpoint();

@@ -14,7 +14,10 @@ internal enum AnswerFormat
     Csv,
 }
 
-/// <summary>Writes one answer for each entry of a list, in order. An entry that fails costs only itself.</summary>
+/// <summary>
+/// Writes one answer for each entry of a list, in order. An entry that fails gets an error as its answer, and does not
+/// affect the other entries.
+/// </summary>
 internal sealed class AnswerWriter
 {
     private readonly DatabaseSet _databases;
@@ -53,14 +56,15 @@ internal sealed class AnswerWriter
     public long Count { get; private set; }
 
     /// <summary>
-    /// The entries that were no address, or met a damaged record. An address that has no record is not among them.
+    /// The number of entries that were not valid addresses or hit a corrupt record. An address that has no record does
+    /// not count as a failure.
     /// </summary>
     public long Failures { get; private set; }
 
-    /// <summary>Whether some of those were rows of a table.</summary>
+    /// <summary>Whether any failed entry looked like a row of a table.</summary>
     public bool HasTableRows { get; private set; }
 
-    /// <summary>Takes an entry. It is answered with its group, so that their waits for memory overlap.</summary>
+    /// <summary>Adds an entry. Entries are looked up in groups, so that their cache misses overlap.</summary>
     public void Add(ReadOnlySpan<byte> entry)
     {
         _group.Add(entry);

@@ -15,12 +15,12 @@ internal sealed class EntryGroup
 
     public bool IsFull => _count == Capacity;
 
-    /// <summary>One for each entry. That of an entry which is no address means nothing.</summary>
+    /// <summary>The address of each entry. For an invalid entry, the value is meaningless.</summary>
     public ReadOnlySpan<MmdbAddress> Addresses => _addresses.AsSpan(0, _count);
 
     public ReadOnlySpan<byte> TextOf(int index) => _texts.Span[_entries[index].Text];
 
-    /// <summary>Why an entry is no address, or null if it is one.</summary>
+    /// <summary>Returns the reason why an entry is not a valid address, or null if it is valid.</summary>
     public string? WhyInvalid(int index) => _entries[index].Cause;
 
     public void Add(ReadOnlySpan<byte> entry)

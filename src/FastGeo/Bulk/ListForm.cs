@@ -12,21 +12,23 @@ internal enum ListForm
     JsonArray,
 }
 
-/// <summary>Tells the form of a list from its first bytes.</summary>
+/// <summary>Detects the format of an address list from its first bytes.</summary>
 internal static class ListForms
 {
-    /// <summary>Why an entry that has an address among other cells is not looked up.</summary>
+    /// <summary>
+    /// The error message for an entry that looks like a table row, with an address in one of its cells.
+    /// </summary>
     public const string TableRow =
         "This is a table, and not a list of one address a line. \"fastgeo enrich\" adds places to a table.";
 
-    // Enough to tell an archive by.
+    // The number of bytes needed to recognize an archive's signature.
     private const int SignatureLength = 4;
 
     private static readonly SearchValues<byte> ValueEnds = SearchValues.Create(",] \t\r\n"u8);
 
-    /// <summary>The form, or null if these bytes do not yet show it.</summary>
-    /// <param name="start">As much of the list as has come.</param>
-    /// <param name="isWhole">No more will come.</param>
+    /// <summary>Returns the list's format, or null if more bytes are needed to decide.</summary>
+    /// <param name="start">The bytes of the list that have been read so far.</param>
+    /// <param name="isWhole">True if these bytes are the entire list.</param>
     /// <exception cref="FailureException">The list is a JSON object, an archive or a spreadsheet.</exception>
     public static ListForm? Of(ReadOnlySpan<byte> start, bool isWhole)
     {
@@ -34,9 +36,9 @@ internal static class ListForms
         var text = TextFile.Trim(rest);
         RefuseOtherFiles(start, text);
         if (text is [(byte)'[', .. var afterBracket])
-            return OfBracketed(TextFile.Trim(afterBracket), isWhole);
+            return DetectAfterBracket(TextFile.Trim(afterBracket), isWhole);
 
-        // Half of a character may yet turn out to be a BOM or a space.
+        // An incomplete UTF-8 sequence may still turn out to be a BOM or white space.
         var hasNoCharacter = Rune.DecodeFromUtf8(text, out _, out _) == OperationStatus.NeedMoreData;
         var mayBePreamble =
             text is [(byte)'#' or (byte)'/' or (byte)'`' or (byte)'~', ..] && !rest.ContainsAny("\r\n"u8);
@@ -45,7 +47,8 @@ internal static class ListForms
     }
 
     /// <summary>
-    /// How many bytes the whole lines take that are empty, comments or fences, before the list begins.
+    /// Returns the length in bytes of the preamble: the complete lines at the start of the list that are blank,
+    /// comments or Markdown code fences.
     /// </summary>
     public static int LengthOfPreamble(ReadOnlySpan<byte> start)
     {
@@ -97,8 +100,9 @@ internal static class ListForms
         }
     }
 
-    // "[2001:db8::1]" and "[a title]" begin lines. Only what begins a JSON value makes an array.
-    private static ListForm? OfBracketed(ReadOnlySpan<byte> inside, bool isWhole)
+    // A leading bracket starts a JSON array only if a JSON value or the closing bracket follows. Text such as
+    // "[2001:db8::1]" or "[a title]" is the first line of a plain list.
+    private static ListForm? DetectAfterBracket(ReadOnlySpan<byte> inside, bool isWhole)
     {
         var hasFirstWord = isWhole || inside is [(byte)'"', ..] || inside.ContainsAny(",]"u8);
         if (!hasFirstWord)

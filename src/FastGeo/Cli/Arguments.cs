@@ -18,7 +18,7 @@ internal static class Arguments
     public static Language LanguageOf(ParseResult parsed, DatabaseSet databases) =>
         databases.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
 
-    /// <summary>Reads names joined by commas. With none, it is every field.</summary>
+    /// <summary>Parses a comma-separated list of field names. A null or empty list means all fields.</summary>
     public static FieldList FieldsIn(string? names)
     {
         if (FieldList.TryParse(Encoding.UTF8.GetBytes(names ?? ""), out var fields))
@@ -28,14 +28,17 @@ internal static class Arguments
         throw new UsageException($"{MessageText.Quoted(unknown ?? names)}: {FieldList.Unknown}");
     }
 
-    /// <summary>The parser takes a misspelled option for one more item of a list.</summary>
+    /// <summary>
+    /// Rejects any item that starts with <c>--</c>. The parser would otherwise accept a misspelled option as one more
+    /// item of a list argument.
+    /// </summary>
     public static void RefuseOptionsAmong(IEnumerable<string> items)
     {
         if (items.FirstOrDefault(item => item.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
             throw UnknownOption(unknown);
     }
 
-    /// <summary>The first thing that is wrong with a command line that did not parse.</summary>
+    /// <summary>Creates an exception that describes the first error in a command line that failed to parse.</summary>
     public static UsageException MistakeIn(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;

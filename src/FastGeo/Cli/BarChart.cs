@@ -8,12 +8,12 @@ namespace FastGeo.Cli;
 /// <summary>Draws counts for a terminal.</summary>
 internal static class BarChart
 {
-    // More would scroll the largest out of sight.
+    // More bars would scroll the largest ones off the screen.
     private const int MaxBars = 30;
     private const int MaxBarWidth = 40;
     private const int MaxLabelLength = 40;
 
-    // A bar ends in from none to seven eighths of a character.
+    // The partial block at the end of a bar, indexed by its width in eighths of a character.
     private static readonly string[] Eighths = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 
     public static void Draw(Tally tally, Output output)

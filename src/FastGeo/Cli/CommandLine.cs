@@ -32,12 +32,13 @@ internal static class CommandLine
     {
         try
         {
-            // A leading @ may be part of a user's name, so it must not mean a file of more arguments.
+            // Response files (@FILE) are disabled, because a user name may start with @.
             var parsed = Root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
                 throw Arguments.MistakeIn(parsed);
 
-            // The parser must not handle SIGTERM: the server drains by itself, and the other commands can just die.
+            // The parser must not handle SIGTERM: the server does its own graceful shutdown, and the other commands can
+            // exit at once.
             return await parsed.InvokeAsync(
                 new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
             );

@@ -48,7 +48,7 @@ internal static class DbBuildCommand
     {
         var output = parsed.GetRequiredValue(OutputPath);
         var inputs = parsed.GetRequiredValue(Inputs);
-        RequireUsable(output, inputs, parsed.GetValue(Type));
+        ValidateArguments(output, inputs, parsed.GetValue(Type));
         try
         {
             Build(output, inputs, parsed);
@@ -61,7 +61,7 @@ internal static class DbBuildCommand
 
     private static void Build(string output, string[] inputs, ParseResult parsed)
     {
-        // A table by itself goes straight into the output.
+        // A single table needs no merging, so it is read directly into the writer.
         var isOneTable = inputs is [var only] && !OverrideFile.IsDatabase(only);
         var files = isOneTable ? [] : Array.ConvertAll(inputs, Open);
         var writer = WriterFor(files, parsed.GetValue(Type));
@@ -81,7 +81,7 @@ internal static class DbBuildCommand
         Output.Messages.Info("database_built", $"Built {output}: {FileStamp.Of(output).Size:N0} bytes.");
     }
 
-    private static void RequireUsable(string output, string[] inputs, string? type)
+    private static void ValidateArguments(string output, string[] inputs, string? type)
     {
         Arguments.RefuseOptionsAmong([output, .. inputs]);
         if (output.Length == 0 || inputs.Contains(""))
@@ -89,7 +89,7 @@ internal static class DbBuildCommand
         if (type is "")
             throw new UsageException("--type is empty.");
 
-        // With the arguments the wrong way round, the output would be someone's only copy of a table.
+        // If the user swapped the output and an input, the build could overwrite their only copy of a table.
         var wouldReplaceTable =
             FileStamp.Of(output).Size > 0
             && !output.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase)
@@ -117,13 +117,13 @@ internal static class DbBuildCommand
         return OverrideFile.ReadTable(path, writer, progress);
     }
 
-    private static void Report(List<BadRows> badRows, bool skips)
+    private static void Report(List<BadRows> badRows, bool skipBadRows)
     {
         foreach (var rows in badRows)
             rows.Report(Output.Messages, skippedEvent: "row_skipped", warningEvent: "row_doubtful");
 
         var count = badRows.Sum(rows => rows.Count);
-        if (count > 0 && !skips)
+        if (count > 0 && !skipBadRows)
         {
             throw new FailureException(
                 $"{count} row(s) are bad, so nothing was written. --skip-bad-rows builds without them."
@@ -147,21 +147,21 @@ internal static class DbBuildCommand
 
     private static MmdbWriter WriterFor(DatabaseFile[] files, string? type)
     {
-        var models = files
+        var sourceMetadata = files
             .Where(file => file.BadRows is null)
             .SelectMany(file => file.Databases)
             .Select(each => each.Reader.Metadata)
             .ToList();
         var hasOnlyIPv4 =
             files.Length > 0 && files.All(file => file.Databases.All(each => each.Reader.Metadata.IPVersion == 4));
-        type ??= models
-            .Select(model => model.DatabaseType)
+        type ??= sourceMetadata
+            .Select(metadata => metadata.DatabaseType)
             .FirstOrDefault(name => name.Length > 0, OverrideFile.DefaultType);
 
         var writer = new MmdbWriter(type, hasOnlyIPv4 ? 4 : 6) { BuildTime = BuildTime() };
-        foreach (var language in models.SelectMany(model => model.Languages).Union(["en"]))
+        foreach (var language in sourceMetadata.SelectMany(metadata => metadata.Languages).Union(["en"]))
             writer.Languages.Add(language);
-        foreach (var (language, text) in models.SelectMany(model => model.Description))
+        foreach (var (language, text) in sourceMetadata.SelectMany(metadata => metadata.Description))
             writer.Description.TryAdd(language, text);
         writer.Description.TryAdd("en", "Built by FastGeo");
         return writer;

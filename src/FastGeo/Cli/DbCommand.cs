@@ -4,7 +4,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Cli;
 
-/// <summary>What the commands that read one database file share.</summary>
+/// <summary>Shared code for the commands that read one database file.</summary>
 internal static class DbCommand
 {
     private const long CacheBudget = 32 << 20;
@@ -13,7 +13,8 @@ internal static class DbCommand
         new("FILE") { Description = "A .mmdb, .mmdb.gz, .tar.gz or .zip file." };
 
     /// <summary>
-    /// Gives a command its action, which gets the opened file and reports damage under the file's name.
+    /// Adds the FILE argument to a command and sets its action, which receives the opened database. If the database is
+    /// corrupt, the error message names the file.
     /// </summary>
     public static Command Reading(this Command command, MmdbMode mode, Action<ParseResult, Database, Output> action)
     {

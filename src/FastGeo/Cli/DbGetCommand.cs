@@ -22,7 +22,7 @@ internal static class DbGetCommand
     {
         var address = MmdbAddress.Parse(parsed.GetRequiredValue(Address)).Unmap();
 
-        // Made aside, so that damage in the middle of a record leaves no half of an object in the output.
+        // Render into a separate buffer, so that a corrupt record does not leave partial JSON in the output.
         var record = new ByteBuffer();
         var problem = database.WriteRecordOf(address, parsed.GetValue(Path), new Workspace(), record);
         if (problem is not null)

@@ -32,8 +32,8 @@ internal static class DbVerifyCommand
                 throw DatabaseFile.Failure(subject, error);
             }
 
-            var opinion = ReferenceReaderCheck.On(file.Path, index, reader);
-            output.Line($"{subject} is sound: {reader.Metadata.NodeCount} nodes and every record checked. {opinion}");
+            var verdict = ReferenceReaderCheck.On(file.Path, index, reader);
+            output.Line($"{subject} is sound: {reader.Metadata.NodeCount} nodes and every record checked. {verdict}");
         }
     }
 }

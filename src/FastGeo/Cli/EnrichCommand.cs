@@ -89,14 +89,14 @@ internal static class EnrichCommand
 
         OutputFile.Write(path, file =>
         {
-            var isPacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
-            using var packer = isPacked ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true) : null;
-            using var output = new Output(packer ?? (Stream)file);
+            var isGzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+            using var gzip = isGzip ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true) : null;
+            using var output = new Output(gzip ?? (Stream)file);
             Enrich(parsed, output);
         });
     }
 
-    // By whatever name: a link to it has the same stamp.
+    // Compares file stamps instead of paths, so that a link to an input file is detected too.
     private static bool IsAnInput(string path, ParseResult parsed)
     {
         var inputs = (parsed.GetValue(Files) ?? []).DefaultIfEmpty(InputFile.Standard);
@@ -155,7 +155,7 @@ internal static class EnrichCommand
         }
         catch (MmdbFormatException)
         {
-            // A damaged record ends the run only if a row needs it.
+            // These checks only warn. A corrupt record fails the run only if a row's lookup reads it.
         }
     }
 
@@ -215,7 +215,7 @@ internal static class EnrichCommand
         if (paths.Length == 0 && ProcessContext.Current.IsInputTerminal)
             throw new UsageException("Name a file, or pipe one in.");
 
-        // A missing file is found before any row is written.
+        // Check every path now, so that a missing file is reported before any row is written.
         foreach (var path in paths)
             InputFile.Check(path);
         return

@@ -23,7 +23,7 @@ internal static class HealthCommand
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var given = parsed.GetValue(Url);
-        var own = OwnListener(given, parsed);
+        var own = LocalListener(given, parsed);
         Uri.TryCreate(own?.LocalUrl ?? given, UriKind.Absolute, out var url);
         if (url is not { Scheme: "http" or "https" })
             throw new UsageException($"--url is \"{given}\", and must start with http://, https:// or unix:.");
@@ -53,8 +53,8 @@ internal static class HealthCommand
         output.Line("ok");
     }
 
-    // The listener of a server on this machine; or null for a URL, which may be any server's.
-    private static Listener? OwnListener(string? url, ParseResult parsed)
+    // Returns the listener of the local server. Returns null if --url is an HTTP(S) URL, which may point to any server.
+    private static Listener? LocalListener(string? url, ParseResult parsed)
     {
         if (url is null)
             return Listener.Parse(ServeSettings.Listen.One(parsed) ?? Listener.Default);

@@ -7,14 +7,14 @@ using FastGeo.Policies;
 namespace FastGeo.Cli;
 
 /// <summary>
-/// The databases that a server with the same options would use, for the commands that work without one.
+/// Opens the databases that a server with the same options would use, for the commands that run without a server.
 /// </summary>
 internal static class LocalDatabases
 {
-    // About what the records take that a million random addresses meet in a city database.
+    // Roughly the size of the records that a million random addresses hit in a city database.
     private const long CacheBudget = 40 << 20;
 
-    /// <summary>Gives a command the options that locate them.</summary>
+    /// <summary>Adds the options that locate the databases to a command.</summary>
     public static Command WithDatabases(this Command command)
     {
         foreach (var setting in (Setting[])[Settings.Db, Settings.Override, Settings.DataDir, Settings.GeoIpConfFile])
@@ -22,13 +22,21 @@ internal static class LocalDatabases
         return command;
     }
 
-    /// <summary>Opens them for a few lookups, which take less time than building tables for them would.</summary>
+    /// <summary>
+    /// Opens the databases without building lookup tables, which would take longer than a few lookups do.
+    /// </summary>
     public static DatabaseSet OpenForFewLookups(ParseResult parsed) => Open(parsed, MmdbMode.MapOnly, cacheBudget: 0);
 
-    /// <summary>Opens them for a short job, which is quickest on a mapping and meets few records twice.</summary>
+    /// <summary>
+    /// Opens the databases for a short job. They are memory-mapped, which is fastest for such a job, and have no record
+    /// cache, since few records are read twice.
+    /// </summary>
     public static DatabaseSet Map(ParseResult parsed) => Open(parsed, MmdbMode.Map, cacheBudget: 0);
 
-    /// <summary>Opens them for a job that may run for days as a filter, and so must outlive an overwrite.</summary>
+    /// <summary>
+    /// Opens the databases for a job that may run for days in a pipeline. Files of up to 1 GiB are copied into memory,
+    /// so that the job survives if they are overwritten.
+    /// </summary>
     public static DatabaseSet Load(ParseResult parsed) => Open(parsed, MmdbMode.Auto, CacheBudget);
 
     public static void WarnOfUnmatchableRules(this DatabaseSet databases, params IReadOnlyList<Policy> policies)
@@ -37,7 +45,7 @@ internal static class LocalDatabases
             Output.Messages.Warn("condition_doubtful", warning);
     }
 
-    /// <summary>Tells why a field that was asked for by name will stay empty.</summary>
+    /// <summary>Warns about each explicitly requested field that no database provides.</summary>
     public static void WarnOfMissingFields(this DatabaseSet databases, IEnumerable<SummaryField> fields)
     {
         var isBuiltIn = databases.All.Any(each => each.Name == DatabaseFiles.BuiltInName);

@@ -104,7 +104,7 @@ internal static class LookupCommand
         }
         finally
         {
-            // What came before a fault in the list is still answered.
+            // If reading the list throws, still answer the entries that came before the error.
             answers.Finish();
         }
 

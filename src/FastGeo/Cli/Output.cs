@@ -5,11 +5,11 @@ using FastGeo.Telemetry;
 
 namespace FastGeo.Cli;
 
-/// <summary>Whoever was reading standard output has had enough, as <c>head</c> does.</summary>
+/// <summary>Thrown when the reader of standard output has closed the pipe, as <c>head</c> does.</summary>
 internal sealed class OutputClosedException : Exception;
 
-/// <summary>A command's results, sent in large writes.</summary>
-/// <param name="file">Where they go, if not to standard output.</param>
+/// <summary>Buffers a command's results and sends them in large writes.</summary>
+/// <param name="file">The destination, or null for standard output.</param>
 internal sealed class Output(Stream? file = null) : IDisposable
 {
     // Each write to a pipe wakes its reader, which on a virtual machine can cost as much as a hundred lookups.
@@ -45,14 +45,14 @@ internal sealed class Output(Stream? file = null) : IDisposable
         if (Buffer.Length < BatchBytes)
             return;
 
-        // Linux limits the memory of all of a user's pipes together, so only a long output asks for more.
+        // Linux limits the total memory of a user's pipes, so enlarge the pipe only once the output proves long.
         if (!_grewPipe && !IsFile)
             ProcessContext.Current.Output.GrowPipe(4 * BatchBytes);
         _grewPipe = true;
         Flush();
     }
 
-    /// <exception cref="OutputClosedException">The reader has gone.</exception>
+    /// <exception cref="OutputClosedException">The reader of standard output has closed the pipe.</exception>
     public void Flush()
     {
         var bytes = Buffer.Span;

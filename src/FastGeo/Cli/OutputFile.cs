@@ -4,7 +4,10 @@ using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
-/// <summary>A file that a command writes. It takes its place only when whole, and an interruption leaves nothing.</summary>
+/// <summary>
+/// Writes a command's output file atomically, through a temporary file that is renamed once complete. If a signal
+/// interrupts the command, the temporary file is deleted.
+/// </summary>
 internal static class OutputFile
 {
     private static readonly PosixSignal[] Interruptions =
@@ -15,7 +18,7 @@ internal static class OutputFile
         PosixSignal.SIGQUIT,
     ];
 
-    /// <exception cref="FailureException">It cannot be written, and any old file is as it was.</exception>
+    /// <exception cref="FailureException">The file cannot be written. Any existing file is unchanged.</exception>
     public static void Write(string path, Action<FileStream> write)
     {
         if (Libc.IsSpecial(path) || Directory.Exists(path))
@@ -25,7 +28,7 @@ internal static class OutputFile
         if (!Directory.Exists(Path.GetDirectoryName(target)))
             throw new FailureException($"Cannot write {path}: there is no such folder.");
 
-        // The signal still ends the process once its handler has run.
+        // The handlers only delete the temporary file. The signal still terminates the process afterwards.
         var tempFile = DurableFile.UniqueTempPathOf(target);
         var handlers = Array.ConvertAll(Interruptions, signal =>
             ProcessContext.Current.OnSignal(signal, _ => File.Delete(tempFile))

@@ -33,7 +33,7 @@ internal static class PolicyCommand
         };
     }
 
-    /// <exception cref="FailureException">The file is wrong, or has no such policy.</exception>
+    /// <exception cref="FailureException">The policy file is invalid, or has no such policy.</exception>
     public static Policy Named(string name, ParseResult parsed)
     {
         var policies = ReadAll(parsed);

@@ -5,21 +5,24 @@ using FastGeo.Platform;
 namespace FastGeo.Cli;
 
 /// <summary>
-/// A line of progress on standard error, if that is a terminal and the results are not scrolling over it.
+/// Shows a progress line on standard error. The line appears only if standard error is a terminal and the command is
+/// not printing results to a terminal at the same time.
 /// </summary>
-/// <param name="unit">What follows the figure.</param>
-/// <param name="counts">The figure is a count, and not a share from 0 to 1.</param>
-/// <param name="besideResults">The command writes to standard output meanwhile.</param>
+/// <param name="unit">The text after the number, such as "rows".</param>
+/// <param name="counts">True if reported values are counts, false if they are fractions from 0 to 1.</param>
+/// <param name="besideResults">True if the command writes to standard output while it reports progress.</param>
 internal sealed class Progress(string unit, bool counts, bool besideResults) : IProgress<double>, IDisposable
 {
     private readonly bool _isShown =
         ProcessContext.Current.IsErrorTerminal && (!besideResults || !ProcessContext.Current.IsOutputTerminal);
-    private long _next = Environment.TickCount64 + 200;
+    private long _nextUpdateTick = Environment.TickCount64 + 200;
     private int _width;
 
-    private bool IsDue => _isShown && Environment.TickCount64 >= _next;
+    private bool IsDue => _isShown && Environment.TickCount64 >= _nextUpdateTick;
 
-    /// <summary>Shows each download while it lasts.</summary>
+    /// <summary>
+    /// Creates a callback that shows each download's progress, and clears the line when the download ends.
+    /// </summary>
     public static Action<DownloadProgress> OfDownloads()
     {
         var progress = new Progress("", counts: true, besideResults: false);
@@ -55,7 +58,7 @@ internal sealed class Progress(string unit, bool counts, bool besideResults) : I
 
     private void Show(string text)
     {
-        _next = Environment.TickCount64 + 100;
+        _nextUpdateTick = Environment.TickCount64 + 100;
         Console.Error.Write($"\r{text.PadRight(_width)}");
         _width = Math.Max(_width, text.Length);
     }

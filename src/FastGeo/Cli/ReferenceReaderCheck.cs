@@ -13,7 +13,10 @@ internal static class ReferenceReaderCheck
 {
     private const int Samples = 2000;
 
-    /// <summary>A sentence on what was compared, for the database with this index in its file.</summary>
+    /// <summary>
+    /// Compares the two readers on the database at <paramref name="index"/> in the file, which may be an archive.
+    /// Returns a sentence that describes the result.
+    /// </summary>
     /// <exception cref="FailureException">The readers disagree.</exception>
     public static string On(string path, int index, MmdbReader ours)
     {
@@ -32,9 +35,9 @@ internal static class ReferenceReaderCheck
                 compared++;
             }
         }
-        catch (Exception error) when (IsTheirRefusal(error))
+        catch (Exception error) when (IsReferenceReaderError(error))
         {
-            // It has limits of its own, and cannot read every sound file.
+            // MaxMind.Db has limits of its own and cannot read every valid file, so this is not a failure.
             return $"MaxMind.Db agrees on {compared} addresses, and could not read further: {error.Message}";
         }
 
@@ -50,11 +53,12 @@ internal static class ReferenceReaderCheck
         return new(databases.Current.Content);
     }
 
-    private static bool IsTheirRefusal(Exception error) =>
+    private static bool IsReferenceReaderError(Exception error) =>
         error is MaxMind.Db.InvalidDatabaseException or MaxMind.Db.DeserializationException
         || error is ArgumentException or OverflowException;
 
-    // Networks at even steps through the file, each time with the address before, which is often a miss.
+    // Yields the first address of evenly spaced networks. Each is followed by the address just before it, which often
+    // has no record.
     private static IEnumerable<IPAddress> Sample(MmdbReader reader)
     {
         var nodes = reader.Metadata.NodeCount;
@@ -64,11 +68,11 @@ internal static class ReferenceReaderCheck
         {
             var first = network.Address.ToIPAddress();
             yield return first;
-            yield return Before(first);
+            yield return PreviousAddress(first);
         }
     }
 
-    private static IPAddress Before(IPAddress address)
+    private static IPAddress PreviousAddress(IPAddress address)
     {
         var bytes = address.GetAddressBytes();
         for (var i = bytes.Length - 1; i >= 0; i--)

@@ -13,7 +13,7 @@ using FastGeo.Telemetry;
 
 namespace FastGeo.Cli;
 
-/// <summary>The flags and variables of <c>serve</c>, and how each is read.</summary>
+/// <summary>Defines and parses the flags and environment variables of <c>serve</c>.</summary>
 internal static class ServeSettings
 {
     public static readonly Setting Listen = new(
@@ -63,8 +63,8 @@ internal static class ServeSettings
     private static readonly Setting AccessLogFile = new("--access-log", "FILE|-", "Log each request as a JSON line.");
     private static readonly Setting UpdateEvery = new("--update-every", "24h", "How often to check for downloads.");
 
-    // The server reads these for another purpose, so none can also hold the client's address.
-    private static readonly string[] TakenHeaders =
+    // The server uses these headers for other purposes, so --client-ip-header may not name one of them.
+    private static readonly string[] ReservedHeaders =
     [
         "host",
         "origin",
@@ -100,7 +100,7 @@ internal static class ServeSettings
             Settings.Redis,
         ];
 
-    /// <exception cref="FailureException">A setting is wrong, or names a path that is not there.</exception>
+    /// <exception cref="FailureException">A setting is invalid, or names a path that does not exist.</exception>
     public static ServerOptions Read(ParseResult parsed, LineLogger logger, TimeProvider clock)
     {
         var listeners = ListenersOf(parsed);
@@ -179,7 +179,8 @@ internal static class ServeSettings
             ? interval
             : throw UpdateEvery.Wrong(text, "a duration such as 90m, 24h or 7d");
 
-    // In hours. To geoipupdate's container 0 means "once, and exit", which for a server leaves the default.
+    // GEOIPUPDATE_FREQUENCY is in hours. In geoipupdate's container, 0 means "run once and exit". That does not apply
+    // to a server, so 0 selects the default interval.
     private static string? GeoIpUpdateFrequency()
     {
         var text = ProcessContext.Current.Variable("GEOIPUPDATE_FREQUENCY")?.Trim();
@@ -198,12 +199,12 @@ internal static class ServeSettings
     private static string ParseHeaderName(string text)
     {
         var isName = text.All(character => char.IsAsciiLetterOrDigit(character) || character == '-');
-        if (isName && !TakenHeaders.Contains(text, StringComparer.OrdinalIgnoreCase))
+        if (isName && !ReservedHeaders.Contains(text, StringComparer.OrdinalIgnoreCase))
             return text;
         throw ClientIpHeader.Wrong(text, "a header such as X-Forwarded-For, Forwarded, X-Real-IP or CF-Connecting-IP");
     }
 
-    // As a browser sends it: no closing slash, and no port that is the scheme's own.
+    // Normalizes an origin to the form that browsers send: no trailing slash and no default port.
     private static string ParseOrigin(string text)
     {
         if (text == "*")

@@ -4,7 +4,8 @@ using FastGeo.Platform;
 namespace FastGeo.Cli;
 
 /// <summary>
-/// An option that is also an environment variable. The flag wins, and a variable's repeats are joined by commas.
+/// An option that can also be set by an environment variable. The flag takes precedence. For a repeatable option, the
+/// variable holds a comma-separated list.
 /// </summary>
 internal sealed class Setting : Option<string[]>
 {

@@ -6,7 +6,9 @@ using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
-/// <summary>The settings that several commands share, and what each of them names.</summary>
+/// <summary>
+/// The settings that several commands share, and methods that turn them into paths, stores and engine options.
+/// </summary>
 internal static class Settings
 {
     public static Setting DataDir { get; } =
@@ -56,7 +58,10 @@ internal static class Settings
         return new(dataFolder, new TokenFile(path), IsFileNamed: named is not null, redis);
     }
 
-    /// <summary>The options that say where the databases are. A flag that the command lacks is read from its variable.</summary>
+    /// <summary>
+    /// Creates the engine options that locate the databases. If the command does not define one of these flags, the
+    /// flag's environment variable still applies.
+    /// </summary>
     public static GeoOptions EngineOptions(ParseResult parsed)
     {
         var options = new GeoOptions

@@ -9,10 +9,12 @@ using FastGeo.Files;
 
 namespace FastGeo.Cli;
 
-/// <summary>The tokens and usage as they are stored, for the commands that work without a running server.</summary>
+/// <summary>
+/// Reads and edits the stored tokens, and reads their usage, for the commands that run without a server.
+/// </summary>
 internal sealed class StoredTokens
 {
-    private static readonly TimeSpan AuditInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan AuditFlushInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly TokenStores _stores;
     private readonly RedisTokens? _shared;
@@ -31,7 +33,7 @@ internal sealed class StoredTokens
 
     private static Actor Operator => new("command", UserName() ?? $"uid {Libc.UserId}");
 
-    /// <summary>Gives a command the options that locate the tokens, and its action.</summary>
+    /// <summary>Adds the options that locate the tokens to a command, and sets its action.</summary>
     public static Command Using(Command command, Action<ParseResult, StoredTokens, Output> action)
     {
         foreach (var setting in (Setting[])[Settings.DataDir, Settings.Tokens, Settings.Redis])
@@ -45,12 +47,14 @@ internal sealed class StoredTokens
         return command;
     }
 
-    public Grant Create(string secret, TokenTerms terms) => Audited(() => _editor.Create(secret, terms, Operator));
+    public Grant Create(string secret, TokenTerms terms) => RunWithAudit(() => _editor.Create(secret, terms, Operator));
 
-    /// <exception cref="FailureException">A store could not be changed, though the other may have been.</exception>
+    /// <exception cref="FailureException">
+    /// The token file or Redis could not be updated. The other store may have been updated.
+    /// </exception>
     public List<Grant> Revoke(Revocation revocation)
     {
-        var (removed, error) = Audited(() => _editor.Revoke(revocation, Operator));
+        var (removed, error) = RunWithAudit(() => _editor.Revoke(revocation, Operator));
         if (error is null)
             return removed;
 
@@ -60,7 +64,8 @@ internal sealed class StoredTokens
     }
 
     /// <summary>
-    /// How many tokens a user has. Before saying none, it lets the replicas put back what Redis has lost.
+    /// Counts a user's tokens. If there are none and Redis is in use, waits for the running replicas to restore any
+    /// tokens that Redis has lost, then counts again.
     /// </summary>
     public int CountOwnedBy(string user)
     {
@@ -98,7 +103,7 @@ internal sealed class StoredTokens
         return tokens.ConvertAll(token => TokenReport.Of(token, now));
     }
 
-    // In a container a user often has only a number, and there may be no /etc/passwd at all.
+    // In a container the user often has a uid but no name, and /etc/passwd may not exist.
     private static string? UserName()
     {
         try
@@ -111,14 +116,15 @@ internal sealed class StoredTokens
         }
     }
 
-    private T Audited<T>(Func<T> change)
+    private T RunWithAudit<T>(Func<T> change)
     {
-        // The log is written beside the change, which may go on waiting for Redis's replicas after it has been stored.
+        // Run the change on another thread and keep flushing the audit log meanwhile. The change may go on waiting for
+        // the replicas after it has been stored in Redis, and its audit entry should not wait too.
         var changing = BackgroundJobs.RunOnNewThread(change);
         bool isDone;
         do
         {
-            isDone = Task.WaitAny([changing], AuditInterval) == 0;
+            isDone = Task.WaitAny([changing], AuditFlushInterval) == 0;
             _ = _audit.Flush();
         } while (!isDone);
 

@@ -3,9 +3,7 @@ using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
-/// <summary>
-/// An option with no value that is also an environment variable, where it is <c>true</c> or <c>false</c>.
-/// </summary>
+/// <summary>A boolean flag that can also be set by an environment variable, to <c>true</c> or <c>false</c>.</summary>
 internal sealed class Switch : Option<bool>
 {
     private readonly string _variable;

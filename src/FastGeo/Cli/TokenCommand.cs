@@ -7,7 +7,7 @@ namespace FastGeo.Cli;
 
 internal static class TokenCommand
 {
-    // Each is named for its key in the token file.
+    // Each option has the same name as its key in the token file. Generate relies on this.
     private static readonly Option<string>[] Terms =
     [
         new("--user")
@@ -108,7 +108,8 @@ internal static class TokenCommand
         var removed = stored.Revoke(Revocation.OfToken(id));
         if (removed is not [var revoked, ..])
         {
-            // What was given may be the token itself, so it is repeated only if it is as short as an id.
+            // The user may have passed the secret token by mistake, so echo the value only if it is no longer than an
+            // id.
             var given = id.Length <= 12 ? $"the id {id}" : "that id";
             throw new FailureException(
                 $"No token has {given}. An id is the 12 hex digits that \"fastgeo token list\" shows."

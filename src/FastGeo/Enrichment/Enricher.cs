@@ -8,23 +8,25 @@ using FastGeo.Summaries;
 namespace FastGeo.Enrichment;
 
 /// <summary>Looks up each row's address, and passes on the rows for which the conditions hold.</summary>
-/// <param name="databases">Where to look.</param>
-/// <param name="language">The language of the names that are passed on.</param>
+/// <param name="databases">The databases to search.</param>
+/// <param name="language">The language of the place names in the output.</param>
 /// <param name="where">The conditions, if there are any.</param>
-/// <param name="sink">Gets the rows.</param>
+/// <param name="sink">Receives the rows that match.</param>
 internal sealed class Enricher(DatabaseSet databases, Language language, ConditionSet? where, RowSink sink)
 {
-    // This many lookups wait for memory together.
+    // Lookups are prefetched in groups of this size, so that their cache misses overlap.
     private const int GroupSize = 32;
 
     private readonly Workspace _workspace = new();
     private long _withoutAddress;
     private long _withoutRecord;
 
-    /// <summary>How many rows of data there have been.</summary>
+    /// <summary>The number of data rows seen so far, not counting headers, titles and empty lines.</summary>
     public long Rows { get; private set; }
 
-    /// <summary>Says how many rows gained nothing, or is null if none did.</summary>
+    /// <summary>
+    /// A message that says how many rows had no address or no record, or null if there were no such rows.
+    /// </summary>
     public string? Shortfall =>
         _withoutAddress + _withoutRecord == 0
             ? null
@@ -52,7 +54,7 @@ internal sealed class Enricher(DatabaseSet databases, Language language, Conditi
 
     private void AddWithAddress(RowBatch batch, in Row row, MmdbAddress address)
     {
-        // Conditions are on the English names.
+        // Conditions are always evaluated against the English names, whatever the output language.
         var firstLanguage = where is null ? language : Language.English;
         databases.Summarize(address, firstLanguage, _workspace, out var summary);
         Rows++;

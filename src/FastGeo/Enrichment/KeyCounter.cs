@@ -4,10 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Enrichment;
 
-/// <summary>Counts how often each run of bytes has been added.</summary>
+/// <summary>Counts how often each distinct byte sequence has been added.</summary>
 /// <remarks>
-/// The keys lie in a few large arrays. With an object for each of ten million keys, most of the time would go to the
-/// garbage collector.
+/// The keys are packed into a few large arrays. With one object per key and ten million keys, garbage collection would
+/// take most of the time.
 /// </remarks>
 internal sealed class KeyCounter
     : IEqualityComparer<KeyCounter.Key>,
@@ -21,7 +21,7 @@ internal sealed class KeyCounter
         [],
     ];
     private readonly long _seed = Random.Shared.NextInt64();
-    private int _usedOfPage;
+    private int _lastPageUsed;
 
     public KeyCounter() => _counts = new(this);
 
@@ -30,7 +30,9 @@ internal sealed class KeyCounter
     public void Add(ReadOnlySpan<byte> key) =>
         CollectionsMarshal.GetValueRefOrAddDefault(_counts.GetAlternateLookup<ReadOnlySpan<byte>>(), key, out _)++;
 
-    /// <summary>The keys with their counts: the most frequent first, and equal counts in the order of their bytes.</summary>
+    /// <summary>
+    /// Returns the keys with their counts, most frequent first. Keys with equal counts are sorted by their bytes.
+    /// </summary>
     public IEnumerable<(ReadOnlyMemory<byte> Key, long Count)> MostFirst()
     {
         var entries = new Entry[_counts.Count];
@@ -50,15 +52,15 @@ internal sealed class KeyCounter
 
     public Key Create(ReadOnlySpan<byte> alternate)
     {
-        if (_pages[^1].Length - _usedOfPage < alternate.Length)
+        if (_pages[^1].Length - _lastPageUsed < alternate.Length)
         {
             _pages.Add(new byte[Math.Max(PageBytes, alternate.Length)]);
-            _usedOfPage = 0;
+            _lastPageUsed = 0;
         }
 
-        var key = new Key(_pages.Count - 1, _usedOfPage, alternate.Length);
-        alternate.CopyTo(_pages[^1].AsSpan(_usedOfPage));
-        _usedOfPage += alternate.Length;
+        var key = new Key(_pages.Count - 1, _lastPageUsed, alternate.Length);
+        alternate.CopyTo(_pages[^1].AsSpan(_lastPageUsed));
+        _lastPageUsed += alternate.Length;
         return key;
     }
 
@@ -85,9 +87,12 @@ internal sealed class KeyCounter
         return BytesOf(left.Key).Span.SequenceCompareTo(BytesOf(right.Key).Span);
     }
 
-    /// <summary>Where a key's bytes are.</summary>
+    /// <summary>The location of a key's bytes in the pages.</summary>
     internal readonly record struct Key(int Page, int Start, int Length);
 
-    /// <summary>It holds its key's first bytes, so that sorting seldom has to fetch the key from memory.</summary>
+    /// <summary>
+    /// An item to sort. It holds a copy of the key's first 16 bytes, so that comparisons seldom have to read the key
+    /// from its page.
+    /// </summary>
     private readonly record struct Entry(long Count, (ulong High, ulong Low) Prefix, Key Key);
 }

@@ -3,12 +3,12 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 
-/// <summary>What becomes of the rows: they are written out, or counted.</summary>
+/// <summary>The destination of the rows after lookup. A sink either writes the rows or counts them.</summary>
 internal abstract class RowSink
 {
-    /// <summary>Takes a row. One that has no address comes with the default summary.</summary>
+    /// <summary>Adds a row. For a row without an address, the summary is <c>default</c>.</summary>
     public abstract void Add(RowBatch batch, in Row row, in Summary summary);
 
-    /// <summary>What the user should know of the rows so far.</summary>
+    /// <summary>Warnings for the user about the rows added so far.</summary>
     public virtual IEnumerable<string> Warnings => [];
 }

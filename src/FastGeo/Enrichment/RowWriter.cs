@@ -9,10 +9,12 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 
-/// <summary>Writes each row as it was, with what is known of its address in its gap.</summary>
+/// <summary>
+/// Writes each row's original bytes, and inserts the fields for its address at the row's insertion offset.
+/// </summary>
 internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
 {
-    // In logfmt, text with one of these is quoted.
+    // In logfmt, a value that contains any of these characters must be quoted.
     private static readonly SearchValues<byte> NeedQuotes = SearchValues.Create(" =\\'\u007F"u8);
 
     private readonly SummaryField[] _fields = fields.ToArray();
@@ -20,7 +22,7 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
 
     private readonly ByteBuffer _unescaped = new();
     private bool _hasBegun;
-    private bool _isLineOpen;
+    private bool _needsLineEnding;
     private bool _hasOtherEncoding;
     private string? _repeatedName;
     private long _longRows;
@@ -70,10 +72,10 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
             output.Append(TextSample.Bom);
         _hasBegun = true;
 
-        // The file before this one ended in the middle of a line.
-        if (_isLineOpen)
+        // If the previous file had no final line ending, add one so that the two rows are not joined.
+        if (_needsLineEnding)
             output.Append(written.EndsWith("\r\n"u8) ? "\r\n"u8 : "\n"u8);
-        _isLineOpen = written is not [.., (byte)'\n' or (byte)'\r'];
+        _needsLineEnding = written is not [.., (byte)'\n' or (byte)'\r'];
         _hasOtherEncoding |= batch.HasOtherEncoding;
     }
 

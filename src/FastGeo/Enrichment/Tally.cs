@@ -6,14 +6,17 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment;
 
-/// <summary>How many rows have some values of the counted fields. Each is JSON, or empty if it is unknown.</summary>
+/// <summary>
+/// One combination of values of the counted fields, and the number of rows that have it. Each value is JSON, or empty
+/// if unknown.
+/// </summary>
 internal sealed record TallyRow(byte[][] Values, long Rows);
 
-/// <summary>Counts the rows that have each value of some fields.</summary>
+/// <summary>Counts rows, grouped by the values of the given fields.</summary>
 internal sealed class Tally(FieldList fields) : RowSink
 {
-    // JSON has no bare line break.
-    private const char BetweenValues = '\n';
+    // Separates the values within a key. The JSON values never contain an unescaped line break.
+    private const char ValueSeparator = '\n';
 
     private readonly ByteBuffer _key = new();
     private KeyCounter _counts = new();
@@ -23,10 +26,10 @@ internal sealed class Tally(FieldList fields) : RowSink
     /// <summary>How many rows were counted.</summary>
     public long Rows { get; private set; }
 
-    /// <summary>How many counts there are.</summary>
+    /// <summary>The number of distinct combinations of values.</summary>
     public int Length => _counts.Count;
 
-    /// <summary>The counts, most first.</summary>
+    /// <summary>The counts, largest first.</summary>
     public IEnumerable<TallyRow> Counts =>
         _counts.MostFirst().Select(each => new TallyRow(ValuesIn(each.Key.Span), each.Count));
 
@@ -37,13 +40,13 @@ internal sealed class Tally(FieldList fields) : RowSink
 
         _key.Clear();
         for (var i = 0; i < fields.Count; i++)
-            _key.Append(summary[fields[i]]).Append(BetweenValues);
+            _key.Append(summary[fields[i]]).Append(ValueSeparator);
 
         _counts.Add(_key.Span[..^1]);
         Rows++;
     }
 
-    /// <summary>Forgets the counts, and so frees their memory.</summary>
+    /// <summary>Discards the counts to free their memory.</summary>
     public void Clear() => _counts = new();
 
     public void WriteCsv(ByteBuffer output, Action afterRow)
@@ -66,7 +69,7 @@ internal sealed class Tally(FieldList fields) : RowSink
     {
         var values = new byte[fields.Count][];
         var index = 0;
-        foreach (var range in key.Split((byte)BetweenValues))
+        foreach (var range in key.Split((byte)ValueSeparator))
             values[index++] = key[range].ToArray();
         return values;
     }

@@ -4,10 +4,11 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Addresses;
 
-/// <summary>Finds the addresses in a line of text, and passes over times, versions and MAC addresses.</summary>
+/// <summary>Finds the IP addresses in a line of text, and skips times, version numbers and MAC addresses.</summary>
 /// <remarks>
-/// It goes from one run of hex digits, dots and colons to the next. A run is an IPv6 address, or else any of its parts
-/// between colons may be an IPv4 address. What stands on either side decides whether it is meant as one.
+/// The finder scans for runs of hex digits, dots and colons. It first tries a whole run as an IPv6 address. If that
+/// fails, it tries each colon-separated part as an IPv4 address. The text before and after a candidate decides whether
+/// it is really meant as an address.
 /// </remarks>
 internal ref struct AddressFinder(ReadOnlySpan<byte> line)
 {
@@ -25,7 +26,7 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
 
     public MmdbAddress Current { get; private set; }
 
-    /// <summary>The line's first address, or its second and so on, or null if it has fewer.</summary>
+    /// <summary>Returns the line's Nth address, counting from 1, or null if the line has fewer addresses.</summary>
     public static MmdbAddress? Find(ReadOnlySpan<byte> line, int number = 1)
     {
         var finder = new AddressFinder(line);
@@ -55,8 +56,9 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
         }
     }
 
-    // Letters alone, as in "Face::add", are a name. Eight short groups, as in a Fibre Channel port's name, fall in no
-    // range that is in use: global unicast, private and local, NAT64, and those that start with zeros.
+    // Rejects text that parses as IPv6 but is probably something else. Text without digits, such as "Face::add", is an
+    // identifier. Eight two-digit groups, such as a Fibre Channel port name, are a hardware id. The address must also
+    // be in a range that is in use: global unicast, private and local, NAT64, or starting with 16 zero bits.
     private static bool IsRealIPv6(ReadOnlySpan<byte> text, MmdbAddress address)
     {
         Span<byte> bytes = stackalloc byte[16];
@@ -85,7 +87,8 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
 
     private static bool StartsWithWord(ReadOnlySpan<byte> text) => text is [var first, ..] && WordBytes.Contains(first);
 
-    // "v1.2.3.4", an SNMP identifier, or a host name such as "4.3.2.1.in-addr.arpa".
+    // Detects a candidate that is part of a longer name: "v1.2.3.4", an SNMP OID, or a host name such as
+    // "4.3.2.1.in-addr.arpa".
     private static bool IsPartOfName(ReadOnlySpan<byte> before, ReadOnlySpan<byte> after) =>
         EndsInWord(before)
         || StartsWithWord(after)
@@ -94,11 +97,11 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
 
     private static bool IsVersion(ReadOnlySpan<byte> before, ReadOnlySpan<byte> after)
     {
-        // Java and OpenVPN write "name/1.2.3.4:80", and no version has a port.
+        // A version never has a port, so "name/1.2.3.4:80", as Java and OpenVPN write it, is an address.
         if (after is [(byte)':', var next, ..] && IsDigit(next))
             return false;
 
-        // "Chrome/120.0.0.0", "package-1.2.3.4" and "5.15.0.1-generic".
+        // Versions look like "Chrome/120.0.0.0", "package-1.2.3.4" or "5.15.0.1-generic".
         var name = before is [.. var earlier, (byte)'/' or (byte)'-'] ? LastWord(earlier) : default;
         var followsName = name is [var first, ..] && IsLetter(first);
         var hasSuffix = after is [(byte)'-', var suffix, ..] && IsLetter(suffix);
@@ -117,25 +120,25 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
     private bool TryStartRun()
     {
         var rest = _line[_runEnd..];
-        var sign = rest.IndexOfAny(".:"u8);
-        if (sign < 0)
+        var delimiter = rest.IndexOfAny(".:"u8);
+        if (delimiter < 0)
             return false;
 
-        var length = rest[sign..].IndexOfAnyExcept(AddressBytes);
-        _position = _runEnd + rest[..sign].LastIndexOfAnyExcept(AddressBytes) + 1;
-        _runEnd = length < 0 ? _line.Length : _runEnd + sign + length;
+        var length = rest[delimiter..].IndexOfAnyExcept(AddressBytes);
+        _position = _runEnd + rest[..delimiter].LastIndexOfAnyExcept(AddressBytes) + 1;
+        _runEnd = length < 0 ? _line.Length : _runEnd + delimiter + length;
         return true;
     }
 
     private bool TryTakeIPv6()
     {
-        // In "src:2001:db8::1", the label's last letter and its colon are in the run.
+        // Strip a label. In "src:2001:db8::1" the run starts at "c:", because "c" is a hex digit.
         var text = _line[_position.._runEnd];
         var hasLabel = EndsInWord(_line[.._position]) || text is [(byte)':', not (byte)':', ..];
         if (hasLabel)
             text = text[(text.IndexOf((byte)':') + 1)..];
 
-        // A sentence may go on with a full stop or a colon.
+        // Strip trailing full stops or a single trailing colon, which are punctuation.
         var trimmed = text.TrimEnd((byte)'.');
         if (trimmed is [.., not (byte)':', (byte)':'])
             trimmed = trimmed[..^1];
@@ -151,7 +154,7 @@ internal ref struct AddressFinder(ReadOnlySpan<byte> line)
         return true;
     }
 
-    // Takes the next part of the run, whether or not it is an address.
+    // Consumes the next colon-separated part of the run, and returns whether that part is an IPv4 address.
     private bool TryTakeIPv4()
     {
         var part = _line[_position.._runEnd];

@@ -3,16 +3,18 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment.Addresses;
 
-/// <summary>Chooses the one column or member that holds addresses, where the user has named none.</summary>
+/// <summary>
+/// Chooses the table column or JSON member that holds the addresses, when <c>--column</c> is not given.
+/// </summary>
 internal static class AddressHolder
 {
-    private const int MaxNamed = 10;
+    private const int MaxNamesShown = 10;
 
-    /// <summary>The place that holds addresses, if any does.</summary>
-    /// <param name="values">Some rows' texts, each with its place.</param>
-    /// <param name="kind">What places are called, in the plural.</param>
-    /// <param name="nameOf">What a message calls one place.</param>
-    /// <exception cref="UsageException">Several do.</exception>
+    /// <summary>Returns the one column or member that holds addresses, or an empty sequence if none does.</summary>
+    /// <param name="values">The values in a sample of rows, each with its column index or JSON path.</param>
+    /// <param name="kind">The plural noun for the error message: "columns" or "members".</param>
+    /// <param name="nameOf">Formats one column or member for the error message.</param>
+    /// <exception cref="UsageException">More than one column or member holds addresses.</exception>
     public static IEnumerable<TPlace> Among<TPlace>(
         IEnumerable<(TPlace Place, string Text)> values,
         string kind,
@@ -25,13 +27,14 @@ internal static class AddressHolder
             .Where(place => place.Contains(true))
             .ToList();
 
-        // An address that strays into a column of other text counts only if no column is mostly addresses.
+        // Prefer columns in which at least half of the values are addresses. A column with only a few addresses among
+        // other text is a candidate only if there is no such column.
         var mostly = places.FindAll(place => 2 * place.Count(isAddress => isAddress) >= place.Count());
         var holders = (mostly.Count > 0 ? mostly : places).ConvertAll(place => place.Key);
         if (holders.Count <= 1)
             return holders;
 
-        var names = string.Join(", ", holders.Take(MaxNamed).Select(nameOf));
+        var names = string.Join(", ", holders.Take(MaxNamesShown).Select(nameOf));
         throw new UsageException($"Several {kind} hold addresses: {names}. Choose one with --column.");
     }
 }

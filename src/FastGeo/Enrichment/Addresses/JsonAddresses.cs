@@ -7,10 +7,13 @@ using FastGeo.Parsing;
 namespace FastGeo.Enrichment.Addresses;
 
 /// <summary>Finds addresses in lines that are JSON objects, by paths such as <c>request.peers.0</c>.</summary>
-/// <remarks>A name may have dots of its own, as in Zeek's <c>id.orig_h</c>, so paths are compared whole.</remarks>
+/// <remarks>
+/// A property name may itself contain dots, as in Zeek's <c>id.orig_h</c>, so paths are compared as whole strings and
+/// never split at dots.
+/// </remarks>
 internal sealed class JsonAddresses
 {
-    // A line may nest more deeply than it is searched.
+    // Limits only the search. Values nested deeper are skipped, and do not make the line invalid.
     private const int MaxSearchDepth = 32;
 
     public static readonly JsonReaderOptions Options = new() { MaxDepth = int.MaxValue };
@@ -19,22 +22,26 @@ internal sealed class JsonAddresses
     private readonly ByteBuffer _unescaped = new();
     private readonly List<(string Path, string Text)> _texts = [];
 
-    // Null while every text is wanted.
-    private byte[]? _wanted;
+    // The path to look for, or null when collecting every string.
+    private byte[]? _wantedPath;
     private MmdbAddress? _found;
 
-    /// <summary>The address at a path, or null if there is none or the line is not one whole object.</summary>
+    /// <summary>
+    /// Returns the address at a path, or null if there is none or the line is not exactly one valid JSON object.
+    /// </summary>
     public MmdbAddress? At(byte[] path, ReadOnlySpan<byte> line)
     {
-        _wanted = path;
+        _wantedPath = path;
         _found = null;
         return TryWalk(line) ? _found : null;
     }
 
-    /// <summary>Every string with its path. A line that is not one whole object has none.</summary>
+    /// <summary>
+    /// Returns every string value with its path. The list is empty if the line is not exactly one valid JSON object.
+    /// </summary>
     public List<(string Path, string Text)> TextsIn(ReadOnlySpan<byte> line)
     {
-        _wanted = null;
+        _wantedPath = null;
         _texts.Clear();
         return TryWalk(line) ? [.. _texts] : [];
     }
@@ -93,8 +100,8 @@ internal sealed class JsonAddresses
 
         _path.Append('.');
         var hasChildren = json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray;
-        var isOnTheWay = _wanted is null || _wanted.AsSpan().StartsWith(_path.Span);
-        if (hasChildren && isOnTheWay && json.CurrentDepth < MaxSearchDepth)
+        var isPathPrefix = _wantedPath is null || _wantedPath.AsSpan().StartsWith(_path.Span);
+        if (hasChildren && isPathPrefix && json.CurrentDepth < MaxSearchDepth)
             VisitChildren(ref json);
         else
             json.Skip();
@@ -102,9 +109,9 @@ internal sealed class JsonAddresses
 
     private void VisitString(ref Utf8JsonReader json)
     {
-        if (_wanted is null)
+        if (_wantedPath is null)
             _texts.Add((_path.ToString(), Encoding.UTF8.GetString(TextOf(ref json))));
-        else if (_path.Span.SequenceEqual(_wanted))
+        else if (_path.Span.SequenceEqual(_wantedPath))
             _found = WholeAddress.Of(TextOf(ref json));
     }
 
@@ -120,7 +127,7 @@ internal sealed class JsonAddresses
         }
         catch (InvalidOperationException)
         {
-            // Half a surrogate pair, or bytes that are not UTF-8. It is no address either way.
+            // The string has an unpaired surrogate or invalid UTF-8. It cannot be an address, so use the raw bytes.
             return json.ValueSpan;
         }
     }

@@ -2,7 +2,9 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Enrichment.Addresses;
 
-/// <summary>A cell or a JSON string that is an address and nothing else, as <c>lookup</c> reads one.</summary>
+/// <summary>
+/// Parses a cell or JSON string that consists of exactly one address, by the same rules as <c>lookup</c>.
+/// </summary>
 internal static class WholeAddress
 {
     public static MmdbAddress? Of(ReadOnlySpan<byte> text) =>

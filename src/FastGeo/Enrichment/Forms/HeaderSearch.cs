@@ -4,17 +4,19 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Enrichment.Forms;
 
-/// <summary>Tells a table's header from the titles above it, and from rows that have no address.</summary>
+/// <summary>
+/// Finds a table's header row, and distinguishes it from title rows above it and from data rows without an address.
+/// </summary>
 internal static class HeaderSearch
 {
     private const int MaxNameLength = 64;
 
     private static readonly string[] AddressWords = ["ip", "addr", "host", "client", "remote", "src", "source"];
 
-    /// <summary>The index of the header, or null if there is none.</summary>
-    /// <param name="rows">The first rows.</param>
+    /// <summary>Returns the index of the header row, or null if there is none.</summary>
+    /// <param name="rows">The table's first rows.</param>
     /// <param name="usualWidth">How many cells most rows have.</param>
-    /// <param name="column">What the user has called the addresses' column, if anything.</param>
+    /// <param name="column">The value of <c>--column</c>, or null.</param>
     public static int? Find(List<string[]> rows, int usualWidth, string? column)
     {
         var addressCells =
@@ -26,8 +28,8 @@ internal static class HeaderSearch
             select (Column: ofColumn.Key, FirstRow: ofColumn.First());
 
         foreach (var (addressColumn, firstRow) in addressCells)
-            return AboveAddresses(rows[..firstRow], addressColumn, usualWidth, column);
-        return WithoutAddresses(rows, column);
+            return FindAboveAddresses(rows[..firstRow], addressColumn, usualWidth, column);
+        return FindWithoutAddresses(rows, column);
     }
 
     public static bool IsNamed(string cell, string? column) => cell.Equals(column, StringComparison.OrdinalIgnoreCase);
@@ -35,13 +37,13 @@ internal static class HeaderSearch
     public static bool IsLikeName(string cell) =>
         cell.Length is > 0 and <= MaxNameLength && !char.IsAsciiDigit(cell[0]) && !cell.Contains(':');
 
-    private static int? AboveAddresses(List<string[]> rows, int addressColumn, int usualWidth, string? column)
+    private static int? FindAboveAddresses(List<string[]> rows, int addressColumn, int usualWidth, string? column)
     {
         var candidates =
             from row in rows.Index()
             let cells = row.Item
             where cells.Length > addressColumn && cells.Length >= Math.Min(usualWidth, 2)
-            where CanNameAddresses(cells[addressColumn]) && !IsComment(cells)
+            where CanBeAddressColumnName(cells[addressColumn]) && !IsComment(cells)
             orderby cells.Any(cell => IsNamed(cell, column)) descending, Math.Min(
                 cells.Count(IsLikeName),
                 usualWidth
@@ -51,8 +53,10 @@ internal static class HeaderSearch
         return candidates.FirstOrDefault();
     }
 
-    // With no address to go by, only a row of nothing but names will do, and only the first row of several cells.
-    private static int? WithoutAddresses(List<string[]> rows, string? column)
+    // Finds the header when no cell in the sample is an address. A row that contains the --column name wins. Otherwise
+    // the first row with several non-empty cells is the header if they all look like column names. A table with one
+    // column has a header only if its first cell suggests addresses, as "ip" does.
+    private static int? FindWithoutAddresses(List<string[]> rows, string? column)
     {
         var named = rows.FindIndex(row => row.Any(cell => IsNamed(cell, column) && !cell.All(char.IsAsciiDigit)));
         if (named >= 0)
@@ -67,7 +71,7 @@ internal static class HeaderSearch
         return isOneColumn ? 0 : null;
     }
 
-    private static bool CanNameAddresses(string cell)
+    private static bool CanBeAddressColumnName(string cell)
     {
         var text = Encoding.UTF8.GetBytes(cell);
         var hasLetter = cell.Any(each => char.IsAsciiLetter(each) || !char.IsAscii(each));
@@ -77,7 +81,8 @@ internal static class HeaderSearch
     private static bool SuggestsAddresses(string name) =>
         AddressWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase));
 
-    // Zeek's "#fields" and "#types" stand one cell to the side of what they describe.
+    // Zeek's "#fields" and "#types" lines count as comments. Their first cell shifts the rest one column to the right
+    // of the data, so they cannot serve as the header.
     private static bool IsComment(string[] row) => row is [['#', ' ', ..]] or ["#fields" or "#types", ..];
 
     private static bool IsAboveEmptyRow(List<string[]> rows, int index) =>

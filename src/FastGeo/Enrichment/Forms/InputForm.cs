@@ -11,15 +11,18 @@ internal enum InputKind
     Text,
 }
 
-/// <summary>What an input is, as told from its start.</summary>
-/// <param name="Kind">Its kind.</param>
-/// <param name="Table">How it is laid out, if it is a table.</param>
+/// <summary>The format of an input, detected from its first bytes.</summary>
+/// <param name="Kind">Whether the input is a table, JSON Lines or text.</param>
+/// <param name="Table">The table's layout, or null if the input is not a table.</param>
 internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
 {
-    /// <param name="start">The input's start.</param>
-    /// <param name="kind">Its kind, if the user has said.</param>
-    /// <param name="column">What the user has called the addresses' column, if anything.</param>
-    /// <exception cref="FailureException">It is of no kind whose rows can be added to.</exception>
+    /// <param name="start">The input's first bytes.</param>
+    /// <param name="kind">The kind given by <c>--format</c>, or null to detect it.</param>
+    /// <param name="column">The value of <c>--column</c>, or null.</param>
+    /// <exception cref="FailureException">
+    /// The input cannot be enriched: it is an archive, a spreadsheet, a JSON document, or compressed other than by
+    /// gzip.
+    /// </exception>
     public static InputForm Of(TextSample start, InputKind? kind, string? column)
     {
         RefusePackedFiles(start.Bytes.Span);
@@ -45,7 +48,7 @@ internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
     private static bool StartsObject(string line) =>
         line is ['{', .. var members] && members.TrimStart() is ['"' or '}', ..];
 
-    // Text at the end of its lines would make it unreadable.
+    // A JSON document would otherwise be treated as text, and appending fields to its lines would make it invalid.
     private static void RefuseJsonDocuments(List<string> lines)
     {
         var isDocument = lines switch

@@ -4,7 +4,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Forms;
 
-/// <summary>The start of an input, read as a table with one of the separators.</summary>
+/// <summary>The layout of a table, inferred by parsing the start of an input with one candidate separator.</summary>
 internal sealed class TableShape
 {
     private const int MaxRows = 1000;
@@ -40,7 +40,7 @@ internal sealed class TableShape
 
     public char Separator { get; }
 
-    /// <summary>How many rows stand above the header, or with none above the first row of data.</summary>
+    /// <summary>The number of rows above the header, or above the first data row if there is no header.</summary>
     public int TitleRows { get; }
 
     public string[]? Header { get; }
@@ -48,10 +48,12 @@ internal sealed class TableShape
     /// <summary>The first rows of data.</summary>
     public IReadOnlyList<string[]> Body { get; }
 
-    /// <summary>How many cells come before the added ones.</summary>
+    /// <summary>The number of original columns. Shorter rows are padded to this width before cells are added.</summary>
     public int Width { get; }
 
-    /// <summary>Whether it is a table indeed, and not a log that has the separator here and there.</summary>
+    /// <summary>
+    /// Whether the input really looks like a table, and not like a log that happens to contain the separator.
+    /// </summary>
     public bool IsConvincing => Header is null ? IsTableWithoutHeader : IsTableWithHeader;
 
     private bool IsTableWithHeader
@@ -61,7 +63,7 @@ internal sealed class TableShape
             if (_hasNamedColumn)
                 return true;
 
-            // One column has no separator to go by, and gains commas.
+            // A single column gives no evidence of a separator. Accept only the comma, which the added cells then use.
             if (Width == 1 && Separator != ',')
                 return false;
 
@@ -69,28 +71,33 @@ internal sealed class TableShape
             if (_addressRows == 0)
                 return !isProse && IsMostlyOfWidth(Header.Length);
 
-            // Its column of addresses may mostly hold lists or ranges.
+            // A full header and a consistent width are enough, because the address column may hold mostly lists or
+            // ranges instead of single addresses.
             var namesEveryColumn = Header.Length > 1 && Header.All(HeaderSearch.IsLikeName);
             if (namesEveryColumn && !isProse && IsMostlyOfWidth(Header.Length))
                 return true;
 
-            var areWholeCells = 2 * _addressRows >= Body.Count(row => FirstMention(row) is not null);
+            var areWholeCells = 2 * _addressRows >= Body.Count(row => FirstCellWithAddress(row) is not null);
             return areWholeCells && !(isProse && _usualWidth == 1);
         }
     }
 
-    // A log's list of proxies has whole addresses between commas too, but after the visitor's.
+    // Only the first cell that mentions an address counts in each row. A log line with a list of proxies also has bare
+    // addresses between commas, but they come after the visitor's address, which is not a cell of its own.
     private bool IsTableWithoutHeader
     {
         get
         {
-            var mentions = Body.Select(FirstMention).OfType<string>().ToList();
+            var mentions = Body.Select(FirstCellWithAddress).OfType<string>().ToList();
             var areWholeCells = 2 * mentions.Count(WholeAddress.Is) > mentions.Count;
             return _usualWidth > 1 && areWholeCells && IsMostlyOfWidth(_usualWidth);
         }
     }
 
-    /// <summary>The reading that is most like a table, convincing or not.</summary>
+    /// <summary>
+    /// Tries each separator and returns the most table-like result. The caller must check whether even that result
+    /// looks like a table.
+    /// </summary>
     public static TableShape Likeliest(ReadOnlyMemory<byte> start, string? column) =>
         TableReader
             .Separators.Select(separator => new TableShape(start, separator, column))
@@ -108,8 +115,8 @@ internal sealed class TableShape
             .FirstOrDefault(KeyValuePair.Create(1, 0))
             .Key;
 
-    // The first cell that has an address anywhere in it.
-    private static string? FirstMention(string[] row) =>
+    // Returns the first cell that contains an address, alone or within other text.
+    private static string? FirstCellWithAddress(string[] row) =>
         Array.Find(row, cell => WholeAddress.Is(cell) || AddressFinder.Find(Encoding.UTF8.GetBytes(cell)) is not null);
 
     private static bool IsTitle(string[] row)

@@ -4,29 +4,29 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
-/// <summary>Something to read, and what messages call it.</summary>
+/// <summary>An input stream to open, and its name for messages.</summary>
 internal sealed record Input(string Name, Func<Stream> Open);
 
 /// <summary>Reads inputs one after another into a queue of rows.</summary>
-/// <param name="kind">What they are, if the user has said.</param>
-/// <param name="column">Where their addresses are, if the user has said.</param>
-/// <param name="queue">Gets the rows.</param>
+/// <param name="kind">The kind given by <c>--format</c>, or null to detect each input's kind.</param>
+/// <param name="column">The value of <c>--column</c>, or null.</param>
+/// <param name="queue">Receives the rows.</param>
 internal sealed class InputReader(InputKind? kind, string? column, RowQueue queue)
 {
-    // How long a pipe has, after its first line, to show more of what it is.
+    // After a pipe's first line, how long to wait for more data before detecting the format.
     private static readonly TimeSpan SampleTimeout = TimeSpan.FromMilliseconds(250);
 
     private TableShape? _lastTable;
 
     /// <exception cref="FailureException">
-    /// An input cannot be read on. The rows before that are in the queue.
+    /// An input could not be read to its end. The rows before the error are in the queue.
     /// </exception>
     public void ReadAll(IEnumerable<Input> inputs)
     {
         try
         {
             foreach (var input in inputs)
-                ReadNaming(input);
+                ReadWithNameInErrors(input);
         }
         finally
         {
@@ -34,7 +34,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
         }
     }
 
-    private void ReadNaming(Input input)
+    private void ReadWithNameInErrors(Input input)
     {
         try
         {
@@ -79,7 +79,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
             return;
         }
 
-        // An empty file lacks no column.
+        // Ignore --column for an empty file, so that a column name is not reported as missing.
         var isEmpty = start.IsWholeText && TextFile.Trim(start.Bytes.Span).IsEmpty;
         var lines = new LineReader(text, LineReader.LineEndOf(start));
         if (form.Kind == InputKind.JsonLines)
@@ -88,7 +88,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
             TextRows.Read(lines, isEmpty ? null : column, queue);
     }
 
-    // Tables with the same header make one.
+    // Consecutive tables with the same header and separator are joined, so the header is written only once.
     private void ReadTable(Stream text, TableShape table)
     {
         var continuesLast =

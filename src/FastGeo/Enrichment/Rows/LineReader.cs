@@ -2,7 +2,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
-/// <summary>Reads lines as they come, in bounded memory, each with its own ending.</summary>
+/// <summary>Reads lines from a stream in bounded memory. Each line includes its original line ending.</summary>
 /// <param name="source">The text.</param>
 /// <param name="lineEnd">The byte that ends a line.</param>
 internal sealed class LineReader(Stream source, byte lineEnd)
@@ -13,13 +13,16 @@ internal sealed class LineReader(Stream source, byte lineEnd)
     private int _start;
     private int _end;
     private bool _hasEnded;
-    private long _number;
+    private long _lineNumber;
 
-    /// <summary>A CR alone ends lines only in a text that has no LF. Elsewhere it is a part of its line.</summary>
+    /// <summary>
+    /// Chooses the byte that ends lines: CR if the sample has a CR and no LF, and otherwise LF. With LF, a lone CR is
+    /// part of its line.
+    /// </summary>
     public static byte LineEndOf(TextSample start) =>
         (byte)(start.Bytes.Span.Contains((byte)'\n') || !start.Bytes.Span.Contains((byte)'\r') ? '\n' : '\r');
 
-    /// <summary>How much of a line comes before its ending.</summary>
+    /// <summary>Returns the length of a line without its line ending.</summary>
     public static int LengthWithoutEnding(ReadOnlySpan<byte> line) =>
         line switch
         {
@@ -28,11 +31,11 @@ internal sealed class LineReader(Stream source, byte lineEnd)
             _ => line.Length,
         };
 
-    /// <summary>Gives the next line, which lasts until the next call.</summary>
-    /// <exception cref="TableException">It is too long.</exception>
+    /// <summary>Reads the next line. The span is valid until the next call.</summary>
+    /// <exception cref="TableException">The line is too long.</exception>
     public bool TryRead(out ReadOnlySpan<byte> line)
     {
-        _number++;
+        _lineNumber++;
         var searched = 0;
         while (true)
         {
@@ -40,7 +43,7 @@ internal sealed class LineReader(Stream source, byte lineEnd)
             var end = unread[searched..].IndexOf(lineEnd);
             line = end < 0 ? unread : unread[..(searched + end + 1)];
             if (line.Length > TableReader.MaxRowBytes)
-                throw new TableException(_number, $"the line is over {TableReader.MaxRowBytes >> 20} MB.");
+                throw new TableException(_lineNumber, $"the line is over {TableReader.MaxRowBytes >> 20} MB.");
 
             if (end >= 0 || _hasEnded)
             {

@@ -16,15 +16,19 @@ internal enum RowRole : byte
     EmptyLine,
 }
 
-/// <summary>Where a row lies in its batch.</summary>
-/// <param name="Role">What it is.</param>
-/// <param name="Start">Its first byte.</param>
-/// <param name="Gap">Where what it gains goes: before its line ending, or its closing brace.</param>
-/// <param name="End">After its line ending.</param>
-/// <param name="MissingCells">How many cells it lacks. Below zero, it has too many.</param>
+/// <summary>The position of a row in its batch's bytes.</summary>
+/// <param name="Role">The kind of row.</param>
+/// <param name="Start">The offset of the row's first byte.</param>
+/// <param name="Gap">
+/// The offset at which the new fields are inserted: before the line ending, or before the closing brace in JSON.
+/// </param>
+/// <param name="End">The offset just past the line ending.</param>
+/// <param name="MissingCells">
+/// How many cells the row is short of the table's width. Negative if the row has too many.
+/// </param>
 internal readonly record struct Row(RowRole Role, int Start, int Gap, int End, int MissingCells);
 
-/// <summary>Rows of one input as they were written, each with its address.</summary>
+/// <summary>A batch of rows from one input, with each row's original bytes and parsed address.</summary>
 internal sealed class RowBatch
 {
     private readonly ByteBuffer _bytes = new(2 * TextSample.MaxLength);
@@ -33,23 +37,23 @@ internal sealed class RowBatch
 
     public InputForm Form { get; set; } = new(InputKind.Text);
 
-    /// <summary>Whether its input began with a BOM.</summary>
+    /// <summary>Whether the input began with a BOM.</summary>
     public bool HadBom { get; set; }
 
-    /// <summary>Whether some of its bytes are not UTF-8.</summary>
+    /// <summary>Whether any row in the batch is not valid UTF-8.</summary>
     public bool HasOtherEncoding { get; private set; }
 
     public ReadOnlySpan<byte> Bytes => _bytes.Span;
 
     public ReadOnlySpan<Row> Rows => CollectionsMarshal.AsSpan(_rows);
 
-    /// <summary>One for each row. That of a row without an address means nothing.</summary>
+    /// <summary>The address of each row. For a row without an address, the value is meaningless.</summary>
     public ReadOnlySpan<MmdbAddress> Addresses => CollectionsMarshal.AsSpan(_addresses);
 
     public static RowRole RoleFor(MmdbAddress? address) =>
         address is null ? RowRole.WithoutAddress : RowRole.WithAddress;
 
-    /// <summary>Adds a row, whose gap is counted from its own start.</summary>
+    /// <summary>Adds a row. The insertion offset is relative to the start of the row, not of the batch.</summary>
     public void Add(ReadOnlySpan<byte> written, RowRole role, MmdbAddress? address, int gap, int missingCells = 0)
     {
         var start = _bytes.Length;

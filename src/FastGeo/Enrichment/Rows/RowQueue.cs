@@ -4,8 +4,8 @@ using System.Diagnostics.CodeAnalysis;
 namespace FastGeo.Enrichment.Rows;
 
 /// <summary>
-/// Takes rows from the thread that reads them to the one that looks them up. A few batches go round and round, which
-/// keeps the order and bounds the memory.
+/// Passes rows, in order, from the thread that reads them to the thread that looks them up. A fixed number of batches
+/// is reused, which bounds the memory.
 /// </summary>
 [SuppressMessage(
     "Design",
@@ -28,10 +28,12 @@ internal sealed class RowQueue
     /// <summary>The batch that the reader is filling.</summary>
     public RowBatch Current { get; private set; } = new();
 
-    /// <summary>Whether the next batch will have to be waited for.</summary>
+    /// <summary>Whether no filled batch is ready, so that the consumer would have to wait for the next one.</summary>
     public bool IsDrained => _filled.Count == 0;
 
-    /// <summary>Hands on the rows so far.</summary>
+    /// <summary>
+    /// Sends the current batch to the consumer, unless it is empty. Blocks until a spare batch is available.
+    /// </summary>
     public void Send()
     {
         var sent = Current;
@@ -50,7 +52,7 @@ internal sealed class RowQueue
         _filled.CompleteAdding();
     }
 
-    /// <summary>The batches as they come. Each lasts until the next is asked for.</summary>
+    /// <summary>Yields the batches as they arrive. Each batch is valid until the next one is requested.</summary>
     public IEnumerable<RowBatch> Receive()
     {
         foreach (var batch in _filled.GetConsumingEnumerable())

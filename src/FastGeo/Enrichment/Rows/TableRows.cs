@@ -15,11 +15,11 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
     private readonly ByteBuffer _written = new();
 
     /// <param name="source">The table.</param>
-    /// <param name="column">The name or number of the addresses' column, if the user has said.</param>
-    /// <param name="keepsHeader">False for a table that continues the one before it.</param>
+    /// <param name="column">The name or number of the address column from <c>--column</c>, or null.</param>
+    /// <param name="keepsHeader">False to drop the header, when this table continues the previous one.</param>
     public void Read(Stream source, string? column, bool keepsHeader)
     {
-        var index = column is null ? ColumnAmong(shape.Body) : IndexOf(column);
+        var index = column is null ? DetectAddressColumn(shape.Body) : IndexOf(column);
         using var table = new TableReader(source, shape.Separator);
         for (var row = 0; row < shape.TitleRows && table.Read(); row++)
             Add(table, RowRole.Title);
@@ -28,8 +28,8 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
 
         while (table.Read())
         {
-            // Where the first rows have no address, the first that does decides.
-            index ??= ColumnAmong([table.Texts()]);
+            // If the sample had no address, the first row that has one determines the column.
+            index ??= DetectAddressColumn([table.Texts()]);
             var address = index is { } chosen ? WholeAddress.Of(table.Cell(chosen)) : null;
             var isEmptyLine = address is null && table.CellCount <= 1 && !table.Written.Contains('"') && table.IsBlank;
             Add(table, isEmptyLine ? RowRole.EmptyLine : RowBatch.RoleFor(address), address);
@@ -44,7 +44,7 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
         queue.Current.Add(written, role, address, gap, missingCells: shape.Width - row.CellCount);
     }
 
-    private int? ColumnAmong(IEnumerable<string[]> rows) =>
+    private int? DetectAddressColumn(IEnumerable<string[]> rows) =>
         AddressHolder.Among(rows.SelectMany(row => row.Index()), "columns", NameOf).Cast<int?>().FirstOrDefault();
 
     private string NameOf(int index) =>
@@ -69,7 +69,7 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
             );
         }
 
-        // A file with no rows lacks no column.
+        // In a file with no rows, a missing column is not an error.
         if (header.Length == 0 && shape.Body.Count == 0)
             return null;
 
