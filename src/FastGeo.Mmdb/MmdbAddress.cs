@@ -59,8 +59,8 @@ public readonly record struct MmdbAddress
         TryParse(text, out var address, out var problem) ? address : throw new MmdbAddressException(problem);
 
     /// <summary>
-    /// Parses an address as people paste it: with spaces around it, brackets, a port or a zone. Forms that other
-    /// parsers read as some other address (<c>1.2</c>, <c>0x7f.1</c>, <c>010.1.1.1</c>) are refused.
+    /// Parses an address, allowing surrounding whitespace, brackets, a port or a zone ID. Ambiguous forms that other
+    /// parsers read as a different address (<c>1.2</c>, <c>0x7f.1</c>, <c>010.1.1.1</c>) are rejected.
     /// </summary>
     /// <param name="utf8">The text.</param>
     /// <param name="address">The address, on success.</param>
@@ -90,11 +90,15 @@ public readonly record struct MmdbAddress
         return false;
     }
 
-    /// <summary>The IPv4 address inside <c>::ffff:a.b.c.d</c>. Any other address is returned as it is.</summary>
+    /// <summary>
+    /// Returns the IPv4 address inside <c>::ffff:a.b.c.d</c>. Any other address is returned unchanged.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbAddress Unmap() => IsIPv6 && High == 0 && Low >> 32 == 0xFFFF ? FromIPv4((uint)Low) : this;
 
-    /// <summary>The first address of the network of this length that holds this address.</summary>
+    /// <summary>
+    /// Returns the first address of the network that contains this address and has this prefix length.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbAddress Mask(int prefixLength)
     {
@@ -109,7 +113,7 @@ public readonly record struct MmdbAddress
 
     /// <summary>Writes the canonical text (RFC 5952) and returns its length.</summary>
     /// <param name="utf8">
-    /// Room for at least <see cref="MaxTextLength"/> bytes. Those after the text may be overwritten.
+    /// A buffer of at least <see cref="MaxTextLength"/> bytes. Bytes after the text may be overwritten.
     /// </param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Format(Span<byte> utf8)
@@ -119,7 +123,7 @@ public readonly record struct MmdbAddress
     }
 
     /// <summary>Writes the address in network order, and returns its length: 4 or 16.</summary>
-    /// <param name="bytes">Room for that many bytes.</param>
+    /// <param name="bytes">A buffer of at least 4 bytes for IPv4, or 16 for IPv6.</param>
     public int WriteBytes(Span<byte> bytes)
     {
         if (!IsIPv6)
@@ -140,7 +144,7 @@ public readonly record struct MmdbAddress
         return new IPAddress(bytes[..length]);
     }
 
-    /// <summary>The canonical text (RFC 5952).</summary>
+    /// <summary>Returns the canonical text (RFC 5952).</summary>
     public override string ToString()
     {
         Span<byte> utf8 = stackalloc byte[MaxTextLength];

@@ -14,7 +14,7 @@ public sealed class MmdbBinding<T>
     private readonly MaxMindDecoder _decoder;
     private readonly Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> _decode;
 
-    // A direct-mapped cache: an offset has one slot, and the latest object to want a slot takes it.
+    // A direct-mapped cache: each offset maps to one slot, and a new entry evicts the slot's previous entry.
     private readonly Entry?[] _cache;
 
     internal MmdbBinding(
@@ -32,13 +32,18 @@ public sealed class MmdbBinding<T>
         _cache = new Entry[options.CacheSize];
     }
 
-    /// <summary>The record of an address, or the default of <typeparamref name="T"/> if it has none.</summary>
+    /// <summary>
+    /// Looks up an address and decodes its record. Returns the default of <typeparamref name="T"/> if there is no
+    /// record.
+    /// </summary>
     public T? Find(IPAddress address) => TryDecode(_reader.Lookup(address), out var record) ? record : default;
 
     /// <inheritdoc cref="Find(IPAddress)"/>
     public T? Find(ReadOnlySpan<char> address) => TryDecode(_reader.Lookup(address), out var record) ? record : default;
 
-    /// <summary>Decodes the record of a lookup, with its address and network injected. False for a miss.</summary>
+    /// <summary>
+    /// Decodes the record of a lookup result, injecting its address and network. Returns false if there is no record.
+    /// </summary>
     public bool TryDecode(MmdbResult result, [MaybeNullWhen(false)] out T record)
     {
         record = result.Found ? Decode(result.Record, result) : default;
@@ -46,7 +51,7 @@ public sealed class MmdbBinding<T>
     }
 
     /// <summary>
-    /// Decodes any value of the reader, such as one part of a record. It has no address or network to inject.
+    /// Decodes any value from this binding's reader, such as one part of a record. No address or network is injected.
     /// </summary>
     public T Decode(MmdbValue value) =>
         value.Exists
@@ -76,7 +81,7 @@ public sealed class MmdbBinding<T>
         return decoded;
     }
 
-    // Fibonacci hashing, brought into range by a multiplication in place of a division.
+    // Fibonacci hashing. A multiply and shift scales the hash to the cache size, which avoids a division.
     private int SlotOf(long offset)
     {
         var hash = (uint)offset * 0x9E3779B1;

@@ -1,6 +1,6 @@
 namespace FastGeo.Mmdb;
 
-/// <summary>How a <see cref="MmdbBinding{T}"/> decodes.</summary>
+/// <summary>Options for a <see cref="MmdbBinding{T}"/>.</summary>
 public sealed class MmdbBindingOptions
 {
     /// <summary>

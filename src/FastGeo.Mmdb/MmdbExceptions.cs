@@ -14,13 +14,14 @@ public sealed class MmdbFormatException : Exception
     }
 
     /// <summary>
-    /// Where the fault is, in bytes from the start of the unpacked file. Null when the file as a whole is at fault.
+    /// The position of the error, in bytes from the start of the unpacked file. Null if the error concerns the whole
+    /// file.
     /// </summary>
     public long? Position { get; }
 
     /// <summary>
-    /// Whether <see cref="MmdbReader.Verify"/> found nothing wrong but text that is not UTF-8. Such a file can be read,
-    /// with U+FFFD in place of those bytes.
+    /// Whether the only error that <see cref="MmdbReader.Verify"/> found is text that is not valid UTF-8. Such a file
+    /// is still readable, with U+FFFD in place of the invalid bytes.
     /// </summary>
     public bool IsOnlyBadText { get; internal init; }
 

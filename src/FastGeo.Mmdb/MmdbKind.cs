@@ -24,7 +24,7 @@ public enum MmdbKind
     /// <summary>An unsigned 32-bit integer.</summary>
     UInt32 = 6,
 
-    /// <summary>Values under text keys.</summary>
+    /// <summary>A map from string keys to values.</summary>
     Map = 7,
 
     /// <summary>A signed 32-bit integer.</summary>
@@ -36,7 +36,7 @@ public enum MmdbKind
     /// <summary>An unsigned 128-bit integer.</summary>
     UInt128 = 10,
 
-    /// <summary>Values in order.</summary>
+    /// <summary>An ordered list of values.</summary>
     Array = 11,
 
     /// <summary>True or false.</summary>

@@ -5,7 +5,7 @@ using FastGeo.Mmdb.Tree;
 
 namespace FastGeo.Mmdb;
 
-/// <summary>What a database says about itself.</summary>
+/// <summary>The metadata section of a database.</summary>
 public sealed class MmdbMetadata
 {
     private const int SearchedBytes = 128 * 1024;
@@ -18,7 +18,7 @@ public sealed class MmdbMetadata
         MarkerPosition = markerPosition;
         var raw = Raw;
 
-        // Throws unless it is a map.
+        // EnumerateMap throws if the metadata is not a map.
         raw.EnumerateMap();
         BinaryFormatMajorVersion = Required("binary_format_major_version").GetInteger<int>();
         var minor = raw["binary_format_minor_version"];
@@ -69,13 +69,13 @@ public sealed class MmdbMetadata
     /// <summary>The number of nodes in the search tree.</summary>
     public long NodeCount { get; }
 
-    /// <summary>The bits in each half of a node: 24, 28 or 32.</summary>
+    /// <summary>The size in bits of each of a node's two links: 24, 28 or 32.</summary>
     public int RecordSize { get; }
 
-    /// <summary>The bytes in one node.</summary>
+    /// <summary>The size of one node in bytes.</summary>
     public int NodeByteSize => RecordSize / 4;
 
-    /// <summary>The bytes in the search tree.</summary>
+    /// <summary>The size of the search tree in bytes.</summary>
     public long SearchTreeSize => NodeCount * NodeByteSize;
 
     /// <summary>
@@ -87,7 +87,7 @@ public sealed class MmdbMetadata
 
     internal long MarkerPosition { get; }
 
-    /// <summary>Where in the file its first string is that is not UTF-8.</summary>
+    /// <summary>The file position of the first metadata string that is not valid UTF-8, if any.</summary>
     internal long? BadTextPosition { get; private init; }
 
     internal static MmdbMetadata Read(ByteSource source)
@@ -115,7 +115,7 @@ public sealed class MmdbMetadata
             {
                 BadTextPosition = start + verifier.FirstBadText,
             };
-            return metadata.Fault() is { } error ? throw section.Damaged(0, error) : metadata;
+            return metadata.FindError() is { } error ? throw section.Damaged(0, error) : metadata;
         }
         catch (MmdbFormatException error)
         {
@@ -132,7 +132,7 @@ public sealed class MmdbMetadata
         }
     }
 
-    private string? Fault()
+    private string? FindError()
     {
         if (BinaryFormatMajorVersion != 2)
             return $"the format version is {BinaryFormatMajorVersion}, and only 2 can be read";

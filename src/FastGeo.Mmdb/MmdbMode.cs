@@ -1,8 +1,6 @@
 namespace FastGeo.Mmdb;
 
-/// <summary>
-/// How a reader reaches the bytes of its file. Compressed files and pipes are always read into a snapshot.
-/// </summary>
+/// <summary>How a reader accesses its file. Compressed files and pipes are always read into a snapshot.</summary>
 public enum MmdbMode
 {
     /// <summary>
@@ -12,12 +10,12 @@ public enum MmdbMode
     Map,
 
     /// <summary>
-    /// Copies the file into private memory and closes it. Nothing done to the file afterwards matters.
+    /// Copies the file into private memory and closes it. Later changes to the file do not affect the reader.
     /// </summary>
     Snapshot,
 
     /// <summary>
-    /// Makes a positional read for each access, with no mapping. By far the slowest, and the smallest.
+    /// Makes a positional read for each access, with no mapping. By far the slowest mode, but uses the least memory.
     /// </summary>
     File,
 
@@ -27,8 +25,8 @@ public enum MmdbMode
     Auto,
 
     /// <summary>
-    /// <see cref="Map"/> without the tables that make lookups fast. For a program that makes a few lookups and ends, as
-    /// opening then reads next to nothing of the file.
+    /// Like <see cref="Map"/>, but without building the tables that speed up lookups, so opening reads very little of
+    /// the file. Suits a program that makes a few lookups and exits.
     /// </summary>
     MapOnly,
 }

@@ -20,7 +20,8 @@ public sealed class MmdbPath
     internal PathStep[] Steps { get; }
 
     /// <summary>
-    /// Reads steps joined by dots, such as <c>subdivisions.0.iso_code</c>. Empty text leads to the value itself.
+    /// Parses steps joined by dots, such as <c>subdivisions.0.iso_code</c>. An empty string is the path to the value
+    /// itself.
     /// </summary>
     public static MmdbPath Parse(string text)
     {
@@ -28,6 +29,6 @@ public sealed class MmdbPath
         return new(text.Length == 0 ? [] : text.Split('.'));
     }
 
-    /// <summary>The steps joined by dots.</summary>
+    /// <summary>Returns the steps joined by dots.</summary>
     public override string ToString() => _text;
 }

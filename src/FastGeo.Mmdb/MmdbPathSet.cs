@@ -7,7 +7,7 @@ public sealed class MmdbPathSet
 {
     private readonly PathNode _root;
 
-    /// <summary>Prepares the paths. They may repeat, and one may lead on from another.</summary>
+    /// <summary>Prepares the paths. Duplicates are allowed, and one path may be a prefix of another.</summary>
     public MmdbPathSet(IEnumerable<MmdbPath> paths)
     {
         var numbered = paths.Select((path, index) => (path.Steps.AsMemory(), index)).ToList();
@@ -21,7 +21,8 @@ public sealed class MmdbPathSet
     /// <summary>Finds where each path leads, without allocating.</summary>
     /// <param name="value">Where the paths start.</param>
     /// <param name="offsets">
-    /// Gets, in the order of the paths, each value's offset for <see cref="MmdbReader.ValueAt"/>, or -1.
+    /// Receives one entry for each path, in order: the value's offset for <see cref="MmdbReader.ValueAt"/>, or -1 if
+    /// the path is not found.
     /// </param>
     public void Find(MmdbValue value, Span<long> offsets)
     {

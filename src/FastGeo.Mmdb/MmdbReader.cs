@@ -22,7 +22,8 @@ public sealed class MmdbReader : IDisposable
             var dataStart = Metadata.SearchTreeSize + SearchTree.SeparatorLength;
             _data = new(source, dataStart, Metadata.MarkerPosition - dataStart);
 
-            // Building a table reads a node for each entry, which through a file handle is a system call.
+            // Building a table reads a node for each entry. Through a file handle, each of those reads is a system
+            // call.
             var hasLargeTables = source.Address != 0 && mode != MmdbMode.MapOnly;
             _tree = new(source, Metadata, _data, hasLargeTables, tails);
             Length = source.Length;
@@ -34,7 +35,7 @@ public sealed class MmdbReader : IDisposable
         }
     }
 
-    /// <summary>What the database says about itself.</summary>
+    /// <summary>The database's metadata.</summary>
     public MmdbMetadata Metadata { get; }
 
     /// <summary>The size of the database in bytes, unpacked.</summary>
@@ -55,13 +56,14 @@ public sealed class MmdbReader : IDisposable
     /// Opens a <c>.mmdb</c>, <c>.mmdb.gz</c> or <c>.tar.gz</c> file. Its content decides which it is, not its name.
     /// </summary>
     /// <exception cref="MmdbFormatException">
-    /// The file is not a database. The message says what it is, where that can be told.
+    /// The file is not a database. The message names the file's actual format, if it is recognised.
     /// </exception>
     public static MmdbReader Open(string path, MmdbMode mode = MmdbMode.Map) =>
         new(SourceOpener.Open(path, mode), mode);
 
     /// <summary>
-    /// Opens a file by its handle, which stays the caller's. Only <see cref="MmdbMode.File"/> needs it to stay open.
+    /// Opens a file by its handle. The caller still owns the handle, which must stay open only for
+    /// <see cref="MmdbMode.File"/>.
     /// </summary>
     /// <exception cref="MmdbFormatException">The file is not a database.</exception>
     public static MmdbReader Open(SafeFileHandle file, MmdbMode mode = MmdbMode.Map)
@@ -78,7 +80,9 @@ public sealed class MmdbReader : IDisposable
         return new(SourceOpener.Open(stream));
     }
 
-    /// <summary>Reads bytes where they are, without a copy. They must not change while the reader is in use.</summary>
+    /// <summary>
+    /// Opens a database in memory, without copying it. The bytes must not change while the reader is in use.
+    /// </summary>
     /// <exception cref="MmdbFormatException">The bytes are not a database.</exception>
     public static MmdbReader Open(ReadOnlyMemory<byte> bytes) => new(SourceOpener.Open(bytes));
 
@@ -100,12 +104,12 @@ public sealed class MmdbReader : IDisposable
     public MmdbResult Lookup(ReadOnlySpan<byte> address) => Lookup(new MmdbAddress(address));
 
     /// <summary>
-    /// Starts fetching from memory what looking up these addresses will read, so that the waits overlap. It changes no
-    /// result. In a long list, give it a few dozen addresses, look those up, and go on to the next.
+    /// Prefetches the memory that lookups of these addresses will read, so that the cache misses overlap. Results are
+    /// not affected. For a long list, prefetch a few dozen addresses, look them up, and repeat with the next batch.
     /// </summary>
     public void Prefetch(ReadOnlySpan<MmdbAddress> addresses) => Tree.Prefetch(addresses);
 
-    /// <summary>The record or nested value at an offset that this same file gave out.</summary>
+    /// <summary>Returns the record or nested value at an offset, which must have come from this same file.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbValue ValueAt(long offset)
     {
@@ -128,7 +132,7 @@ public sealed class MmdbReader : IDisposable
     {
         (MmdbAddress, int)? prefix = within is { } network ? (new(network.BaseAddress), network.PrefixLength) : null;
 
-        // Made here as well, so that a wrong prefix throws from this call and not from the first step.
+        // Create a walk here too, so that an invalid prefix throws from this call instead of when enumeration starts.
         _ = new NetworkWalk(Tree, prefix, includeAliases);
         return Enumerate();
 
@@ -144,14 +148,15 @@ public sealed class MmdbReader : IDisposable
     }
 
     /// <summary>
-    /// Decodes records to your own class or record, marked up with MaxMind.Db's attributes. Keep the binding and reuse
-    /// it.
+    /// Creates a binding that decodes records to your own class or record, annotated with MaxMind.Db's attributes. Keep
+    /// the binding and reuse it.
     /// </summary>
     public MmdbBinding<T> Bind<T>(MmdbBindingOptions? options = null)
         where T : class => Bind<T, T>(record => record, options);
 
     /// <summary>
-    /// Decodes records to <typeparamref name="TRecord"/> and converts each. A cache holds the converted results.
+    /// Creates a binding that decodes records to <typeparamref name="TRecord"/> and then converts them. If caching is
+    /// enabled, the converted results are cached.
     /// </summary>
     public MmdbBinding<T> Bind<TRecord, T>(Func<TRecord, T> convert, MmdbBindingOptions? options = null)
         where TRecord : class
@@ -163,11 +168,13 @@ public sealed class MmdbReader : IDisposable
             convert(decoder.Decode<TRecord>(value, result));
     }
 
-    /// <summary>Checks the separator, the search tree and every record. Opening has checked the metadata.</summary>
-    /// <param name="progress">Told now and then what share is done, from 0 to 1.</param>
+    /// <summary>
+    /// Checks the separator, the search tree and every record. The metadata was already checked on opening.
+    /// </summary>
+    /// <param name="progress">Periodically receives the fraction completed, from 0 to 1.</param>
     /// <param name="cancellationToken">Stops the check.</param>
     /// <exception cref="MmdbFormatException">
-    /// The first fault found, with its position. Text that is not UTF-8 is reported only if there is no other.
+    /// The first error found, with its position. Invalid UTF-8 is reported only if there is no other error.
     /// </exception>
     public void Verify(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -191,8 +198,8 @@ public sealed class MmdbReader : IDisposable
     }
 
     /// <summary>
-    /// Ends the use of this reader and of its values. A read that is under way either finishes or throws
-    /// <see cref="ObjectDisposedException"/>. The memory or mapping goes at a later garbage collection.
+    /// Closes this reader and invalidates its values. A read in progress either finishes or throws
+    /// <see cref="ObjectDisposedException"/>. The memory or mapping is released at a later garbage collection.
     /// </summary>
     public void Dispose()
     {

@@ -4,7 +4,7 @@ using FastGeo.Mmdb.Data;
 namespace FastGeo.Mmdb;
 
 /// <summary>
-/// What a database says about an address: the network around it, and that network's record if it has one.
+/// The result of a lookup: the network that contains the address, and that network's record if it has one.
 /// </summary>
 public readonly struct MmdbResult
 {
@@ -25,12 +25,14 @@ public readonly struct MmdbResult
     /// <summary>The address that was looked up. When listing networks, the network's first address.</summary>
     public MmdbAddress Address { get; }
 
-    /// <summary>The length of <see cref="Network"/>, counted in the family of <see cref="Address"/>.</summary>
+    /// <summary>
+    /// The prefix length of <see cref="Network"/>, in the family of <see cref="Address"/>: at most 32 for IPv4.
+    /// </summary>
     public int PrefixLength { get; }
 
     /// <summary>
-    /// The network whose addresses all get this result, for a miss too. Allocates; <see cref="MmdbAddress.Mask"/> does
-    /// not.
+    /// The network whose addresses all get this result, even if there is no record. This property allocates; use
+    /// <see cref="MmdbAddress.Mask"/> to avoid that.
     /// </summary>
     public IPNetwork Network => new(Address.Mask(PrefixLength).ToIPAddress(), PrefixLength);
 

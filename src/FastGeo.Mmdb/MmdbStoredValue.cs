@@ -3,7 +3,8 @@ using FastGeo.Mmdb.Writing;
 namespace FastGeo.Mmdb;
 
 /// <summary>
-/// A value that a <see cref="MmdbWriter"/> has already encoded. That writer takes it wherever it takes a value.
+/// A value that a <see cref="MmdbWriter"/> has already encoded. The same writer accepts it anywhere that it accepts a
+/// value.
 /// </summary>
 public sealed class MmdbStoredValue
 {

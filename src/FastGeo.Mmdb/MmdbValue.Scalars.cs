@@ -21,11 +21,15 @@ public readonly partial struct MmdbValue
     }
 
     /// <summary>
-    /// Copies a string's UTF-8 without allocating. False also if it does not fit; see <see cref="Length"/>.
+    /// Copies a string's UTF-8 bytes without allocating. Returns false if the value is not a string or the buffer is
+    /// too small; see <see cref="Length"/>.
     /// </summary>
     public bool TryCopyString(Span<byte> utf8, out int written) => TryCopy(MmdbKind.String, utf8, out written);
 
-    /// <summary>Copies bytes without allocating. False also if they do not fit; see <see cref="Length"/>.</summary>
+    /// <summary>
+    /// Copies a bytes value without allocating. Returns false if the value is of another type or the buffer is too
+    /// small; see <see cref="Length"/>.
+    /// </summary>
     public bool TryCopyBytes(Span<byte> destination, out int written) =>
         TryCopy(MmdbKind.Bytes, destination, out written);
 
@@ -49,7 +53,7 @@ public readonly partial struct MmdbValue
         return field.Kind == MmdbKind.Float;
     }
 
-    /// <summary>Reads a float of either size.</summary>
+    /// <summary>Reads a 32-bit or 64-bit float.</summary>
     public bool TryGetDouble(out double value)
     {
         var field = Field;

@@ -6,8 +6,8 @@ using FastGeo.Mmdb.Data;
 namespace FastGeo.Mmdb;
 
 /// <summary>
-/// A value in a database, read only as far as it is asked about. A step to a key or index that is not there gives
-/// a value of kind <see cref="MmdbKind.None"/>, so steps can be chained and checked once at the end.
+/// A value in a database, decoded lazily. Indexing with a missing key or index returns a value of kind
+/// <see cref="MmdbKind.None"/>, so indexers can be chained and the result checked once at the end.
 /// </summary>
 /// <remarks>
 /// Any read may throw <see cref="MmdbFormatException"/>, or <see cref="ObjectDisposedException"/> after the reader is
@@ -36,12 +36,14 @@ public readonly partial struct MmdbValue
     public MmdbKind Kind => Field.Kind;
 
     /// <summary>
-    /// Where the value lies in the data section, or -1 for none. Values with one offset are one value, which makes
-    /// it a key for caches, but only within the file that it came from.
+    /// The value's offset in the data section, or -1 if there is no value. Equal offsets mean the same value, so the
+    /// offset works as a cache key, but only within the file that it came from.
     /// </summary>
     public long Offset => Exists ? _data!.Target(_position) : -1;
 
-    /// <summary>The entries of a map or array, the bytes of a string or of bytes, and otherwise 0.</summary>
+    /// <summary>
+    /// The entry count of a map or array, the byte length of a string or bytes value, and otherwise 0.
+    /// </summary>
     public int Length =>
         Field is { Kind: MmdbKind.Map or MmdbKind.Array or MmdbKind.String or MmdbKind.Bytes } sized
             ? (int)sized.Size
@@ -135,12 +137,12 @@ public readonly partial struct MmdbValue
     }
 
     /// <summary>
-    /// The keys and values of a map, in the file's order. Where there is no value there are no entries.
+    /// Enumerates the keys and values of a map, in the file's order. A missing value is treated as an empty map.
     /// </summary>
     /// <exception cref="MmdbTypeException">The value is not a map.</exception>
     public MmdbMapEnumerator EnumerateMap() => new(this, Exists ? Require(MmdbKind.Map) : default);
 
-    /// <summary>The items of an array. Where there is no value there are no items.</summary>
+    /// <summary>Enumerates the items of an array. A missing value is treated as an empty array.</summary>
     /// <exception cref="MmdbTypeException">The value is not an array.</exception>
     public MmdbArrayEnumerator EnumerateArray() => new(this, Exists ? Require(MmdbKind.Array) : default);
 
@@ -170,7 +172,9 @@ public readonly partial struct MmdbValue
             writer.WriteNullValue();
     }
 
-    /// <summary>A string's text, the JSON of any other value, and empty text for no value.</summary>
+    /// <summary>
+    /// Returns a string value's text, the JSON of any other value, or an empty string if there is no value.
+    /// </summary>
     public override string ToString()
     {
         if (!Exists)

@@ -6,7 +6,7 @@ using FastGeo.Mmdb.Writing;
 
 namespace FastGeo.Mmdb;
 
-/// <summary>Builds a MaxMind DB file in memory. One thread uses it at a time.</summary>
+/// <summary>Builds a MaxMind DB file in memory. Not thread-safe.</summary>
 /// <remarks>
 /// A value is a <see cref="string"/>, <see cref="bool"/>, <see cref="double"/>, <see cref="float"/>,
 /// <see cref="ushort"/>, <see cref="uint"/>, <see cref="int"/>, <see cref="ulong"/>, <see cref="UInt128"/> or byte
@@ -31,9 +31,9 @@ public sealed class MmdbWriter
     private readonly ValueEncoder _encoder;
     private readonly Dictionary<int, MmdbStoredValue> _stored = [];
 
-    /// <summary>Begins an empty database.</summary>
+    /// <summary>Creates a writer for an empty database.</summary>
     /// <param name="databaseType">
-    /// Its name for the shape of its records. Names that start with GeoIP are MaxMind's.
+    /// A name for the structure of the records. Names that start with GeoIP are reserved for MaxMind.
     /// </param>
     /// <param name="ipVersion">6 for both families, or 4 for IPv4 alone.</param>
     public MmdbWriter(string databaseType, int ipVersion = 6)
@@ -48,13 +48,14 @@ public sealed class MmdbWriter
     }
 
     /// <summary>
-    /// When the file was built; by default, now. With this fixed, the same networks give the same bytes.
+    /// The build time stored in the metadata; by default, the current time. With a fixed build time, the same networks
+    /// produce an identical file.
     /// </summary>
     public DateTimeOffset BuildTime { get; set; } = DateTimeOffset.UtcNow;
 
     /// <summary>
-    /// Whether Teredo's <c>2001::/32</c> leads into IPv4 too, as in MaxMind's files. It is off by default, since the
-    /// address that follows that prefix is the Teredo server's, and not the client's.
+    /// Whether Teredo's <c>2001::/32</c> is also an alias of the IPv4 tree, as in MaxMind's files. Off by default,
+    /// since the IPv4 address that follows that prefix is the Teredo server's, not the client's.
     /// </summary>
     public bool AliasesTeredo { get; set; }
 
@@ -76,7 +77,7 @@ public sealed class MmdbWriter
         return _stored[number];
     }
 
-    /// <summary>Gives a network a record, in place of whatever its addresses had.</summary>
+    /// <summary>Assigns a record to a network, replacing any records that its addresses had.</summary>
     /// <exception cref="ArgumentException">The format cannot hold the record.</exception>
     /// <exception cref="MmdbAddressFamilyException">The network is IPv6 and the file holds only IPv4.</exception>
     public void Insert(IPNetwork network, object record)
@@ -87,9 +88,9 @@ public sealed class MmdbWriter
         Insert(first, Cidr.LastOf(first, hostBits), record);
     }
 
-    /// <summary>Gives a range of addresses a record, in place of whatever they had. Both ends are in it.</summary>
+    /// <summary>Assigns a record to an inclusive range of addresses, replacing any records that they had.</summary>
     /// <exception cref="ArgumentException">
-    /// The ends are of two families or out of order, or the format cannot hold the record.
+    /// The two addresses are of different families or out of order, or the format cannot hold the record.
     /// </exception>
     /// <exception cref="MmdbAddressFamilyException">The range is IPv6 and the file holds only IPv4.</exception>
     public void Insert(MmdbAddress first, MmdbAddress last, object record)
@@ -101,8 +102,8 @@ public sealed class MmdbWriter
 
     /// <summary>Writes the file, with the smallest record size that fits, and leaves the stream open.</summary>
     /// <remarks>
-    /// In an IPv6 file, IPv4 lies at <c>::/96</c>. <c>::ffff:0:0/96</c> and <c>2002::/16</c> each lead there too,
-    /// unless they have records of their own.
+    /// In an IPv6 file, IPv4 is stored at <c>::/96</c>. <c>::ffff:0:0/96</c> and <c>2002::/16</c> are each written as
+    /// an alias of that subtree, unless they have records of their own.
     /// </remarks>
     public void WriteTo(Stream stream)
     {
@@ -110,7 +111,10 @@ public sealed class MmdbWriter
         Write(stream, storesTails: true);
     }
 
-    /// <summary>A reader of what has been inserted. For sparse IPv6 it takes far less memory than the file would.</summary>
+    /// <summary>
+    /// Creates an in-memory reader over the inserted networks. For sparse IPv6 data it uses far less memory than the
+    /// file would.
+    /// </summary>
     internal MmdbReader ToReader()
     {
         using var bytes = new MemoryStream();
@@ -118,7 +122,7 @@ public sealed class MmdbWriter
         return new(SourceOpener.Open(bytes.GetBuffer().AsMemory(0, (int)bytes.Length)), tails: tails);
     }
 
-    // Returns the nodes that were not stored.
+    // Writes the database. Returns the tail nodes that were left out, or null if storesTails is true.
     private TailNodes? Write(Stream stream, bool storesTails)
     {
         _tree.MergeEqualNeighbours();
@@ -133,7 +137,8 @@ public sealed class MmdbWriter
         }
         finally
         {
-            // More may be inserted afterwards, and the tree takes that only without its aliases.
+            // Remove the aliases again. More networks may be inserted later, which works only on a tree without
+            // aliases.
             SetAll(aliases, TreeBuilder.Empty);
         }
     }
@@ -192,7 +197,7 @@ public sealed class MmdbWriter
             ["binary_format_major_version"] = (ushort)2,
             ["binary_format_minor_version"] = (ushort)0,
 
-            // libmaxminddb refuses a file that was built at 0.
+            // libmaxminddb rejects a file whose build_epoch is 0.
             ["build_epoch"] = (ulong)Math.Max(1, BuildTime.ToUnixTimeSeconds()),
             ["database_type"] = _databaseType,
             ["description"] = Description,

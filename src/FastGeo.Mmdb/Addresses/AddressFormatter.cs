@@ -10,7 +10,8 @@ internal static class AddressFormatter
 {
     private const int Groups = 8;
 
-    // Each number from 0 to 255 with a dot after it, as up to four little-endian bytes, and their count above those.
+    // The text of each number from 0 to 255, followed by a dot. The low 32 bits hold the characters, little-endian, and
+    // the high 32 bits hold the number of characters.
     private static readonly ulong[] Parts = [.. Enumerable.Range(0, 256).Select(Part)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,7 +51,7 @@ internal static class AddressFormatter
         return length + FormatGroups(address, gapStart + gapLength, Groups, text[length..]);
     }
 
-    // The first of the longest runs of zero groups.
+    // Finds the longest run of zero groups. On a tie, the first run wins.
     private static (int Start, int Length) FindGap(MmdbAddress address)
     {
         (int Start, int Length) longest = default;

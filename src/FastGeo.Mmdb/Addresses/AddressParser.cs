@@ -4,8 +4,8 @@ using System.Text;
 namespace FastGeo.Mmdb.Addresses;
 
 /// <summary>
-/// Reads an address with whatever people paste around it. It returns null on success, and otherwise the cause as a
-/// constant.
+/// Parses an address that may come with whitespace, brackets, a port or a zone ID. Parsing returns null on success, and
+/// otherwise a constant error message.
 /// </summary>
 internal static class AddressParser
 {
@@ -41,16 +41,17 @@ internal static class AddressParser
             return null;
 
         text = Trim(text);
-        return ParseDecorated(text, out address) is { } cause ? WhatElseItIs(text) ?? cause : null;
+        return ParseDecorated(text, out address) is { } cause ? DiagnoseNonAddress(text) ?? cause : null;
     }
 
-    // Text that holds an address and is more than that would otherwise be blamed for its dots or colons.
-    private static string? WhatElseItIs(ReadOnlySpan<byte> text)
+    // Returns a specific error message if the text is a URL, a range or a list of addresses, and otherwise null.
+    // Without this check, such text would get a misleading error about its dots or colons.
+    private static string? DiagnoseNonAddress(ReadOnlySpan<byte> text)
     {
         if (text.IndexOf("://"u8) > 0)
             return Url;
 
-        // The last is the first byte of a word processor's dash.
+        // The last separator is the first UTF-8 byte of an en dash, which word processors substitute for a hyphen.
         var end = text.IndexOfAny([.. "/-, "u8, "–"u8[0]]);
         if (end < 0 || !IsAddress(text[..end]))
             return null;
@@ -88,14 +89,14 @@ internal static class AddressParser
         else
         {
             if (!BareAddress.TryParseIPv4(host, out var bits))
-                return WhyNotIPv4(host);
+                return DiagnoseIPv4(host);
             address = MmdbAddress.FromIPv4(bits);
         }
 
         return port.IsEmpty || IsPort(port) ? null : BadPort;
     }
 
-    // Returns the address without any brackets, and gives whatever follows it.
+    // Returns the address without any brackets. The port is whatever follows the address, including the colon.
     private static ReadOnlySpan<byte> SplitOffPort(ReadOnlySpan<byte> text, out ReadOnlySpan<byte> port)
     {
         var close = text[0] == '[' ? text.IndexOf((byte)']') : -1;
@@ -121,7 +122,7 @@ internal static class AddressParser
         return hasZone ? text[..percent] : text;
     }
 
-    private static string WhyNotIPv4(ReadOnlySpan<byte> text)
+    private static string DiagnoseIPv4(ReadOnlySpan<byte> text)
     {
         if (text.IsEmpty || text.ContainsAnyExcept(NameBytes))
             return NotAnAddress;
@@ -153,7 +154,7 @@ internal static class AddressParser
     {
         while (true)
         {
-            // Empty or broken text decodes to U+FFFD, which is no space.
+            // Empty or invalid UTF-8 decodes to U+FFFD, which is not whitespace.
             Rune.DecodeFromUtf8(text, out var first, out var firstSize);
             Rune.DecodeLastFromUtf8(text, out var last, out var lastSize);
             if (Rune.IsWhiteSpace(first))

@@ -1,6 +1,6 @@
 namespace FastGeo.Mmdb.Addresses;
 
-/// <summary>The strict grammar of an address with nothing around it.</summary>
+/// <summary>Strictly parses an address that has no whitespace, brackets, port or zone ID.</summary>
 internal static class BareAddress
 {
     private const int Groups = 8;

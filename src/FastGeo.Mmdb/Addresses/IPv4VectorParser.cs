@@ -15,8 +15,9 @@ internal static class IPv4VectorParser
     // In a shuffle, this index gives a zero byte.
     private const byte Zero = 0x80;
 
-    // One entry for each of the 81 combinations of part lengths. A shuffle puts each part's digits, aligned right,
-    // in the first three bytes of its own 32-bit lane. A minimum is the least value that has no leading zero.
+    // One entry for each of the 81 combinations of part lengths. Shuffle puts each part's digits, aligned right, in the
+    // first three bytes of its own 32-bit lane. Minimum is the smallest value that each part can have at its length
+    // without a leading zero.
     private static readonly (Vector128<byte> Shuffle, Vector128<int> Minimum)[] Layouts =
     [
         .. Enumerable.Range(0, 81).Select(Layout),
@@ -45,7 +46,7 @@ internal static class IPv4VectorParser
         var thirdDot = BitOperations.TrailingZeroCount(dots);
         var hasMoreDots = WithoutLowestBit(dots) != 0;
 
-        // Each part's length less one, which is from 0 to 2. Together they are the layout's number in base 3.
+        // Each part's length minus one, from 0 to 2. These are the four base-3 digits of the index into Layouts.
         var first = (uint)(firstDot - 1);
         var second = (uint)(secondDot - firstDot - 2);
         var third = (uint)(thirdDot - secondDot - 2);

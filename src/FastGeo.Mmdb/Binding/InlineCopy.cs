@@ -26,7 +26,7 @@ internal sealed class InlineCopy(DataSection data) : ValueWalk(data)
             _ => (SizeCode.ThreeBytes, 3, value.Size - SizeCode.ThreeBytesBase),
         };
 
-        // A type that does not fit the control byte's three bits has a byte of its own.
+        // A type number that does not fit the control byte's three bits is stored in a second byte (an extended type).
         if (value.Kind <= MmdbKind.Map)
             _bytes.Write([(byte)(((uint)value.Kind << 5) | code)]);
         else

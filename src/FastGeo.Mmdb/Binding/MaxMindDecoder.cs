@@ -9,10 +9,10 @@ namespace FastGeo.Mmdb.Binding;
 
 /// <summary>Runs MaxMind.Db's object mapping on this reader's bytes.</summary>
 /// <remarks>
-/// MaxMind.Db's public reader decodes only by address, and only from its own copy of a file. So this class drives
-/// its internal decoder, which is why the package is pinned to one version. Every name is a constant that the
-/// trimmer and the AOT compiler follow. The decoder checks each read against the length given here, and the memory
-/// is kept alive around each call.
+/// MaxMind.Db's public reader decodes only by IP address, and only from its own copy of a file. So this class calls
+/// MaxMind.Db's internal decoder, which is why the package is pinned to one version. Every type and member name used
+/// for reflection is a constant, so that the trimmer and the AOT compiler can preserve its target. Memory safety: the
+/// decoder checks each read against the length given here, and the memory is kept alive during each call.
 /// </remarks>
 internal sealed class MaxMindDecoder
 {
@@ -28,7 +28,7 @@ internal sealed class MaxMindDecoder
         Type.GetType(BufferType, throwOnError: true)!
     );
     private readonly object _decoder;
-    private readonly IDictionary _typesMet;
+    private readonly IDictionary _activatorsByType;
     private readonly Lock _copyLock = new();
     private volatile bool _hasInjected;
 
@@ -41,7 +41,7 @@ internal sealed class MaxMindDecoder
         var creator = Type.GetType(DecoderType, throwOnError: true)!
             .GetField("_typeActivatorCreator", Members)!
             .GetValue(_decoder);
-        _typesMet = (IDictionary)
+        _activatorsByType = (IDictionary)
             Type.GetType(CreatorType, throwOnError: true)!.GetField("_typeConstructors", Members)!.GetValue(creator)!;
     }
 
@@ -56,10 +56,10 @@ internal sealed class MaxMindDecoder
             var activatorType = Type.GetType(ActivatorType, throwOnError: true)!;
             var networks = activatorType.GetField("NetworkParameters", Members)!;
             var injected = activatorType.GetField("InjectableParameters", Members)!;
-            foreach (DictionaryEntry met in _typesMet)
+            foreach (DictionaryEntry entry in _activatorsByType)
             {
-                var takesNetwork = networks.GetValue(met.Value) is Array { Length: > 0 };
-                var takesInjected = injected.GetValue(met.Value) is Array { Length: > 0 };
+                var takesNetwork = networks.GetValue(entry.Value) is Array { Length: > 0 };
+                var takesInjected = injected.GetValue(entry.Value) is Array { Length: > 0 };
                 if (takesNetwork || takesInjected)
                     _hasInjected = true;
             }
@@ -82,10 +82,10 @@ internal sealed class MaxMindDecoder
                 ? DecodeCopy<T>(offset, injectables, network)
                 : Decode<T>(_decoder, _data.Start + offset, out _, injectables, network);
         }
-        catch (Exception error) when (IsDecodingFault(error))
+        catch (Exception error) when (IsDecodingError(error))
         {
-            // MaxMind.Db's exception does not tell damage from a wrong type. The verifier throws if it is damage, and
-            // says where.
+            // MaxMind.Db's exception does not distinguish corrupt data from a type mismatch. If the data is corrupt,
+            // the verifier throws an exception that gives the position.
             new DataVerifier(_data).VerifyRecord(offset);
             throw error is InvalidDatabaseException
                 ? new MmdbFormatException(_data.Start + offset, error.Message.TrimEnd('.'), error)
@@ -97,11 +97,12 @@ internal sealed class MaxMindDecoder
         }
     }
 
-    private static bool IsDecodingFault(Exception error) =>
+    private static bool IsDecodingError(Exception error) =>
         error is InvalidDatabaseException or DeserializationException
         || error is InvalidCastException or ArgumentException or OverflowException;
 
-    // With no memory to point at, the decoder is pointed at a copy of the one record.
+    // Decodes from an in-memory copy of the one value. The decoder needs a memory address, and a source that reads
+    // through a file handle has none.
     private T DecodeCopy<T>(long offset, InjectableValues injectables, Network? network)
         where T : class
     {

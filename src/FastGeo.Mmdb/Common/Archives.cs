@@ -2,7 +2,10 @@ using System.Formats.Tar;
 
 namespace FastGeo.Common;
 
-/// <summary>One database in a packed file. Its content can be read until the next database is asked for.</summary>
+/// <summary>
+/// One database in an archive or compressed file. Its content is readable only until the enumeration advances to the
+/// next database.
+/// </summary>
 /// <param name="Name">Its name in the archive, without folders. Empty if the file is not an archive.</param>
 /// <param name="Content">The unpacked database.</param>
 internal sealed record PackedDatabase(string Name, Stream Content);
@@ -27,14 +30,17 @@ internal static class Archives
         error is InvalidDataException or EndOfStreamException
         || error is FormatException or OverflowException or NotSupportedException;
 
-    /// <summary>Hidden names do not count, such as the "._name" resource fork that macOS packs beside each file.</summary>
+    /// <summary>
+    /// Checks whether an archive entry is a .mmdb file. Hidden files are ignored, such as the "._name" resource fork
+    /// that macOS packs beside each file.
+    /// </summary>
     public static bool IsDatabaseName(string entryPath)
     {
         var name = Path.GetFileName(entryPath);
         return !name.StartsWith('.') && name.EndsWith(".mmdb", StringComparison.OrdinalIgnoreCase);
     }
 
-    /// <summary>The first bytes of a seekable file, which is then rewound.</summary>
+    /// <summary>Reads the first bytes of a seekable file, and then rewinds the file.</summary>
     public static byte[] HeadOf(Stream file)
     {
         file.Position = 0;
@@ -50,10 +56,14 @@ internal static class Archives
         return IsTar(ReadHead(gzip ?? file));
     }
 
-    /// <summary>Unpacks a seekable file from its start, or returns null if it is not gzip.</summary>
+    /// <summary>
+    /// Returns a stream that decompresses a seekable file from its start, or null if the file is not gzip.
+    /// </summary>
     public static Stream? GunzipOrNull(Stream file) => IsGzip(HeadOf(file)) ? new StrictGzipStream(file) : null;
 
-    /// <summary>The databases of a seekable file, in order. A file that is not a tar is one database itself.</summary>
+    /// <summary>
+    /// Enumerates the databases in a seekable file, in order. A file that is not a tar archive counts as one database.
+    /// </summary>
     public static IEnumerable<PackedDatabase> DatabasesIn(Stream file)
     {
         var isTar = HoldsTar(file);
@@ -72,7 +82,7 @@ internal static class Archives
                 yield return new(Path.GetFileName(entry.Name), new TarEntryStream(content, entry.Length));
         }
 
-        // Gzip's checksum follows the tar's padding, and is checked only when it is read.
+        // Read past the tar padding: the gzip checksum comes after it, and is verified only when it is read.
         _ = tar.ReadAtLeast(new byte[MaxTarPadding], MaxTarPadding, throwOnEndOfStream: false);
     }
 

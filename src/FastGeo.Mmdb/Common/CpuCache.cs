@@ -3,9 +3,10 @@ using System.Runtime.Intrinsics.X86;
 
 namespace FastGeo.Common;
 
-/// <summary>Starts fetching memory that is about to be read, so that its cache misses overlap.</summary>
+/// <summary>Prefetches memory that is about to be read, so that the cache misses overlap.</summary>
 /// <remarks>
-/// What keeps it safe: a prefetch is a hint, which reads nothing and cannot fault wherever it points.
+/// The pointers are safe because a prefetch is only a hint. It returns no data, and cannot cause an access violation
+/// even at an invalid address.
 /// </remarks>
 internal static unsafe class CpuCache
 {

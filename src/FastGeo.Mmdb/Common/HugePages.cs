@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Common;
 
-/// <summary>Huge pages, which spare reads all over a large table their TLB misses.</summary>
+/// <summary>Requests transparent huge pages on Linux, to reduce TLB misses on random reads of a large table.</summary>
 internal static partial class HugePages
 {
     private const int PageSize = 2 << 20;
@@ -12,7 +12,8 @@ internal static partial class HugePages
     private const int Advice = 14;
 
     /// <summary>
-    /// An array that is not cleared and never moves. Pages of it that are never written cost no memory.
+    /// Allocates an uninitialized array. On Linux, an array of at least one huge page is pinned and asks for huge
+    /// pages. Pages that are never written use no physical memory.
     /// </summary>
     public static ArraySegment<T> Array<T>(int length)
         where T : unmanaged
@@ -21,7 +22,7 @@ internal static partial class HugePages
         if (!OperatingSystem.IsLinux() || (long)length * size < PageSize)
             return GC.AllocateUninitializedArray<T>(length);
 
-        // One page more than is needed, so that the part in use can start where a page does.
+        // Allocate one extra page, so that the returned segment can start on a huge page boundary.
         var array = GC.AllocateUninitializedArray<T>(length + (PageSize / size), pinned: true);
         var start = Marshal.UnsafeAddrOfPinnedArrayElement(array, 0);
         var padding = (int)(-start & (PageSize - 1));

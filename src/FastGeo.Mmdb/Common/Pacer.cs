@@ -4,18 +4,19 @@ using System.Runtime.CompilerServices;
 namespace FastGeo.Common;
 
 /// <summary>
-/// Makes long work offer its core to other threads several times a millisecond, so that a lookup never waits long.
+/// Makes long-running work yield its CPU core several times a millisecond, so that a lookup never waits long.
 /// </summary>
 /// <remarks>
-/// Long loops call <see cref="Checkpoint"/> or <see cref="CountItem"/>. Those do nothing unless the thread is inside
-/// <see cref="Run{T}"/>. A low thread priority cannot do this job: a garbage collection waits for every running
-/// thread, and so every lookup would wait for the thread that the kernel least wants to run.
+/// Long loops call <see cref="Checkpoint"/> or <see cref="CountItem"/>, which do nothing unless the thread is inside
+/// <see cref="Run{T}"/>. A low thread priority would not work instead: a garbage collection waits for every running
+/// thread, so every lookup would end up waiting for the kernel to schedule the low-priority thread.
 /// </remarks>
 internal sealed class Pacer
 {
     private const int ItemsPerCheckpoint = 16;
 
-    // The longer other threads have kept the core, the longer the next slice, so that the work ends on a busy core too.
+    // The next time slice grows with the time spent waiting after a yield, so that the work still finishes on a busy
+    // core.
     private const int WaitToSliceRatio = 6;
     private static readonly long MinSlice = Stopwatch.Frequency * 50 / TimeSpan.MicrosecondsPerSecond;
     private static readonly long MaxSlice = Stopwatch.Frequency * 500 / TimeSpan.MicrosecondsPerSecond;
@@ -23,7 +24,7 @@ internal sealed class Pacer
     [ThreadStatic]
     private static Pacer? t_current;
 
-    // Work that comes in short steps goes on with the slice that the last step left.
+    // The unused part of the time slice. It carries over to the next Run, for work that is split into short calls.
     [ThreadStatic]
     private static long t_sliceLeft;
 
@@ -36,7 +37,7 @@ internal sealed class Pacer
     /// <summary>Whether this thread is inside <see cref="Run{T}"/>.</summary>
     public static bool IsPacing => t_current is not null;
 
-    /// <summary>Runs work on this thread, with its checkpoints in force.</summary>
+    /// <summary>Runs work on this thread, with checkpoints enabled.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled before a checkpoint.</exception>
     public static T Run<T>(Func<T> work, CancellationToken cancellation = default)
     {
@@ -67,10 +68,13 @@ internal sealed class Pacer
         }
     }
 
-    /// <summary>Offers the core to other threads if the work has had it for a whole slice.</summary>
+    /// <summary>Yields the core to other threads if the current time slice has run out.</summary>
     public static void Checkpoint() => t_current?.YieldIfDue();
 
-    /// <summary>A checkpoint for items of work so small that reading the clock after each would show.</summary>
+    /// <summary>
+    /// Counts one item of work, and runs a checkpoint every <see cref="ItemsPerCheckpoint"/> items. Use it for items so
+    /// small that reading the clock after each one would be a noticeable cost.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CountItem()
     {

@@ -29,7 +29,7 @@ internal abstract class ReadOnlyStream : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
-    /// <summary>Moves as many bytes as fit from the front of <paramref name="bytes"/>, and returns their count.</summary>
+    /// <summary>Moves as many bytes as fit from the front of <paramref name="bytes"/>. Returns the count.</summary>
     protected static int TakeFrom(ref ReadOnlyMemory<byte> bytes, Span<byte> buffer)
     {
         var count = Math.Min(buffer.Length, bytes.Length);

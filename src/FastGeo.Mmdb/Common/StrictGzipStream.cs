@@ -2,10 +2,11 @@ using System.IO.Compression;
 
 namespace FastGeo.Common;
 
-/// <summary>Unpacks gzip, and throws if the data is cut short. It leaves its source open.</summary>
+/// <summary>Decompresses gzip, and throws if the data is truncated. Leaves the source stream open.</summary>
 /// <remarks>
-/// <see cref="GZipStream"/> treats such data as complete, unless the whole process sets a runtime switch. So this feeds
-/// it one more gzip member after the source ends. That member unpacks correctly only if the source's last one was whole.
+/// <see cref="GZipStream"/> treats truncated data as complete, unless a process-wide runtime switch is set. So this
+/// class appends one more gzip member, holding a marker, after the source ends. The marker decompresses correctly only
+/// if the source's last member was complete.
 /// </remarks>
 internal sealed class StrictGzipStream : ReadOnlyStream
 {

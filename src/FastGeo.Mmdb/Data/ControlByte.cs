@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>
-/// What a value's first byte says by itself. A table, because a branch on the type is hard to predict.
+/// Decodes a value's first byte, the control byte. Uses a lookup table, because a branch on the type is hard to
+/// predict.
 /// </summary>
 internal static class ControlByte
 {
@@ -19,8 +20,8 @@ internal static class ControlByte
     private static readonly ushort[] Steps = AllSteps();
 
     /// <summary>
-    /// The bytes up to the next field, and how many fields are this one's content. The length is 0 if the header has
-    /// more bytes.
+    /// Returns the number of bytes to the next field, and the number of child fields. The length is 0 if the control
+    /// byte is not enough to determine it: the type is extended, or the size takes extra bytes.
     /// </summary>
     /// <param name="word">The eight bytes from the control byte on, big-endian.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -30,17 +31,18 @@ internal static class ControlByte
         return (step & 0xFF, step >> 8);
     }
 
-    /// <summary>Where a pointer leads.</summary>
+    /// <summary>Decodes a pointer's target offset from the eight bytes that start at its control byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint TargetOf(ulong word)
     {
-        // Bits 3 and 4 of the control byte say how many bytes the pointer has beyond two. Masked and not shifted down,
-        // they are eight times that: the number of extra bits.
+        // Bits 3 and 4 of the control byte hold the pointer's length in bytes, minus two. Masking them without shifting
+        // multiplies that value by eight, which gives the number of extra bits.
         var extraBits = (int)(word >> 56) & 0x18;
         if (extraBits == 0x18)
             return (uint)(word >> 24);
 
-        // Each longer form starts where the shorter ones end: at 0, 0x800 or 0x80800. A mask picks it with no branch.
+        // Each pointer size has a base offset, where the range of the next shorter size ends: 0, 0x800 or 0x80800. A
+        // mask selects the base without a branch.
         var stored = (uint)(word << 5 >> (53 - extraBits));
         var start = 0x80800u & ((16u << extraBits) - 1);
         return stored + start;

@@ -17,7 +17,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     public long Length => length;
 
     /// <summary>
-    /// Starts fetching a value that is about to be read. A record's first lines otherwise miss the cache one after
+    /// Prefetches a value that is about to be read. Otherwise a record's first cache lines would miss one after
     /// another.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -27,7 +27,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public MmdbFormatException Damaged(long offset, string error) => new(start + offset, error);
 
-    /// <summary>Reads a header as it stands, which may be a pointer.</summary>
+    /// <summary>Reads the header at an offset, without following it if it is a pointer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field Read(long offset)
     {
@@ -48,19 +48,19 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return new(kind, size, payload);
     }
 
-    /// <summary>Reads the value at an offset, through a pointer if one stands there, and checks its size.</summary>
+    /// <summary>Reads the header at an offset, follows it if it is a pointer, and validates the size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Field Resolve(long offset)
     {
         var field = Read(offset);
         if (field.Kind == Field.Pointer)
             field = Follow(offset, field);
-        if (!HasSizeOfItsKind(field) || field.End + field.Children > length)
+        if (!HasValidSize(field) || field.End + field.Children > length)
             ThrowBadSize(offset, field);
         return field;
     }
 
-    /// <summary>The offset of the value itself: where the pointer leads, if one stands at this offset.</summary>
+    /// <summary>Returns the target if there is a pointer at the offset, and otherwise the offset itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Target(long offset)
     {
@@ -103,7 +103,8 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     }
 
     /// <summary>
-    /// The offset after a value. Pointers are not followed, so each step moves forward and the loop ends.
+    /// Returns the offset after a value. Pointers are not followed, so each step moves forward and the loop always
+    /// ends.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Skip(long offset)
@@ -112,7 +113,10 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return children == 0 && bytes > 0 ? offset + bytes : SkipAny(offset);
     }
 
-    /// <summary>The offset of the value under a key with this <see cref="PathStep.Head"/>, or -1.</summary>
+    /// <summary>
+    /// Returns the offset of a key's value in a map, or -1. <paramref name="head"/> is the key's
+    /// <see cref="PathStep.Head"/>.
+    /// </summary>
     public long Find(Field map, ReadOnlySpan<byte> key, ulong head, out int ordinal)
     {
         var offset = map.Payload;
@@ -132,7 +136,9 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return -1;
     }
 
-    /// <summary>The offset of the item at an index, which counts from the end if negative, or -1.</summary>
+    /// <summary>
+    /// Returns the offset of an array item, or -1 if the index is out of range. A negative index counts from the end.
+    /// </summary>
     public long Find(Field array, int index, out int ordinal)
     {
         ordinal = index < 0 ? index + (int)array.Size : index;
@@ -145,7 +151,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return offset;
     }
 
-    /// <summary>Up to eight bytes of a payload, aligned left.</summary>
+    /// <summary>Reads the first eight bytes of a payload, big-endian and padded on the right with zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong HeadOf(Field field)
     {
@@ -155,7 +161,8 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     }
 
     /// <summary>
-    /// Whether a payload with the same first eight bytes as these has the same length and the same rest.
+    /// Compares a payload's length, and its bytes after the first eight, with <paramref name="bytes"/>. The caller must
+    /// already have compared the first eight bytes.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool RestEquals(Field field, ReadOnlySpan<byte> bytes)
@@ -163,7 +170,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         if (field.Size != bytes.Length)
             return false;
 
-        // The last word overlaps the one before it.
+        // Compare eight bytes at a time. The last read may overlap the previous one, to stay inside the payload.
         for (var end = 16; end < bytes.Length + 8; end += 8)
         {
             var at = Math.Min(end, bytes.Length) - 8;
@@ -192,7 +199,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         return text;
     }
 
-    /// <summary>A payload of up to eight bytes as a big-endian number.</summary>
+    /// <summary>Reads a payload of up to eight bytes as a big-endian number.</summary>
     public ulong GetBits(Field field) =>
         field.Size == 0 ? 0 : Source.Word(start + field.Payload) >> (64 - (8 * (int)field.Size));
 
@@ -205,16 +212,17 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public float GetSingle(Field field) => BitConverter.UInt32BitsToSingle((uint)GetBits(field));
 
-    // The sizes that each type may have, by type number. A limit of -1 is none.
-    private static ReadOnlySpan<byte> SizeFloor => [0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4];
+    // The minimum and maximum size of each type, indexed by type number. A maximum of -1 means no limit.
+    private static ReadOnlySpan<byte> MinSizes => [0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4];
 
-    private static ReadOnlySpan<sbyte> SizeLimit => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
+    private static ReadOnlySpan<sbyte> MaxSizes => [0, 0, -1, 8, -1, 2, 4, -1, 4, 8, 16, -1, 0, 0, 1, 4];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool HasSizeOfItsKind(Field field) =>
-        field.Size <= (uint)SizeLimit[(int)field.Kind] && field.Size >= SizeFloor[(int)field.Kind];
+    private static bool HasValidSize(Field field) =>
+        field.Size <= (uint)MaxSizes[(int)field.Kind] && field.Size >= MinSizes[(int)field.Kind];
 
-    // The eight bytes at an offset, big-endian. So a header's type is the top three bits, and its size the next five.
+    // Reads the eight bytes at an offset, big-endian. A header's type is then the top three bits, and its size code the
+    // next five.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong WordAt(long offset) =>
         (ulong)offset < (ulong)length ? Source.Word(start + offset) : throw PastEnd(offset);

@@ -3,18 +3,22 @@ using System.Text.Unicode;
 
 namespace FastGeo.Mmdb.Data;
 
-/// <summary>Checks values in full. What many records share is checked once.</summary>
+/// <summary>Validates values recursively. A value that many records share is checked only once.</summary>
 internal sealed class DataVerifier(DataSection data)
 {
-    // Offsets come from tree records and pointers, so they fit 32 bits. One bit each, in pages made on demand.
+    // Offsets come from tree records and pointers, so they fit 32 bits. _checked has one bit for each offset, in pages
+    // that are allocated on demand.
     private const int PageBits = 24;
-    private const uint InPage = (1 << PageBits) - 1;
+    private const uint PageMask = (1 << PageBits) - 1;
 
     private readonly BitArray?[] _checked = new BitArray[1 << (32 - PageBits)];
     private readonly Dictionary<uint, RecordCost> _sharedContainers = [];
     private byte[] _scratch = new byte[256];
 
-    /// <summary>The offset of the first string that is not UTF-8. It can still be read, so the check goes on.</summary>
+    /// <summary>
+    /// The offset of the first string that is not valid UTF-8. Such a string is still readable, so verification
+    /// continues.
+    /// </summary>
     public long? FirstBadText { get; private set; }
 
     public void VerifyRecord(long offset)
@@ -72,13 +76,13 @@ internal sealed class DataVerifier(DataSection data)
             var isKey = field.Kind == MmdbKind.Map && child % 2 == 0;
             if (isKey)
             {
-                // Throws unless it is a string.
+                // ReadKey throws if the key is not a string.
                 var key = next;
                 data.ReadKey(ref key);
             }
 
-            var ofChild = Verify(ref next, depth + 1);
-            cost = cost.Add(ofChild, data, offset);
+            var childCost = Verify(ref next, depth + 1);
+            cost = cost.Add(childCost, data, offset);
         }
 
         return cost;
@@ -92,12 +96,12 @@ internal sealed class DataVerifier(DataSection data)
         return Utf8.IsValid(_scratch.AsSpan(0, (int)text.Size));
     }
 
-    private bool IsChecked(uint offset) => _checked[offset >> PageBits] is { } page && page[(int)(offset & InPage)];
+    private bool IsChecked(uint offset) => _checked[offset >> PageBits] is { } page && page[(int)(offset & PageMask)];
 
     private void MarkChecked(uint offset)
     {
         ref var page = ref _checked[offset >> PageBits];
         page ??= new((int)Math.Min(1 << PageBits, data.Length));
-        page[(int)(offset & InPage)] = true;
+        page[(int)(offset & PageMask)] = true;
     }
 }

@@ -5,16 +5,18 @@ namespace FastGeo.Mmdb.Data;
 /// <summary>The decoded header of one value.</summary>
 /// <param name="Kind">The type, or <see cref="Pointer"/>.</param>
 /// <param name="Size">
-/// Bytes of payload; or entries of a map or array; or a boolean's value; or a pointer's target.
+/// The payload length in bytes. For a map or array it is the entry count, for a boolean the value, and for a pointer
+/// the target offset.
 /// </param>
 /// <param name="Payload">The offset just after the header.</param>
 internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
 {
-    /// <summary>In a control byte: the type is in the next byte.</summary>
+    /// <summary>The type code in a control byte which means that the actual type is in the next byte.</summary>
     public const MmdbKind Extended = 0;
     public const MmdbKind Pointer = (MmdbKind)1;
 
-    // A bit for each type whose size counts bytes. A mask, because a branch on the type is hard to predict.
+    // One bit for each type whose Size is a byte count. A bit mask avoids a branch on the type, which is hard to
+    // predict.
     private const uint WithPayload = ~(
         (1u << (int)Pointer) | (1u << (int)MmdbKind.Map) | (1u << (int)MmdbKind.Array) | (1u << (int)MmdbKind.Boolean)
     );
@@ -25,7 +27,7 @@ internal readonly record struct Field(MmdbKind Kind, uint Size, long Payload)
         get => Kind is MmdbKind.Map or MmdbKind.Array;
     }
 
-    /// <summary>How many fields follow as this one's content. A map's keys count.</summary>
+    /// <summary>The number of direct child fields. A map has two for each entry: the key and the value.</summary>
     public long Children
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

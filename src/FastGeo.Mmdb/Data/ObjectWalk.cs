@@ -38,7 +38,7 @@ internal sealed class ObjectWalk(DataSection data) : ValueWalk(data)
 
     private void Add(object value)
     {
-        // Of two equal keys the first stands, as it does for a read by key.
+        // If a map has duplicate keys, the first wins, as in a lookup by key.
         if (!_open.TryPeek(out var parent))
             Result = value;
         else if (parent is List<object> list)

@@ -4,19 +4,19 @@ using System.Runtime.CompilerServices;
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>
-/// A node in the trie of a <see cref="MmdbPathSet"/>'s paths. The depth of a visit is that of the paths, whatever the
-/// file holds.
+/// A node in the trie of a <see cref="MmdbPathSet"/>'s paths. Recursion depth is limited by the longest path, however
+/// deeply the file's data is nested.
 /// </summary>
 internal sealed class PathNode
 {
-    private const int MarkedBranches = 64;
+    private const int BranchesInMask = 64;
 
-    // The paths that end here.
+    // The indexes of the paths that end at this node.
     private readonly int[] _paths;
     private readonly Branch[] _branches;
 
-    // The branches again, in a hash table with linear probing. At most a quarter is in use, so a key that is not wanted
-    // mostly meets a gap at once.
+    // The same branches, in a hash table with linear probing. The table is at most a quarter full, so the search for a
+    // key that no path uses usually ends at once, on an empty entry.
     private readonly Branch[] _table;
     private readonly int _hashShift;
 
@@ -53,7 +53,10 @@ internal sealed class PathNode
         }
     }
 
-    /// <summary>Notes the paths at and below the value at an offset.</summary>
+    /// <summary>
+    /// Records in <paramref name="offsets"/> the value offset of each path that ends at or below this node.
+    /// <paramref name="offset"/> locates the value that this node matched.
+    /// </summary>
     public void Visit(DataSection data, long offset, Span<long> offsets)
     {
         var target = data.Target(offset);
@@ -73,27 +76,28 @@ internal sealed class PathNode
     {
         var (steps, number) = paths[0];
         var rests = paths.ConvertAll(path => (path.Steps[1..], path.Number));
-        return new(steps.Span[0], number, new PathNode(rests), index < MarkedBranches ? 1UL << index : 0);
+        return new(steps.Span[0], number, new PathNode(rests), index < BranchesInMask ? 1UL << index : 0);
     }
 
     // Fibonacci hashing. It takes the product's top bits, as only those depend on a key's first bytes.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int HashOf(ulong head, uint length) => (int)((head + length) * 0x9E3779B97F4A7C15 >> _hashShift);
 
-    // All of a map's keys are matched before any value is entered, so that the fetches of what they point to overlap.
+    // Matches all of a map's keys before descending into any value, so that the prefetches of the values overlap.
     private void VisitMap(DataSection data, Field map, Span<long> offsets)
     {
         var offset = map.Payload;
         var wanted = _branches.Length;
 
-        // A bit for each of the first 64 branches that the map has, as most maps have few of many.
+        // One bit for each of the first 64 branches, set if the map has that key. Most maps have only a few of the
+        // keys, so this saves checking every branch afterwards.
         ulong matched = 0;
         for (var left = map.Size; left > 0; left--)
         {
             var key = data.ReadKey(ref offset);
             var (slot, bit) = BranchFor(data, key);
 
-            // Of two equal keys the first stands, as it does for a read by key.
+            // If a map has duplicate keys, the first wins, as in a lookup by key.
             if (slot >= 0 && offsets[slot] < 0)
             {
                 offsets[slot] = offset;
@@ -109,7 +113,7 @@ internal sealed class PathNode
 
         for (; matched != 0; matched &= matched - 1)
             Enter(_branches[BitOperations.TrailingZeroCount(matched)], data, offsets);
-        for (var i = MarkedBranches; i < _branches.Length; i++)
+        for (var i = BranchesInMask; i < _branches.Length; i++)
             Enter(_branches[i], data, offsets);
     }
 
@@ -133,7 +137,7 @@ internal sealed class PathNode
         }
     }
 
-    // The slot and bit of the branch that takes a key, or a slot of -1.
+    // Returns the Slot and Bit of the branch that matches a key. The slot is -1 if no branch matches.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (int Slot, ulong Bit) BranchFor(DataSection data, Field key)
     {
@@ -150,9 +154,10 @@ internal sealed class PathNode
 
     /// <param name="Step">The key or index.</param>
     /// <param name="Slot">
-    /// A path that takes this branch. Between matching and entering, its result holds where the branch's value is.
+    /// The index of one path that goes through this branch. That path's entry in the results temporarily holds the
+    /// offset of the branch's value, from when the key is matched until the value is visited.
     /// </param>
-    /// <param name="Node">What follows.</param>
-    /// <param name="Bit">Its place among the marked branches, or zero.</param>
+    /// <param name="Node">The child node.</param>
+    /// <param name="Bit">The branch's bit in the mask of matched branches, or zero after the first 64 branches.</param>
     private readonly record struct Branch(PathStep Step, int Slot, PathNode Node, ulong Bit);
 }

@@ -22,7 +22,10 @@ internal readonly struct PathStep
 
     public int? Index { get; }
 
-    /// <summary>A key's first eight bytes, aligned left, which settle most comparisons alone.</summary>
+    /// <summary>
+    /// Returns a key's first eight bytes, big-endian and padded on the right with zeros. Most key comparisons need only
+    /// these bytes.
+    /// </summary>
     public static ulong HeadOf(ReadOnlySpan<byte> key)
     {
         if (key.Length >= 8)

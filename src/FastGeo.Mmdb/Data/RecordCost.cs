@@ -1,8 +1,9 @@
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>
-/// What a value amounts to once its pointers are followed. Pointers can loop, and can make a few bytes stand for
-/// terabytes, so every walk over a whole value keeps count.
+/// The expanded size of a value after following its pointers: value count, payload bytes and nesting depth. Pointers
+/// can form cycles, and can make a few bytes expand to terabytes, so every traversal of a whole value checks these
+/// limits.
 /// </summary>
 internal readonly record struct RecordCost(int Values, int Bytes, int Height)
 {
@@ -15,7 +16,7 @@ internal readonly record struct RecordCost(int Values, int Bytes, int Height)
     public static MmdbFormatException TooDeep(DataSection data, long offset) =>
         data.Damaged(offset, $"values nest more than {MaxDepth} deep, or a pointer leads back into its own value");
 
-    /// <summary>Adds a part of this value, and throws once the sum is over a limit.</summary>
+    /// <summary>Adds the cost of a child value, and throws if the total exceeds a limit.</summary>
     public RecordCost Add(RecordCost part, DataSection data, long offset)
     {
         var sum = new RecordCost(Values + part.Values, Bytes + part.Bytes, Math.Max(Height, part.Height + 1));

@@ -1,8 +1,8 @@
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>
-/// The five bits of a header that give a value's size. The last three codes say that one, two or three more bytes
-/// follow, which count on from where the shorter form ended.
+/// The five bits of a header that give a value's size. The last three codes mean that one, two or three more size bytes
+/// follow. Their value is added to a base, which is the first size too large for the next shorter form.
 /// </summary>
 internal static class SizeCode
 {

@@ -3,12 +3,13 @@ using System.Globalization;
 namespace FastGeo.Mmdb.Data;
 
 /// <summary>
-/// The way from a record to a value, small enough to carry along: the ordinal taken at each of the first levels.
-/// It becomes a path only for an error. An offset alone would not do, since many paths lead to one shared value.
+/// A compact path from a record to a nested value: the index of the entry chosen at each of the first eight levels. It
+/// is converted to text only for an error. The value's offset alone would not identify the path, since many paths can
+/// lead to one shared value.
 /// </summary>
 internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
 {
-    // A byte for each level. Its highest value stands for any ordinal that does not fit.
+    // Ordinals has one byte for each level. The value 255 stands for any index of 255 or more.
     private const int Levels = sizeof(ulong);
     private const int Unknown = byte.MaxValue;
 

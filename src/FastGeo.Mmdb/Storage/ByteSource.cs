@@ -6,10 +6,10 @@ namespace FastGeo.Mmdb.Storage;
 
 /// <summary>The bytes of one database, in memory or behind a file handle.</summary>
 /// <remarks>
-/// What keeps the pointer safe: every read checks its range first; no span over the memory leaves this class; and
-/// only the finalizer of <see cref="MemoryBlock"/> frees the memory, which each read holds off with
-/// <see cref="GC.KeepAlive"/>. The range check also picks the slow path, since a source without memory has no
-/// bytes in range. So the other modes cost the mapped one nothing.
+/// The pointer is safe for three reasons: every read checks its range first; no span over the memory leaves this class;
+/// and only the finalizer of <see cref="MemoryBlock"/> frees the memory, which each read prevents with
+/// <see cref="GC.KeepAlive"/>. The range check in <see cref="Word"/> also selects the slow path, since no position is
+/// in range for a file-backed or closed source. So supporting those sources adds no cost to reads from memory.
 /// </remarks>
 internal sealed unsafe class ByteSource
 {
@@ -38,18 +38,21 @@ internal sealed unsafe class ByteSource
 
     private ByteSource() { }
 
-    /// <summary>Stands in after Dispose, so that values which callers still hold do not keep the memory.</summary>
+    /// <summary>
+    /// The placeholder that replaces a disposed reader's source, so that values which callers still hold do not keep
+    /// the memory alive.
+    /// </summary>
     public static ByteSource Closed { get; } = new();
 
     public long Length { get; }
 
     /// <summary>
-    /// Where the bytes are, or zero for a file. A caller that reads there, and does not just prefetch, keeps this
-    /// source alive meanwhile.
+    /// The memory address of the bytes, or zero for a file-backed or closed source. A caller that reads from this
+    /// address must keep the source alive until it is done. A prefetch does not need that.
     /// </summary>
     public nint Address => (nint)_start;
 
-    /// <summary>The eight bytes at a position, big-endian, with zeros for those past the end.</summary>
+    /// <summary>Reads the eight bytes at a position, big-endian. Bytes past the end read as zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Word(long position)
     {
@@ -79,7 +82,7 @@ internal sealed unsafe class ByteSource
         return bytes;
     }
 
-    /// <summary>The first bytes, or all if there are fewer.</summary>
+    /// <summary>Copies the first <paramref name="length"/> bytes, or the whole source if it is shorter.</summary>
     public byte[] Head(int length) => ToArray(0, (int)Math.Min(Length, length));
 
     public void ThrowIfClosed() => ObjectDisposedException.ThrowIf(this == Closed, typeof(MmdbReader));

@@ -3,7 +3,9 @@ using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Storage;
 
-/// <summary>Says what a file is when it is not a MaxMind DB.</summary>
+/// <summary>
+/// Builds the error for a file that is not a MaxMind DB, naming the file's actual format if possible.
+/// </summary>
 internal static class FileDiagnosis
 {
     public static MmdbFormatException Empty() => new("The file is empty. Download it again.");

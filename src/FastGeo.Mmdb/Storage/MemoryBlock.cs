@@ -5,10 +5,10 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
 
-/// <summary>Memory at a fixed address, released once the garbage collector finds that nothing can read it.</summary>
+/// <summary>Memory at a fixed address, which is released when the garbage collector finalizes this object.</summary>
 /// <remarks>
-/// There is no Dispose on purpose: without one, no race can unmap a page under a reader, and readers share no
-/// reference count. Whoever uses <see cref="Start"/> keeps the block alive until the last access.
+/// There is no Dispose on purpose: without one, no race can unmap a page while a thread is reading it, and readers need
+/// no shared reference count. Code that uses <see cref="Start"/> must keep the block alive until its last access.
 /// </remarks>
 internal sealed unsafe partial class MemoryBlock
 {
@@ -38,9 +38,12 @@ internal sealed unsafe partial class MemoryBlock
 
     public long Length { get; }
 
+    /// <summary>Maps a file into memory, read-only.</summary>
     /// <param name="file">The file.</param>
     /// <param name="length">Its length.</param>
-    /// <param name="urgesCollection">Tell the collector of its size, which may start a collection at once.</param>
+    /// <param name="urgesCollection">
+    /// Whether to report the mapping's size to the GC as memory pressure, which may trigger a collection immediately.
+    /// </param>
     public static MemoryBlock Map(SafeFileHandle file, long length, bool urgesCollection)
     {
         using var mapping = MemoryMappedFile.CreateFromFile(
@@ -61,7 +64,7 @@ internal sealed unsafe partial class MemoryBlock
         return new(pin.Pointer, bytes.Length, pin.Dispose);
     }
 
-    /// <summary>Writable private memory. Pages that are never written cost nothing.</summary>
+    /// <summary>Allocates writable private memory. Pages that are never written use no physical memory.</summary>
     public static MemoryBlock Allocate(long length)
     {
         var size = checked((nuint)length);
@@ -71,7 +74,7 @@ internal sealed unsafe partial class MemoryBlock
             return new((void*)allocated, length, () => NativeMemory.Free((void*)allocated));
         }
 
-        // Unlike malloc, a mapping always goes back to the system.
+        // Use mmap: unlike memory from malloc, a mapping is always returned to the operating system when freed.
         var start = MapPages(0, size, ReadWrite, PrivateAnonymous, -1, 0);
         if (start == -1)
             throw new InsufficientMemoryException($"There is no room in memory for a snapshot of {length} bytes.");

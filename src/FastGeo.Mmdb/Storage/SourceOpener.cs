@@ -10,7 +10,7 @@ internal static class SourceOpener
 {
     private const long AutoSnapshotLimit = 1L << 30;
     private const long UnpackedLimit = 4L << 30;
-    private const long FirstGuess = 256L << 20;
+    private const long InitialCapacity = 256L << 20;
 
     public static ByteSource Open(string path, MmdbMode mode)
     {
@@ -66,9 +66,9 @@ internal static class SourceOpener
 
     public static ByteSource Open(Stream stream)
     {
-        // One byte more than the stream promises shows its end without growing the block.
-        var promised = stream.CanSeek ? Math.Max(0, stream.Length - stream.Position) : FirstGuess;
-        var (block, length) = ReadToEnd(stream, promised + 1, Math.Max(promised, UnpackedLimit));
+        // Allocate one byte more than the expected length, to detect the end of the stream without growing the block.
+        var expected = stream.CanSeek ? Math.Max(0, stream.Length - stream.Position) : InitialCapacity;
+        var (block, length) = ReadToEnd(stream, expected + 1, Math.Max(expected, UnpackedLimit));
         return length == 0 ? throw FileDiagnosis.Empty() : Unpack(new(block, 0, length));
     }
 
@@ -81,7 +81,7 @@ internal static class SourceOpener
 
         try
         {
-            // The loop goes on after the first database, because gzip's checksum is at the very end.
+            // Keep reading after the first database, because the gzip checksum is at the very end.
             ByteSource? first = null;
             foreach (var database in Archives.DatabasesIn(new SourceStream(source)))
                 first ??= ReadUnpacked(database.Content);
@@ -95,7 +95,7 @@ internal static class SourceOpener
 
     private static ByteSource ReadUnpacked(Stream content)
     {
-        var (block, length) = ReadToEnd(content, FirstGuess, UnpackedLimit);
+        var (block, length) = ReadToEnd(content, InitialCapacity, UnpackedLimit);
         return new(block, 0, length);
     }
 

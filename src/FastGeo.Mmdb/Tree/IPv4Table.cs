@@ -4,12 +4,14 @@ using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Tree;
 
-/// <summary>Takes an IPv4 walk past as many as 22 bits, with no branch and in at most 4 MB.</summary>
+/// <summary>
+/// A lookup table that skips up to the first 22 levels of an IPv4 tree walk. It is branch-free and uses at most 4 MB.
+/// </summary>
 /// <remarks>
-/// A plain table of 22 bits would be 16 MB of mostly repeats, and would not stay in the processor's cache. So it is
-/// compressed as the leaves of a Poptrie are. A directory leads to a block for every 64 slots. A block stores each run
-/// of equal slots once, after a bitmap of the slots at which a new run starts. The number of a slot's run is then the
-/// population count of that bitmap up to the slot.
+/// A plain table indexed by 22 bits would take 16 MB, mostly repeated entries, and would not stay in the CPU cache. So
+/// the table is compressed like the leaves of a Poptrie. A directory has one entry for every 64 slots, which points to
+/// a block. A block holds a bitmap of the slots at which a new run of equal slots starts, followed by one entry for
+/// each run. The index of a slot's run is the population count of the bitmap up to that slot.
 /// </remarks>
 internal readonly struct IPv4Table
 {
@@ -28,7 +30,7 @@ internal readonly struct IPv4Table
         var nodes = isLarge ? (long)tree.NodeCount : 0;
         _words = HugePages.Array<uint>((int)Math.Min(4 * (nodes + BlockSlots), MaxWords));
 
-        // It takes as many bits as fit.
+        // Index by as many address bits as possible, using one fewer each time the table does not fit.
         var bits = Math.Clamp(BitOperations.Log2((ulong)nodes) + 3, BlockBits, MaxBits);
         while (!TryBuild(tree, _words, bits))
             bits--;
@@ -51,7 +53,7 @@ internal readonly struct IPv4Table
         }
     }
 
-    /// <summary>Starts fetching an address's block, and returns where it is.</summary>
+    /// <summary>Prefetches an address's block, and returns the block's index in the underlying array.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int PrefetchBlock(uint address)
     {
@@ -64,7 +66,10 @@ internal readonly struct IPv4Table
     private static bool TryBuild(SearchTree tree, Span<uint> words, int bits) =>
         new Builder(tree, words, bits).TryAdd(1 << bits, tree.IPv4Root, depth: 0, above: default);
 
-    /// <summary>Goes through the tree in address order, and adds a run for each place where the table ends.</summary>
+    /// <summary>
+    /// Traverses the tree in address order, and adds one run for each leaf and for each node at the table's maximum
+    /// depth.
+    /// </summary>
     private ref struct Builder(SearchTree tree, Span<uint> words, int bits)
     {
         private readonly Span<uint> _words = words;
@@ -72,7 +77,7 @@ internal readonly struct IPv4Table
         private int _block;
         private int _used = 1 << (bits - BlockBits);
 
-        /// <summary>Fills the next slots with what lies below a link. False if the table is full.</summary>
+        /// <summary>Fills the next slots from the subtree under a link. Returns false if the table is full.</summary>
         public bool TryAdd(int slots, uint link, int depth, Shortcut above)
         {
             // Each left half is added by recursion, and each right half by the next pass of the loop.
@@ -101,7 +106,7 @@ internal readonly struct IPv4Table
             return true;
         }
 
-        // A run of more than 64 slots would fill several blocks alike. Their directory entries all lead to this one.
+        // A run of more than 64 slots would fill several identical blocks, so their directory entries share one block.
         private void StartBlock(int slots)
         {
             Pacer.CountItem();

@@ -3,11 +3,14 @@ using FastGeo.Common;
 
 namespace FastGeo.Mmdb.Tree;
 
-/// <summary>Takes an IPv6 walk past the top of the tree, and past the top of its largest subtrees.</summary>
+/// <summary>
+/// A lookup table that lets an IPv6 walk skip the top levels of the tree and of its largest subtrees.
+/// </summary>
 /// <remarks>
-/// It is a multibit trie. IPv6 is sparse, so a table for the first 16 bits leads on to tables of eight bits, given to
-/// the largest subtrees until 4 MB are spent. Writers number nodes depth first, which makes the gap to the next
-/// subtree's first node a subtree's size. In any other order the guess is poor, and the answers are still right.
+/// This is a multibit trie. IPv6 is sparse, so a root table for the first 16 bits points to subtables of eight bits
+/// each, which are assigned to the largest subtrees until 4 MB are used. Writers number nodes depth first, so a
+/// subtree's size is estimated as the difference between its first node number and the next subtree's. With any other
+/// node order the estimate is poor, but lookups are still correct.
 /// </remarks>
 internal readonly struct IPv6Table
 {
@@ -16,8 +19,8 @@ internal readonly struct IPv6Table
     private const int MaxBits = 56;
     private const int MaxSubtables = 3840;
 
-    // An entry with this as its depth leads to no node. Its link is the index at which a table for the next eight bits
-    // starts.
+    // A special depth that marks an entry as pointing to a subtable instead of a node. The entry's Link is the index at
+    // which the subtable for the next eight bits starts.
     private const int Subtable = Shortcut.MaxDepth;
 
     // Below this many nodes, a subtree is a few cache lines and gains nothing from a table.
@@ -31,7 +34,8 @@ internal readonly struct IPv6Table
         var table = HugePages.Array<Shortcut>((1 << RootBits) + (budget << SubtableBits));
         _entries = table;
 
-        // The entries that might get a table of their own. The queue gives the least first, so sizes are negated.
+        // The entries that are candidates for a subtable. PriorityQueue returns the smallest first, so sizes are
+        // negated.
         var largest = new PriorityQueue<int, long>();
         var used = 0;
         AddTable(RootBits, default, tree.NodeCount);
@@ -50,11 +54,11 @@ internal readonly struct IPv6Table
             for (var i = entries.Length - 1; i >= 0; i--)
             {
                 var (link, depth) = entries[i].From(0);
-                var goesOn = depth == parent.Depth + bits && link < tree.NodeCount;
-                if (!goesOn || link == tree.IPv4Root)
+                var hasSubtree = depth == parent.Depth + bits && link < tree.NodeCount;
+                if (!hasSubtree || link == tree.IPv4Root)
                     continue;
 
-                // The subtree at :: is IPv4's, which has a table of its own.
+                // The entry for :: contains the IPv4 subtree, which has its own table (IPv4Table).
                 var leadsToIPv4 = used + i == 0;
                 var size = endNode - link;
                 if (depth < MaxBits && size >= MinSubtree && !leadsToIPv4)
@@ -66,7 +70,9 @@ internal readonly struct IPv6Table
         }
     }
 
-    /// <summary>The shortcut for the first half of an address. The default table leads to the root.</summary>
+    /// <summary>
+    /// Gets the shortcut for the high 64 bits of an address. A default, empty table always returns the root.
+    /// </summary>
     public Shortcut this[ulong high]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -98,7 +104,7 @@ internal readonly struct IPv6Table
             shortcut = shortcut.To(link, depth);
         }
 
-        // Most runs are one entry, for which the call would cost more than the write.
+        // Most runs have one entry, and a direct write is cheaper than calling Span.Fill.
         if (entries.Length == 1)
             entries[0] = shortcut;
         else

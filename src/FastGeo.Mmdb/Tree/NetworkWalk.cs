@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Tree;
 
-/// <summary>Goes through the networks that have a record, in address order, in constant memory.</summary>
+/// <summary>Enumerates the networks that have a record, in address order, in constant memory.</summary>
 internal sealed class NetworkWalk
 {
     private readonly SearchTree _tree;
@@ -18,15 +18,18 @@ internal sealed class NetworkWalk
         _pending.Push(within is { } prefix ? PlaceOf(prefix.Address, prefix.Length) : default);
     }
 
-    /// <summary>Goes on with a depth-first search: always left, with each right branch kept for later.</summary>
+    /// <summary>
+    /// Finds the next network by resuming a depth-first search, which descends left and pushes each right branch on a
+    /// stack.
+    /// </summary>
     public bool TryNext(out MmdbResult network)
     {
-        // Between two records a sound tree passes each node once, or once for each alias. A damaged one whose
-        // nodes share children can lead through 2^128 empty branches.
+        // Limit the steps between two records. In a valid tree, the search visits each node once, or once for each
+        // alias. A corrupt tree whose nodes share children can have 2^128 empty branches.
         var stepsLeft = (8L * _tree.NodeCount) + 256;
         while (_pending.TryPop(out var pending))
         {
-            // Kept apart, these stay in registers all the way down.
+            // Separate locals stay in registers throughout the descent.
             var (bits, depth, link, parent) = pending;
             while (link < _tree.NodeCount)
             {
@@ -56,7 +59,7 @@ internal sealed class NetworkWalk
         return false;
     }
 
-    // Where a prefix leads: to its node, or to the link at which the tree ends above it.
+    // Walks down to a prefix's node, or to the leaf that covers the prefix if the tree ends higher up.
     private Place PlaceOf(MmdbAddress address, int length)
     {
         if (address.IsIPv6 && !_tree.HasIPv6)
@@ -68,7 +71,7 @@ internal sealed class NetworkWalk
         while (place.Depth < depthAbove + length && place.Link < _tree.NodeCount)
             place = Step(place, (uint)(bits << place.Depth >> 127));
 
-        // A record that covers more than all of IPv4 is, to someone who asks about IPv4, 0.0.0.0/0.
+        // For an IPv4 prefix, a record that covers more than all of IPv4 is reported as 0.0.0.0/0.
         return place with
         {
             Depth = Math.Max(place.Depth, depthAbove),
@@ -85,7 +88,7 @@ internal sealed class NetworkWalk
         return _tree.Leaf(link, new((ulong)(bits >> 64), (ulong)bits, _tree.HasIPv6), depth);
     }
 
-    // An alias is the IPv4 tree's first node, met anywhere but at ::/96.
+    // An alias is a link to the IPv4 root node from anywhere other than ::/96.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsUnwantedAlias(uint link, bool isAtZero) =>
         link == _tree.IPv4Root && !_includeAliases && _tree.HasIPv6 && link < _tree.NodeCount && !isAtZero;

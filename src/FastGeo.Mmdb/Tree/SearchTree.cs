@@ -6,8 +6,8 @@ using FastGeo.Mmdb.Storage;
 namespace FastGeo.Mmdb.Tree;
 
 /// <summary>
-/// The binary tree that leads from an address to a record. Each half of a node holds a link: below the node count
-/// it is another node, at the count it means no record, and above it a record's offset.
+/// The binary tree that maps an address to a record. Each node holds two links. A link less than the node count is a
+/// node number, a link equal to the count means no record, and a greater link encodes a record's offset.
 /// </summary>
 internal sealed class SearchTree
 {
@@ -16,7 +16,7 @@ internal sealed class SearchTree
     /// <summary>In an IPv6 tree, IPv4 lies at <c>::/96</c>.</summary>
     public const int IPv4Depth = 96;
 
-    // The cache lines of a typical subtree below the IPv4 table.
+    // How many cache lines to prefetch: the size of a typical subtree below the IPv4 table.
     private const int SubtreeLines = 4;
 
     private readonly ByteSource _source;
@@ -53,7 +53,7 @@ internal sealed class SearchTree
 
     public int AddressBits => HasIPv6 ? 128 : 32;
 
-    /// <summary>The link that stands for all of IPv4.</summary>
+    /// <summary>The link to the root of the IPv4 subtree.</summary>
     public uint IPv4Root { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,7 +73,9 @@ internal sealed class SearchTree
         return (uint)(links << (int)(bit << 5) >> 32);
     }
 
-    /// <summary>How many levels of the tree lie above an address's first bit.</summary>
+    /// <summary>
+    /// Returns the tree depth of an address's first bit: 96 for IPv4 in an IPv6 tree, and otherwise 0.
+    /// </summary>
     public int DepthAbove(MmdbAddress address) => HasIPv6 && !address.IsIPv6 ? IPv4Depth : 0;
 
     public long PositionOf(uint node) => (long)node * _nodeBytes;
@@ -81,8 +83,8 @@ internal sealed class SearchTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbResult Lookup(MmdbAddress address)
     {
-        // Most IPv4 walks end in the table. With so little to do for those, the processor overlaps one lookup's misses
-        // with the next's.
+        // Most IPv4 lookups are resolved by the table alone. That path is short enough for the CPU to overlap the cache
+        // misses of consecutive lookups.
         var shortcut = address.IsIPv6 ? default : _ipv4Table[(uint)(address.High >> 32)];
         DataSection? data = _data;
         var depth = shortcut.Depth;
@@ -97,7 +99,9 @@ internal sealed class SearchTree
         return new(data, offset, address, depth);
     }
 
-    /// <summary>Starts the fetches of many walks, one level at a time.</summary>
+    /// <summary>
+    /// Prefetches for a batch of lookups in two passes: first the IPv4 table blocks, and then the tree nodes.
+    /// </summary>
     public void Prefetch(ReadOnlySpan<MmdbAddress> addresses)
     {
         foreach (ref readonly var address in addresses)
@@ -111,7 +115,7 @@ internal sealed class SearchTree
             var shortcut =
                 address.IsIPv6 && HasIPv6 ? _ipv6Table[address.High] : _ipv4Table[(uint)(address.High >> 32)];
 
-            // A walk that ends in the table fetches the root, which costs less than a mispredicted branch.
+            // If the table already resolves the lookup, prefetch the root. That is cheaper than a mispredicted branch.
             var node = shortcut.Link * (shortcut.Link < NodeCount ? 1u : 0);
             CpuCache.Prefetch(_source.Address + (nint)PositionOf(node), SubtreeLines);
         }
@@ -129,7 +133,10 @@ internal sealed class SearchTree
         return (ulong)wide < (ulong)_dataLength;
     }
 
-    /// <summary>The fault of a node whose link leads to a node where the address has ended, or to no record.</summary>
+    /// <summary>
+    /// Creates the exception for a node with an invalid link: a link to another node when no address bits remain, or a
+    /// link that points outside the data section.
+    /// </summary>
     public MmdbFormatException BadLink(uint node, uint link) =>
         new(
             PositionOf(node),
@@ -138,7 +145,7 @@ internal sealed class SearchTree
                 : $"node {node} of the search tree points outside the data section"
         );
 
-    // Walks again to find the node at fault, so that the lookup itself need not remember it.
+    // Repeats the walk to find the node with the invalid link, so that the lookup itself need not track that node.
     private MmdbFormatException BadLink(MmdbAddress address, int depth)
     {
         var depthAbove = DepthAbove(address);
@@ -172,7 +179,7 @@ internal sealed class SearchTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (uint Link, int Depth) Descend(uint link, ulong bits, int depth, int end, int lines)
     {
-        // A subtree's nodes follow its root, so the misses on the way down can overlap.
+        // A subtree's nodes are stored right after its root, so one prefetch overlaps the cache misses of the descent.
         if (link < NodeCount)
             CpuCache.Prefetch(_source.Address + (nint)PositionOf(link), lines);
         while (link < NodeCount && depth < end)

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace FastGeo.Mmdb.Tree;
 
 /// <summary>
-/// An entry of the tables that take a walk past the top of the tree: a link, packed with the depth at which it was
-/// reached. The default stands for the root, which may be too large to pack.
+/// An entry of <see cref="IPv4Table"/> or <see cref="IPv6Table"/>: a link and its depth, packed into 32 bits, from
+/// which a tree walk can resume. The default value means the root, whose link may be too large to pack.
 /// </summary>
 internal readonly record struct Shortcut(uint Packed)
 {
@@ -19,7 +19,8 @@ internal readonly record struct Shortcut(uint Packed)
     public int Depth => (int)(Packed & MaxDepth);
 
     /// <summary>
-    /// The shortcut to a link below this one. A link that is too large to pack is reached by walking on from here.
+    /// Returns a shortcut to a descendant link. If that link is too large to pack, or is the root, returns this
+    /// shortcut instead, and lookups walk the rest of the way.
     /// </summary>
     public Shortcut To(uint link, int depth) => depth > 0 && link >> (32 - DepthBits) == 0 ? new(link, depth) : this;
 

@@ -1,8 +1,8 @@
 namespace FastGeo.Mmdb.Tree;
 
 /// <summary>
-/// A chain of nodes with no branch, which leads to one network. It is path compression, as in a Patricia trie: a lone
-/// IPv6 address takes one of these, in place of a hundred nodes.
+/// A non-branching chain of nodes that leads to one network. This is path compression, as in a Patricia trie: an
+/// isolated IPv6 address needs one tail instead of about a hundred nodes.
 /// </summary>
 /// <param name="Bits">The network's bits, aligned left.</param>
 /// <param name="Inside">The link for addresses in the network.</param>
@@ -17,9 +17,9 @@ internal readonly record struct Tail(UInt128 Bits, int Inside, int Outside, byte
         return (int)(half << depth >> 63);
     }
 
-    /// <summary>One link of the chain's node at a depth.</summary>
+    /// <summary>Returns one link of the chain's node at the given depth.</summary>
     /// <param name="depth">The node's depth.</param>
-    /// <param name="bit">Which of its two links.</param>
+    /// <param name="bit">0 for the left link, or 1 for the right.</param>
     /// <param name="nextNode">The link that stands for the chain's next node.</param>
     public int Child(int depth, int bit, int nextNode)
     {

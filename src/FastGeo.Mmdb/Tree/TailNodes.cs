@@ -1,7 +1,8 @@
 namespace FastGeo.Mmdb.Tree;
 
 /// <summary>
-/// The nodes of a database built in memory that are computed from its <see cref="Tail"/>s, and never stored.
+/// The virtual nodes of a database built in memory. They are computed on demand from its <see cref="Tail"/>s, and never
+/// stored.
 /// </summary>
 /// <remarks>They are numbered after the stored nodes. Each tail has 128 numbers, one for each depth.</remarks>
 internal sealed class TailNodes(Tail[] tails, uint storedNodes)

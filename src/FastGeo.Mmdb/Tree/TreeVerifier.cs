@@ -14,7 +14,7 @@ internal sealed class TreeVerifier(
     private const int NodesPerCheckpoint = 64;
     private const int NodesPerReport = 1 << 16;
 
-    // The longest path below each finished node, so that a node which aliases share is walked once.
+    // The height of each verified node, or 0 if not verified yet, so that a subtree shared by aliases is walked once.
     private readonly byte[] _heights = new byte[tree.NodeCount];
     private long _visited;
 

@@ -3,26 +3,26 @@ using System.Buffers;
 namespace FastGeo.Mmdb.Writing;
 
 /// <summary>
-/// Lays values out as a data section. One that is already there becomes a pointer, where that is shorter.
+/// Lays values out as a data section. A repeated value is written as a pointer if the pointer is shorter.
 /// </summary>
 /// <param name="pool">The values.</param>
-/// <param name="usesPointers">False for the metadata, where not every reader follows them.</param>
+/// <param name="usesPointers">False for the metadata, because not every reader follows pointers there.</param>
 internal sealed class DataLayout(ValuePool pool, bool usesPointers)
 {
     private readonly ArrayBufferWriter<byte> _bytes = new();
 
-    // Where each value was first written. A length of 0 means not yet.
+    // Where each value was first written, by value number. A length of 0 means not written yet.
     private readonly (int Offset, int Length)[] _places = new (int, int)[pool.Count];
 
-    // Where each value stands as a record, plus one. 0 means not yet.
+    // The offset, plus one, at which each value was written as a top-level record. 0 means not written yet.
     private readonly int[] _records = new int[pool.Count];
 
     public ReadOnlySpan<byte> Bytes => _bytes.WrittenSpan;
 
-    /// <summary>The offset of a record, which is written if it is not there yet.</summary>
+    /// <summary>Returns the offset of a record, and writes the record first if necessary.</summary>
     /// <remarks>
-    /// It is written even if an equal value lies inside another record. maxminddb-golang's <c>Verify</c> refuses a
-    /// tree that points into the middle of a record.
+    /// The record is written even if an equal value is nested in another record, because maxminddb-golang's
+    /// <c>Verify</c> rejects a tree that points into the middle of a record.
     /// </remarks>
     public int OffsetOf(int value)
     {

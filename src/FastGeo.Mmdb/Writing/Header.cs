@@ -3,19 +3,19 @@ using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb.Writing;
 
-/// <summary>Encodes the bytes that start a value, and pointers.</summary>
+/// <summary>Encodes value headers and pointers.</summary>
 internal static class Header
 {
     public const int MaxSize = (int)SizeCode.ThreeBytesBase + (1 << 24) - 1;
 
     private const int LastShortKind = 7;
 
-    // Where the pointers of three and of four bytes start to reach.
+    // The smallest target offsets that need a pointer of three, four and five bytes.
     private const uint ThreeByteBase = ControlByte.ShortestReach;
     private const uint FourByteBase = ThreeByteBase + (1 << 19);
     private const uint FiveByteFrom = FourByteBase + (1 << 27);
 
-    /// <exception cref="ArgumentException">The size is more than the format can say.</exception>
+    /// <exception cref="ArgumentException">The size exceeds the format's maximum.</exception>
     public static void Write(MmdbKind kind, int size, ArrayBufferWriter<byte> output)
     {
         if (size > MaxSize)
@@ -59,9 +59,9 @@ internal static class Header
 
     public static void WriteBigEndian(UInt128 value, int length, ArrayBufferWriter<byte> output)
     {
-        var room = output.GetSpan(length);
+        var buffer = output.GetSpan(length);
         for (var i = 0; i < length; i++)
-            room[i] = (byte)(value >> (8 * (length - 1 - i)));
+            buffer[i] = (byte)(value >> (8 * (length - 1 - i)));
         output.Advance(length);
     }
 }

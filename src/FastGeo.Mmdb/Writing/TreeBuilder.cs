@@ -5,9 +5,9 @@ namespace FastGeo.Mmdb.Writing;
 
 /// <summary>A binary trie of networks, with its long chains of nodes kept as <see cref="Tail"/>s.</summary>
 /// <remarks>
-/// Each node is two links. A link is zero for no record, and below zero the complement of a value's number. Above zero
-/// it is another node, or from <see cref="FirstTail"/> on a tail. Node 0 is the root, to which nothing links.
-/// A network's bits are aligned left.
+/// Each node has two links. A link of zero means no record, and a negative link is the bitwise complement of a value's
+/// number. A positive link is a node index or, from <see cref="FirstTail"/> up, refers to a tail. Node 0 is the root,
+/// to which nothing links. A network's bits are aligned left.
 /// </remarks>
 internal sealed class TreeBuilder
 {
@@ -17,24 +17,25 @@ internal sealed class TreeBuilder
     // A shorter chain is stored as nodes, which are quicker to walk.
     private const int MinTailNodes = 16;
 
-    // The nodes on the way to the network that was set last, by depth. The next is often near it, and starts there.
+    // The nodes on the path to the most recently set network, indexed by depth. The next network is often nearby, so
+    // Set resumes from the deepest shared node instead of from the root.
     private readonly int[] _path = new int[128];
     private readonly List<Tail> _tails = [];
     private UInt128 _pathBits;
     private int _pathDepth;
     private int[] _links = new int[1024];
 
-    /// <summary>How many nodes were ever made. Some may no longer be reached.</summary>
+    /// <summary>The number of nodes ever created, including any that are now unreachable.</summary>
     public int NodesMade { get; private set; } = 1;
 
-    /// <summary>The same for tails.</summary>
+    /// <summary>The number of tails ever created, including any that are now unreachable.</summary>
     public int TailsMade => _tails.Count;
 
     public int Child(int node, int bit) => _links[(2 * node) + bit];
 
     public Tail TailAt(int link) => _tails[link - FirstTail];
 
-    /// <summary>Makes a whole network lead to a value or a node, in place of all that was in it.</summary>
+    /// <summary>Links a whole network to a value or a node, replacing everything inside that network.</summary>
     public void Set(UInt128 bits, int length, int link)
     {
         if (length == 0)
@@ -67,7 +68,10 @@ internal sealed class TreeBuilder
         _pathDepth = depth;
     }
 
-    /// <summary>The link that a network leads to, or that at which the tree ends above it. Tails on the way become nodes.</summary>
+    /// <summary>
+    /// Returns the link for a network, or the leaf link that covers the network if the tree ends higher up. Tails along
+    /// the path are expanded into nodes.
+    /// </summary>
     public int Find(UInt128 bits, int length)
     {
         var link = 0;
@@ -81,7 +85,7 @@ internal sealed class TreeBuilder
         return link;
     }
 
-    /// <summary>Takes out each node whose two halves have the same record, from the bottom up.</summary>
+    /// <summary>Replaces each node whose two links are equal with that link, from the bottom up.</summary>
     public void MergeEqualNeighbours()
     {
         _ = Merged(0);
@@ -90,7 +94,8 @@ internal sealed class TreeBuilder
 
     private static int SlotOf(int node, UInt128 bits, int depth) => (2 * node) + Tail.BitAt(bits, depth);
 
-    // The node that a slot leads to. A record is split into two equal halves, and a tail gives up its first node.
+    // Returns the node that a slot links to, creating it if necessary. A leaf becomes a node with that leaf on both
+    // sides. A tail has its first node split off.
     private int NodeAt(int slot)
     {
         var link = _links[slot];

@@ -14,18 +14,20 @@ internal sealed class TreeLayout
     private readonly bool _storesTails;
     private readonly int[] _nodeNumbers;
 
-    // The number of each stored tail's first node. Where tails are not stored, the tail's place among them.
+    // For each tail, the node number of its first node. If tails are not stored, its index in the array that
+    // ToTailNodes builds.
     private readonly int[] _tailNumbers;
 
-    // The links to the nodes and tails that the root leads to.
+    // The links to all nodes and tails that are reachable from the root, in depth-first order.
     private readonly List<int> _inOrder;
     private int _unstoredTails;
     private int _lastRecord;
 
     /// <param name="tree">The tree.</param>
-    /// <param name="data">Gets its records.</param>
+    /// <param name="data">The data section that receives the tree's records.</param>
     /// <param name="storesTails">
-    /// True for a file, which holds every node. Otherwise the reader needs <see cref="ToTailNodes"/> too.
+    /// True to write tails as ordinary nodes, as a file requires. If false, tails are left out, and the reader also
+    /// needs the result of <see cref="ToTailNodes"/>.
     /// </param>
     public TreeLayout(TreeBuilder tree, DataLayout data, bool storesTails)
     {
@@ -40,7 +42,7 @@ internal sealed class TreeLayout
 
     public int StoredNodes { get; private set; }
 
-    /// <summary>The fewest bits that hold every link.</summary>
+    /// <summary>The smallest record size, in bits, that can hold every link.</summary>
     public int RecordSize =>
         ((long)NodeCount + SearchTree.SeparatorLength + _lastRecord) switch
         {
@@ -85,7 +87,7 @@ internal sealed class TreeLayout
         }
     }
 
-    /// <summary>The nodes that <see cref="WriteTo"/> leaves out.</summary>
+    /// <summary>Returns the tail nodes that <see cref="WriteTo"/> leaves out.</summary>
     public TailNodes ToTailNodes()
     {
         var tails = new Tail[_unstoredTails];
@@ -98,7 +100,8 @@ internal sealed class TreeLayout
         return new(tails, (uint)StoredNodes);
     }
 
-    // Aligned left. At 28 bits, the top four of each link share the node's middle byte.
+    // Packs a node's two links into the high bytes of the result. With 28-bit records, the top four bits of each link
+    // share the node's middle byte.
     private static ulong Pack(ulong left, ulong right, int recordSize) =>
         recordSize switch
         {
@@ -109,7 +112,7 @@ internal sealed class TreeLayout
 
     private void Visit(int link)
     {
-        // A node that already has a number is met again through an alias.
+        // A node that already has a number is being reached again through an alias, and is skipped.
         if (link < TreeBuilder.Empty)
             _lastRecord = Math.Max(_lastRecord, _data.OffsetOf(~link));
         else if (link >= TreeBuilder.FirstTail)
@@ -121,7 +124,7 @@ internal sealed class TreeLayout
     private void VisitNode(int node)
     {
         Pacer.CountItem();
-        _nodeNumbers[node] = TakeNumbers(1);
+        _nodeNumbers[node] = ReserveNodeNumbers(1);
         _inOrder.Add(node);
         Visit(_tree.Child(node, 0));
         Visit(_tree.Child(node, 1));
@@ -131,17 +134,18 @@ internal sealed class TreeLayout
     {
         var tail = _tree.TailAt(link);
         _tailNumbers[link - TreeBuilder.FirstTail] = _storesTails
-            ? TakeNumbers(tail.Length - tail.Depth)
+            ? ReserveNodeNumbers(tail.Length - tail.Depth)
             : _unstoredTails++;
         _inOrder.Add(link);
 
-        // Records go in address order, and the network comes first only if the chain always turns left.
+        // Records are written in address order. The tail's network comes before all the other addresses under the tail
+        // only if its remaining bits are all zero.
         var isInsideFirst = tail.Bits << tail.Depth == 0;
         Visit(isInsideFirst ? tail.Inside : tail.Outside);
         Visit(isInsideFirst ? tail.Outside : tail.Inside);
     }
 
-    private int TakeNumbers(int count)
+    private int ReserveNodeNumbers(int count)
     {
         var first = StoredNodes;
         StoredNodes = checked(first + count);

@@ -6,7 +6,10 @@ using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb.Writing;
 
-/// <summary>Turns .NET objects, and values of other files, into numbers of a <see cref="ValuePool"/>.</summary>
+/// <summary>
+/// Encodes .NET objects, and values read from other files, into a <see cref="ValuePool"/>, and returns their numbers in
+/// the pool.
+/// </summary>
 internal sealed class ValueEncoder(ValuePool pool)
 {
     private readonly ArrayBufferWriter<byte> _scratch = new();
@@ -14,7 +17,7 @@ internal sealed class ValueEncoder(ValuePool pool)
     // The children of the containers that are being encoded, innermost last.
     private readonly List<int> _children = [];
 
-    // What many records of another file share is copied once.
+    // The pool numbers of values already copied from other files, so that a shared value is copied only once.
     private readonly Dictionary<(DataSection Source, long Offset), int> _copied = [];
 
     /// <exception cref="ArgumentException">The format cannot hold the value.</exception>
@@ -114,7 +117,7 @@ internal sealed class ValueEncoder(ValuePool pool)
         return pool.Intern(_scratch.WrittenSpan, children: 0);
     }
 
-    // Without its leading zero bytes.
+    // Encodes an integer without its leading zero bytes.
     private int EncodeInteger(MmdbKind kind, UInt128 bits) =>
         EncodeNumber(kind, bits, length: 16 - ((int)UInt128.LeadingZeroCount(bits) / 8));
 

@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Mmdb.Writing;
 
-/// <summary>Gives each different value one number, by hash consing.</summary>
+/// <summary>Deduplicates values by hash consing: each distinct value gets one number.</summary>
 /// <remarks>
-/// A scalar is held as it goes into the file. A map or array is held as its header and then its children's numbers, so
-/// that comparing two never goes deeper than that.
+/// A scalar is stored in its file encoding. A map or array is stored as its header followed by its children's numbers,
+/// so comparing two containers needs no recursion.
 /// </remarks>
 internal sealed class ValuePool : IEqualityComparer<int>, IAlternateEqualityComparer<ReadOnlySpan<byte>, int>
 {
@@ -18,7 +18,10 @@ internal sealed class ValuePool : IEqualityComparer<int>, IAlternateEqualityComp
 
     public int Count => _entries.Count;
 
-    /// <summary>The number of a value whose last bytes are this many children's numbers.</summary>
+    /// <summary>
+    /// Returns a value's number, and adds the value if it is new. For a container, <paramref name="value"/> ends with
+    /// its children's numbers, and <paramref name="children"/> is their count.
+    /// </summary>
     public int Intern(ReadOnlySpan<byte> value, int children)
     {
         if (_numbers.TryGetValue(value, out var known))
@@ -30,7 +33,7 @@ internal sealed class ValuePool : IEqualityComparer<int>, IAlternateEqualityComp
         return Count - 1;
     }
 
-    /// <summary>A scalar's bytes, or a container's header.</summary>
+    /// <summary>Returns a scalar's whole encoding, or a container's header.</summary>
     public ReadOnlySpan<byte> HeadOf(int number) => BytesOf(number)[..^(sizeof(int) * _entries[number].Children)];
 
     public int ChildCountOf(int number) => _entries[number].Children;
