@@ -10,7 +10,9 @@ using FastGeo.Reloading;
 
 namespace FastGeo.Access;
 
-/// <summary>The server's tokens, usage and audit, wired to their files and to Redis.</summary>
+/// <summary>
+/// Sets up the server's tokens, usage counts and audit log, and connects them to their files and to Redis.
+/// </summary>
 internal sealed class AccessControl
 {
     private static readonly TimeSpan UsageInterval = TimeSpan.FromSeconds(2);
@@ -23,7 +25,7 @@ internal sealed class AccessControl
     private readonly RefusalAudit _refusals;
     private readonly bool _isFirstStart;
 
-    /// <exception cref="FailureException">A token source is missing or wrong.</exception>
+    /// <exception cref="FailureException">A token source is missing or invalid.</exception>
     public AccessControl(TokenStores stores, Scopes publicScopes, Log log, TimeProvider clock)
     {
         _log = log;
@@ -80,7 +82,7 @@ internal sealed class AccessControl
 
     public Replica? Replica { get; }
 
-    /// <summary>What must be saved before the server exits.</summary>
+    /// <summary>The named actions that save state before the server exits.</summary>
     public (string Name, Action Save)[] FinalSaves =>
         [
             ("usage", () => _usageFiles?.Save()),
@@ -89,7 +91,10 @@ internal sealed class AccessControl
             ("redis", () => Replica?.Leave()),
         ];
 
-    /// <summary>On a start with no way in at all, makes the admin's token and returns it.</summary>
+    /// <summary>
+    /// Creates an admin token and returns its secret, if the server started with no token source and no public scope.
+    /// Otherwise returns null.
+    /// </summary>
     public string? MakeFirstToken()
     {
         if (!_isFirstStart)

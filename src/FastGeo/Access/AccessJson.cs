@@ -7,7 +7,7 @@ using FastGeo.Formatting;
 
 namespace FastGeo.Access;
 
-/// <summary>The JSON form of all that is shown or stored of tokens, usage and the audit.</summary>
+/// <summary>JSON serialization for tokens, usage and audit events, both for display and for storage.</summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,

@@ -2,7 +2,9 @@ using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access;
 
-/// <summary>In the order in which a request comes closer to being admitted.</summary>
+/// <summary>
+/// The outcome of an access check. The order matters: a higher value means that the request passed more checks.
+/// </summary>
 internal enum Verdict
 {
     /// <summary>The token is missing, unknown or expired.</summary>
@@ -15,13 +17,15 @@ internal enum Verdict
     Admitted,
 }
 
-/// <summary>Where a token stands against its rate or its quota.</summary>
+/// <summary>The current state of a token's rate limit or quota.</summary>
 internal readonly record struct Allowance(long Limit, long Remaining, long SecondsToReset);
 
-/// <summary>The <see cref="Gatekeeper"/>'s decision on one request. The default refuses.</summary>
-/// <param name="Verdict">Whether it may go on, or why not.</param>
-/// <param name="Token">The caller's token if it is known, even where it was refused.</param>
-/// <param name="Allowance">The limit that refused. Otherwise the quota, or for a token without one its rate.</param>
+/// <summary>The <see cref="Gatekeeper"/>'s decision on one request. The default value is a refusal.</summary>
+/// <param name="Verdict">Whether the request is admitted, or why it is refused.</param>
+/// <param name="Token">The caller's token if it was recognized, even if the request was refused.</param>
+/// <param name="Allowance">
+/// The limit that the request exceeded, if any. Otherwise the token's quota, or its rate limit if it has no quota.
+/// </param>
 internal readonly record struct Admission(Verdict Verdict, Token? Token = null, Allowance? Allowance = null)
 {
     public bool IsAdmitted => Verdict == Verdict.Admitted;

@@ -1,8 +1,8 @@
 namespace FastGeo.Access;
 
-/// <summary>Who may make a request. The default lets nobody in, so nothing can be open by accident.</summary>
-/// <param name="IsOpen">No token is asked for, and none is looked at.</param>
-/// <param name="Scope">What a token must allow.</param>
+/// <summary>Who may make a request. The default value admits nobody, so no route can be open by accident.</summary>
+/// <param name="IsOpen">True if no token is required. Any token that is sent is ignored.</param>
+/// <param name="Scope">The scope that the token must have.</param>
 internal readonly record struct Audience(bool IsOpen, Scopes? Scope)
 {
     public static Audience Everyone => new(IsOpen: true, Scope: null);
@@ -16,14 +16,16 @@ internal readonly record struct Audience(bool IsOpen, Scopes? Scope)
     public static Audience With(Scopes scope) => new(IsOpen: false, scope);
 }
 
-/// <summary>How a request draws on a token's limits.</summary>
+/// <summary>How a request counts against a token's rate limit and quota.</summary>
 internal enum Cost
 {
     Free,
 
-    /// <summary>One request of the rate, and one of the quota.</summary>
+    /// <summary>Counts as one request against the rate limit, and as one lookup against the quota.</summary>
     One,
 
-    /// <summary>One request of the rate. The quota is charged later, once the addresses have been counted.</summary>
+    /// <summary>
+    /// Counts as one request against the rate limit. The quota is charged later, once the addresses have been counted.
+    /// </summary>
     PerAddress,
 }

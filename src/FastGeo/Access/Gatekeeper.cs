@@ -4,21 +4,21 @@ using FastGeo.Access.Tokens;
 namespace FastGeo.Access;
 
 /// <summary>
-/// Decides whether a request may go on: by its token, that token's scopes, and then its rate and quota.
+/// Decides whether to admit a request. It checks the token, the token's scopes, its rate limit and then its quota.
 /// </summary>
 internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, RefusalAudit refusals)
 {
     public Admission Admit(Audience audience, Cost cost, Credential credential, RequestTime now) =>
-        Noted(Judge(audience, cost, credential, now));
+        CountIfRefused(Decide(audience, cost, credential, now));
 
     /// <summary>
-    /// Admits a request if any of its secrets would be, or if its scope is public. A proxy passes on its visitor's own
-    /// keys beside its token, and those must change nothing.
+    /// Admits a request if any one of its secrets is accepted, or if the required scope is public. A proxy forwards its
+    /// visitor's own credentials along with the proxy's token, and the visitor's must not affect the verdict.
     /// </summary>
-    /// <param name="audience">Who may make it.</param>
-    /// <param name="cost">What the token that admits it is charged.</param>
-    /// <param name="secrets">One a line.</param>
-    /// <param name="now">When it came.</param>
+    /// <param name="audience">Who may make the request.</param>
+    /// <param name="cost">What to charge to the token that is accepted.</param>
+    /// <param name="secrets">The secrets, one per line.</param>
+    /// <param name="now">When the request arrived.</param>
     public Admission AdmitAny(Audience audience, Cost cost, ReadOnlySpan<byte> secrets, RequestTime now)
     {
         Admission closest = default;
@@ -27,24 +27,25 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
             if (secrets[line].IsEmpty)
                 continue;
 
-            var admission = Judge(audience, cost, new(secrets[line]), now);
+            var admission = Decide(audience, cost, new(secrets[line]), now);
             if (admission.IsAdmitted)
                 return admission;
             if (admission.Token is not null && admission.Verdict >= closest.Verdict)
                 closest = admission;
         }
 
-        var anonymous = Judge(audience, cost, credential: default, now);
-        return anonymous.IsAdmitted ? anonymous : Noted(closest);
+        var anonymous = Decide(audience, cost, credential: default, now);
+        return anonymous.IsAdmitted ? anonymous : CountIfRefused(closest);
     }
 
     /// <summary>
-    /// Counts an amount against a token's quota, or refuses all of it. A caller with no token has none.
+    /// Charges an amount to a token's quota, or refuses the whole amount if it does not fit. A caller without a token
+    /// has no quota.
     /// </summary>
     public Admission Charge(Token? token, long amount, DateTimeOffset now) =>
-        token is null ? new(Verdict.Admitted) : Noted(DrawOnQuota(token, amount, now));
+        token is null ? new(Verdict.Admitted) : CountIfRefused(ChargeQuota(token, amount, now));
 
-    private static Admission DrawOnQuota(Token token, long amount, DateTimeOffset now)
+    private static Admission ChargeQuota(Token token, long amount, DateTimeOffset now)
     {
         var fits = token.Meter.TryCount(amount, token.Terms.Quota, now, out var remaining);
         if (token.Terms.Quota is not { } quota)
@@ -55,22 +56,22 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
         return new(fits ? Verdict.Admitted : Verdict.QuotaExceeded, token, allowance);
     }
 
-    private static Admission DrawOnLimits(Token token, Cost cost, RequestTime now)
+    private static Admission ChargeLimits(Token token, Cost cost, RequestTime now)
     {
-        Allowance? ofRate = null;
+        Allowance? rateAllowance = null;
         if (token.Terms.Rate is { } rate)
         {
             var passes = token.Meter.TryPass(rate, now.Uptime, out var remaining);
-            ofRate = new(rate, remaining, SecondsToReset: 1);
+            rateAllowance = new(rate, remaining, SecondsToReset: 1);
             if (!passes)
-                return new(Verdict.RateLimited, token, ofRate);
+                return new(Verdict.RateLimited, token, rateAllowance);
         }
 
-        var admission = cost == Cost.One ? DrawOnQuota(token, 1, now.Utc) : new(Verdict.Admitted, token);
-        return token.Terms.Quota is null ? admission with { Allowance = ofRate } : admission;
+        var admission = cost == Cost.One ? ChargeQuota(token, 1, now.Utc) : new(Verdict.Admitted, token);
+        return token.Terms.Quota is null ? admission with { Allowance = rateAllowance } : admission;
     }
 
-    private Admission Judge(Audience audience, Cost cost, Credential credential, RequestTime now)
+    private Admission Decide(Audience audience, Cost cost, Credential credential, RequestTime now)
     {
         if (audience.IsOpen)
             return new(Verdict.Admitted);
@@ -89,10 +90,10 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
         if (!isPublic && !token.Allows(scope))
             return new(Verdict.Forbidden, token);
 
-        return cost == Cost.Free ? new(Verdict.Admitted, token) : DrawOnLimits(token, cost, now);
+        return cost == Cost.Free ? new(Verdict.Admitted, token) : ChargeLimits(token, cost, now);
     }
 
-    private Admission Noted(Admission admission)
+    private Admission CountIfRefused(Admission admission)
     {
         if (!admission.IsAdmitted)
             refusals.Count(admission.Verdict, admission.Token);

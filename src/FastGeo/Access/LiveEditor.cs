@@ -6,7 +6,7 @@ using FastGeo.Background;
 namespace FastGeo.Access;
 
 /// <summary>
-/// Makes and revokes tokens inside a running server, where each change is in force before it returns.
+/// Creates and revokes tokens inside a running server. Each change takes effect before its method returns.
 /// </summary>
 internal sealed class LiveEditor(
     TokenEditor editor,
@@ -33,7 +33,8 @@ internal sealed class LiveEditor(
     }
 
     /// <summary>
-    /// Stops the tokens here first, and only then tells their stores. Returns whether there were any.
+    /// Blocks the matching tokens on this server first, and only then removes them from their stores. Returns whether
+    /// any token matched.
     /// </summary>
     /// <exception cref="FailureException">A store could not be changed.</exception>
     public bool Revoke(Revocation revocation, Actor actor)
@@ -41,7 +42,8 @@ internal sealed class LiveEditor(
         var blocked = tokens.Block(revocation.Matches);
         var (removed, error) = editor.Revoke(revocation, actor);
 
-        // These were made elsewhere a moment ago, and may have arrived since.
+        // The stores may have held tokens that another process had just created. This server may have loaded them since
+        // the first Block call, so block those too.
         var removedHashes = removed.Select(grant => grant.Hash).ToHashSet();
         _ = tokens.Block((hash, _) => removedHashes.Contains(hash));
 
@@ -68,6 +70,7 @@ internal sealed class LiveEditor(
         );
     }
 
-    // The usual caller finds the change in the log afterwards, and none is held up by a log that hangs.
+    // Wait for the write, so that the caller normally finds its change in the audit log. The timeout keeps a hung write
+    // from blocking the caller.
     private void FlushAudit() => _ = BackgroundJobs.RunOnNewThread(audit.Flush).Wait(AuditTimeout);
 }

@@ -24,7 +24,7 @@ internal static class ScopeNames
     public static string[] ToNames(this Scopes scopes) =>
         [.. Names.Where(each => scopes.HasFlag(each.Scope)).Select(each => each.Name)];
 
-    /// <summary>Reads one or more names joined by commas.</summary>
+    /// <summary>Parses one or more scope names separated by commas.</summary>
     public static bool TryParse(string text, out Scopes scopes)
     {
         scopes = Scopes.None;

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Building;
 
-/// <summary>Lets one record of each database, together, be the key of a dictionary.</summary>
+/// <summary>Compares arrays of record offsets, one offset per database, so that they can be dictionary keys.</summary>
 internal sealed class OffsetsComparer
     : IEqualityComparer<long[]>,
         IAlternateEqualityComparer<ReadOnlySpan<long>, long[]>

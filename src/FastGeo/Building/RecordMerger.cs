@@ -8,13 +8,19 @@ using Map = System.Collections.Generic.Dictionary<string, object>;
 
 namespace FastGeo.Building;
 
-/// <summary>Makes one record of several, which has the summary that they would have as overrides.</summary>
+/// <summary>
+/// Merges several databases' records into one. The result has the same summary that the records would produce if their
+/// databases were loaded as overrides.
+/// </summary>
 /// <remarks>
-/// The earlier record wins, key by key. But the keys of one group of fields, such as the place, all come from the
-/// first record that has that group.
+/// For each key, the earliest record that has the key wins. The exception is a group of related fields, such as the
+/// location: all of its keys come from the first record that has that group.
 /// </remarks>
-/// <param name="readers">The databases, of which the earlier wins.</param>
-/// <param name="completesTraits">The result is for MaxMind's clients, and gets its <see cref="Traits"/> for them.</param>
+/// <param name="readers">The databases. Earlier databases take precedence.</param>
+/// <param name="completesTraits">
+/// True to put the <see cref="Traits"/> both at the top level and under <c>traits</c>, so that each kind of MaxMind
+/// client finds them.
+/// </param>
 internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool completesTraits)
 {
     private const string Custom = "custom";
@@ -22,7 +28,7 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
     // These maps are merged key by key, as the record itself is.
     private static readonly string[] TraitMaps = [Traits.Key, "anonymous_ip"];
 
-    // These belong to the place, though the summary does not show them.
+    // These keys belong to the location group, although the summary does not show them.
     private static readonly string[] OtherPlaceKeys = ["represented_country", "state2", "geoname_id"];
 
     private static readonly Dictionary<string, int> GroupOfKey = FindGroupsOfKeys();
@@ -30,7 +36,7 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
     private readonly RecordReader _records = new();
     private readonly ByteBuffer _rendering = new();
 
-    /// <param name="offsets">Each database's record, or -1.</param>
+    /// <param name="offsets">The offset of each database's record, or -1 if it has none.</param>
     public object Merge(long[] offsets)
     {
         var layers = readers.Zip(offsets).Where(each => each.Second >= 0).Select(LayerOf).ToList();
@@ -75,10 +81,10 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
 
     private static void AddLayer(Map record, Layer layer, List<Layer> layers)
     {
-        // A routing tool's record is only the country's code.
+        // In databases made for routing tools, a record is just a country code rather than a map.
         if (layer.Record.Kind != MmdbKind.Map)
         {
-            if (layer.Country is { } code && Gives(layer, "country_code", layers))
+            if (layer.Country is { } code && MaySupply(layer, "country_code", layers))
                 record["country_code"] = code;
             return;
         }
@@ -88,16 +94,16 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
             if (value.Kind == MmdbKind.Map && name == Custom)
                 AddInto(record, name, MembersOf(value), CustomFields.Normalize);
             else if (value.Kind == MmdbKind.Map && TraitMaps.Contains(name))
-                AddInto(record, name, MembersOf(value).Where(each => Gives(layer, each.Name, layers)), key => key);
-            else if (Gives(layer, name, layers))
+                AddInto(record, name, MembersOf(value).Where(each => MaySupply(layer, each.Name, layers)), key => key);
+            else if (MaySupply(layer, name, layers))
                 record.TryAdd(name, value);
         }
     }
 
-    private static bool Gives(Layer layer, string key, List<Layer> layers) =>
+    private static bool MaySupply(Layer layer, string key, List<Layer> layers) =>
         !GroupOfKey.TryGetValue(key, out var group) || OwnerOf(group, layers) is not { } owner || owner == layer;
 
-    // Adds the members whose names are new, as they compare once normalized, to the map under a key.
+    // Adds members to the map at record[key], skipping any whose normalized name is already there.
     private static void AddInto(
         Map record,
         string key,
@@ -112,8 +118,10 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
             record[key] = map;
     }
 
-    // A flat record with "name" and an "asn" or "domain" is about a network's owner, whose country is no place. See
-    // Shape.DescribesOwner. The merged record must not be read the other way than the one that its country came from.
+    // A flat record with "name" and either "asn" or "domain" is read as describing the network's owner, and its country
+    // is then not a location (see RecordShape.DescribesOwner). Merging must not change how the country is read. So an
+    // owner's country is removed if "name" is gone, and a real location gains "continent_code", which marks it as a
+    // location, if "name" is present.
     private static void KeepPlaceVisible(Map record, List<Layer> layers)
     {
         if (OwnerOf(SummaryFields.CountryCode.Group, layers) is not { } place)
@@ -161,17 +169,17 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
         };
     }
 
-    /// <summary>One database's record, and what its summary has.</summary>
+    /// <summary>One database's record, with the parts of its summary that the merge needs.</summary>
     private sealed class Layer
     {
         public required MmdbValue Record { get; init; }
 
-        /// <summary>A bit for each group of fields that it has.</summary>
+        /// <summary>A bit for each group of fields that the record has.</summary>
         public required uint Groups { get; init; }
 
         public required string? Country { get; init; }
 
-        /// <summary>Those of <see cref="SummaryFields.Anonymizers"/> that it says are true.</summary>
+        /// <summary>The flags in <see cref="SummaryFields.Anonymizers"/> that are true in the record.</summary>
         public required SummaryField[] TrueFlags { get; init; }
     }
 }

@@ -8,13 +8,13 @@ namespace FastGeo.Building;
 /// <summary>How a file's records are laid out.</summary>
 internal enum Schema
 {
-    /// <summary>Nothing that would clash with either of the others, as in MaxMind's ASN file.</summary>
+    /// <summary>Has no keys that conflict with either of the other schemas. MaxMind's ASN file is an example.</summary>
     Neutral,
 
-    /// <summary>GeoIP2's, with <c>country.iso_code</c>. Tables are written in it.</summary>
+    /// <summary>The GeoIP2 layout, with <c>country.iso_code</c>. Databases built from tables use it.</summary>
     Nested,
 
-    /// <summary>IPinfo's and others', with <c>country_code</c> or <c>asn</c>.</summary>
+    /// <summary>The layout of IPinfo and others, with <c>country_code</c> or <c>asn</c> at the top level.</summary>
     Flat,
 }
 

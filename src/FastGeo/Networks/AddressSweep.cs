@@ -5,10 +5,10 @@ using FastGeo.Mmdb;
 namespace FastGeo.Networks;
 
 /// <summary>
-/// Goes through all addresses of several databases together, by a sweep line: in runs over which none changes its
-/// record.
+/// Sweeps the whole address space of several databases at once. Each step gives a range of addresses within which no
+/// database's record changes.
 /// </summary>
-/// <remarks>The aliases of IPv4 in a file count as having no record.</remarks>
+/// <remarks>IPv6 ranges that a file aliases to IPv4 are treated as having no record.</remarks>
 internal sealed class AddressSweep
 {
     private readonly Cursor[] _cursors;
@@ -23,10 +23,10 @@ internal sealed class AddressSweep
         _offsets = new long[_cursors.Length];
     }
 
-    /// <summary>The run. None lies on both sides of the end of IPv4.</summary>
+    /// <summary>The current range. A range never crosses the end of the IPv4 address space.</summary>
     public AddressRange Range => new(_first, _last);
 
-    /// <summary>Each database's record there, or -1.</summary>
+    /// <summary>The offset of each database's record for the current range, or -1 if it has none.</summary>
     public ReadOnlySpan<long> Offsets => _offsets;
 
     public bool MoveNext()
@@ -56,7 +56,7 @@ internal sealed class AddressSweep
         return true;
     }
 
-    /// <summary>The network of one database that the sweep is in, or will come to next.</summary>
+    /// <summary>Tracks one database's network that contains the sweep's position, or else its next network.</summary>
     private sealed class Cursor
     {
         private readonly IEnumerator<MmdbResult> _networks;
@@ -73,7 +73,7 @@ internal sealed class AddressSweep
 
         public long Offset { get; private set; }
 
-        // After the last network comes one that never ends, and has no record.
+        // After the last network, the cursor covers the rest of the address space with no record.
         public void Advance()
         {
             if (!_networks.MoveNext())

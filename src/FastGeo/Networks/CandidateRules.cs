@@ -5,32 +5,38 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Networks;
 
-/// <summary>The rules whose conditions on the address hold, up to the first that asks nothing more.</summary>
+/// <summary>
+/// The rules that can decide the verdict in a zone. These are the rules whose address conditions hold there, up to and
+/// including the first rule that has no conditions on fields.
+/// </summary>
 internal sealed class CandidateRules(int number, Rule[] rules, DatabaseSet databases)
 {
-    // Most lists are of countries, and the first database that has a country decides it whatever else it knows.
-    private readonly Language _reading = rules
+    // Most lists filter only by country, so only the country code needs to be read. The first database that has a
+    // country decides it, regardless of its other fields.
+    private readonly Language _language = rules
         .SelectMany(rule => rule.Conditions.Fields)
         .All(field => field == SummaryFields.CountryCode)
         ? Language.OnlyCountryCode
         : Language.English;
 
-    /// <summary>Tells it from the search's other shortlists. The first is 1.</summary>
+    /// <summary>
+    /// Identifies this set of rules within a search, for <see cref="VerdictCache"/>. Numbers start at 1.
+    /// </summary>
     public int Number => number;
 
-    /// <summary>The verdict, if it is the same whatever the records are.</summary>
+    /// <summary>The verdict if all of the rules agree, so that the records do not matter. Otherwise null.</summary>
     public bool? FixedVerdict { get; } = rules.DistinctBy(rule => rule.Allows).Count() == 1 ? rules[0].Allows : null;
 
-    /// <summary>The verdict where each database has the record at its offset, or none at -1.</summary>
+    /// <summary>Returns the verdict for the given records: one offset per database, or -1 for no record.</summary>
     public bool Allows(ReadOnlySpan<long> offsets, Workspace workspace)
     {
         var summary = new Summary(address: default, prefixLength: 0, workspace);
         for (var i = 0; i < offsets.Length; i++)
         {
-            // An override's place is final even without a country, so all of it is read.
+            // An override's location takes precedence even if it has no country, so read the whole record.
             var database = databases.All[i];
             if (offsets[i] >= 0)
-                summary.Add(database, offsets[i], database.IsOverride ? Language.English : _reading, workspace);
+                summary.Add(database, offsets[i], database.IsOverride ? Language.English : _language, workspace);
         }
 
         foreach (var rule in rules.AsSpan(..^1))

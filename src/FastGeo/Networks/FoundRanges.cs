@@ -3,11 +3,11 @@ using FastGeo.Formatting;
 
 namespace FastGeo.Networks;
 
-/// <summary>One family's addresses that were found: in order, and with no two ranges touching.</summary>
+/// <summary>The ranges found for one address family, in ascending order, with adjacent ranges merged.</summary>
 /// <remarks>
-/// A slow client keeps its list in memory, so the ranges are packed into about five bytes each. Each is stored as
-/// its gap from the one before and its size. Those are mostly a small number times a power of two, so each is a byte
-/// for the power and then a varint.
+/// The list stays in memory while a slow client downloads it, so each range is packed into about five bytes. A range is
+/// stored as two numbers: its gap from the previous range, and its size. These are usually a small number times a power
+/// of two, so each is written as one byte for the exponent and then a varint.
 /// </remarks>
 internal sealed class FoundRanges(bool isIPv6)
 {

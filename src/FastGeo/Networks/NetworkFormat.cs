@@ -1,10 +1,12 @@
 namespace FastGeo.Networks;
 
-/// <summary>A form of a list of networks, as templates in which <c>SET</c> and <c>FAMILY</c> are filled in.</summary>
-/// <param name="Name">What users call it.</param>
+/// <summary>
+/// An output format for a list of networks, made of templates in which <c>SET</c> and <c>FAMILY</c> are substituted.
+/// </summary>
+/// <param name="Name">The name by which users select the format.</param>
 internal sealed record NetworkFormat(string Name)
 {
-    // ipset refuses to create again a set that has another limit, so this may never change.
+    // Never change maxelem: ipset's create fails if the set already exists with a different limit.
     private const string SetType = "hash:net family FAMILY maxelem 16777216 -exist";
 
     private static readonly NetworkFormat[] All =
@@ -50,7 +52,7 @@ internal sealed record NetworkFormat(string Name)
 
     public string Head { get; init; } = "";
 
-    /// <summary>What stands before the networks, if there are any.</summary>
+    /// <summary>The text written before the networks. It is omitted if the list is empty.</summary>
     public string Opening { get; init; } = "";
 
     public string BeforeEach { get; init; } = "";
@@ -61,7 +63,7 @@ internal sealed record NetworkFormat(string Name)
 
     public string Foot { get; init; } = "";
 
-    /// <summary>Wider networks than this cannot be loaded, and are split.</summary>
+    /// <summary>The shortest prefix that the target program can load. Larger networks are split.</summary>
     public int MinPrefixLength { get; init; }
 
     public static NetworkFormat? Named(string name) =>

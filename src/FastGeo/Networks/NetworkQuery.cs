@@ -2,23 +2,25 @@ using FastGeo.Policies;
 
 namespace FastGeo.Networks;
 
-/// <summary>Which networks to list and how, as the command's options or the route's parameters have asked.</summary>
-/// <param name="Policy">What gives the verdicts.</param>
-/// <param name="Allows">The verdict that is wanted.</param>
+/// <summary>Which networks to list and in what format, from the command's options or the route's parameters.</summary>
+/// <param name="Policy">The policy to evaluate.</param>
+/// <param name="Allows">True to list the allowed networks, or false to list the denied ones.</param>
 /// <param name="Family">4 or 6, or null for both.</param>
-/// <param name="Format">The form of the list.</param>
-/// <param name="SetName">What a firewall calls it.</param>
+/// <param name="Format">The output format.</param>
+/// <param name="SetName">The name of the set in the firewall.</param>
 internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, NetworkFormat Format, string SetName)
 {
     public const string NoneFound = "No address matches, so the list of networks is empty.";
 
-    // ipset takes 31 characters, and the longest suffix is _v4_new.
+    // ipset allows 31 characters in a name, and the longest suffix added is _v4_new.
     private const int MaxNameLength = 24;
 
-    /// <param name="valueOf">Gives the value of where, policy, verdict, family, format or name; or null.</param>
-    /// <param name="prefix">What stands before those names in messages.</param>
+    /// <param name="valueOf">
+    /// Returns the value of an option (where, policy, verdict, family, format or name), or null if it is absent.
+    /// </param>
+    /// <param name="prefix">The prefix for option names in error messages.</param>
     /// <param name="policyNamed">Finds a policy, or throws.</param>
-    /// <exception cref="UsageException">A value is wrong or missing.</exception>
+    /// <exception cref="UsageException">A value is invalid or missing.</exception>
     public static NetworkQuery Parse(Func<string, string?> valueOf, string prefix, Func<string, Policy> policyNamed)
     {
         int? family = valueOf("family") switch
@@ -34,7 +36,7 @@ internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, Net
         if (!IsSetName(name))
             throw Wrong("name", $"a letter, and then up to {MaxNameLength - 1} letters, digits, - and _");
 
-        // Without a family the name gains a suffix, and so is no keyword.
+        // Without a family, the name gets a _v4 or _v6 suffix, so it cannot be a keyword.
         if (format.Name == "nftables" && family is not null && NftKeywords.All.Contains(name))
             throw Wrong("name", $"none of nft's own words, and \"{name}\" is one. Use {name}_v{family}");
 
@@ -57,7 +59,9 @@ internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, Net
 
     public bool Wants(bool isIPv6) => Family != (isIPv6 ? 4 : 6);
 
-    /// <summary>A set holds one family, so a list of both is two sets.</summary>
+    /// <summary>
+    /// Returns the set name for a family. A set holds only one family, so listing both needs two names.
+    /// </summary>
     public string SetNameFor(bool isIPv6) => Family is null ? $"{SetName}_v{(isIPv6 ? 6 : 4)}" : SetName;
 
     private static bool IsSetName(string name) =>

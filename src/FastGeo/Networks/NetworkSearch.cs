@@ -4,15 +4,16 @@ using FastGeo.Databases;
 namespace FastGeo.Networks;
 
 /// <summary>
-/// Finds all addresses to which a policy gives a verdict, in one sweep over the databases and its zones.
+/// Finds all addresses to which a policy gives the requested verdict, in one sweep over the databases and the policy's
+/// zones (see <see cref="Zone"/>).
 /// </summary>
 /// <remarks>
-/// An IPv6 address that borrows an IPv4 one's records would repeat the whole IPv4 list. So it is found only where its
-/// verdict does not depend on them.
+/// Some IPv6 addresses, such as 6to4's, use the records of the IPv4 address that they embed. Listing them would repeat
+/// the whole IPv4 list, so they are included only where the verdict does not depend on the IPv4 records.
 /// </remarks>
 internal sealed class NetworkSearch
 {
-    private const int SegmentsPerStep = 4096;
+    private const int RangesPerStep = 4096;
 
     private readonly NetworkQuery _query;
     private readonly AddressSweep _sweep;
@@ -31,44 +32,44 @@ internal sealed class NetworkSearch
         _ipv4Zones = zones.Of(isIPv6: false);
         _ipv6Zones = zones.Of(isIPv6: true);
 
-        // The sweep passes ::/96 as IPv4. As IPv6 it has no records of its own.
-        Take(0, uint.MaxValue, offsets: [-1], isIPv6: true);
+        // The sweep treats ::/96 as IPv4, so handle it here as an IPv6 range, which has no records of its own.
+        AddMatches(0, uint.MaxValue, offsets: [-1], isIPv6: true);
     }
 
-    /// <summary>How many runs of addresses have been looked at.</summary>
+    /// <summary>The number of address ranges examined so far.</summary>
     public long Progress { get; private set; }
 
-    /// <summary>The families that were asked for, once the last step is done.</summary>
+    /// <summary>The results for each requested family. They are complete only after the last step.</summary>
     public FoundRanges[] Found => [.. new[] { _ipv4, _ipv6 }.Where(family => _query.Wants(family.IsIPv6))];
 
     public bool HasFoundAny => Found.Any(family => family.Count > 0);
 
-    /// <summary>The memory that the ranges found so far take.</summary>
+    /// <summary>The memory used by the ranges found so far, in bytes.</summary>
     public long FoundBytes => _ipv4.Bytes + _ipv6.Bytes;
 
-    /// <summary>Does a short part of the search, and returns whether more is left.</summary>
+    /// <summary>Runs a short part of the search, and returns whether more remains.</summary>
     public bool Step()
     {
-        for (var i = 0; i < SegmentsPerStep; i++)
+        for (var i = 0; i < RangesPerStep; i++)
         {
             if (!_sweep.MoveNext())
                 return false;
 
             var range = _sweep.Range;
             if (_query.Wants(range.IsIPv6))
-                Take(range.First, range.Last, _sweep.Offsets, range.IsIPv6);
+                AddMatches(range.First, range.Last, _sweep.Offsets, range.IsIPv6);
             else if (range.IsIPv6)
                 return false;
             else
                 Pacer.CountItem();
         }
 
-        Progress += SegmentsPerStep;
+        Progress += RangesPerStep;
         return true;
     }
 
-    // Adds the parts of a run that get the verdict, zone by zone.
-    private void Take(UInt128 first, UInt128 last, ReadOnlySpan<long> offsets, bool isIPv6)
+    // Splits a range at zone boundaries, and adds the parts that get the requested verdict.
+    private void AddMatches(UInt128 first, UInt128 last, ReadOnlySpan<long> offsets, bool isIPv6)
     {
         var zones = isIPv6 ? _ipv6Zones : _ipv4Zones;
         while (true)

@@ -9,7 +9,10 @@ internal sealed class NetworkWriter(NetworkQuery query, FoundRanges[] found, Byt
 {
     private const int PartBytes = 56 * 1024;
 
-    /// <summary>Each step appends about <see cref="PartBytes"/>, and gives how many the output then holds.</summary>
+    /// <summary>
+    /// Writes the list in parts. Each iteration fills the output to about <see cref="PartBytes"/>, and yields the
+    /// output's length.
+    /// </summary>
     public IEnumerable<int> Parts()
     {
         var format = query.Format;

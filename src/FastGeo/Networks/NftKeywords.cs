@@ -1,6 +1,6 @@
 namespace FastGeo.Networks;
 
-/// <summary>The words that nft does not take as a set's name, even in quotes. These are version 1.0.6's.</summary>
+/// <summary>The words that nft rejects as a set name, even in quotes. The list is from nft 1.0.6.</summary>
 internal static class NftKeywords
 {
     private const string Words = """

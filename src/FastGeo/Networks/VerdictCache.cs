@@ -4,14 +4,14 @@ using FastGeo.Summaries;
 namespace FastGeo.Networks;
 
 /// <summary>
-/// A direct-mapped cache of verdicts, since many networks have the same records. Its size is fixed, and a hit is one
-/// read from memory, where a dictionary's would be three.
+/// A direct-mapped cache of verdicts, since many networks have the same records. Its size is fixed, and a hit costs one
+/// memory read, whereas a dictionary would need three.
 /// </summary>
 internal sealed class VerdictCache(int databaseCount)
 {
     private const int SlotBits = 19;
 
-    // A slot is each database's offset, and then the shortlist's number above one bit for the verdict.
+    // A slot holds each database's record offset, and then (CandidateRules.Number << 1) | verdict.
     private readonly ArraySegment<uint> _slots = EmptySlots(databaseCount + 1);
     private readonly Workspace _workspace = new();
 

@@ -5,16 +5,22 @@ using FastGeo.Policies;
 
 namespace FastGeo.Networks;
 
-/// <summary>A run of addresses over which no condition on the address changes.</summary>
-/// <param name="Last">Its last address. It starts after the one before.</param>
-/// <param name="CandidateRules">The rules that may decide in it, or null if it is never listed.</param>
-/// <param name="BorrowsFromIPv4">Where a database has no record in it, an IPv4 address's is used.</param>
+/// <summary>A range of addresses within which each of a policy's address conditions has the same result.</summary>
+/// <param name="Last">The zone's last address. A zone starts right after the previous zone.</param>
+/// <param name="CandidateRules">
+/// The rules that can decide the verdict in the zone, or null if the zone is never listed.
+/// </param>
+/// <param name="BorrowsFromIPv4">
+/// True if a database with no record for an address in the zone uses the record of the embedded IPv4 address.
+/// </param>
 internal sealed record Zone(UInt128 Last, CandidateRules? CandidateRules, bool BorrowsFromIPv4);
 
-/// <summary>Cuts a family's addresses into zones for one policy, by a sweep over the ends of the ranges it names.</summary>
+/// <summary>
+/// Splits an address family into zones for one policy, by sweeping over the boundaries of the policy's ranges.
+/// </summary>
 internal sealed class Zones(Policy policy, DatabaseSet databases)
 {
-    // Most zones share a few shortlists, and so the verdicts that those have cached.
+    // Most zones have the same few sets of candidate rules. Sharing the objects lets those zones share cached verdicts.
     private readonly Dictionary<string, CandidateRules> _candidatesByKey = [];
 
     public Queue<Zone> Of(bool isIPv6)
@@ -24,7 +30,8 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
         var end = isIPv6 ? UInt128.MaxValue : uint.MaxValue;
         var boundaries = BoundariesOf(borrowing.Append(AddressRange.Mapped), isIPv6);
 
-        // For each rule, how many of its conditions on the address fail. Outside all ranges, those that are not negated do.
+        // For each rule, the number of its address conditions that fail at the current address. The sweep starts
+        // outside all ranges, where every condition that is not negated fails.
         var failing = Array.ConvertAll(policy.Rules, rule => rule.Conditions.OnAddress.Count(each => !each.IsNegated));
         var holding = new SortedSet<int>(Enumerable.Range(0, failing.Length).Where(rule => failing[rule] == 0));
 
@@ -56,7 +63,8 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
         }
     }
 
-    // Each address at which a zone starts, with what changes there. The plain ranges only cut zones.
+    // Returns each address at which a zone starts, with the change that happens there. The plainRanges add boundaries
+    // without affecting any rule.
     private PriorityQueue<Change, UInt128> BoundariesOf(IEnumerable<AddressRange> plainRanges, bool isIPv6)
     {
         PriorityQueue<Change, UInt128> boundaries = new();
@@ -93,7 +101,7 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
                 break;
         }
 
-        // The last rule asks nothing more, so only its verdict matters.
+        // The last rule has no conditions on fields, so only its verdict matters for the key.
         var key = $"{string.Join(',', rules.SkipLast(1).Select(rule => rule.Line))} {rules[^1].Allows}";
         if (!_candidatesByKey.ContainsKey(key))
             _candidatesByKey[key] = new(_candidatesByKey.Count + 1, [.. rules], databases);

@@ -7,14 +7,15 @@ using FastGeo.Formatting;
 namespace FastGeo.Access.Audit;
 
 /// <summary>
-/// A token file's tokens as the audit last saw them, by which a start finds the edits made while no server ran. It is
-/// itself a token file, of hashes only, and grants nothing.
+/// A snapshot of a token file as it was last audited. At startup the server compares it with the token file, to find
+/// edits made while no server was running. The snapshot is in token file format, holds hashes instead of secrets, and
+/// grants no access.
 /// </summary>
 internal sealed class AuditBaseline(string dataFolder, string tokenFile)
 {
     private readonly TokenFile _file = new(Path.Join(dataFolder, $".audited-{DigestOf(tokenFile)}.txt"));
 
-    /// <summary>The tokens, or null if none were ever saved.</summary>
+    /// <summary>Returns the saved tokens, or null if no baseline has been saved.</summary>
     public List<Grant>? Read() => _file.Exists ? _file.Read().Grants : null;
 
     public void Save(IEnumerable<Token> tokens)

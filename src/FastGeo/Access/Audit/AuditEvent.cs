@@ -3,10 +3,12 @@ using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access.Audit;
 
-/// <summary>Who made a change, and by which way.</summary>
+/// <summary>Who made a change, and through which interface or token source.</summary>
 internal sealed record Actor(string Via, string? Name = null, string? TokenId = null);
 
-/// <summary>One line of the audit log. Later versions may add fields and actions, and never change these.</summary>
+/// <summary>
+/// One line of the audit log. Later versions may add fields and actions, but must not change the existing ones.
+/// </summary>
 internal sealed record AuditEvent(DateTimeOffset Time, string Action)
 {
     public const string Created = "token_created";

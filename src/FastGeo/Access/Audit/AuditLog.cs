@@ -7,10 +7,12 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Access.Audit;
 
-/// <summary>The audit log, which the server and the commands both add to.</summary>
-/// <param name="dataFolder">Where it is kept.</param>
-/// <param name="log">Told once if the file cannot be written.</param>
-/// <param name="isKept">False once it is known, and has been said, that the folder is read-only.</param>
+/// <summary>The audit log, which both the server and the commands append to.</summary>
+/// <param name="dataFolder">The folder that holds the log file.</param>
+/// <param name="log">Receives one warning if the file cannot be written.</param>
+/// <param name="isKept">
+/// False if the caller has already found and reported that the folder is read-only. Events are then discarded.
+/// </param>
 internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
 {
     private const int MaxBytesRead = 4 << 20;
@@ -20,12 +22,12 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
     private readonly ConcurrentQueue<AuditEvent> _unwritten = new();
     private readonly Lock _writing = new();
 
-    /// <summary>Where the log ends now.</summary>
+    /// <summary>The current end of the log, to pass to <see cref="ReadAfter"/> later.</summary>
     public FileStamp End => FileStamp.Of(_path);
 
     public static string PathIn(string dataFolder) => Path.Join(dataFolder, "audit.jsonl");
 
-    /// <summary>Queues events in memory, so that no change waits for the disk, least of all a revocation.</summary>
+    /// <summary>Queues events in memory, so that no change, especially a revocation, waits for the disk.</summary>
     public void Add(IEnumerable<AuditEvent> events)
     {
         if (!isKept)
@@ -35,7 +37,9 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
             _unwritten.Enqueue(each);
     }
 
-    /// <summary>Writes the queue, and returns whether that worked. If not, the events stay for the next try.</summary>
+    /// <summary>
+    /// Writes the queued events and returns whether that succeeded. On failure they stay queued for the next attempt.
+    /// </summary>
     public bool Flush()
     {
         lock (_writing)
@@ -50,10 +54,13 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
         }
     }
 
-    /// <summary>The events in the last few megabytes of the log, newest first.</summary>
+    /// <summary>Returns the events in the last few megabytes of the log, newest first.</summary>
     public IEnumerable<AuditEvent> Latest() => Parse(TextFile.Lines(ReadFrom(0).Bytes).Reverse());
 
-    /// <summary>The events after an earlier <see cref="End"/>, oldest first. It moves that mark past them.</summary>
+    /// <summary>
+    /// Returns the events written after <paramref name="mark"/>, oldest first, and advances the mark past them. The
+    /// first mark comes from <see cref="End"/>.
+    /// </summary>
     public List<AuditEvent> ReadAfter(ref FileStamp mark)
     {
         var now = End;
@@ -66,7 +73,7 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
         return [.. Parse(TextFile.Lines(bytes[..^unfinished]))];
     }
 
-    // Lines that are not events are passed over.
+    // Lines that are not valid events are skipped.
     private static IEnumerable<AuditEvent> Parse(IEnumerable<ReadOnlyMemory<byte>> lines) =>
         lines.Select(Parse).OfType<AuditEvent>();
 
@@ -85,7 +92,7 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
 
     private (ReadOnlyMemory<byte> Bytes, long End) ReadFrom(long start)
     {
-        // This also passes over a pipe or a device, which have nothing to read back.
+        // A pipe or a device also has size 0, so this skips those too. They cannot be read back.
         if (End.Size == 0)
             return default;
 

@@ -3,23 +3,24 @@ using FastGeo.Files;
 
 namespace FastGeo.Access.Audit;
 
-/// <summary>Audits the changes that the server finds in its token sources.</summary>
+/// <summary>Writes audit events for the changes that the server detects in its token sources.</summary>
 /// <remarks>
-/// A command or route records its own change just after making it. So each change waits a moment, and is left out if
-/// such a record accounts for it. One record accounts for one change, in order.
+/// A command or admin route logs its own change just after making it. To avoid a duplicate event, each detected change
+/// is held briefly, and is dropped if the log then has a matching record. Each record matches at most one change, in
+/// order.
 /// </remarks>
-/// <param name="audit">The log.</param>
-/// <param name="baseline">Null where the data folder is read-only.</param>
-/// <param name="clock">The time of each change.</param>
+/// <param name="audit">The audit log.</param>
+/// <param name="baseline">The token file as it was last audited, or null if the data folder is read-only.</param>
+/// <param name="clock">Provides the time of each change.</param>
 internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimeProvider clock)
 {
-    private static readonly TimeSpan Wait = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan HoldTime = TimeSpan.FromSeconds(1);
 
-    // A record whose change has not shown by then was undone before the server could see it.
+    // If a record's change is not detected within this time, it was undone before the server could see it.
     private static readonly TimeSpan RecordLifetime = TimeSpan.FromSeconds(30);
 
-    // What has been noted. Its lock is taken on the way to a revocation, so it is never held over a disk call.
-    private readonly Lock _noting = new();
+    // Guards the pending changes and baseline. A revocation takes this lock, so it is never held during disk I/O.
+    private readonly Lock _pendingLock = new();
     private readonly List<AuditEvent> _changes = [];
     private List<Token>? _unsavedBaseline;
 
@@ -30,21 +31,23 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
 
     public void Note(TokenSet before, TokenSet after)
     {
-        var came = after.All.Where(token => before.Find(token.Hash)?.Terms != token.Terms);
-        var went = before.All.Where(token => after.Find(token.Hash) is null);
-        lock (_noting)
+        var addedOrChanged = after.All.Where(token => before.Find(token.Hash)?.Terms != token.Terms);
+        var removed = before.All.Where(token => after.Find(token.Hash) is null);
+        lock (_pendingLock)
         {
-            foreach (var token in came)
+            foreach (var token in addedOrChanged)
             {
                 var action = before.Find(token.Hash) is null ? AuditEvent.Created : AuditEvent.Changed;
                 _changes.Add(EventOf(action, token.Grant, token.Source));
             }
 
-            _changes.AddRange(went.Select(token => EventOf(AuditEvent.Revoked, token.Grant, token.Source)));
+            _changes.AddRange(removed.Select(token => EventOf(AuditEvent.Revoked, token.Grant, token.Source)));
         }
     }
 
-    /// <summary>Notes what a source held at the start, which may differ from where the log left off.</summary>
+    /// <summary>
+    /// Logs any differences between a source's tokens at startup and what the audit log last recorded.
+    /// </summary>
     public void NoteFirst(TokenSource source, List<Token> tokens)
     {
         var changes = _lastKnown.ChangesTo(source, tokens);
@@ -53,16 +56,19 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
 
     public void NoteFileTokens(List<Token> tokens)
     {
-        lock (_noting)
+        lock (_pendingLock)
             _unsavedBaseline = tokens;
     }
 
-    /// <summary>Writes the changes that have waited their moment, or with <paramref name="all"/> every one.</summary>
+    /// <summary>
+    /// Writes the changes that have been held long enough, or every change if <paramref name="all"/> is true.
+    /// </summary>
     public void Flush(bool all)
     {
         lock (_flushing)
         {
-            // Until the log can be written, the records that may account for a change cannot be read either.
+            // While the log cannot be written, records that match a change may still be queued, so they cannot be read
+            // back yet.
             if (!audit.Flush())
                 return;
 
@@ -76,13 +82,14 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
         }
     }
 
-    // The file's tokens come too, once no change that led to them is still waiting.
+    // Removes and returns the changes that are due. Once no change is pending, also returns the token file's tokens to
+    // save as the new baseline.
     private (List<AuditEvent> Due, List<Token>? FileTokens) TakeDue(bool all)
     {
         var now = clock.GetUtcNow();
-        lock (_noting)
+        lock (_pendingLock)
         {
-            var due = _changes.TakeWhile(change => all || (now - change.Time).Duration() >= Wait).ToList();
+            var due = _changes.TakeWhile(change => all || (now - change.Time).Duration() >= HoldTime).ToList();
             _changes.RemoveRange(0, due.Count);
             return (due, _changes.Count == 0 ? _unsavedBaseline : null);
         }
@@ -91,7 +98,7 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
     private void SaveBaseline(List<Token> tokens)
     {
         baseline?.Save(tokens);
-        lock (_noting)
+        lock (_pendingLock)
         {
             if (_unsavedBaseline == tokens)
                 _unsavedBaseline = null;
@@ -113,7 +120,9 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
             _recordsByToken.Remove(id);
     }
 
-    // A change with no record is written after all the others. They are then spent, so that the log ends truly.
+    // Consumes the first record that matches a change, along with the token's earlier records. If none matches, the
+    // change will be logged after all of the token's records, so they are all discarded. Otherwise a stale record could
+    // suppress a later change, and the log's last event for the token would be wrong.
     private bool TryUseRecordOf(AuditEvent change)
     {
         var records = _recordsByToken.GetValueOrDefault(change.TokenId!) ?? [];

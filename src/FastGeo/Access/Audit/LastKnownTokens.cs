@@ -2,7 +2,7 @@ using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access.Audit;
 
-/// <summary>What the audit knew of the tokens when this server started.</summary>
+/// <summary>The state of the tokens according to the audit log and the baseline when this server started.</summary>
 internal sealed class LastKnownTokens
 {
     private readonly Dictionary<string, string> _lastActionById = [];
@@ -19,16 +19,18 @@ internal sealed class LastKnownTokens
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {
-            // A log that cannot be read is no reason not to start, and the first write reports it.
+            // An unreadable log should not prevent startup. The first write reports the error.
         }
     }
 
-    /// <summary>The changes that lead from there to a source's first tokens, and that nobody has recorded.</summary>
+    /// <summary>
+    /// Returns the unlogged changes between the last known state and the tokens first loaded from a source.
+    /// </summary>
     public List<(string Action, Grant Grant)> ChangesTo(TokenSource source, List<Token> tokens)
     {
         var now = tokens.ToDictionary(token => token.Hash, token => token.Grant);
 
-        // With nothing to compare, only a token that the log calls revoked is news.
+        // Without a baseline, the only detectable change is a token that is present but was last logged as revoked.
         var before = now;
         if (source == TokenSource.File)
         {
@@ -56,7 +58,7 @@ internal sealed class LastKnownTokens
         return changes;
     }
 
-    // The baseline has whole seconds, where a user's file may have fractions.
+    // Compare the formatted lines too: the baseline stores whole seconds, but a user's file may have fractions.
     private static bool AreDifferent(Grant one, Grant other) =>
         one != other && TokenLine.Format(one) != TokenLine.Format(other);
 

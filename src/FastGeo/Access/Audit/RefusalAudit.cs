@@ -5,12 +5,12 @@ using FastGeo.Access.Tokens;
 namespace FastGeo.Access.Audit;
 
 /// <summary>
-/// Sums refused requests by cause and token, and writes the sums at most once a minute, so that a flood cannot fill the
-/// disk.
+/// Counts refused requests by cause and token. The counts are logged at most once a minute, so that a flood of requests
+/// cannot fill the disk.
 /// </summary>
 internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
 {
-    // Tokens beyond this many are summed together.
+    // Once there are this many counters, refusals for further tokens are counted by cause only.
     private const int MaxSums = 32;
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
@@ -29,7 +29,10 @@ internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
         Interlocked.Increment(ref sum.Value);
     }
 
-    /// <summary>Writes the sums if a minute has passed, or with <paramref name="all"/> in any case.</summary>
+    /// <summary>
+    /// Queues the counts for the audit log if a minute has passed since the last ones, or immediately if
+    /// <paramref name="all"/> is true.
+    /// </summary>
     public void Flush(bool all)
     {
         lock (_sums)
@@ -41,7 +44,7 @@ internal sealed class RefusalAudit(AuditLog audit, TimeProvider clock)
             List<AuditEvent> events = [];
             foreach (var (key, sum) in _sums)
             {
-                // A sum that stayed at zero for a whole interval makes room for another.
+                // Remove a counter that has not been used since the last flush, to make room for another.
                 if (Volatile.Read(ref sum.Value) == 0)
                     _sums.TryRemove(key, out _);
                 var count = Interlocked.Exchange(ref sum.Value, 0);

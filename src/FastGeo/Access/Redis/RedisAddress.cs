@@ -2,12 +2,14 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>What <c>--redis</c> says. No message repeats the URL, which may hold a password.</summary>
+/// <summary>
+/// The parsed <c>--redis</c> URL. Error messages never include the URL, which may contain a password.
+/// </summary>
 internal sealed record RedisAddress(string Host, int Port, bool UsesTls, string? User, string? Password, int Database)
 {
     private const int DefaultPort = 6379;
 
-    /// <exception cref="UsageException">The URL is wrong, or has an option that would not be honoured.</exception>
+    /// <exception cref="UsageException">The URL is invalid or has an unsupported option.</exception>
     public static RedisAddress Parse(string text)
     {
         var withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"redis://{text}";

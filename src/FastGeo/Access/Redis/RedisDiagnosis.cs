@@ -20,7 +20,7 @@ internal sealed class RedisDiagnosis : IDisposable
 
     private RedisDiagnosis(RedisAddress address) => _address = address;
 
-    /// <summary>The fault, or null if all of those steps work.</summary>
+    /// <summary>Runs the connection steps and returns the first error, or null if they all succeed.</summary>
     public static FailureException? Of(RedisAddress address)
     {
         using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
@@ -28,7 +28,7 @@ internal sealed class RedisDiagnosis : IDisposable
         try
         {
             diagnosis.Connect(socket);
-            diagnosis.Greet();
+            diagnosis.CheckHandshake();
             return null;
         }
         catch (FailureException error)
@@ -44,7 +44,7 @@ internal sealed class RedisDiagnosis : IDisposable
     private static bool IsTimeout(Exception error) =>
         error.InnerException is SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.WouldBlock };
 
-    private FailureException Failure(string predicate) => new($"Redis at {_address} {predicate}.");
+    private FailureException Failure(string problem) => new($"Redis at {_address} {problem}.");
 
     private void Connect(Socket socket)
     {
@@ -93,41 +93,41 @@ internal sealed class RedisDiagnosis : IDisposable
         }
     }
 
-    private void Greet()
+    private void CheckHandshake()
     {
         if (_address.Password is { } password)
         {
-            var login = _address.User is { } user ? Ask("AUTH", user, password) : Ask("AUTH", password);
+            var login = _address.User is { } user ? Send("AUTH", user, password) : Send("AUTH", password);
             if (login.StartsWith("-WRONGPASS", StringComparison.Ordinal))
                 throw Failure("refuses the user or password");
             if (login.Contains("without any password", StringComparison.Ordinal))
                 throw Failure("has no password set, and the URL gives one");
         }
 
-        var ping = Ask("PING");
+        var ping = Send("PING");
         if (ping.StartsWith("-NOAUTH", StringComparison.Ordinal))
             throw Failure(_address.Password is null ? "needs a password" : "refuses the user or password");
 
         // The client library tests each connection with ECHO.
-        var echo = Ask("ECHO", "fastgeo");
+        var echo = Send("ECHO", "fastgeo");
         if (echo.StartsWith("-NOPERM", StringComparison.Ordinal))
             throw Failure("does not let this user run ECHO; add +echo to its ACL");
         if (echo.StartsWith('-'))
             throw IsSentinel() ? Failure("is a Sentinel; name the Redis server itself") : Refusal(echo);
 
-        var selection = _address.Database == 0 ? "" : Ask("SELECT", $"{_address.Database}");
+        var selection = _address.Database == 0 ? "" : Send("SELECT", $"{_address.Database}");
         if (selection.Contains("out of range") || selection.Contains("cluster mode"))
             throw new NoSuchDatabaseException($"Redis at {_address} has no database {_address.Database}.");
         if (selection.StartsWith('-'))
             throw Refusal(selection);
     }
 
-    // A Sentinel's answer to ROLE is an array that starts with the word.
-    private bool IsSentinel() => Ask("ROLE").StartsWith('*') && ReadReply() == "sentinel";
+    // A Sentinel replies to ROLE with an array whose first element is "sentinel".
+    private bool IsSentinel() => Send("ROLE").StartsWith('*') && ReadReply() == "sentinel";
 
     private FailureException Refusal(string error) => Failure($"refuses: {error[1..].TrimEnd('.')}");
 
-    private string Ask(params string[] command)
+    private string Send(params string[] command)
     {
         var request = new ByteBuffer().Append($"*{command.Length}\r\n");
         foreach (var word in command)
@@ -151,7 +151,7 @@ internal sealed class RedisDiagnosis : IDisposable
         }
     }
 
-    // The first line of a reply, with the sign of its type; or the text of a bulk string.
+    // Returns the first line of a reply, including its type prefix. For a bulk string, returns the text instead.
     private string ReadReply() =>
         ReadLine() switch
         {
@@ -178,5 +178,5 @@ internal sealed class RedisDiagnosis : IDisposable
     }
 }
 
-/// <summary>The URL names a database that Redis does not have, which no waiting will mend.</summary>
+/// <summary>Thrown when the URL names a database that Redis does not have. Retrying cannot fix this.</summary>
 internal sealed class NoSuchDatabaseException(string message) : FailureException(message);

@@ -2,13 +2,15 @@ using FastGeo.Diagnostics;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>Tells the log when the exchanges with Redis fail, once for each cause, and when all work again.</summary>
+/// <summary>
+/// Logs failed exchanges with Redis, once for each cause, and logs the recovery when all exchanges succeed again.
+/// </summary>
 internal sealed class RedisHealth(Log log)
 {
-    private const string Meanwhile = "Serving from the tokens in memory, and counting locally until it is back.";
+    private const string FallbackNotice = "Serving from the tokens in memory, and counting locally until it is back.";
 
     private readonly HashSet<string> _failing = [];
-    private readonly HashSet<string> _causesTold = [];
+    private readonly HashSet<string> _loggedCauses = [];
 
     public bool IsHealthy => _failing.Count == 0;
 
@@ -19,16 +21,16 @@ internal sealed class RedisHealth(Log log)
             if (error is not null)
             {
                 _failing.Add(exchange);
-                var isNew = _causesTold.Add(error.Message);
+                var isNew = _loggedCauses.Add(error.Message);
                 if (isNew)
-                    log.Warn("redis_away", $"{error.Message} {Meanwhile}");
+                    log.Warn("redis_away", $"{error.Message} {FallbackNotice}");
                 return;
             }
 
             _failing.Remove(exchange);
-            if (IsHealthy && _causesTold.Count > 0)
+            if (IsHealthy && _loggedCauses.Count > 0)
             {
-                _causesTold.Clear();
+                _loggedCauses.Clear();
                 log.Info("redis_away_ended", "Redis is back, and this replica has caught up.");
             }
         }

@@ -3,11 +3,12 @@ using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>The connection to Redis. Every call blocks, so none is made on a request's path.</summary>
+/// <summary>The connection to Redis. Every call blocks, so it must not be used on the request path.</summary>
 internal sealed class RedisLink : IDisposable
 {
     /// <summary>
-    /// The version is that of the keys' layout. The braces put all keys in one slot of a cluster, as scripts need.
+    /// The prefix of every key. <c>v1</c> is the version of the key layout. The braces are a hash tag, which puts all
+    /// keys in the same cluster slot, as scripts require.
     /// </summary>
     public const string Prefix = "{fastgeo}:v1:";
     private const long DiagnosisMilliseconds = 1000;
@@ -16,7 +17,7 @@ internal sealed class RedisLink : IDisposable
     private readonly Lazy<ConnectionMultiplexer> _connection;
     private volatile Diagnosis? _latest;
 
-    /// <exception cref="UsageException">The URL is wrong.</exception>
+    /// <exception cref="UsageException">The URL is invalid.</exception>
     public RedisLink(string url)
     {
         _address = RedisAddress.Parse(url);
@@ -39,7 +40,7 @@ internal sealed class RedisLink : IDisposable
         _connection = new(() => ConnectionMultiplexer.Connect(options));
     }
 
-    /// <exception cref="FailureException">Redis is away, or refuses.</exception>
+    /// <exception cref="FailureException">Redis is unavailable or rejects the command.</exception>
     public T Call<T>(Func<IDatabase, T> call)
     {
         try
@@ -48,8 +49,8 @@ internal sealed class RedisLink : IDisposable
         }
         catch (Exception error)
         {
-            // The library has many kinds of exception for a server that is not as it expects.
-            throw Diagnose() ?? new FailureException($"Redis at {_address} {PredicateOf(error)}", error);
+            // Catch everything: the client library throws many exception types when a server behaves unexpectedly.
+            throw Diagnose() ?? new FailureException($"Redis at {_address} {DescribeFailure(error)}", error);
         }
     }
 
@@ -59,7 +60,7 @@ internal sealed class RedisLink : IDisposable
             _connection.Value.Dispose();
     }
 
-    private static string PredicateOf(Exception error) =>
+    private static string DescribeFailure(Exception error) =>
         error switch
         {
             RedisConnectionException => "has dropped the connection.",
@@ -67,7 +68,7 @@ internal sealed class RedisLink : IDisposable
             _ => $"refuses: {MessageText.AsSentence(error.Message.TrimEnd('.'))}",
         };
 
-    // While Redis is away every call fails, and one diagnosis serves for several.
+    // While Redis is unavailable every call fails, so the diagnosis is cached briefly.
     private FailureException? Diagnose()
     {
         var latest = _latest;

@@ -7,18 +7,19 @@ using StackExchange.Redis;
 namespace FastGeo.Access.Redis;
 
 /// <summary>
-/// The tokens that replicas share: a hash from each token's SHA-256 to its line, or to a mark that it is revoked.
+/// The tokens that replicas share. They are stored in a Redis hash that maps each token's SHA-256 to its line in token
+/// file format, or to the marker <see cref="Revoked"/>.
 /// </summary>
 /// <remarks>
-/// An entry only ever goes from absent to a line to revoked. That is a two-phase set, a CRDT: any two copies merge
-/// without conflict, so a replica can put back whatever Redis has lost. It can do that only for what it has read, so a
-/// change is not done until every replica has acknowledged it.
+/// An entry only ever changes from absent to a token line to revoked. This makes the hash a two-phase set, a CRDT: any
+/// two copies merge without conflict, so a replica can restore whatever Redis has lost. A replica can restore only what
+/// it has read, so a change is not complete until every replica has acknowledged it.
 /// </remarks>
 internal sealed class RedisTokens(RedisLink link)
 {
     public const string Revoked = "revoked";
 
-    /// <summary>Within this time, every replica that can reach Redis has read it.</summary>
+    /// <summary>The propagation delay. Every replica that can reach Redis reads a change within this time.</summary>
     public static readonly TimeSpan SpreadTime = TimeSpan.FromSeconds(2);
 
     private const int EntriesPerCall = 1000;
@@ -31,8 +32,9 @@ internal sealed class RedisTokens(RedisLink link)
         redis.call('SET', KEYS[2], ARGV[1])
         """;
 
-    // Gives a Spread.
-    private const string SpreadScript = """
+    // Returns a Propagation value: Lost if an entry is no longer in Redis, Acknowledged if replicas are listed and all
+    // of them have the current revision, and otherwise Stored.
+    private const string PropagationScript = """
         for i = 1, #ARGV, 2 do
           local stored = redis.call('HGET', KEYS[1], ARGV[i])
           if stored ~= ARGV[i + 1] and stored ~= 'revoked' then return 0 end
@@ -45,7 +47,7 @@ internal sealed class RedisTokens(RedisLink link)
         return #replicas > 0 and 2 or 1
         """;
 
-    // An ACL that was written without HLEN still allows the slower way.
+    // Falls back to the slower HGETALL if the user's ACL does not allow HLEN.
     private const string CountScript = """
         local count = redis.pcall('HLEN', KEYS[1])
         if type(count) == 'number' then return count end
@@ -54,9 +56,9 @@ internal sealed class RedisTokens(RedisLink link)
 
     private static readonly RedisKey Entries = RedisLink.Prefix + "tokens";
     private static readonly RedisKey Revision = RedisLink.Prefix + "revision";
-    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    private enum Spread
+    private enum Propagation
     {
         Lost,
         Stored,
@@ -89,13 +91,17 @@ internal sealed class RedisTokens(RedisLink link)
         Dictionary<string, string> entry = new() { [grant.Hash.ToString()] = TokenLine.Format(grant) };
         Merge(entry);
         whenStored();
-        WaitUntilSpread(entry);
+        WaitUntilPropagated(entry);
     }
 
-    /// <summary>Revokes the tokens that match, and hands over each batch as soon as Redis has taken it.</summary>
+    /// <summary>
+    /// Revokes the matching tokens, and calls <paramref name="whenStored"/> with each batch as soon as Redis has stored
+    /// it.
+    /// </summary>
     public void Remove(TokenMatch matches, Action<List<Grant>> whenStored)
     {
-        // Redis may have just lost some. The replicas put those back during the first round, so there is another look.
+        // Redis may have just lost some of the tokens. The replicas restore those during the first round, so search
+        // again after each round.
         var found = ReadMatches();
         do
         {
@@ -104,26 +110,26 @@ internal sealed class RedisTokens(RedisLink link)
                 .ToDictionary(grant => grant.Hash.ToString(), _ => Revoked);
             Merge(marks);
             whenStored(found);
-            WaitUntilSpread(marks);
+            WaitUntilPropagated(marks);
             found = ReadMatches();
         } while (found.Count > 0);
 
         List<Grant> ReadMatches() => Read().FindAll(grant => matches(grant.Hash, grant.Terms));
     }
 
-    /// <summary>Has the running replicas put back anything that Redis has lost, and waits for that.</summary>
+    /// <summary>Prompts the running replicas to restore anything that Redis has lost, and waits for them.</summary>
     public void CatchUp()
     {
         Merge([]);
-        WaitUntilSpread([]);
+        WaitUntilPropagated([]);
     }
 
-    /// <summary>Merges entries into Redis, and gives it a new revision even if there are none.</summary>
+    /// <summary>Merges entries into Redis. Sets a new revision even if there are no entries.</summary>
     public void Merge(Dictionary<string, string> entries)
     {
         foreach (var batch in entries.Chunk(EntriesPerCall).DefaultIfEmpty([]))
         {
-            // The revision is random, not a count, so that a Redis which starts again from nothing never repeats one.
+            // The revision is random rather than a counter, so that it never repeats after Redis restarts empty.
             RedisValue[] arguments = [RandomNumberGenerator.GetHexString(16), .. Flatten(batch)];
             link.Call(redis => redis.ScriptEvaluate(MergeScript, [Entries, Revision], arguments));
         }
@@ -132,9 +138,9 @@ internal sealed class RedisTokens(RedisLink link)
     private static IEnumerable<RedisValue> Flatten(IEnumerable<KeyValuePair<string, string>> entries) =>
         entries.SelectMany(entry => new RedisValue[] { entry.Key, entry.Value });
 
-    private void WaitUntilSpread(Dictionary<string, string> entries)
+    private void WaitUntilPropagated(Dictionary<string, string> entries)
     {
-        for (var rewrites = 0; !IsKeptUntilSpread(entries); rewrites++)
+        for (var rewrites = 0; !TryWaitUntilPropagated(entries); rewrites++)
         {
             if (rewrites == MaxRewrites)
                 throw new FailureException("Redis keeps losing the tokens. Check its maxmemory and eviction policy.");
@@ -142,8 +148,9 @@ internal sealed class RedisTokens(RedisLink link)
         }
     }
 
-    // With no replica listed, or one that does not answer, the entries must instead outlast the time to spread.
-    private bool IsKeptUntilSpread(Dictionary<string, string> entries)
+    // Waits for every replica to acknowledge the entries, and returns false if Redis loses them first. If no replica is
+    // listed, or one does not respond, waits out the propagation delay and checks that the entries remain.
+    private bool TryWaitUntilPropagated(Dictionary<string, string> entries)
     {
         RedisKey[] keys = [Entries, Revision, ReplicaList.Key];
         RedisValue[] arguments = [.. Flatten(entries)];
@@ -151,13 +158,13 @@ internal sealed class RedisTokens(RedisLink link)
         var clock = Stopwatch.StartNew();
         while (true)
         {
-            var isLastLook = clock.Elapsed >= SpreadTime;
-            var spread = (Spread)(int)link.Call(redis => redis.ScriptEvaluate(SpreadScript, keys, arguments));
-            if (spread != Spread.Stored)
-                return spread == Spread.Acknowledged;
-            if (isLastLook)
+            var isLastPoll = clock.Elapsed >= SpreadTime;
+            var state = (Propagation)(int)link.Call(redis => redis.ScriptEvaluate(PropagationScript, keys, arguments));
+            if (state != Propagation.Stored)
+                return state == Propagation.Acknowledged;
+            if (isLastPoll)
                 break;
-            Thread.Sleep(LookInterval);
+            Thread.Sleep(PollInterval);
         }
 
         Replicas.RemoveSilent(listedAtFirst, ReadRevision());

@@ -5,10 +5,13 @@ using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>Shares usage through one hash a day, from <c>TOKEN-ID:REPLICA</c> to that replica's whole count.</summary>
+/// <summary>
+/// Shares usage between replicas. Each day has a Redis hash that maps <c>TOKEN-ID:REPLICA</c> to that replica's total
+/// count for the token.
+/// </summary>
 /// <remarks>
-/// That is a grow-only counter, a CRDT: two copies of a count merge by taking the larger. So a report that is sent
-/// twice counts once, and any replica can put back what a restarted Redis has lost.
+/// This is a grow-only counter, a CRDT: two copies of a count merge by taking the larger. So a count that is sent twice
+/// is not added twice, and any replica can restore what a restarted Redis has lost.
 /// </remarks>
 internal sealed class RedisUsage(RedisLink link, UsageBook book)
 {
@@ -24,13 +27,14 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     private readonly string _suffix = ":" + RandomNumberGenerator.GetHexString(12, lowercase: true);
     private readonly SortedDictionary<DateOnly, Dictionary<string, long>> _known = [];
 
-    // The days that Redis is known to have had.
+    // The days for which Redis has held counts. If such a day's hash is empty later, Redis has lost it.
     private readonly HashSet<DateOnly> _stored = [];
 
     /// <summary>
-    /// Reports and learns for these days, and for any other on which this replica has counts that Redis lacks.
+    /// Sends this replica's counts and reads those of the other replicas. Covers the given days, and any other day for
+    /// which this replica has unsent counts.
     /// </summary>
-    /// <returns>How many days Redis had lost.</returns>
+    /// <returns>The number of days whose counts Redis had lost.</returns>
     public int Reconcile(IEnumerable<DateOnly> days)
     {
         lock (_known)
@@ -49,7 +53,7 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
         }
     }
 
-    // Returns whether Redis had lost the day.
+    // Returns whether Redis had lost this day's counts.
     private bool Reconcile(DateOnly day, IEnumerable<UsageBook.Reading> unreported)
     {
         RedisKey key = $"{RedisLink.Prefix}usage:{TimeText.Of(day)}";
@@ -87,7 +91,8 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
         var ofOthers = counts.Where(entry => !entry.Key.EndsWith(_suffix, StringComparison.Ordinal));
         foreach (var token in ofOthers.GroupBy(entry => entry.Key.Split(':')[0], entry => entry.Value))
         {
-            // Sum would throw on absurd counts in a damaged store. This wraps round, and Learn ignores what is lower.
+            // Sum would throw on overflow if a damaged store held huge counts. This addition wraps around instead, and
+            // Learn ignores a total that is lower than the known one.
             var total = token.Aggregate((sum, count) => unchecked(sum + count));
             book.MeterOf(token.Key).On(day).Learn(total);
         }

@@ -6,17 +6,18 @@ using FastGeo.Diagnostics;
 namespace FastGeo.Access.Redis;
 
 /// <summary>
-/// Keeps this server in step with the others. Requests never wait for it: they read what it last brought in. Tokens and
-/// usage are exchanged apart, so that no revocation waits for a count.
+/// Synchronizes this server with the other replicas through Redis. Requests never wait for it: they use the data that
+/// it last loaded. Tokens and usage are exchanged separately, so that usage never delays a revocation.
 /// </summary>
 internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources sources, Log log, TimeProvider clock)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 
-    // Stands in the list of replicas in place of a revision, and so makes each change wait its full time.
+    // Written to the replica list instead of a revision. It matches no revision, so every change waits out the full
+    // propagation delay.
     private const string Unsure = "unsure";
 
-    // Earlier days change only when a replica catches up or Redis loses them.
+    // How often to exchange the usage of past days, which changes only when a replica catches up or Redis loses data.
     private static readonly TimeSpan HistoryInterval = TimeSpan.FromSeconds(30);
 
     private readonly TokenCopy _copy = new(shared, grants => sources.Set(TokenSource.Redis, grants));
@@ -32,16 +33,19 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
     private bool _hasLeft;
 
     /// <summary>
-    /// Whether the shared tokens and usage have ever been loaded. Until then this replica would refuse them.
+    /// Whether the shared tokens and usage have both been loaded at least once. Until the tokens are, this replica
+    /// would refuse requests that use them.
     /// </summary>
     public bool HasLoaded => _hasTokens && _hasUsage;
 
     public bool IsInSync => HasLoaded && _health.IsHealthy;
 
-    /// <summary>How often this replica has put back something that Redis had lost.</summary>
+    /// <summary>The number of times that this replica has restored data that Redis had lost.</summary>
     public long Restores => Volatile.Read(ref _restores);
 
-    /// <summary>Makes the first exchange. If Redis is away, later ones make up for it.</summary>
+    /// <summary>
+    /// Runs the first exchange. If Redis is unavailable, logs that and leaves the periodic exchanges to retry.
+    /// </summary>
     /// <exception cref="NoSuchDatabaseException">The URL names a database that Redis does not have.</exception>
     public void Join()
     {
@@ -58,7 +62,7 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
 
     public void Learn(Grant grant) => _copy.Learn(grant);
 
-    /// <summary>Sees to it that Redis hears of these revocations, however long it is away.</summary>
+    /// <summary>Queues revocations to be sent to Redis, however long it stays unavailable.</summary>
     public void RevokeLater(IEnumerable<Token> tokens)
     {
         foreach (var token in tokens)
@@ -69,7 +73,9 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
 
     public void ReconcileUsage() => _health.Report(nameof(ExchangeUsage), ExchangeUsage());
 
-    /// <summary>Hands over what only this replica knows, and takes it off the list.</summary>
+    /// <summary>
+    /// Sends Redis any tokens and revocations that it lacks, and then removes this replica from the replica list.
+    /// </summary>
     public void Leave()
     {
         lock (_exchangingTokens)
@@ -104,7 +110,8 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
         }
     }
 
-    // Redis may have just come back from an old snapshot, with a token that only the others know to be revoked.
+    // Redis may have just restarted from an old snapshot, with a token that only the other replicas know is revoked.
+    // Let them repair it before this replica first loads the tokens.
     private void CatchUp()
     {
         _ = shared.ReadRevision();
@@ -118,8 +125,9 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
         }
     }
 
-    // After a start, a break or a loss of the list, other replicas may not be on it yet. A change must not finish on
-    // this one's word alone until they have had their time.
+    // Writes this replica's revision to the replica list. After a start, an outage or a loss of the list, the other
+    // replicas may not be listed yet, and a change must not complete on this replica's acknowledgement alone. So write
+    // Unsure until the others have had one propagation delay to add themselves.
     private void Acknowledge()
     {
         var listed = shared.Replicas.RevisionOf(_name);

@@ -2,10 +2,12 @@ using StackExchange.Redis;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>The running replicas: a hash from each one's name to the revision of the tokens that it holds.</summary>
+/// <summary>
+/// The running replicas, as a Redis hash that maps each replica's name to its revision of the tokens.
+/// </summary>
 /// <remarks>
-/// It only lets a change finish sooner, so a write that Redis refuses here is passed over: the change then waits its
-/// full time.
+/// The list only lets a token change complete sooner, so a write that Redis rejects here is ignored. The change then
+/// waits out the full propagation delay.
 /// </remarks>
 internal sealed class ReplicaList(RedisLink link)
 {
@@ -24,7 +26,8 @@ internal sealed class ReplicaList(RedisLink link)
     public void Remove(string replica) => link.Call(redis => redis.ScriptEvaluate(RemoveScript, [Key], [replica]));
 
     /// <summary>
-    /// Removes the replicas that lag and have said nothing new, so that no change waits for a dead one again.
+    /// Removes the replicas that lack the current revision and whose entry has not changed since
+    /// <paramref name="listedEarlier"/>, so that later changes do not wait for a dead replica.
     /// </summary>
     public void RemoveSilent(Dictionary<string, string> listedEarlier, string? revision)
     {

@@ -3,9 +3,11 @@ using FastGeo.Access.Tokens;
 
 namespace FastGeo.Access.Redis;
 
-/// <summary>One replica's copy of the shared tokens and revocations, from which it mends Redis's.</summary>
-/// <param name="shared">Redis's copy.</param>
-/// <param name="apply">Gets the tokens whenever they may have changed.</param>
+/// <summary>
+/// This replica's copy of the shared tokens and revocations. It is used to repair Redis after data loss.
+/// </summary>
+/// <param name="shared">The copy in Redis.</param>
+/// <param name="apply">Called with the tokens whenever they may have changed.</param>
 internal sealed class TokenCopy(RedisTokens shared, Action<List<Grant>> apply)
 {
     private readonly ConcurrentDictionary<string, string> _known = [];
@@ -16,23 +18,27 @@ internal sealed class TokenCopy(RedisTokens shared, Action<List<Grant>> apply)
     /// <summary>The revision at which the two copies were last found equal.</summary>
     public string? Revision { get; private set; }
 
-    /// <summary>Takes in a token that Redis is known to have.</summary>
+    /// <summary>Adds a token that is already stored in Redis.</summary>
     public void Learn(Grant grant)
     {
         _known.TryAdd(grant.Hash.ToString(), TokenLine.Format(grant));
         Apply();
     }
 
-    /// <summary>Revokes a token in this copy, and in Redis's as soon as it can be reached.</summary>
+    /// <summary>
+    /// Queues a revocation. <see cref="Reconcile"/> applies it to Redis and to this copy once Redis is reachable.
+    /// </summary>
     public void Revoke(TokenHash hash) => _unsent[hash.ToString()] = RedisTokens.Revoked;
 
-    /// <summary>Brings the two copies up to date with each other. Only one thread calls it at a time.</summary>
-    /// <returns>What Redis had lost, if anything.</returns>
+    /// <summary>
+    /// Merges this copy and the copy in Redis in both directions. Only one thread may call this at a time.
+    /// </summary>
+    /// <returns>A description of what Redis had lost, or null if it had lost nothing.</returns>
     public string? Reconcile()
     {
         SendRevocations();
 
-        // Losing the tokens leaves the revision as it was, so their count is compared too.
+        // Redis can lose the tokens and keep the revision key, so compare the number of entries too.
         var revision = shared.ReadRevision();
         if (revision == Revision && shared.CountEntries() == _storedCount)
             return null;

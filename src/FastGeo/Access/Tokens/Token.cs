@@ -11,12 +11,12 @@ internal enum TokenSource
 
 internal static class TokenSourceNames
 {
-    /// <summary>The source as reports and the audit log name it.</summary>
+    /// <summary>Returns the source's name as it appears in reports and the audit log.</summary>
     public static string ToName(this TokenSource source) => source.ToString().ToLowerInvariant();
 }
 
 /// <summary>
-/// A token in force: its terms, made ready for the request path, and its meter, which outlives reloads.
+/// A loaded token: its terms, precomputed for fast checks on each request, and its usage meter, which survives reloads.
 /// </summary>
 internal sealed class Token
 {

@@ -6,7 +6,7 @@ using FastGeo.Background;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>Which tokens to revoke: the one with an id, or all of a user's.</summary>
+/// <summary>Which tokens to revoke: either the token with a given id, or all of a user's tokens.</summary>
 internal sealed record Revocation(TokenMatch Matches, string? User)
 {
     public static Revocation OfToken(string id) =>
@@ -15,14 +15,14 @@ internal sealed record Revocation(TokenMatch Matches, string? User)
     public static Revocation OfUser(string user) => new((_, terms) => terms?.User == user, user);
 }
 
-/// <summary>What the stores gave up, and the fault of one that could not do its part.</summary>
+/// <summary>The tokens that were removed from the stores, and the error if a store could not be changed.</summary>
 internal sealed record Removal(List<Grant> Removed, FailureException? Error);
 
 /// <summary>
-/// Makes and revokes tokens in their stores. New tokens go to Redis if there is one, and otherwise to the file.
+/// Creates and revokes tokens in their stores. New tokens go to Redis if it is configured, and otherwise to the file.
 /// </summary>
 /// <remarks>
-/// Each change is only queued for the audit log, which the caller flushes once the change is in force.
+/// Audit events are only queued here. The caller flushes the audit log once the change has taken effect.
 /// </remarks>
 internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog audit, TimeProvider clock)
 {
@@ -49,20 +49,21 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
     }
 
     /// <summary>
-    /// Revokes in both stores side by side, so that neither's fault or delay keeps a token alive in the other.
+    /// Revokes tokens in the file and in Redis concurrently, so that an error or delay in one store does not keep a
+    /// token valid in the other.
     /// </summary>
     public Removal Revoke(Revocation revocation, Actor actor)
     {
         List<Grant> removed = [];
-        var inRedis = BackgroundJobs.RunOnNewThread(() => ErrorOf(() => redis?.Remove(revocation.Matches, Note)));
-        var fileError = ErrorOf(() => Note(file.Remove(revocation.Matches)));
+        var inRedis = BackgroundJobs.RunOnNewThread(() => ErrorOf(() => redis?.Remove(revocation.Matches, OnRemoved)));
+        var fileError = ErrorOf(() => OnRemoved(file.Remove(revocation.Matches)));
         var redisError = inRedis.GetAwaiter().GetResult();
 
         if (revocation.User is { } user && removed.Count > 0)
             audit.Add([AuditEvent.OfRemovedUser(user, removed.Count, actor, clock.GetUtcNow())]);
         return new(removed, fileError ?? redisError);
 
-        void Note(List<Grant> grants)
+        void OnRemoved(List<Grant> grants)
         {
             Record(grants, AuditEvent.Revoked, actor);
             lock (removed)

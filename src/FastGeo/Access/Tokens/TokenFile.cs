@@ -8,7 +8,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FastGeo.Access.Tokens;
 
 /// <summary>
-/// The token file. Edits keep every other line byte for byte, except that UTF-16 is saved back as UTF-8.
+/// Reads and edits the token file. An edit preserves all other lines byte for byte, except that a UTF-16 file is saved
+/// as UTF-8.
 /// </summary>
 internal sealed class TokenFile(string path)
 {
@@ -21,14 +22,14 @@ internal sealed class TokenFile(string path)
     public bool IsWritable => DurableFile.CanReplace(path);
 
     /// <summary>
-    /// Set by the server. While it holds, a missing file is a fault, and an edit must not start a new one without those
-    /// tokens.
+    /// Set by the server while it is using tokens from this file. A missing file is then an error, because an edit
+    /// would otherwise create a new file without those tokens.
     /// </summary>
     public bool HoldsTokensInForce { get; set; }
 
-    /// <summary>The tokens, and a sentence for each line that grants nothing.</summary>
+    /// <summary>Reads the tokens, with a message for each invalid or duplicate line.</summary>
     /// <param name="isBeingWritten">
-    /// A last line with no ending is then left out, as its limits may be yet to come.
+    /// If true, a last line with no line ending is ignored, because its limits may not have been written yet.
     /// </param>
     public TokenFileContent Read(bool isBeingWritten = false)
     {
@@ -53,22 +54,23 @@ internal sealed class TokenFile(string path)
     /// <summary>Removes every line of the tokens that match, and returns those tokens.</summary>
     public List<Grant> Remove(TokenMatch matches)
     {
-        var isWhole = WaitUntilWhole() is not null;
+        var isSettled = WaitUntilSettled() is not null;
 
-        // Looked at before the lock is taken, so that a read-only file stands in the way only of its own tokens.
+        // Check for matches before taking the lock, which throws for a read-only file. A read-only file should fail a
+        // revocation only if it holds one of the tokens.
         if (!Exists || ReadText().Matching(matches).Count == 0)
-            return isWhole ? [] : throw StillBeingWritten();
+            return isSettled ? [] : throw StillBeingWritten();
 
         using var held = Lock();
         Dictionary<TokenHash, Grant> removed = [];
         try
         {
-            if (isWhole && TryEdit(WithoutMatches))
+            if (isSettled && TryEdit(WithoutMatches))
                 return [.. removed.Values];
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {
-            // The disk may be full, or the file a mount point. Striking out works even so.
+            // The disk may be full, or the file may be a mount point. CommentOut writes in place, so it still works.
         }
 
         return CommentOut(matches);
@@ -85,7 +87,7 @@ internal sealed class TokenFile(string path)
     private FailureException StillBeingWritten() =>
         new($"Another program is still writing {path}. Try again when it has finished.");
 
-    private FileStamp? WaitUntilWhole()
+    private FileStamp? WaitUntilSettled()
     {
         var stamp = FileWatch.WaitUntilSettled(path);
         if (HoldsTokensInForce && !Exists)
@@ -98,12 +100,13 @@ internal sealed class TokenFile(string path)
         return stamp;
     }
 
-    // Replaces the file whole. False if another program keeps writing it, since its lines would then be lost.
+    // Replaces the whole file with an edited copy. Returns false if another program keeps writing to the file, because
+    // replacing it would lose that program's lines.
     private bool TryEdit(Func<TokenText, ByteBuffer> edit)
     {
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            if (WaitUntilWhole() is not { } stamp)
+            if (WaitUntilSettled() is not { } stamp)
                 return false;
 
             var edited = edit(Exists ? ReadText() : new([]));
@@ -114,7 +117,7 @@ internal sealed class TokenFile(string path)
         return false;
     }
 
-    // Turns lines into comments where they stand, which loses nothing of what another program is adding.
+    // Comments out the matching lines in place, which preserves anything that another program is appending.
     private List<Grant> CommentOut(TokenMatch matches)
     {
         using var file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
@@ -129,13 +132,13 @@ internal sealed class TokenFile(string path)
 
     private void CommentOut(SafeFileHandle file, long offset, ReadOnlySpan<byte> line)
     {
-        // The line is elsewhere if the file has just been started afresh, or is not UTF-8.
+        // The line is not at this offset if the file has just been rewritten, or is not UTF-8.
         var bytes = new byte[line.Length];
         var length = RandomAccess.Read(file, bytes, offset);
         if (!line.SequenceEqual(bytes.AsSpan(0, length)))
             throw StillBeingWritten();
 
-        // The # goes first, so that no reader ever sees the token without its limits.
+        // Write the # first, so that no reader can see a partly overwritten line as a token without limits.
         RandomAccess.Write(file, "#"u8, offset);
         RandomAccess.Write(file, Encoding.ASCII.GetBytes("# revoked".PadRight(line.Length)), offset);
     }
@@ -163,5 +166,5 @@ internal sealed class TokenFile(string path)
         new($"Cannot write {path}, which is unchanged: {error.Message}", error);
 }
 
-/// <summary>A token cannot be changed from here, as its source is read-only.</summary>
+/// <summary>Thrown when a token cannot be changed because its source is read-only.</summary>
 internal sealed class ReadOnlyTokensException(string message) : FailureException(message);

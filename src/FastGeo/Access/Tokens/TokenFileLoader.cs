@@ -5,13 +5,13 @@ using FastGeo.Reloading;
 namespace FastGeo.Access.Tokens;
 
 /// <summary>
-/// Keeps the file's part of the tokens in step with the file. While it cannot be read, the last ones stay.
+/// Reloads the token file when it changes. While the file cannot be read, the last tokens loaded stay active.
 /// </summary>
 internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log log, TimeProvider clock)
 {
     private const int MaxProblemsLogged = 20;
 
-    // How often a file that never settles is read as it stands.
+    // How often to read a file that never stops changing.
     private static readonly TimeSpan BusyReadInterval = TimeSpan.FromSeconds(5);
 
     private readonly FileWatch _watch = new(() => [file.Path], clock);
@@ -19,12 +19,12 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     private long? _unsettledSince;
     private HashSet<TokenHash> _missedLastTime = [];
 
-    /// <summary>How often the file could not be read, or had lines that grant nothing.</summary>
+    /// <summary>The number of loads that failed to read the file or found invalid or duplicate lines.</summary>
     public long Faults { get; private set; }
 
     public int BadLines { get; private set; }
 
-    /// <exception cref="FailureException">The file is there and cannot be read.</exception>
+    /// <exception cref="FailureException">The file exists but cannot be read.</exception>
     public void LoadFirst()
     {
         try
@@ -51,7 +51,10 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
         }
     }
 
-    /// <summary>Puts an edit that was just made in force, without waiting for the next poll.</summary>
+    /// <summary>
+    /// Applies an edit that was just made, without waiting for the next poll. If the file is missing or may still be
+    /// being written, the usual settling delay applies.
+    /// </summary>
     public void RefreshIfAtRest()
     {
         var stamp = FileStamp.Of(file.Path);
@@ -78,7 +81,8 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
         return _unsettledSince is { } since && clock.GetElapsedTime(since) >= BusyReadInterval;
     }
 
-    // A token that a glimpse lacks may only be yet to be written, so it stops when two in a row have lacked it.
+    // A token that is missing from one of these reads may just not have been written yet. So a token is dropped only
+    // when it is missing from two reads in a row.
     private void ReadWhileChanging()
     {
         _unsettledSince = clock.GetTimestamp();

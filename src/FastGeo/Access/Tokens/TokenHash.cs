@@ -4,10 +4,10 @@ using System.Security.Cryptography;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>The SHA-256 of a token's text: all that is stored of it.</summary>
+/// <summary>The SHA-256 hash of a token's secret. FastGeo saves only this hash, never the secret.</summary>
 internal readonly record struct TokenHash(UInt128 High, UInt128 Low)
 {
-    /// <summary>The first 12 hex digits, by which people and logs name a token.</summary>
+    /// <summary>The first 12 hex digits, which identify the token to users and in logs.</summary>
     public string Id => ((ulong)(High >> 80)).ToString("x12", null);
 
     public static TokenHash Of(ReadOnlySpan<byte> secret)

@@ -10,8 +10,8 @@ namespace FastGeo.Access.Tokens;
 internal sealed record Grant(TokenHash Hash, TokenTerms Terms);
 
 /// <summary>
-/// One line of the token file: a token, or nothing, or a problem. A line with a problem may still name a token, which
-/// can then be revoked.
+/// One parsed line of the token file: a token, a blank or comment line, or an invalid line. An invalid line may still
+/// have a <see cref="Hash"/>, so that its token can be revoked.
 /// </summary>
 internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? Terms, string? Problem)
 {
@@ -57,8 +57,8 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
         return string.Join(' ', words.OfType<string>());
     }
 
-    /// <summary>The hash of a token given in clear.</summary>
-    /// <exception cref="UsageException">It is too short, or could not travel in a header.</exception>
+    /// <summary>Validates a plaintext secret and returns its hash.</summary>
+    /// <exception cref="UsageException">The secret is too short, or cannot be sent in an HTTP header.</exception>
     public static TokenHash HashOfClear(string secret)
     {
         if (secret.Length < TokenTerms.MinSecretLength)
@@ -97,8 +97,8 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
                 : throw new UsageException($"{HashPrefix} needs 64 hex digits after it");
         }
 
-        // The tail of a wrapped line, a ruler, or a row of a CSV export must not turn into a token that anyone can
-        // guess.
+        // The rest of a wrapped line, a separator such as "-----", or a row of a CSV export must not become a token
+        // that anyone could guess.
         return NotAToken().IsMatch(word)
             ? throw new UsageException("the line must start with a token, followed by spaces and key=value pairs")
             : HashOfClear(word);

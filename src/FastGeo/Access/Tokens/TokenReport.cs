@@ -22,7 +22,7 @@ internal sealed record TokenReport(
     [JsonPropertyOrder(-1)]
     public string? Username { get; init; }
 
-    /// <summary>The secret, in the one answer that makes it.</summary>
+    /// <summary>The secret. It is set only in the response that creates the token.</summary>
     public string? Token { get; init; }
 
     public bool? CanCreateTokens { get; init; }
@@ -61,7 +61,7 @@ internal sealed record UsageReport(long Today, long Month, long? QuotaRemaining,
     }
 }
 
-/// <summary>A user: whoever owns at least one token.</summary>
+/// <summary>A user's token count and usage. A user exists only as the owner of at least one token.</summary>
 internal sealed record UserReport(string Username, int Tokens, long UsageToday, long UsageMonth)
 {
     public static List<UserReport> Of(IEnumerable<TokenReport> tokens) =>

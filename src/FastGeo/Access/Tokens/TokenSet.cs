@@ -5,20 +5,22 @@ using System.Security.Cryptography;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>The tokens in force. A reload makes the next set, so a revoked token is in no cache either.</summary>
+/// <summary>
+/// A fixed set of tokens. A reload builds a new set with an empty cache, so a revoked token cannot stay cached.
+/// </summary>
 internal sealed class TokenSet
 {
-    // 2^64 over the golden ratio, as in Fibonacci hashing.
+    // 2^64 divided by the golden ratio, as in Fibonacci hashing.
     private const ulong Mixer = 0x9E3779B97F4A7C15;
 
     private readonly Dictionary<TokenHash, Token> _tokens = [];
 
-    // SHA-256 costs several lookups, so secrets that have passed it are kept in a two-way set-associative cache. The
-    // set is picked by a hash with a random key, so that timing tells nothing of a stored secret.
+    // One SHA-256 takes as long as several IP lookups, so verified secrets are kept in a two-way set-associative cache.
+    // The slot is chosen by a hash with a random key, so that timing reveals nothing about a cached secret.
     private readonly VerifiedSecret?[] _verified;
     private readonly ulong _key = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong)));
 
-    /// <summary>Of two tokens with one hash, the first stands.</summary>
+    /// <summary>Builds the set. If two tokens have the same hash, the first one is kept.</summary>
     public TokenSet(IEnumerable<Token> tokens)
     {
         foreach (var token in tokens)
@@ -30,7 +32,7 @@ internal sealed class TokenSet
 
     public Token? Find(TokenHash hash) => _tokens.GetValueOrDefault(hash);
 
-    /// <summary>The token with this text, expired or not.</summary>
+    /// <summary>Returns the token with this secret, even if it has expired, or null if there is none.</summary>
     public Token? Find(ReadOnlySpan<byte> secret)
     {
         if (secret.Length < sizeof(ulong))
@@ -58,14 +60,14 @@ internal sealed class TokenSet
         return (int)((hash * Mixer) >> 32) & (_verified.Length - 1);
     }
 
-    // The last word overlaps the one before it.
+    // Reads 8 bytes. If fewer remain, reads the last 8 bytes instead, overlapping the previous word.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong WordAt(ReadOnlySpan<byte> bytes, int at) =>
         MemoryMarshal.Read<ulong>(bytes[Math.Min(at, bytes.Length - sizeof(ulong))..]);
 
     private sealed record VerifiedSecret(byte[] Secret, Token Token)
     {
-        // In constant time, like CryptographicOperations.FixedTimeEquals, but a word at a time.
+        // Compares in constant time, like CryptographicOperations.FixedTimeEquals, but 8 bytes at a time.
         public bool Matches(ReadOnlySpan<byte> secret)
         {
             if (secret.Length != Secret.Length)

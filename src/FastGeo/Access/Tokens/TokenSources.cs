@@ -3,27 +3,27 @@ using FastGeo.Access.Usage;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>Joins the tokens of the file, the environment and Redis into the set in force.</summary>
+/// <summary>Combines the tokens from the file, the environment and Redis into the active set.</summary>
 /// <remarks>
-/// Every revocation passes through here, so all of it works in memory, and waits for no disk or server.
+/// Every revocation goes through this class, so it works only in memory and never waits for the disk or Redis.
 /// </remarks>
 internal sealed class TokenSources(UsageBook usage, EditAudit edits)
 {
-    private readonly SortedDictionary<TokenSource, List<Token>> _parts = [];
+    private readonly SortedDictionary<TokenSource, List<Token>> _tokensBySource = [];
     private readonly HashSet<TokenHash> _blocked = [];
     private readonly Lock _changing = new();
 
-    // The tokens of all sources, the barred ones too.
-    private TokenSet _offered = new([]);
+    // The tokens from all sources, including blocked tokens.
+    private TokenSet _loaded = new([]);
     private volatile TokenSet _current = new([]);
 
     public TokenSet Current => _current;
 
-    /// <summary>The tokens that one source gave last.</summary>
+    /// <summary>Returns the tokens most recently loaded from one source.</summary>
     public IReadOnlyList<Token> Of(TokenSource source)
     {
         lock (_changing)
-            return _parts.GetValueOrDefault(source) ?? [];
+            return _tokensBySource.GetValueOrDefault(source) ?? [];
     }
 
     /// <summary>Replaces the tokens of one source.</summary>
@@ -31,41 +31,41 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
     {
         lock (_changing)
         {
-            var earlier = _parts.GetValueOrDefault(source)?.ToDictionary(token => token.Hash);
+            var earlier = _tokensBySource.GetValueOrDefault(source)?.ToDictionary(token => token.Hash);
             var tokens = grants
                 .DistinctBy(grant => grant.Hash)
                 .Select(grant => KeptOrNew(grant, earlier?.GetValueOrDefault(grant.Hash)))
                 .ToList();
-            _parts[source] = tokens;
+            _tokensBySource[source] = tokens;
 
-            var before = _offered;
-            _offered = new(_parts.Values.SelectMany(part => part));
-            _blocked.RemoveWhere(hash => _offered.Find(hash) is null);
+            var before = _loaded;
+            _loaded = new(_tokensBySource.Values.SelectMany(part => part));
+            _blocked.RemoveWhere(hash => _loaded.Find(hash) is null);
             Publish();
 
             if (earlier is null)
                 edits.NoteFirst(source, tokens);
             else
-                edits.Note(before, _offered);
+                edits.Note(before, _loaded);
             if (source == TokenSource.File)
                 edits.NoteFileTokens(tokens);
         }
 
-        // An unchanged token stays the same object, which spares a large file its garbage.
+        // Reuse the object for an unchanged token, so that reloading a large file creates less garbage.
         Token KeptOrNew(Grant grant, Token? known) => known?.Terms == grant.Terms ? known : new(grant, source, usage);
     }
 
     /// <summary>
-    /// Stops tokens at once, ahead of their store, and returns them. Each stays barred until no source has it. The
-    /// environment's token cannot be revoked, so it is left alone.
+    /// Blocks the matching tokens immediately, before their store is changed, and returns them. A token stays blocked
+    /// until no source has it. The token from the environment cannot be revoked, so it is never blocked.
     /// </summary>
     public List<Token> Block(TokenMatch matches)
     {
         lock (_changing)
         {
-            var fixedOnes = Of(TokenSource.Environment).Select(token => token.Hash).ToHashSet();
+            var irrevocable = Of(TokenSource.Environment).Select(token => token.Hash).ToHashSet();
             var tokens = _current
-                .All.Where(token => matches(token.Hash, token.Terms) && !fixedOnes.Contains(token.Hash))
+                .All.Where(token => matches(token.Hash, token.Terms) && !irrevocable.Contains(token.Hash))
                 .ToList();
             _blocked.UnionWith(tokens.Select(token => token.Hash));
             Publish();
@@ -83,5 +83,5 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
     }
 
     private void Publish() =>
-        _current = _blocked.Count == 0 ? _offered : new(_offered.All.Where(token => !_blocked.Contains(token.Hash)));
+        _current = _blocked.Count == 0 ? _loaded : new(_loaded.All.Where(token => !_blocked.Contains(token.Hash)));
 }

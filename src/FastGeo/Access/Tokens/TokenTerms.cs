@@ -3,7 +3,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>At most this many lookups in a UTC day or month.</summary>
+/// <summary>The maximum number of lookups per UTC day or month.</summary>
 internal readonly record struct Quota(long Limit, bool IsMonthly)
 {
     public override string ToString() => $"{Limit}/{(IsMonthly ? "month" : "day")}";
@@ -15,7 +15,8 @@ internal readonly record struct Quota(long Limit, bool IsMonthly)
 }
 
 /// <summary>
-/// Whose a token is and what it may do. The file, the commands and the admin route all set these by the same keys.
+/// A token's owner, permissions and limits. The token file, the commands and the admin route all set them with the same
+/// keys.
 /// </summary>
 internal sealed record TokenTerms
 {
@@ -35,13 +36,16 @@ internal sealed record TokenTerms
 
     public DateTimeOffset? Expires { get; init; }
 
-    /// <summary>Requests a second.</summary>
+    /// <summary>The rate limit, in requests per second.</summary>
     public int? Rate { get; init; }
 
     public Quota? Quota { get; init; }
 
-    /// <summary>Sets one term from text. Given the time now, an expiry may also be a duration.</summary>
-    /// <exception cref="UsageException">The key is unknown or the value is wrong.</exception>
+    /// <summary>
+    /// Returns a copy with one term parsed from text. If <paramref name="now"/> is given, the expiry may also be a
+    /// duration from that time.
+    /// </summary>
+    /// <exception cref="UsageException">The key is unknown or the value is invalid.</exception>
     public TokenTerms With(string key, string value, DateTimeOffset? now = null) =>
         key.ToLowerInvariant() switch
         {
@@ -63,7 +67,7 @@ internal sealed record TokenTerms
     private static Scopes ParseScopes(string value) =>
         ScopeNames.TryParse(value, out var scopes)
             ? scopes
-            : throw Wrong("scopes", value, "lookup, export, metrics or admin, joined by commas");
+            : throw InvalidValue("scopes", value, "lookup, export, metrics or admin, joined by commas");
 
     private static DateTimeOffset ParseTime(string key, string value, DateTimeOffset? now)
     {
@@ -71,10 +75,10 @@ internal sealed record TokenTerms
         if (TimeText.TryParseTime(value, out var time))
             return time;
         if (now is null)
-            throw Wrong(key, value, Date);
+            throw InvalidValue(key, value, Date);
         if (TimeText.TryParseDuration(value, out var duration))
             return now.Value + duration;
-        throw Wrong(key, value, $"a duration such as 30d, or {Date}");
+        throw InvalidValue(key, value, $"a duration such as 30d, or {Date}");
     }
 
     private static int ParseRate(string value)
@@ -82,7 +86,7 @@ internal sealed record TokenTerms
         var rate = CountBefore("/s", value);
         return rate is > 0 and <= MaxRate
             ? (int)rate
-            : throw Wrong("rate", value, "a number of requests a second, such as 100/s");
+            : throw InvalidValue("rate", value, "a number of requests a second, such as 100/s");
     }
 
     private static Quota ParseQuota(string value)
@@ -91,14 +95,14 @@ internal sealed record TokenTerms
             return new(daily, IsMonthly: false);
         if (CountBefore("/month", value) is { } monthly)
             return new(monthly, IsMonthly: true);
-        throw Wrong("quota", value, "a number a day or a month, such as 1000/day or 1000000/month");
+        throw InvalidValue("quota", value, "a number a day or a month, such as 1000/day or 1000000/month");
     }
 
     private static UsageException UnknownKey(string key)
     {
         var near = Spelling.Nearest(key, Keys);
         var advice = near is null ? $"the keys are {string.Join(", ", Keys)}" : $"did you mean \"{near}\"?";
-        return new($"unknown key{Shown(key)}; {advice}");
+        return new($"unknown key{QuotedIfSafe(key)}; {advice}");
     }
 
     private static bool HasControls(string text) =>
@@ -120,10 +124,10 @@ internal sealed record TokenTerms
         return Digits.TryParse(value.AsSpan(..^unit.Length), out long count) ? count : null;
     }
 
-    private static UsageException Wrong(string key, string value, string expected) =>
-        new($"{key}{Shown(value)} is not {expected}");
+    private static UsageException InvalidValue(string key, string value, string expected) =>
+        new($"{key}{QuotedIfSafe(value)} is not {expected}");
 
-    // Text long enough to be a token, pasted in the wrong place, is never repeated.
-    private static string Shown(string text) =>
+    // Quotes text for an error message. Long text is omitted, since it may be a secret pasted in the wrong place.
+    private static string QuotedIfSafe(string text) =>
         text.Length < MinSecretLength - 2 && !HasControls(text) ? $" \"{text}\"" : "";
 }

@@ -3,18 +3,18 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Access.Tokens;
 
-/// <summary>Whether a token is one of those to revoke. Its terms are null if its line is not understood.</summary>
+/// <summary>Returns whether a token should be revoked. The terms are null if the token's line is invalid.</summary>
 internal delegate bool TokenMatch(TokenHash hash, TokenTerms? terms);
 
-/// <param name="Grants">The tokens.</param>
-/// <param name="Problems">A sentence for each line that grants nothing.</param>
+/// <param name="Grants">The valid tokens.</param>
+/// <param name="Problems">A message for each line that was ignored as invalid or a duplicate.</param>
 internal sealed record TokenFileContent(List<Grant> Grants, List<string> Problems);
 
-/// <summary>The content of a token file, as UTF-8. Its edits keep every other line byte for byte.</summary>
+/// <summary>The content of a token file, as UTF-8. An edit preserves all other lines byte for byte.</summary>
 internal sealed class TokenText(byte[] text)
 {
-    /// <summary>The tokens, and a sentence for each line that grants nothing.</summary>
-    /// <param name="fileName">What those sentences call the file.</param>
+    /// <summary>Parses the text into tokens, with a message for each invalid or duplicate line.</summary>
+    /// <param name="fileName">The file name to use in the messages.</param>
     public TokenFileContent Read(string fileName)
     {
         List<Grant> grants = [];
@@ -44,10 +44,10 @@ internal sealed class TokenText(byte[] text)
         return new(grants, problems);
     }
 
-    /// <summary>The text without a last line that has no ending.</summary>
+    /// <summary>Returns the text without its last line if that line has no line ending.</summary>
     public TokenText WholeLines() => new(text[..(text.AsSpan().LastIndexOfAny("\r\n"u8) + 1)]);
 
-    /// <summary>The tokens that match. A line that is not understood may still name one.</summary>
+    /// <summary>Returns the matching tokens, including those on lines whose terms are invalid.</summary>
     public Dictionary<TokenHash, Grant> Matching(TokenMatch matches)
     {
         Dictionary<TokenHash, Grant> found = [];
@@ -60,7 +60,7 @@ internal sealed class TokenText(byte[] text)
         return found;
     }
 
-    /// <summary>Every line of these tokens, and where it starts.</summary>
+    /// <summary>Returns every line that holds one of the given tokens, with the line's byte offset.</summary>
     public IEnumerable<(int Offset, ReadOnlyMemory<byte> Line)> LinesOf(Dictionary<TokenHash, Grant> tokens)
     {
         var offset = 0;

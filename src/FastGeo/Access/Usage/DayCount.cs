@@ -1,7 +1,8 @@
 namespace FastGeo.Access.Usage;
 
 /// <summary>
-/// One token's count for one day: what this process counted, and what it has learnt of earlier runs and other replicas.
+/// One token's usage on one day: the count made by this process (<see cref="Own"/>), plus the counts of earlier runs
+/// and other replicas (<see cref="Elsewhere"/>).
 /// </summary>
 internal sealed class DayCount(DateOnly day)
 {
@@ -43,8 +44,8 @@ internal sealed class DayCount(DateOnly day)
     }
 
     /// <summary>
-    /// Takes in what a store says others have counted. It only ever rises, so a store that lost data hands no quota
-    /// back.
+    /// Updates <see cref="Elsewhere"/> from a store's value. The count never decreases, so a store that has lost data
+    /// cannot give quota back.
     /// </summary>
     public void Learn(long elsewhere)
     {

@@ -3,7 +3,8 @@ using FastGeo.Access.Tokens;
 namespace FastGeo.Access.Usage;
 
 /// <summary>
-/// What one token has used: its counts by UTC day, and where its rate stands. Only a day's first count takes a lock.
+/// Tracks one token's usage: its counts by UTC day, and the state of its rate limit. Only the first count of each day
+/// takes a lock.
 /// </summary>
 internal sealed class Meter
 {
@@ -12,8 +13,8 @@ internal sealed class Meter
     private volatile DayCount[] _days = [];
     private volatile DayCount? _current;
 
-    // GCRA's theoretical arrival time, in nanoseconds: when the requests let in so far would all have come, had they
-    // come at exactly the rate.
+    // GCRA's theoretical arrival time, in nanoseconds: the time by which all requests admitted so far would have
+    // arrived, had they come at exactly the allowed rate.
     private long _arrivalTime = long.MinValue;
 
     public IReadOnlyList<DayCount> Days => _days;
@@ -24,8 +25,8 @@ internal sealed class Meter
     public static bool InOneMonth(DateOnly one, DateOnly other) => one.Year == other.Year && one.Month == other.Month;
 
     /// <summary>
-    /// Lets a request in if it fits the rate, by the generic cell rate algorithm (GCRA) with a burst of one second's
-    /// worth.
+    /// Admits a request if it is within the rate limit. Uses the generic cell rate algorithm (GCRA), and allows a burst
+    /// of one second's worth of requests.
     /// </summary>
     public bool TryPass(int rate, TimeSpan uptime, out long remaining)
     {
@@ -47,7 +48,7 @@ internal sealed class Meter
         }
     }
 
-    /// <summary>Counts an amount if all of it fits the quota.</summary>
+    /// <summary>Adds an amount to today's count if the whole amount fits within the quota.</summary>
     public bool TryCount(long amount, Quota? quota, DateTimeOffset now, out long remaining)
     {
         var today = DayOf(now);
@@ -69,7 +70,9 @@ internal sealed class Meter
         return count.TryAdd(amount, limit.Limit - usedBeforeToday, out remaining);
     }
 
-    /// <summary>A day's count. Making a new one drops those that are too old to keep.</summary>
+    /// <summary>
+    /// Gets or creates the count for a day. Creating one also drops the counts that are too old to keep.
+    /// </summary>
     public DayCount On(DateOnly day)
     {
         lock (this)

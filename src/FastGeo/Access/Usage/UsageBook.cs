@@ -5,7 +5,7 @@ namespace FastGeo.Access.Usage;
 /// <summary>Every token's meter, by id.</summary>
 internal sealed class UsageBook
 {
-    /// <summary>The days held in memory, which cover any month.</summary>
+    /// <summary>The number of days kept in memory, which is enough for the longest month.</summary>
     public const int DaysKept = 31;
 
     private readonly ConcurrentDictionary<string, Meter> _meters = new();
@@ -15,13 +15,13 @@ internal sealed class UsageBook
 
     public Meter MeterOf(string id) => _meters.GetOrAdd(id, static _ => new());
 
-    /// <summary>The counts that are wanted, as they stand now.</summary>
+    /// <summary>Returns a snapshot of the counts that match the predicate.</summary>
     public List<Reading> Read(Func<DayCount, bool> wanted)
     {
         List<Reading> readings = [];
         foreach (var (id, meter) in _meters)
         {
-            // By index, since an enumerator for each token would be garbage every two seconds.
+            // Loop by index, because foreach would allocate an enumerator for each token every two seconds.
             var days = meter.Days;
             for (var i = 0; i < days.Count; i++)
             {
@@ -34,7 +34,7 @@ internal sealed class UsageBook
     }
 
     /// <summary>
-    /// What this process had counted for a token and a day at one moment. The count itself may have gone on.
+    /// A snapshot of this process's count for one token and day. The live count may have increased since.
     /// </summary>
     public readonly record struct Reading(string Id, DayCount Count, long Own);
 }

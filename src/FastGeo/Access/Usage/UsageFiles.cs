@@ -7,7 +7,8 @@ using FastGeo.Parsing;
 namespace FastGeo.Access.Usage;
 
 /// <summary>
-/// Keeps usage in one small file a day. A save adds what is new to what the file has, so processes can share a folder.
+/// Stores usage in one small file per day. A save adds this process's unsaved counts to the totals in the file, so
+/// several processes can share a folder.
 /// </summary>
 internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
 {
@@ -66,7 +67,7 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         var totals = ReadOrSetAside(path);
         foreach (var (id, count, own) in changed)
         {
-            // A file that was lost or set aside gets back what this process had saved in it.
+            // If the file was deleted or renamed as damaged, restore the count that this process had saved in it.
             var stored = Math.Max(totals.GetValueOrDefault(id), count.Saved);
             totals[id] = stored + (own - count.Saved);
         }
