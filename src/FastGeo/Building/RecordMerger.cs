@@ -118,7 +118,7 @@ internal sealed class RecordMerger(IReadOnlyList<MmdbReader> readers, bool compl
             record[key] = map;
     }
 
-    // A flat record with "name" and either "asn" or "domain" is read as describing the network's owner, and its country
+    // A flat record with "name" and one of "asn", "domain" or "email" is read as a network's owner, and its country
     // is then not a location (see RecordShape.DescribesOwner). Merging must not change how the country is read. So an
     // owner's country is removed if "name" is gone, and a real location gains "continent_code", which marks it as a
     // location, if "name" is present.
