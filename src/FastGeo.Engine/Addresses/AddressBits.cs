@@ -3,7 +3,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Addresses;
 
-/// <summary>Addresses as numbers: of 32 bits for IPv4, and of 128 for IPv6.</summary>
+/// <summary>Converts between addresses and numbers: 32 bits for IPv4, and 128 bits for IPv6.</summary>
 internal static class AddressBits
 {
     public static UInt128 ToNumber(this MmdbAddress address)

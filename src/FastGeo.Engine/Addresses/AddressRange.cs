@@ -5,7 +5,8 @@ using FastGeo.Mmdb;
 namespace FastGeo.Addresses;
 
 /// <summary>
-/// Addresses from one to another, as numbers in the order of a database's tree, where IPv4 lies at <c>::/96</c>.
+/// An inclusive range of addresses, held as numbers. They are ordered as in a database's search tree, where IPv4 lies
+/// at <c>::/96</c>.
 /// </summary>
 internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
 {
@@ -26,14 +27,16 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         return new(first, Cidr.LastOf(first, (address.IsIPv6 ? 128 : 32) - prefixLength));
     }
 
-    /// <summary>Reads a CIDR range, one address, or <c>first-last</c>. Returns null, or what is wrong.</summary>
+    /// <summary>
+    /// Parses a CIDR block, a single address, or <c>first-last</c>. Returns an error message, or null on success.
+    /// </summary>
     public static string? Parse(ReadOnlySpan<byte> text, out AddressRange range)
     {
         var dash = text.IndexOf((byte)'-');
         var dashLength = 1;
         if (dash < 0)
         {
-            // A word processor's dash.
+            // Also accept an en dash, which word processors substitute for a hyphen.
             dash = text.IndexOf("–"u8);
             dashLength = "–"u8.Length;
         }
@@ -44,7 +47,7 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         return ParseCidr(text, out range);
     }
 
-    /// <summary>Reads the two ends of a range. Returns null, or what is wrong.</summary>
+    /// <summary>Parses a range from its first and last address. Returns an error message, or null on success.</summary>
     public static string? Parse(
         ReadOnlySpan<byte> first,
         ReadOnlySpan<byte> last,
@@ -52,8 +55,8 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         out AddressRange range
     )
     {
-        var firstProblem = ParseEnd(first, takesNumbers, out var start, out var startsInIPv6);
-        var lastProblem = ParseEnd(last, takesNumbers, out var end, out var endsInIPv6);
+        var firstProblem = ParseBound(first, takesNumbers, out var start, out var startsInIPv6);
+        var lastProblem = ParseBound(last, takesNumbers, out var end, out var endsInIPv6);
         range = Unmapped(new(start, end));
         if ((firstProblem ?? lastProblem) is { } problem)
             return problem;
@@ -64,7 +67,10 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
 
     public bool Contains(UInt128 number) => First <= number && number <= Last;
 
-    /// <summary>Adds it to ranges that start no later, as a part of the last if the two touch.</summary>
+    /// <summary>
+    /// Appends this range to a sorted list, merging it into the last range if the two overlap or are adjacent. No range
+    /// in the list may start later than this one.
+    /// </summary>
     public void AppendTo(List<AddressRange> ranges)
     {
         var touches = ranges is [.., var last] && (First <= last.Last || First - 1 == last.Last);
@@ -74,7 +80,7 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
             ranges.Add(this);
     }
 
-    /// <summary>What is left of it without another range, in order.</summary>
+    /// <summary>Subtracts another range from this one, and returns the remaining parts in order.</summary>
     public IEnumerable<AddressRange> Without(AddressRange other)
     {
         if (First < other.First)
@@ -83,7 +89,7 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
             yield return new(UInt128.Max(First, other.Last + 1), Last);
     }
 
-    /// <summary>An IPv6 range such as <c>::/0</c>, without the parts of it that stand for IPv4.</summary>
+    /// <summary>Removes the two blocks that represent IPv4 from an IPv6 range such as <c>::/0</c>.</summary>
     public IEnumerable<AddressRange> WithoutIPv4() => Without(IPv4).SelectMany(part => part.Without(Mapped));
 
     private static AddressRange Unmapped(AddressRange range) =>
@@ -103,8 +109,8 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         return null;
     }
 
-    // A number does not say which family it is.
-    private static string? ParseEnd(ReadOnlySpan<byte> text, bool takesNumbers, out UInt128 number, out bool? isIPv6)
+    // Parses one end of a range. isIPv6 is null for a plain number, which could belong to either address family.
+    private static string? ParseBound(ReadOnlySpan<byte> text, bool takesNumbers, out UInt128 number, out bool? isIPv6)
     {
         isIPv6 = null;
         if (takesNumbers && UInt128.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number))

@@ -3,7 +3,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Addresses;
 
-/// <summary>Networks of both families, merged and sorted for a binary search.</summary>
+/// <summary>A set of IPv4 and IPv6 networks, merged and sorted for binary search.</summary>
 internal sealed class AddressSet
 {
     private const string ReservedRanges =
@@ -27,20 +27,20 @@ internal sealed class AddressSet
     /// <summary>IANA's special-purpose ranges that are not reachable across the Internet, and multicast.</summary>
     public static AddressSet Reserved { get; } = new(ReservedRanges.Split(' ').Select(range => IPNetwork.Parse(range)));
 
-    /// <summary>One family's ranges, in order. No two of them touch.</summary>
+    /// <summary>Returns the IPv4 or IPv6 ranges in order. No two of them overlap or are adjacent.</summary>
     public AddressRange[] RangesOf(bool isIPv6) => isIPv6 ? _ipv6 : _ipv4;
 
     public bool Contains(MmdbAddress address)
     {
         var number = address.ToNumber();
-        ReadOnlySpan<AddressRange> left = RangesOf(address.IsIPv6);
-        while (left.Length > 1)
+        ReadOnlySpan<AddressRange> remaining = RangesOf(address.IsIPv6);
+        while (remaining.Length > 1)
         {
-            var middle = left.Length / 2;
-            left = number < left[middle].First ? left[..middle] : left[middle..];
+            var middle = remaining.Length / 2;
+            remaining = number < remaining[middle].First ? remaining[..middle] : remaining[middle..];
         }
 
-        return left is [var only] && only.Contains(number);
+        return remaining is [var only] && only.Contains(number);
     }
 
     private static (AddressRange, bool) RangeOf(IPNetwork network)

@@ -7,8 +7,8 @@ namespace FastGeo.Addresses;
 
 /// <summary>An address and a prefix length, as in <c>81.2.69.0/24</c>. The address may have host bits set.</summary>
 /// <remarks>
-/// <see cref="IPNetwork.TryParse(string, out IPNetwork)"/> will not do: it reads <c>10.1/16</c> as 10.0.0.1/16, and
-/// does not say why it refuses a text.
+/// <see cref="IPNetwork.TryParse(string, out IPNetwork)"/> is not used because it parses <c>10.1/16</c> as 10.0.0.1/16,
+/// and does not say why it rejects an input.
 /// </remarks>
 internal readonly record struct CidrBlock(MmdbAddress Address, int PrefixLength)
 {
@@ -17,7 +17,7 @@ internal readonly record struct CidrBlock(MmdbAddress Address, int PrefixLength)
 
     public MmdbAddress FirstAddress => Address.Mask(PrefixLength);
 
-    /// <summary>Parses a block or a single address. Returns null, or a sentence that says what is wrong.</summary>
+    /// <summary>Parses a CIDR block or a single address. Returns an error message, or null on success.</summary>
     public static string? Parse(ReadOnlySpan<byte> text, out CidrBlock block)
     {
         block = default;
@@ -42,7 +42,9 @@ internal readonly record struct CidrBlock(MmdbAddress Address, int PrefixLength)
         return null;
     }
 
-    /// <summary>Parses an option's or a parameter's value. Host bits are cleared, and mapped IPv4 becomes IPv4.</summary>
+    /// <summary>
+    /// Parses the value of an option or parameter. Host bits are cleared, and IPv4-mapped IPv6 becomes IPv4.
+    /// </summary>
     public static bool TryParse(string text, out IPNetwork network)
     {
         var problem = Parse(Encoding.UTF8.GetBytes(text.Trim()), out var block);

@@ -27,7 +27,10 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
 
     public MmdbReader Reader => reader;
 
-    /// <summary>It is the user's own, so its place is final and its <c>false</c> beats a later <c>true</c>.</summary>
+    /// <summary>
+    /// Whether this database is an override. An override's location is final, and a flag that it sets to <c>false</c>
+    /// wins over <c>true</c> in a later database.
+    /// </summary>
     public bool IsOverride { get; init; }
 
     public long CacheBudget => cacheBudget;
@@ -36,19 +39,19 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
 
     public bool Covers(MmdbAddress address) => _hasIPv6 || !address.IsIPv6;
 
-    /// <summary>Walks the tree. To a file that holds only IPv4, an IPv6 address is a miss.</summary>
+    /// <summary>Walks the search tree. In an IPv4-only database, an IPv6 address is not found.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MmdbResult Lookup(MmdbAddress address) => Covers(address) ? reader.Lookup(address) : default;
 
-    /// <summary>Starts fetching the part of the cache's index that a summary is under.</summary>
+    /// <summary>Prefetches the cache's index slots for a record's summary into the CPU cache.</summary>
     public void PrefetchIndex(long offset, Language language) =>
         _cache.PrefetchIndex(KeyOf(View.Summary, offset, language));
 
-    /// <summary>Starts fetching the cached summary itself, which takes a read of the index.</summary>
+    /// <summary>Prefetches the cached summary itself. This has to read the cache's index.</summary>
     public void PrefetchEntry(long offset, Language language) =>
         _cache.PrefetchEntry(KeyOf(View.Summary, offset, language));
 
-    /// <summary>Appends a view of the value at an offset, from the cache where it can.</summary>
+    /// <summary>Appends one view of the value at an offset, from the cache if possible.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Render(View view, long offset, Language language, Workspace workspace, ByteBuffer output)
     {
@@ -56,7 +59,7 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
         if (_cache.TryRead(key, output))
             workspace.CacheHits++;
         else
-            RenderAfresh(key, view, offset, language, workspace, output);
+            RenderAndCache(key, view, offset, language, workspace, output);
     }
 
     /// <summary>Appends <c>{"network","record"}</c> for one of the reader's networks.</summary>
@@ -68,7 +71,8 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     }
 
     /// <summary>
-    /// Appends <c>{"ip","network","record"}</c> for a whole record or a path in it; or says why there is none.
+    /// Looks up an address and appends <c>{"ip","network","record"}</c>, with the whole record or the value at a path
+    /// in it. Returns null on success, or the reason why there is no such value.
     /// </summary>
     public Problem? WriteRecordOf(MmdbAddress address, string? path, Workspace workspace, ByteBuffer output)
     {
@@ -115,7 +119,7 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
         output.Append('}');
     }
 
-    private void RenderAfresh(
+    private void RenderAndCache(
         ulong key,
         View view,
         long offset,

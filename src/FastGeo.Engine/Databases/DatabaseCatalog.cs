@@ -4,11 +4,14 @@ using FastGeo.Overrides;
 
 namespace FastGeo.Databases;
 
-/// <summary>The database files that are loaded, and the set that they make. One thread changes it at a time.</summary>
+/// <summary>
+/// Tracks the loaded database files and builds a <see cref="DatabaseSet"/> from them. Only one thread may change the
+/// catalog at a time.
+/// </summary>
 internal sealed class DatabaseCatalog
 {
     // Files up to this size are verified in less time than the server takes to start.
-    private const long QuicklyVerified = 4 << 20;
+    private const long MaxSmallFileBytes = 4 << 20;
 
     private readonly DatabaseFiles _files;
     private readonly MmdbMode _mode;
@@ -17,7 +20,7 @@ internal sealed class DatabaseCatalog
     private Dictionary<string, DatabaseFile> _loaded = [];
     private MmdbReader? _builtIn;
 
-    // Files that have left their folder, and serve on because there is no other.
+    // Files that were removed from their folder, but are still served because no other database file is left.
     private List<string> _gone = [];
 
     /// <exception cref="FailureException">A file cannot be opened.</exception>
@@ -30,7 +33,7 @@ internal sealed class DatabaseCatalog
 
         List<DatabaseFile> opened = [];
         foreach (var path in files.List())
-            LoadFirst(path, () => opened.Add(Open(path)));
+            RunInitialLoadStep(path, () => opened.Add(Open(path)));
         Replace(opened, gone: []);
     }
 
@@ -38,28 +41,29 @@ internal sealed class DatabaseCatalog
 
     public bool UsesBuiltIn => _builtIn is not null;
 
-    /// <summary>How many rows of the overrides in force were skipped.</summary>
+    /// <summary>The number of rows that were skipped in the current overrides.</summary>
     public int BadRows { get; private set; }
 
-    /// <summary>The files of the first load that were damaged, and are left for their downloads to replace.</summary>
+    /// <summary>Downloaded files that were found damaged in the initial load, and need downloading again.</summary>
     public List<string> DamagedDownloads { get; } = [];
 
-    /// <summary>Verifies those files of the first load for which that takes no time to speak of.</summary>
+    /// <summary>Verifies the files of the initial load that are small enough not to delay startup.</summary>
     /// <exception cref="FailureException">A file is damaged.</exception>
     public void VerifySmallFiles()
     {
-        foreach (var file in _loaded.Values.Where(file => file.Length <= QuicklyVerified).ToList())
-            LoadFirst(file.Path, () => Verify(file));
+        foreach (var file in _loaded.Values.Where(file => file.Length <= MaxSmallFileBytes).ToList())
+            RunInitialLoadStep(file.Path, () => Verify(file));
     }
 
     /// <summary>
-    /// Verifies the rest of the first load. Lookups are safe on an unverified file, so they need not wait.
+    /// Verifies the remaining files of the initial load. Lookups are safe on an unverified file, so they need not wait
+    /// for this to finish.
     /// </summary>
     /// <exception cref="FailureException">A file is damaged.</exception>
     public void VerifyLargeFiles()
     {
-        foreach (var file in _loaded.Values.Where(file => file.Length > QuicklyVerified).ToList())
-            LoadFirst(file.Path, () => Verify(file));
+        foreach (var file in _loaded.Values.Where(file => file.Length > MaxSmallFileBytes).ToList())
+            RunInitialLoadStep(file.Path, () => Verify(file));
     }
 
     /// <exception cref="FailureException">The file cannot be used.</exception>
@@ -72,9 +76,11 @@ internal sealed class DatabaseCatalog
             _log.Warn("database_text_invalid", badText);
     }
 
-    /// <summary>Makes the next set. If that fails, nothing has changed.</summary>
-    /// <param name="opened">Files that are new, or take the place of their earlier versions.</param>
-    /// <param name="gone">Files that have left their folder. They serve for as long as there is no other.</param>
+    /// <summary>Builds a new database set and makes it current. If this fails, nothing changes.</summary>
+    /// <param name="opened">New files, and new versions of files that are already loaded.</param>
+    /// <param name="gone">
+    /// Files that were removed from their folder. They are still served as long as no other database file is left.
+    /// </param>
     public void Replace(IReadOnlyList<DatabaseFile> opened, IEnumerable<string> gone)
     {
         var next = new Dictionary<string, DatabaseFile>(_loaded);
@@ -92,8 +98,8 @@ internal sealed class DatabaseCatalog
             badRows.Report(_log, skippedEvent: "override_row_skipped", warningEvent: "override_row_doubtful");
     }
 
-    // A fault in the first load stops the start, unless a download can put the file right.
-    private void LoadFirst(string path, Action step)
+    // Runs one step of the initial load. An error aborts startup, unless the file can be downloaded again.
+    private void RunInitialLoadStep(string path, Action step)
     {
         try
         {
@@ -111,25 +117,26 @@ internal sealed class DatabaseCatalog
     private int CountDatabaseFiles(Dictionary<string, DatabaseFile> loaded) =>
         loaded.Keys.Except(_files.Overrides).Count();
 
-    // A retired reader is not disposed, as requests may still be in it. The collector unmaps it after the last one.
+    // A replaced reader is not disposed, because requests may still be using it. The garbage collector unmaps its file
+    // after the last of them has finished.
     private void Serve(Dictionary<string, DatabaseFile> loaded)
     {
         var builtIn = CountDatabaseFiles(loaded) == 0 ? _builtIn ?? DatabaseFiles.OpenBuiltIn() : null;
         var readers = _files.InOrder(loaded, builtIn);
         var share = _cacheBudget / readers.Count(each => !each.IsOverride);
-        Current = new([.. readers.Select(each => KeptOrNew(each, each.IsOverride ? ShareOfOverride(each) : share))]);
+        Current = new([.. readers.Select(each => ReuseOrCreate(each, each.IsOverride ? OverrideBudget(each) : share))]);
 
         _loaded = loaded;
         _builtIn = builtIn;
         BadRows = loaded.Values.Sum(file => file.BadRows?.Count ?? 0);
     }
 
-    // An override is mostly small, and takes nothing from the databases' shares.
-    private long ShareOfOverride(NamedReader database) =>
+    // Overrides are usually small, so their cache budget is extra and does not reduce the other databases' shares.
+    private long OverrideBudget(NamedReader database) =>
         Math.Min(_cacheBudget / 4, (16 * database.Reader.Length) + (1 << 20));
 
     // A database that has not changed keeps its warm cache.
-    private Database KeptOrNew(NamedReader database, long cacheBudget)
+    private Database ReuseOrCreate(NamedReader database, long cacheBudget)
     {
         var kept = Current.All.FirstOrDefault(each => each.Reader == database.Reader);
         var isUnchanged = kept is not null && kept.Name == database.Name && kept.CacheBudget == cacheBudget;

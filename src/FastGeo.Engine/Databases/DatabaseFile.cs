@@ -6,23 +6,25 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Databases;
 
-/// <summary>A database, and the name that routes know it by.</summary>
+/// <summary>A database reader, with the name that identifies it in HTTP routes.</summary>
 internal sealed record NamedReader(string Name, MmdbReader Reader)
 {
     public bool IsOverride { get; init; }
 }
 
 /// <summary>A file that has been opened: one database, or an archive of several.</summary>
-/// <param name="Path">Where it is.</param>
-/// <param name="Databases">The first is named after the file, and any others after their entries.</param>
+/// <param name="Path">The file's path.</param>
+/// <param name="Databases">
+/// The databases in the file. The first is named after the file, and any others after their archive entries.
+/// </param>
 internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Databases)
 {
-    /// <summary>If it was built from a table, the rows that were skipped.</summary>
+    /// <summary>The rows that were skipped, if the file is a table or geofeed. Otherwise null.</summary>
     public BadRows? BadRows { get; init; }
 
     public long Length => Databases.Sum(database => database.Reader.Length);
 
-    /// <exception cref="FailureException">The file is no database, or cannot be read.</exception>
+    /// <exception cref="FailureException">The file is not a database, or cannot be read.</exception>
     public static DatabaseFile Open(string path, MmdbMode mode)
     {
         if (Directory.Exists(path))
@@ -42,11 +44,11 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
         }
     }
 
-    /// <summary>Whether a fault means that a file cannot be loaded: it is unreadable, damaged or too large.</summary>
+    /// <summary>Whether an exception means that a file is unreadable, damaged or too large to load.</summary>
     public static bool IsLoadError(Exception error) =>
         error is MmdbFormatException or OutOfMemoryException || FailureException.IsFileError(error);
 
-    /// <summary>Words a fault with the file's name.</summary>
+    /// <summary>Wraps a load error in an exception whose message starts with the file's path.</summary>
     public static FailureException Failure(string path, Exception error)
     {
         var cause = error switch
@@ -59,9 +61,10 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
     }
 
     /// <summary>
-    /// Checks that a database can be served, and returns where it has text that is not UTF-8, if it does.
+    /// Verifies a database, tolerating text that is not valid UTF-8. Returns the byte position of the first such text,
+    /// or null if there is none.
     /// </summary>
-    /// <exception cref="MmdbFormatException">It is damaged.</exception>
+    /// <exception cref="MmdbFormatException">The database is damaged.</exception>
     public static long? VerifyForServing(MmdbReader reader)
     {
         try
@@ -75,11 +78,13 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
         }
     }
 
-    /// <summary>Checks the file in full, and returns a warning if it can be served but is not faultless.</summary>
-    /// <exception cref="FailureException">It is damaged.</exception>
+    /// <summary>
+    /// Verifies the whole file. Returns a warning if it is usable but contains invalid UTF-8, and otherwise null.
+    /// </summary>
+    /// <exception cref="FailureException">The file is damaged.</exception>
     public string? Verify()
     {
-        // A table has just been built into a database here, so there is no damage to find.
+        // A database that this process has just built from a table cannot be damaged.
         if (BadRows is not null)
             return null;
 
@@ -96,7 +101,8 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
         }
     }
 
-    // Null if it is no archive. A pipe has no size, and must not be read from here.
+    // Opens the databases in an archive, or returns null if the file is not an archive. A pipe reports size 0 and is
+    // skipped, because reading its first bytes here would consume them.
     private static List<NamedReader>? Unpack(string path)
     {
         if (FileStamp.Of(path).Size == 0)

@@ -5,26 +5,26 @@ using FastGeo.Overrides;
 namespace FastGeo.Databases;
 
 /// <summary>
-/// Where the databases are: files and folders in the order given, and each folder's files in name order. Of a
-/// folder's or an archive's databases of one type, the newest build comes first.
+/// The configured database files and folders. Precedence follows the order of the paths, and then file names within a
+/// folder. If a folder or archive has several databases of one type, the newest build comes first.
 /// </summary>
 internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
 {
     public const string BuiltInName = "geo-whois-asn-country";
 
-    // In a folder a bare .gz may be a rotated log, so it counts only for a file that is named.
+    // A plain .gz in a folder may be a rotated log, so that extension is accepted only for a file named explicitly.
     private static readonly string[] FolderExtensions = [".mmdb.tar.gz", ".mmdb.gz", ".tar.gz", ".tgz", ".mmdb"];
     private static readonly string[] Extensions = [.. FolderExtensions, ".gz", ".mmdb.zip"];
 
-    /// <summary>The user's own files, which come before all of those.</summary>
+    /// <summary>The override files, which take precedence over everything in <see cref="Paths"/>.</summary>
     public IReadOnlyList<string> Overrides { get; init; } = [];
 
     /// <summary>The files that a configured download keeps up to date.</summary>
     public IReadOnlyList<string> Downloaded { get; init; } = [];
 
     /// <summary>
-    /// The paths that a user named, each of which must hold a database; or with none named, whatever the default
-    /// folders hold.
+    /// Creates the list from the paths that the user gave, each of which must hold a database. If the user gave none,
+    /// the default folders are used, and those may be empty or missing.
     /// </summary>
     public static DatabaseFiles From(IReadOnlyList<string> named, IEnumerable<string> defaultFolders)
     {
@@ -65,19 +65,19 @@ internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
     public IEnumerable<string> List() =>
         Overrides.Union(Paths.SelectMany(path => IsFolder(path) ? FilesIn(path) : [path]));
 
-    /// <summary>Whether a file would be loaded, if it were there.</summary>
+    /// <summary>Whether a file at this path would be loaded. The file need not exist.</summary>
     public bool WouldLoad(string file) => RankOf(file) < Paths.Count;
 
     public bool IsNamed(string file) => Paths.Contains(file) || Overrides.Contains(file);
 
-    /// <summary>The folders that are named, or that named files are in.</summary>
+    /// <summary>The configured folders, and the folders that contain the configured files.</summary>
     public IEnumerable<string> Folders => Paths.Select(path => Path.GetDirectoryName(path)!).Distinct();
 
-    /// <summary>Whether a file that is put in this folder will be loaded.</summary>
+    /// <summary>Whether a folder is one of <see cref="Folders"/>.</summary>
     public bool Includes(string folder) =>
         Folders.Contains(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 
-    /// <summary>The databases of these files in order of precedence, each under a name that no other has.</summary>
+    /// <summary>Lists the loaded databases in order of precedence, and gives each a unique name.</summary>
     public List<NamedReader> InOrder(IReadOnlyDictionary<string, DatabaseFile> loaded, MmdbReader? builtIn)
     {
         List<string> names = [];
@@ -93,19 +93,19 @@ internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
             ordered.AddRange(NewestFirst([.. byName.Select(WithUniqueName)]));
         }
 
-        // They are named last, so that adding one renames no database.
+        // Overrides come first but get their names last, so that adding one never renames another database.
         var overrides = Overrides.Where(loaded.ContainsKey).SelectMany(path => loaded[path].Databases);
         return [.. overrides.Select(database => WithUniqueName(database) with { IsOverride = true }), .. ordered];
 
         NamedReader WithUniqueName(NamedReader database)
         {
-            var namesakes = names.Count(name => name == database.Name);
+            var duplicates = names.Count(name => name == database.Name);
             names.Add(database.Name);
-            return namesakes == 0 ? database : database with { Name = $"{database.Name}-{namesakes + 1}" };
+            return duplicates == 0 ? database : database with { Name = $"{database.Name}-{duplicates + 1}" };
         }
     }
 
-    // Editions of one type change places among themselves, and all else keeps its place.
+    // Sorts the databases of each type newest first, within the positions that this type already holds in the list.
     private static List<NamedReader> NewestFirst(List<NamedReader> databases)
     {
         var editions = databases
@@ -115,23 +115,23 @@ internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
         return databases.ConvertAll(database => editions[database.Reader.Metadata.DatabaseType].Dequeue());
     }
 
-    // A folder keeps its closing separator, which tells it from a file even while it is missing.
+    // A folder's path ends with a separator, which distinguishes it from a file even while it does not exist.
     private static string AsFolder(string path) =>
         Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) + Path.DirectorySeparatorChar;
 
     private static bool IsFolder(string path) => Path.EndsInDirectorySeparator(path);
 
-    private static string? ExtensionOf(string name, string[] among) =>
-        among.FirstOrDefault(extension => name.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
+    private static string? ExtensionOf(string name, string[] extensions) =>
+        extensions.FirstOrDefault(extension => name.EndsWith(extension, StringComparison.OrdinalIgnoreCase));
 
-    // Names with a leading dot are drafts, Kubernetes' own folders and macOS's resource forks.
+    // Skips names with a leading dot: temporary files, Kubernetes' internal folders and macOS resource forks.
     private static bool IsDatabase(string path)
     {
         var name = Path.GetFileName(path);
         if (name.StartsWith('.'))
             return false;
 
-        // A zip may as well hold a vendor's CSV edition, so it counts only if it has a database.
+        // A zip could also be a vendor's CSV edition, so it is accepted only if it contains a database.
         var isZip = name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
         return isZip ? PackedFile.IsZipOfDatabases(path) : ExtensionOf(name, FolderExtensions) is not null;
     }
@@ -148,12 +148,12 @@ internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
         }
     }
 
-    // How many paths come before the first that gives this file.
+    // Returns the index of the first path that is this file or its folder, or Paths.Count if there is none.
     private int RankOf(string file)
     {
-        return Paths.TakeWhile(path => !Gives(path)).Count();
+        return Paths.TakeWhile(path => !Matches(path)).Count();
 
-        bool Gives(string path) =>
+        bool Matches(string path) =>
             IsFolder(path) ? Path.GetDirectoryName(path) == Path.GetDirectoryName(file) : path == file;
     }
 }

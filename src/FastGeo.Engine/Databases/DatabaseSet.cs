@@ -5,7 +5,7 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Databases;
 
-/// <summary>The databases in force, in order of precedence. It never changes: a reload makes the next one.</summary>
+/// <summary>The active databases, in order of precedence. A set is immutable: a reload creates a new one.</summary>
 internal sealed class DatabaseSet(Database[] databases)
 {
     private const int MaxLanguagesOfFile = 256;
@@ -40,12 +40,12 @@ internal sealed class DatabaseSet(Database[] databases)
     public Language ChooseLanguage(ReadOnlySpan<byte> preferences) =>
         preferences.IsEmpty ? Language.English : Language.Choose(preferences, _languages);
 
-    /// <summary>Merges what the databases know of an address.</summary>
+    /// <summary>Looks up an address in every database, and merges the records into one summary.</summary>
     public void Summarize(MmdbAddress address, Language language, Workspace workspace, out Summary summary)
     {
         address = address.Unmap();
 
-        // All trees are walked before any record is fetched, so that their waits for memory overlap.
+        // Walk all the trees before fetching any record, so that the CPU cache misses overlap.
         var offsets = workspace.Offsets(databases.Length);
         var prefixLength = 0;
         for (var i = 0; i < offsets.Length; i++)
@@ -53,19 +53,19 @@ internal sealed class DatabaseSet(Database[] databases)
             var result = databases[i].Lookup(address);
             offsets[i] = result.Offset;
 
-            // A miss narrows the network too: a wider one could take in addresses that this database does know.
+            // A miss also narrows the reported network: a wider one could include addresses that this database has.
             prefixLength = Math.Max(prefixLength, result.PrefixLength);
             if (!result.Found && address.IsIPv6)
             {
-                var carried = EmbeddedIPv4.Lookup(databases[i].Reader, address);
-                offsets[i] = carried.Offset;
-                prefixLength = Math.Max(prefixLength, carried.PrefixLength);
+                var embedded = EmbeddedIPv4.Lookup(databases[i].Reader, address);
+                offsets[i] = embedded.Offset;
+                prefixLength = Math.Max(prefixLength, embedded.PrefixLength);
             }
 
             databases[i].PrefetchIndex(offsets[i], language);
         }
 
-        // This prints the address and its network, while the cache's index is on its way from memory.
+        // The constructor formats the address and its network, while the index prefetches are still in flight.
         summary = new(address, prefixLength, workspace);
         for (var i = 0; i < offsets.Length; i++)
         {
@@ -75,7 +75,8 @@ internal sealed class DatabaseSet(Database[] databases)
     }
 
     /// <summary>
-    /// Brings what summarizing these addresses will read into the processor's cache, many fetches at a time.
+    /// Prefetches into the CPU cache what <see cref="Summarize"/> will read for these addresses. Doing this for a batch
+    /// lets many memory loads overlap.
     /// </summary>
     public void Prefetch(ReadOnlySpan<MmdbAddress> addresses, Language language, Workspace workspace)
     {
@@ -97,7 +98,7 @@ internal sealed class DatabaseSet(Database[] databases)
         }
         catch (MmdbFormatException)
         {
-            // The address that met the damage will meet it again, and report it.
+            // Ignored here: the real lookup of the address will hit the same damage and report it.
         }
     }
 }

@@ -3,7 +3,9 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Databases;
 
-/// <summary>The IPv6 ranges whose addresses carry an IPv4 one just after their prefix: 6to4's and NAT64's.</summary>
+/// <summary>
+/// Handles 6to4 and NAT64 addresses: IPv6 addresses that embed an IPv4 address right after a fixed prefix.
+/// </summary>
 internal static class EmbeddedIPv4
 {
     private static readonly (UInt128 Prefix, int Length)[] Ranges =
@@ -12,10 +14,14 @@ internal static class EmbeddedIPv4
         (MmdbAddress.Parse("64:ff9b::").ToNumber(), 96),
     ];
 
-    // MaxMind's writers lead this into IPv4 too, though what it carries there is the Teredo server's address.
+    // MaxMind's writers also alias this range to the IPv4 subtree, although the IPv4 address after its prefix is the
+    // Teredo server's, not the client's.
     private static readonly (UInt128 Prefix, int Length) Teredo = (MmdbAddress.Parse("2001::").ToNumber(), 32);
 
-    /// <summary>The IPv6 ranges in which a gap in one of these files stands for IPv4's records.</summary>
+    /// <summary>
+    /// Returns the IPv6 ranges where a lookup in these databases can return an IPv4 network's record, even though the
+    /// database lists no IPv6 network there.
+    /// </summary>
     public static IEnumerable<AddressRange> RangesIn(IEnumerable<MmdbReader> readers) =>
         Ranges
             .Concat(readers.Any(HasTeredoAlias) ? [Teredo] : [])
@@ -23,12 +29,13 @@ internal static class EmbeddedIPv4
             .Append(AddressRange.IPv4);
 
     /// <summary>
-    /// For an IPv6 address that a file has no record for, finds the record of the IPv4 address that it carries.
+    /// Looks up the IPv4 address embedded in an IPv6 address. This is the fallback when a database has no record for
+    /// the IPv6 address itself.
     /// </summary>
-    /// <param name="reader">The file.</param>
+    /// <param name="reader">The database.</param>
     /// <param name="address">The IPv6 address.</param>
     /// <returns>
-    /// The record's offset or -1, and how narrow a network must at least be for all of it to get that.
+    /// The record's offset or -1, and the shortest IPv6 prefix length whose addresses all get this same result.
     /// </returns>
     public static (long Offset, int PrefixLength) Lookup(MmdbReader reader, MmdbAddress address)
     {
@@ -39,27 +46,27 @@ internal static class EmbeddedIPv4
             var sharedBits = (int)UInt128.LeadingZeroCount(bits ^ prefix);
             if (sharedBits < length)
             {
-                // The network must leave out the range, whose addresses may have records.
+                // The reported network must not include this range, whose addresses may have records.
                 prefixLength = Math.Max(prefixLength, sharedBits + 1);
                 continue;
             }
 
-            var carried = reader.Lookup(AddressBits.ToAddress(bits << length >> 96, isIPv6: false));
-            return (carried.Offset, length + carried.PrefixLength);
+            var embedded = reader.Lookup(AddressBits.ToAddress(bits << length >> 96, isIPv6: false));
+            return (embedded.Offset, length + embedded.PrefixLength);
         }
 
         return (-1, prefixLength);
     }
 
-    /// <summary>Whether a file leads Teredo's addresses into IPv4.</summary>
+    /// <summary>Whether a database aliases the Teredo range to its IPv4 subtree.</summary>
     public static bool HasTeredoAlias(MmdbReader reader)
     {
         var first = reader.Networks().FirstOrDefault();
         if (reader.Metadata.IPVersion == 4 || !first.Found || first.Address.IsIPv6)
             return false;
 
-        var carrier = Teredo.Prefix | (first.Address.ToNumber() << (96 - Teredo.Length));
-        var found = reader.Lookup(AddressBits.ToAddress(carrier, isIPv6: true));
+        var teredoAddress = Teredo.Prefix | (first.Address.ToNumber() << (96 - Teredo.Length));
+        var found = reader.Lookup(AddressBits.ToAddress(teredoAddress, isIPv6: true));
         return found.Offset == first.Offset && found.PrefixLength == Teredo.Length + first.PrefixLength;
     }
 }

@@ -7,15 +7,16 @@ using FastGeo.Formatting;
 namespace FastGeo.Databases;
 
 /// <summary>
-/// Rendered records by key, in a fixed number of bytes, with no lock or write on a hit and no garbage ever.
+/// A fixed-size cache of rendered records. A hit takes no lock and writes no shared memory, and the cache allocates
+/// nothing after construction.
 /// </summary>
 /// <remarks>
-/// It is a ring buffer under a set-associative index. Entries go one after another into the ring, which overwrites its
-/// oldest. The index holds each entry's position as a count of all bytes ever written, so an entry is intact exactly
-/// while the head is at most one ring ahead of it.
+/// The cache is a ring buffer with a set-associative index. Entries are appended to the ring, overwriting the oldest.
+/// The index stores each entry's position as a count of all bytes ever written, and the head is the current count. So
+/// an entry is intact exactly as long as the head is at most one ring length ahead of its position.
 /// <para>
-/// Reads work as in a seqlock, with the head as its sequence number: a writer moves the head before it writes, and a
-/// reader copies, then checks the head, and drops a copy that may be torn.
+/// Reads work as in a seqlock, with the head as the sequence number. A writer advances the head before it writes. A
+/// reader copies the entry, then checks the head, and discards the copy if a writer may have overwritten the entry.
 /// </para>
 /// </remarks>
 internal sealed class RecordCache
@@ -24,11 +25,11 @@ internal sealed class RecordCache
     private const int MaxSets = 1 << 21;
     private const int MaxRingBytes = 0x7F00_0000;
 
-    // A slot of the index is an entry's position, above a tag: a few more bits of its key's hash.
+    // An index slot holds an entry's position in its high bits. Its low bits are a tag taken from the key's hash.
     private const int TagBits = 12;
     private const ulong TagMask = (1 << TagBits) - 1;
 
-    // An entry is its key, its length and its bytes.
+    // An entry in the ring consists of the key, the data's length and the data.
     private const int HeaderLength = sizeof(ulong) + sizeof(int);
     private const int Alignment = 8;
     private const int TypicalEntryBytes = 256;
@@ -68,7 +69,7 @@ internal sealed class RecordCache
         }
     }
 
-    /// <summary>Appends the entry for a key, if it is here.</summary>
+    /// <summary>Appends the cached entry for a key to the output. Returns false on a miss.</summary>
     public bool TryRead(ulong key, ByteBuffer output)
     {
         foreach (ref var way in SetOf(key, out var tag))
@@ -82,8 +83,8 @@ internal sealed class RecordCache
     }
 
     /// <summary>
-    /// Offers an entry. It is passed over while another thread writes, as waiting would cost more than rendering it
-    /// again.
+    /// Tries to cache an entry. The entry is dropped if another thread is writing, because waiting would cost more than
+    /// rendering it again.
     /// </summary>
     public void Offer(ulong key, ReadOnlySpan<byte> entry)
     {
@@ -94,7 +95,7 @@ internal sealed class RecordCache
         if (wasWriting)
             return;
 
-        // Once the ring is full, taking one offer in four keeps a scan from pushing out what is asked for often.
+        // Once the ring is full, admit only one entry in four, so that a scan does not evict the popular entries.
         var isFull = _lapStart > 0;
         if (isFull)
             _offers++;
@@ -114,13 +115,13 @@ internal sealed class RecordCache
         return _index.AsSpan((int)(hash >> _setShift) * Ways, Ways);
     }
 
-    // Returns the ring from a position on. A copy cannot start until the entry's length has come from memory, so the
-    // cache lines that a typical entry takes are all asked for at once.
+    // Prefetches the entry at a position, and returns the ring from there on. A copy cannot start until the entry's
+    // length has been loaded from memory, so all the cache lines of a typical entry are requested at once.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<byte> PrefetchAt(long position)
     {
-        // An entry is in this lap or the one before. A lap start that is out of date gives a wrong place, which TryCopy
-        // refuses.
+        // A lap is one pass around the ring, and an intact entry is in the current lap or the previous one. A stale
+        // _lapStart gives a wrong location, which TryCopy rejects.
         var lapStart = Volatile.Read(ref _lapStart);
         var start = position - lapStart + (position < lapStart ? _ring.Count : 0);
         var entry = (ulong)start < (ulong)_ring.Count ? _ring.AsSpan((int)start) : default;
@@ -158,10 +159,10 @@ internal sealed class RecordCache
 
         Interlocked.Exchange(ref _head, position + size);
 
-        var room = _ring.AsSpan((int)(position - _lapStart));
-        MemoryMarshal.Write(room, key);
-        MemoryMarshal.Write(room[sizeof(ulong)..], entry.Length);
-        entry.CopyTo(room[HeaderLength..]);
+        var destination = _ring.AsSpan((int)(position - _lapStart));
+        MemoryMarshal.Write(destination, key);
+        MemoryMarshal.Write(destination[sizeof(ulong)..], entry.Length);
+        entry.CopyTo(destination[HeaderLength..]);
 
         // Positions are the slots' high bits, so the smallest slot is the oldest.
         var set = SetOf(key, out var tag);

@@ -4,7 +4,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Fields;
 
-/// <summary>The ISO 3166 table, for files that have only a country's code.</summary>
+/// <summary>The ISO 3166 country table, which fills in details for records that have only a country code.</summary>
 internal static class Countries
 {
     // Each line is "code, tab, continent, tab, name".
@@ -14,7 +14,7 @@ internal static class Countries
         .Lines(EmbeddedFiles.Read(typeof(Countries).Assembly, "countries.tsv"))
         .ToDictionary(line => Key(line.Span));
 
-    // The 27 members, and the parts of them that have codes of their own, as GeoLite2 has it.
+    // The 27 member states, and their territories that have separate country codes. This matches GeoLite2.
     private static readonly HashSet<int> EuropeanUnion =
     [
         .. "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK AX GF GP MF MQ RE YT"
@@ -39,14 +39,14 @@ internal static class Countries
     public static bool IsTwoLetters(ReadOnlySpan<byte> text) =>
         text is [var first, var second] && char.IsAsciiLetter((char)first) && char.IsAsciiLetter((char)second);
 
-    /// <summary>A country's code in capitals, or nothing if the text is none.</summary>
+    /// <summary>Returns the country code in upper case, or an empty span if the text is not a known code.</summary>
     public static ReadOnlySpan<byte> CodeOf(ReadOnlySpan<byte> text)
     {
         var line = Find(IsTwoLetters(text) && Key(text) == Key("UK"u8) ? "GB"u8 : text);
         return line.IsEmpty ? default : line[..2];
     }
 
-    /// <summary>A continent's code in capitals, or nothing if the text is none.</summary>
+    /// <summary>Returns the continent code in upper case, or an empty span if the text is not a known code.</summary>
     public static ReadOnlySpan<byte> ContinentCodeOf(ReadOnlySpan<byte> text)
     {
         var codes = "AFANASEUNAOCSA"u8;
@@ -86,6 +86,6 @@ internal static class Countries
     private static ReadOnlySpan<byte> Find(ReadOnlySpan<byte> code) =>
         IsTwoLetters(code) ? Lines.GetValueOrDefault(Key(code)).Span : default;
 
-    // Both letters in one number. The mask makes them upper case.
+    // Packs both letters into one number. The mask converts them to upper case.
     private static int Key(ReadOnlySpan<byte> code) => ((code[0] << 8) | code[1]) & 0xDFDF;
 }

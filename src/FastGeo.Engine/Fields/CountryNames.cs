@@ -2,7 +2,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Fields;
 
-/// <summary>Finds a country by its English name, as people and vendors spell it, in any letter case.</summary>
+/// <summary>Finds a country by its English name or a common alternative spelling, ignoring case.</summary>
 internal static class CountryNames
 {
     private static readonly (string Code, string Name)[] OtherSpellings =
@@ -47,6 +47,6 @@ internal static class CountryNames
 
     public static string? CodeOf(string name) => Codes.GetValueOrDefault(name);
 
-    /// <summary>The name that a misspelled one was meant to be, if any is near.</summary>
+    /// <summary>Returns the known name closest to a misspelled one, or null if none is close.</summary>
     public static string? Nearest(string name) => Spelling.Nearest(name, Codes.Keys);
 }

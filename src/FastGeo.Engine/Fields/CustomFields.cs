@@ -3,7 +3,8 @@ using FastGeo.Formatting;
 namespace FastGeo.Fields;
 
 /// <summary>
-/// Steps through the members of a summary's <c>custom</c>: a JSON object of strings, with no spaces in between.
+/// Enumerates the members of a summary's <c>custom</c> field, which is a JSON object with only string values and no
+/// whitespace between tokens.
 /// </summary>
 internal ref struct CustomFields(ReadOnlySpan<byte> json)
 {
@@ -11,17 +12,17 @@ internal ref struct CustomFields(ReadOnlySpan<byte> json)
 
     private ReadOnlySpan<byte> _rest = json.IsEmpty ? default : json[1..];
 
-    /// <summary>The member's name as a JSON string.</summary>
+    /// <summary>The current member's name, as a quoted JSON string.</summary>
     public ReadOnlySpan<byte> Name { get; private set; }
 
-    /// <summary>Its value as a JSON string.</summary>
+    /// <summary>The current member's value, as a quoted JSON string.</summary>
     public ReadOnlySpan<byte> Value { get; private set; }
 
-    /// <summary>A name as fields have it: in lower case, with <c>_</c> for spaces.</summary>
+    /// <summary>Converts a name to the form that fields use: lower case, with <c>_</c> in place of spaces.</summary>
     public static string Normalize(string name) =>
         string.Join('_', name.ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
-    /// <summary>The field for one member.</summary>
+    /// <summary>Creates the field <c>custom.NAME</c>, which selects one member of <c>custom</c>.</summary>
     public static SummaryField FieldNamed(string name)
     {
         var member = Normalize(name);
@@ -29,7 +30,10 @@ internal ref struct CustomFields(ReadOnlySpan<byte> json)
         return SummaryFields.Custom with { Name = Prefix + member, Member = json };
     }
 
-    /// <summary>The value of the member with a name, both as JSON strings; or nothing.</summary>
+    /// <summary>
+    /// Returns the value of the named member, or an empty span if there is none. The name and the value are both quoted
+    /// JSON strings.
+    /// </summary>
     public static ReadOnlySpan<byte> Find(ReadOnlySpan<byte> json, ReadOnlySpan<byte> name)
     {
         for (var members = new CustomFields(json); members.MoveNext(); )
@@ -51,7 +55,7 @@ internal ref struct CustomFields(ReadOnlySpan<byte> json)
         return true;
     }
 
-    // Also takes the colon, comma or brace after it.
+    // Consumes one JSON string, and the colon, comma or brace after it.
     private ReadOnlySpan<byte> TakeString()
     {
         var end = 1;

@@ -1,14 +1,17 @@
 namespace FastGeo.Fields;
 
-/// <summary>Neighbouring fields that come together from one database.</summary>
+/// <summary>A run of adjacent fields that are merged as a unit, so they all come from one database.</summary>
 /// <param name="First">The index of the first field.</param>
-/// <param name="Last">The index of the last.</param>
+/// <param name="Last">The index of the last field.</param>
 internal readonly record struct FieldGroup(int First, int Last)
 {
-    /// <summary>The most groups that a rendering has room for.</summary>
+    /// <summary>The maximum number of groups. A rendered record's header has one bit for each.</summary>
     public const int Capacity = 24;
 
-    /// <summary>Gives each field its index and its group. Those of the lookup itself are in none.</summary>
+    /// <summary>
+    /// Assigns each field its index and group. The fields <c>ip</c> and <c>network</c> come from the lookup rather than
+    /// a record, and belong to no group.
+    /// </summary>
     public static SummaryField[] Number(IEnumerable<SummaryField> fields)
     {
         List<SummaryField> numbered = [];

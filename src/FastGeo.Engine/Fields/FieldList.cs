@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace FastGeo.Fields;
 
-/// <summary>Some summary fields, in the order in which they were asked for. The default is all of them.</summary>
+/// <summary>A selection of summary fields, in the order requested. The default value selects every field.</summary>
 internal struct FieldList
 {
     /// <summary>The most fields that a summary may have.</summary>
@@ -11,8 +11,8 @@ internal struct FieldList
     private Indexes _indexes;
     private byte _count;
 
-    // The user's own fields, whose indexes follow those of the table.
-    private List<SummaryField>? _own;
+    // The selected custom.NAME fields. Their indexes continue after those of SummaryFields.All.
+    private List<SummaryField>? _customFields;
 
     /// <summary>
     /// The error for a name that is not a field. It does not quote the name, which could be a misplaced token.
@@ -21,7 +21,7 @@ internal struct FieldList
         $"Unknown field. The fields are {string.Join(", ", SummaryFields.All.Select(each => each.Name))}, and custom.NAME.";
 
     /// <summary>
-    /// The columns of CSV where none are asked for. Programs read them by position, so no new field joins them.
+    /// The CSV columns used when no fields are requested. Programs read them by position, so do not add new fields.
     /// </summary>
     public static FieldList DefaultColumns { get; } = ParseDefaultColumns();
 
@@ -37,7 +37,7 @@ internal struct FieldList
             var index = IsAll ? position : _indexes[position];
             return index < SummaryFields.All.Length
                 ? SummaryFields.All[index]
-                : _own![index - SummaryFields.All.Length];
+                : _customFields![index - SummaryFields.All.Length];
         }
     }
 
@@ -49,7 +49,7 @@ internal struct FieldList
         return fields;
     }
 
-    /// <summary>Reads names joined by commas. No names at all means every field.</summary>
+    /// <summary>Parses comma-separated field names. An empty list selects every field.</summary>
     public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list)
     {
         list = default;
@@ -63,7 +63,7 @@ internal struct FieldList
                 continue;
             if (SummaryFields.Find(name) is not { } field || list._count == Capacity)
                 return false;
-            list.AddOnce(field.Member is null ? (byte)field.Index : list.IndexOfOwn(field));
+            list.AddOnce(field.Member is null ? (byte)field.Index : list.IndexOfCustom(field));
         }
 
         return true;
@@ -79,12 +79,12 @@ internal struct FieldList
         return columns;
     }
 
-    private byte IndexOfOwn(SummaryField field)
+    private byte IndexOfCustom(SummaryField field)
     {
-        _own ??= [];
-        if (!_own.Exists(each => each.Name == field.Name))
-            _own.Add(field);
-        return (byte)(SummaryFields.All.Length + _own.FindIndex(each => each.Name == field.Name));
+        _customFields ??= [];
+        if (!_customFields.Exists(each => each.Name == field.Name))
+            _customFields.Add(field);
+        return (byte)(SummaryFields.All.Length + _customFields.FindIndex(each => each.Name == field.Name));
     }
 
     private void AddOnce(byte index)

@@ -3,40 +3,48 @@ using FastGeo.Mmdb;
 namespace FastGeo.Fields;
 
 /// <summary>
-/// One path that is looked for in every record: a field's key, or for a map of names that key in one language.
+/// One path that is searched for in every record. A field's key has one path, except that a key for a map of names has
+/// one for each language that is tried.
 /// </summary>
-/// <param name="Number">Its place among all probes, and so among the offsets that a search for them gives.</param>
-/// <param name="Key">The key.</param>
-/// <param name="LanguageRank">For names, which of the languages to try this is.</param>
+/// <param name="Number">
+/// The path's index in the set that <see cref="PathsIn"/> returns, and so in the offsets that a search produces.
+/// </param>
+/// <param name="Key">The key that the path belongs to.</param>
+/// <param name="LanguageRank">For a map of names, the index into the list of languages to try.</param>
 internal readonly record struct KeyPath(int Number, RecordKey Key, int LanguageRank)
 {
-    // The language that was asked for, its other spelling, and English.
+    // The requested language, its alternative tag (such as pt for pt-BR), and English.
     private const int LanguagesTried = 3;
 
     private static readonly KeyPath[][] ByField = MakeAll();
 
-    /// <summary>How many paths are looked for: first the <see cref="RecordShapes.Markers"/>, and then the probes.</summary>
+    /// <summary>
+    /// The total number of paths searched for: first the <see cref="RecordShapes.Markers"/>, then the fields' paths.
+    /// </summary>
     public static int PathCount { get; } = RecordShapes.Markers.Length + ByField.Sum(keyPaths => keyPaths.Length);
 
-    /// <summary>For each path, a bit at the index of the field that it is for. A marker has none.</summary>
+    /// <summary>For each path, a mask with the bit of its field's index set. A marker's mask is zero.</summary>
     public static ulong[] FieldBits { get; } =
     [
         .. RecordShapes.Markers.Select(_ => 0UL),
         .. ByField.SelectMany((keyPaths, field) => keyPaths.Select(_ => 1UL << field)),
     ];
 
-    /// <summary>A field's probes, in the order in which they are tried.</summary>
+    /// <summary>Returns a field's key paths, in the order in which they are tried.</summary>
     public static KeyPath[] Of(SummaryField field) => ByField[field.Index];
 
-    /// <summary>All paths, given the languages to try. With only one field wanted, the others' lead nowhere.</summary>
+    /// <summary>
+    /// Builds the set of all paths for the given languages. If <paramref name="only"/> is set, the other fields get a
+    /// dummy path that matches nothing, so that every path keeps its index.
+    /// </summary>
     public static MmdbPathSet PathsIn(string[] languages, SummaryField? only)
     {
-        var nowhere = new MmdbPath("\0");
-        var ofKeys =
+        var dummy = new MmdbPath("\0");
+        var fieldPaths =
             from field in SummaryFields.Stored
             from keyPath in Of(field)
-            select only is null || field == only ? keyPath.PathIn(languages) : nowhere;
-        return new([.. RecordShapes.Markers.Select(marker => MmdbPath.Parse(marker.Path)), .. ofKeys]);
+            select only is null || field == only ? keyPath.PathIn(languages) : dummy;
+        return new([.. RecordShapes.Markers.Select(marker => MmdbPath.Parse(marker.Path)), .. fieldPaths]);
     }
 
     private static KeyPath[][] MakeAll()

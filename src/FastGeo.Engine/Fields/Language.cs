@@ -5,7 +5,8 @@ using FastGeo.Mmdb;
 namespace FastGeo.Fields;
 
 /// <summary>
-/// A language that some database has names in. Its number is the same in every cache, for the life of the process.
+/// A language that some database has names in. Its <see cref="Id"/> is part of cache keys, and stays the same across
+/// databases for the life of the process.
 /// </summary>
 internal sealed class Language
 {
@@ -21,13 +22,17 @@ internal sealed class Language
     }
 
     /// <summary>
-    /// MaxMind's languages. They are always on offer, as some files have names in more than their metadata lists.
+    /// MaxMind's languages. These can always be chosen, because some files have names in more languages than their
+    /// metadata lists.
     /// </summary>
     public static IReadOnlyList<string> Usual { get; } = ["en", "de", "es", "fr", "ja", "pt-BR", "ru", "zh-CN"];
 
     public static Language English { get; } = Named("en");
 
-    /// <summary>Not a language, but cached as one: of each record it reads nothing but the country's code.</summary>
+    /// <summary>
+    /// A pseudo-language that renders only the country code of each record. Its <see cref="Id"/> keeps those results
+    /// apart in the cache.
+    /// </summary>
     public static Language OnlyCountryCode { get; } = new("", id: 0xFF_FFFF) { IsOnlyCountryCode = true };
 
     /// <summary>The key in a record's <c>names</c>.</summary>
@@ -37,12 +42,13 @@ internal sealed class Language
 
     /// <summary>The paths of every <see cref="KeyPath"/>, for names in this language.</summary>
     public MmdbPathSet Paths =>
-        field ??= KeyPath.PathsIn([_tag, Sibling, "en"], IsOnlyCountryCode ? SummaryFields.CountryCode : null);
+        field ??= KeyPath.PathsIn([_tag, AlternativeTag, "en"], IsOnlyCountryCode ? SummaryFields.CountryCode : null);
 
     public bool IsOnlyCountryCode { get; private init; }
 
-    // The other spelling that a record may use: zh-CN for zh, and pt for pt-BR, but not zh for zh-TW.
-    private string Sibling =>
+    // An alternative tag that a record may use for this language: zh-CN for zh, and pt for pt-BR, but not zh for zh-TW.
+    // It is the tag itself if there is no alternative.
+    private string AlternativeTag =>
         Usual
             .Prepend(_tag.Split('-')[0])
             .FirstOrDefault(other => other != _tag && LanguageTag.AreAlike(Key, Encoding.UTF8.GetBytes(other)), _tag);
@@ -58,7 +64,7 @@ internal sealed class Language
     }
 
     /// <summary>
-    /// The best of the languages on offer for one tag or an <c>Accept-Language</c> list, and otherwise English.
+    /// Chooses the available language that best matches a tag or an <c>Accept-Language</c> list. Falls back to English.
     /// </summary>
     public static Language Choose(ReadOnlySpan<byte> preferences, ReadOnlySpan<Language> offered)
     {
@@ -69,7 +75,7 @@ internal sealed class Language
         {
             var tag = ParsePreference(preferences[range], out var weight);
 
-            // A browser puts a bare "zh" after "zh-TW" by itself. That is no wish for another script.
+            // Browsers automatically add a bare "zh" after "zh-TW". Skip it: the user did not ask for another script.
             var isImplied = Ascii.EqualsIgnoreCase(tag, LanguageTag.Primary(previous));
             if (isImplied && !LanguageTag.AreAlike(tag, previous))
                 continue;
@@ -88,7 +94,7 @@ internal sealed class Language
         return best;
     }
 
-    // Splits "de;q=0.8". A weight that is no number counts as zero.
+    // Splits "de;q=0.8" into its tag and weight. A weight that is not a number counts as zero.
     private static ReadOnlySpan<byte> ParsePreference(ReadOnlySpan<byte> preference, out float weight)
     {
         weight = 1;

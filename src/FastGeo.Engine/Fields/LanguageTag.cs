@@ -3,19 +3,22 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Fields;
 
-/// <summary>The parts of a BCP 47 tag, such as <c>zh-Hant-TW</c>, that say who can read a name.</summary>
+/// <summary>
+/// Compares BCP 47 tags, such as <c>zh-Hant-TW</c>, by language and script: the parts that decide whether a user can
+/// read a name.
+/// </summary>
 internal static class LanguageTag
 {
     private const int ScriptLength = 4;
 
-    /// <summary>"pt" of "pt-BR".</summary>
+    /// <summary>Returns the primary language subtag, such as "pt" for "pt-BR".</summary>
     public static ReadOnlySpan<byte> Primary(ReadOnlySpan<byte> tag)
     {
         var end = tag.IndexOfAny("-_"u8);
         return end < 0 ? tag : tag[..end];
     }
 
-    /// <summary>Whether two tags are one language in one script, whatever their regions.</summary>
+    /// <summary>Whether two tags have the same language and no conflicting scripts. Regions may differ.</summary>
     public static bool AreAlike(ReadOnlySpan<byte> one, ReadOnlySpan<byte> other)
     {
         if (!Ascii.EqualsIgnoreCase(Primary(one), Primary(other)))
@@ -26,7 +29,8 @@ internal static class LanguageTag
         return script.IsEmpty || otherScript.IsEmpty || Ascii.EqualsIgnoreCase(script, otherScript);
     }
 
-    // The script that a tag names; or else the usual one, for the languages that are written in several.
+    // Returns the tag's script subtag. If it has none, returns the default script for zh, ru and sr, which are written
+    // in several, and an empty span for other languages.
     private static ReadOnlySpan<byte> ScriptOf(ReadOnlySpan<byte> tag)
     {
         var language = Primary(tag);

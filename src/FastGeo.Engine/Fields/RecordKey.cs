@@ -1,6 +1,6 @@
 namespace FastGeo.Fields;
 
-/// <summary>What a record must hold under a key, for that key to count.</summary>
+/// <summary>The form that a record's value must have for a key to be used.</summary>
 internal enum KeyForm
 {
     /// <summary>The field's value.</summary>
@@ -12,17 +12,20 @@ internal enum KeyForm
     /// <summary>Two letters. Some vendors keep a code under a key where others keep a name.</summary>
     Code,
 
-    /// <summary>Any text but two letters.</summary>
+    /// <summary>Any text other than two letters.</summary>
     NotCode,
 }
 
-/// <summary>Where one vendor keeps one field.</summary>
-/// <param name="Path">Keys joined by dots. <c>0</c> is an array's first item, and no key at all is the record.</param>
-/// <param name="Form">What must be there.</param>
-/// <param name="When">
-/// The key counts only in a record with this shape, which keeps a common word such as "name" from being misread.
+/// <summary>Where one vendor stores one field in its records.</summary>
+/// <param name="Path">
+/// Keys joined by dots. <c>0</c> is an array's first item, and an empty path is the record itself.
 /// </param>
-/// <param name="Unless">It does not count in a record with this shape.</param>
+/// <param name="Form">The form that the value must have.</param>
+/// <param name="When">
+/// The key is used only if the record has all of these shape flags. This keeps a generic key such as "name" from being
+/// misread.
+/// </param>
+/// <param name="Unless">The key is ignored if the record has any of these shape flags.</param>
 internal readonly record struct RecordKey(
     string Path,
     KeyForm Form,
@@ -34,12 +37,16 @@ internal readonly record struct RecordKey(
 
     public static RecordKey Names(string path) => new(path, KeyForm.Names);
 
-    /// <summary>A key of a flat place record.</summary>
+    /// <summary>
+    /// Creates a top-level key of a flat location record. It is used only if the record has a country and does not
+    /// describe the network's owner.
+    /// </summary>
     public static RecordKey Flat(string key, KeyForm form = KeyForm.Value) =>
         new(key, form, When: RecordShape.HasCountry, Unless: RecordShape.DescribesOwner);
 
     /// <summary>
-    /// MaxMind's keys for a trait: at the top of the record, under <c>traits</c>, or under ip66's <c>anonymous_ip</c>.
+    /// Creates the keys for MaxMind's traits. Each trait may be at the top level of the record, under <c>traits</c>, or
+    /// under <c>anonymous_ip</c> in ip66's files.
     /// </summary>
     public static IEnumerable<RecordKey> Traits(params string[] keys) =>
         from key in keys

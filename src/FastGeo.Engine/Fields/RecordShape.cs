@@ -1,37 +1,38 @@
 namespace FastGeo.Fields;
 
-/// <summary>What kind of record this is, as far as that changes the meaning of its keys.</summary>
+/// <summary>Properties of a record that change the meaning of its keys.</summary>
 [Flags]
 internal enum RecordShape
 {
     None = 0,
 
-    /// <summary>It has a key for a country's code, whatever that holds.</summary>
+    /// <summary>The record has a key for a country code, whether or not the value is valid.</summary>
     HasCountry = 1,
     HasAsn = 2,
     HasAsName = 4,
 
-    /// <summary>It has the region's name apart, so <c>region</c> holds its code.</summary>
+    /// <summary>The record has a separate <c>region_name</c>, so <c>region</c> holds the region's code.</summary>
     HasRegionName = 8,
     HasName = 16,
     HasOwnerDetails = 32,
     HasPlaceDetails = 64,
 
     /// <summary>
-    /// It is about the company or autonomous system that owns a network, whose country is not a place.
+    /// The record describes the company or autonomous system that owns the network. Its country is the owner's, not the
+    /// location of the addresses.
     /// </summary>
     DescribesOwner = 128,
 
-    /// <summary>Its country's code names no country, so the name beside it is a filler too.</summary>
+    /// <summary>The country code is not a known country, so the country name is a placeholder too.</summary>
     HasUnknownCountry = 256,
 
     /// <summary>
-    /// It has the key <c>country</c>. In an override, that with nothing in it says that there is no place.
+    /// The record has the key <c>country</c>. In an override, an empty <c>country</c> means no location.
     /// </summary>
     MentionsCountry = 512,
 }
 
-/// <summary>How a record's <see cref="RecordShape"/> is told from its keys.</summary>
+/// <summary>Detects a record's <see cref="RecordShape"/> from the presence of certain keys, called markers.</summary>
 internal static class RecordShapes
 {
     public static readonly (string Path, RecordShape RecordShape)[] Markers =
@@ -51,7 +52,10 @@ internal static class RecordShapes
         ("continent_code", RecordShape.HasPlaceDetails),
     ];
 
-    /// <summary>Adds what follows from the markers together.</summary>
+    /// <summary>
+    /// Adds <see cref="RecordShape.DescribesOwner"/> if the record has a name and owner details, but no location
+    /// details.
+    /// </summary>
     public static RecordShape Complete(RecordShape marked)
     {
         const RecordShape Owner = RecordShape.HasName | RecordShape.HasOwnerDetails;

@@ -4,14 +4,14 @@ using static FastGeo.Fields.RecordKey;
 namespace FastGeo.Fields;
 
 /// <summary>
-/// Every field of the summary. JSON, CSV, headers and <c>fields=</c> all follow from this table, so a new field is one
-/// entry, and a new vendor is its keys.
+/// The table of summary fields. JSON, CSV, headers and <c>fields=</c> are all driven by this table. To add a field, add
+/// one entry. To support a new vendor, add its keys to the existing entries.
 /// </summary>
 internal static class SummaryFields
 {
     /// <summary>
-    /// In the order in which they are written. Of a field's keys, the first that has a value wins. Those of MaxMind,
-    /// DB-IP and IP2Location are nested; those of IPinfo, IPLocate and ip-location-db are flat.
+    /// The public fields, in output order. A field's keys are tried in order, and the first that has a value wins.
+    /// MaxMind, DB-IP and IP2Location use nested keys; IPinfo, IPLocate and ip-location-db use flat keys.
     /// </summary>
     private static readonly SummaryField[] Shown =
     [
@@ -34,7 +34,7 @@ internal static class SummaryFields
                 Key("country.iso_code"),
                 Key("country_code").ExceptIf(RecordShape.DescribesOwner),
                 Key("country", KeyForm.Code).ExceptIf(RecordShape.DescribesOwner),
-                // A routing tool's record is only the code, or a list of tags that has it.
+                // In databases for routing tools, a record is just the code, or a list of tags that includes it.
                 Key("", KeyForm.Code),
                 Key("0", KeyForm.Code),
                 Key("1", KeyForm.Code),
@@ -124,7 +124,7 @@ internal static class SummaryFields
         new("custom", FieldKind.Custom, Merge.FirstThatHasIt) { Keys = [Key("custom")] },
     ];
 
-    /// <summary>What MaxMind's clients tell apart and the summary does not.</summary>
+    /// <summary>Flags that MaxMind's web service clients expect, but that the summary does not show.</summary>
     private static readonly SummaryField[] Hidden =
     [
         Flag("is_anonymous", [.. Traits("is_anonymous")]),
@@ -132,9 +132,9 @@ internal static class SummaryFields
         Flag("is_residential_proxy", [.. Traits("is_residential_proxy")]),
     ];
 
-    // What follows comes from the tables. A new field needs nothing here.
+    // Everything below is computed from the two tables above. Adding a field needs no change here.
 
-    /// <summary>All that is read from a record: the summary's fields, and then the hidden ones.</summary>
+    /// <summary>Every field that a rendered record stores: the public fields, followed by the hidden ones.</summary>
     public static readonly SummaryField[] Stored = FieldGroup.Number([.. Shown, .. Hidden]);
 
     public static readonly SummaryField[] All = Stored[..Shown.Length];
@@ -154,7 +154,7 @@ internal static class SummaryFields
 
     public static SummaryField Named(string name) => Stored.Single(field => field.Name == name);
 
-    /// <summary>The field with a name that a user gave, in any letter case.</summary>
+    /// <summary>Finds a field by a name that the user gave, ignoring case. Returns null if there is none.</summary>
     public static SummaryField? Find(ReadOnlySpan<byte> name)
     {
         foreach (var field in All)

@@ -3,8 +3,8 @@ using FastGeo.Formatting;
 
 namespace FastGeo.Overrides;
 
-/// <summary>The rows of one file that were skipped: how many, and why for the first of them.</summary>
-/// <remarks>Rows that were used, but look like a slip, are noted too.</remarks>
+/// <summary>Counts the skipped rows of one file, and keeps the reasons for the first few.</summary>
+/// <remarks>It also collects warnings about rows that were used but look like mistakes.</remarks>
 internal sealed class BadRows(string path)
 {
     private const int MaxReported = 100;
@@ -19,7 +19,7 @@ internal sealed class BadRows(string path)
 
     public int Count { get; private set; }
 
-    /// <summary>A sentence for each, in the order of their lines.</summary>
+    /// <summary>A message for each of the first skipped rows in line order, then a count of the rest.</summary>
     public IEnumerable<string> Messages
     {
         get
@@ -34,7 +34,9 @@ internal sealed class BadRows(string path)
     /// <summary>The file has networks, and none of them has a value.</summary>
     public bool HasOnlyNetworks { get; set; }
 
-    /// <summary>A sentence for the first row that raises each doubt, and for a doubt about the whole file.</summary>
+    /// <summary>
+    /// Each distinct warning with the first line that caused it, then any warning about the whole file.
+    /// </summary>
     public IEnumerable<string> Warnings
     {
         get
@@ -56,7 +58,7 @@ internal sealed class BadRows(string path)
 
     public void AddWarning(long line, string warning) => _firstLineByWarning.TryAdd(warning, line);
 
-    /// <exception cref="FailureException">So many are bad that the file as a whole must be.</exception>
+    /// <exception cref="FailureException">So many rows are bad that the whole file is rejected.</exception>
     public void Add(long line, string cause)
     {
         Count++;

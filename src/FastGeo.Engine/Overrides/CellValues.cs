@@ -7,13 +7,15 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Overrides;
 
-/// <summary>One row cannot be used. The rest of its file can.</summary>
+/// <summary>Thrown for an invalid row. The row is skipped, and the rest of the file is still used.</summary>
 internal sealed class BadRowException(string cause) : Exception(cause);
 
-/// <summary>Reads a cell as the value of a summary field, in the ways that people and spreadsheets write it.</summary>
+/// <summary>
+/// Parses a cell as a summary field's value, accepting the formats that people and spreadsheets commonly use.
+/// </summary>
 internal static class CellValues
 {
-    // As typed, and as spreadsheets in the most widespread languages save them.
+    // The spellings that people type, and those that spreadsheets save in the most common languages.
     private static readonly string[] Trues =
     [
         "true",
@@ -28,8 +30,8 @@ internal static class CellValues
     ];
     private static readonly string[] Falses = ["false", "no", "n", "0", "falsch", "faux", "falso"];
 
-    /// <summary>The value, or null for a filler such as <c>-</c>.</summary>
-    /// <exception cref="BadRowException">The text is not what the field holds.</exception>
+    /// <summary>Parses the text. Returns null for a placeholder such as <c>-</c>.</summary>
+    /// <exception cref="BadRowException">The text is not a valid value for the field.</exception>
     public static object? Parse(SummaryField field, string text)
     {
         var utf8 = Encoding.UTF8.GetBytes(text);
@@ -39,24 +41,24 @@ internal static class CellValues
         return field.Kind switch
         {
             FieldKind.CountryCode => CodeOrNull(Countries.CodeOf(utf8))
-                ?? throw Wrong("a country's two letters, such as DE"),
+                ?? throw Invalid("a country's two letters, such as DE"),
             FieldKind.ContinentCode => CodeOrNull(Countries.ContinentCodeOf(utf8))
-                ?? throw Wrong("AF, AN, AS, EU, NA, OC or SA"),
+                ?? throw Invalid("AF, AN, AS, EU, NA, OC or SA"),
             FieldKind.Coordinate => DegreesOf(text, field.Name == "latitude" ? 90 : 180)
-                ?? throw Wrong("degrees, such as 52.52"),
+                ?? throw Invalid("degrees, such as 52.52"),
             FieldKind.WholeNumber => WholeNumberOf(text, isAsn: field.Name == "asn")
-                ?? throw Wrong("a whole number with no separators"),
-            FieldKind.Flag => FlagOf(text) ?? throw Wrong("true or false"),
+                ?? throw Invalid("a whole number with no separators"),
+            FieldKind.Flag => FlagOf(text) ?? throw Invalid("true or false"),
             _ => text,
         };
 
-        BadRowException Wrong(string expected) =>
+        BadRowException Invalid(string expected) =>
             new($"{field.Name} is {MessageText.Quoted(text)}, and must be {expected}.");
     }
 
     private static string? CodeOrNull(ReadOnlySpan<byte> code) => code.IsEmpty ? null : Encoding.ASCII.GetString(code);
 
-    // Degrees never reach a thousand, so a comma can only be a decimal one.
+    // Degrees never reach a thousand, so a comma can only be a decimal separator.
     private static double? DegreesOf(string text, double limit)
     {
         var plain = text.TrimEnd('°').Replace(',', '.').Replace('−', '-');
@@ -64,7 +66,7 @@ internal static class CellValues
         return isNumber && Math.Abs(degrees) <= limit ? degrees : null;
     }
 
-    // "64500.0" is a spreadsheet's whole number, while "64.000" may be 64 or 64,000.
+    // Accepts "64500.0", which is how a spreadsheet may save an integer. Rejects "64.000", which could be 64 or 64,000.
     private static object? WholeNumberOf(string text, bool isAsn)
     {
         var digits = isAsn && text.StartsWith("AS", StringComparison.OrdinalIgnoreCase) ? text[2..].TrimStart() : text;

@@ -7,7 +7,7 @@ using FastGeo.Parsing;
 namespace FastGeo.Overrides;
 
 /// <summary>
-/// An RFC 8805 geofeed: a network, a country, a region, a city and a postal code. Any more is passed over.
+/// The layout of an RFC 8805 geofeed: network, country, region, city and postal code. Further columns are ignored.
 /// </summary>
 internal sealed class GeofeedLayout : RowLayout
 {
@@ -16,7 +16,7 @@ internal sealed class GeofeedLayout : RowLayout
         .. "network country_code region_code city postal_code".Split(' ').Select(SummaryFields.Named),
     ];
 
-    /// <summary>The text without its comments, which a <c>#</c> starts anywhere.</summary>
+    /// <summary>Wraps a stream to blank out comments. A <c>#</c> anywhere in a line starts a comment.</summary>
     public static Stream WithoutComments(Stream text) => new CommentFilter(text);
 
     public override string? ParseRange(TableReader row, out AddressRange range) =>
@@ -24,7 +24,7 @@ internal sealed class GeofeedLayout : RowLayout
 
     public override bool IsNetworkColumn(int column) => column == 0;
 
-    // A line of bare commas is a row that has lost its network.
+    // A line of only commas is not ignored: it is reported as a row whose network is missing.
     public override bool IsIgnored(TableReader row) => row.CellCount <= 1 && row.IsBlank;
 
     public override OverrideRecord RecordOf(TableReader row)
@@ -38,13 +38,14 @@ internal sealed class GeofeedLayout : RowLayout
         return record;
     }
 
-    // An ISO 3166-2 code has up to three characters after its country.
+    // An ISO 3166-2 region code has at most three characters after its optional country prefix.
     public override string? WarningFor(TableReader row, OverrideRecord record) =>
         row.Cell(2) is { Length: > 3 } and not [_, _, (byte)'-', ..]
             ? "with no header this is a geofeed, but column 3 is no region's code. A table needs its header."
             : base.WarningFor(row, record);
 
-    // "US-NJ" has the country in it too.
+    // Splits a region such as "US-NJ". Its prefix must match the country column, or supplies the country if that column
+    // is empty.
     private static (string Country, string Region) SplitRegion(string country, string region)
     {
         if (region is not [_, _, '-', _, ..])
@@ -62,7 +63,7 @@ internal sealed class GeofeedLayout : RowLayout
     {
         private bool _isInComment;
 
-        // A comment becomes spaces, so that every line keeps its number.
+        // Replaces comments with spaces, so that line numbers do not change.
         public override int Read(Span<byte> buffer)
         {
             var read = text.Read(buffer);

@@ -5,17 +5,20 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Overrides;
 
-/// <summary>A user's own data: a table, a geofeed or a database, told apart by content.</summary>
+/// <summary>
+/// Opens an override file, which may be a table, a geofeed or a database. The format is detected from its content.
+/// </summary>
 internal static class OverrideFile
 {
     /// <summary>
-    /// MaxMind's clients look for "City" in it, and the format keeps names that start with "GeoIP" for MaxMind.
+    /// The default database type for a built file. MaxMind's clients look for "City" in the type, and the MMDB format
+    /// reserves names that start with "GeoIP" for MaxMind.
     /// </summary>
     public const string DefaultType = "FastGeo-City";
 
     private const int MetadataBytes = 128 * 1024;
 
-    /// <summary>Opens it as a database. A table is built into one in memory.</summary>
+    /// <summary>Opens the file as a database. A table or geofeed is built into a database in memory.</summary>
     /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
     public static DatabaseFile Open(string path, MmdbMode mode, IProgress<double>? progress = null)
     {
@@ -48,13 +51,15 @@ internal static class OverrideFile
         }
     }
 
-    /// <exception cref="FailureException">It cannot be read, or is a spreadsheet's own file.</exception>
+    /// <exception cref="FailureException">
+    /// The file cannot be read, is in a spreadsheet's native format, or is a zip with no database.
+    /// </exception>
     public static bool IsDatabase(string path)
     {
         if (Directory.Exists(path))
             throw new FailureException($"{path}: this is a folder; name a file in it.");
 
-        // A pipe has no size, and must not be read from here.
+        // A pipe reports size 0. Do not inspect it, because reading its first bytes here would consume them.
         if (FileStamp.Of(path).Size == 0)
             return false;
 

@@ -5,7 +5,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Overrides;
 
-/// <summary>A file's rows, gathered so that the narrowest wins whatever their order.</summary>
+/// <summary>Collects a file's rows, so that the narrowest range wins regardless of the rows' order.</summary>
 internal sealed class OverrideNetworks(MmdbWriter writer, BadRows badRows)
 {
     private readonly List<Row> _rows = [];
@@ -16,7 +16,7 @@ internal sealed class OverrideNetworks(MmdbWriter writer, BadRows badRows)
         _rows.Add(new(range.Last - range.First, range.First, line, record));
 
     /// <summary>
-    /// Inserts them from the widest to the narrowest, so that each replaces its part of those around it.
+    /// Inserts the rows from widest to narrowest, so that a narrower range overwrites its part of any wider one.
     /// </summary>
     public void InsertAll()
     {
@@ -62,7 +62,7 @@ internal sealed class OverrideNetworks(MmdbWriter writer, BadRows badRows)
 
         public int CompareTo(Row other)
         {
-            // Sorting a million rows is long work, and this is the only part of it that is ours.
+            // Sorting a million rows is slow, and this comparison is the only place where the sort can yield.
             Pacer.CountItem();
             if (Width != other.Width)
                 return other.Width.CompareTo(Width);

@@ -5,10 +5,10 @@ using Map = System.Collections.Generic.Dictionary<string, object>;
 
 namespace FastGeo.Overrides;
 
-/// <summary>Makes a row's record, in GeoIP2's nested shape and with its types of value.</summary>
+/// <summary>Builds the database record for one row, with GeoIP2's nested layout and value types.</summary>
 internal sealed class OverrideRecord
 {
-    // Where each summary field goes, if not under its own name.
+    // The record path of each summary field that is not stored under its own name.
     private static readonly Dictionary<string, string> Paths = new()
     {
         ["continent_code"] = "continent.code",
@@ -38,7 +38,7 @@ internal sealed class OverrideRecord
     private static readonly SummaryField ContinentCode = SummaryFields.Named("continent_code");
     private static readonly SummaryField Latitude = SummaryFields.Named("latitude");
     private static readonly SummaryField Longitude = SummaryFields.Named("longitude");
-    private static readonly string[][] Steps =
+    private static readonly string[][] PathSegments =
     [
         .. SummaryFields.All.Select(field => Paths.GetValueOrDefault(field.Name, field.Name).Split('.')),
     ];
@@ -46,21 +46,25 @@ internal sealed class OverrideRecord
     private readonly object?[] _values = new object?[SummaryFields.All.Length];
     private Map? _custom;
 
-    /// <summary>The network has no place, and no database may give it one.</summary>
+    /// <summary>The row says that the network has no location, and no other database may supply one.</summary>
     public bool HasNoPlace { get; set; }
 
-    /// <summary>Whether any cell gave it a value. The country <c>ZZ</c> is one, and a filler is not.</summary>
+    /// <summary>
+    /// Whether any cell set a value. The country code <c>ZZ</c> counts as a value, but a placeholder does not.
+    /// </summary>
     public bool HasValue { get; private set; }
 
-    /// <summary>Whether it has some of a place but no country, and so hides the country that a database has.</summary>
+    /// <summary>
+    /// Whether the row has location fields but no country. Its location then hides the other databases' country.
+    /// </summary>
     public bool HidesCountry =>
         _values[SummaryFields.CountryCode.Index] is null
         && _values[Country.Index] is null
         && !HasNoPlace
         && SummaryFields.All.Any(each => each.Merge == Merge.Place && _values[each.Index] is not null);
 
-    /// <summary>Fills a field from a cell that is not empty.</summary>
-    /// <exception cref="BadRowException">The text is not what the field holds.</exception>
+    /// <summary>Sets a field from a non-empty cell.</summary>
+    /// <exception cref="BadRowException">The text is not a valid value for the field.</exception>
     public void Set(SummaryField field, string text)
     {
         if (field.Member is not null)
@@ -84,7 +88,7 @@ internal sealed class OverrideRecord
         }
     }
 
-    /// <exception cref="BadRowException">The fields do not go together.</exception>
+    /// <exception cref="BadRowException">The fields are inconsistent, or the country is unknown.</exception>
     public Map ToMap()
     {
         if (_values[Latitude.Index] is null != _values[Longitude.Index] is null)
@@ -113,17 +117,17 @@ internal sealed class OverrideRecord
 
     private static void Put(Map record, SummaryField field, object value)
     {
-        var steps = Steps[field.Index];
+        var segments = PathSegments[field.Index];
         if (field.Merge != Merge.Place)
         {
-            Traits.Put(record, steps[0], value);
+            Traits.Put(record, segments[0], value);
             return;
         }
 
         var parent = record;
-        foreach (var step in steps.AsSpan(..^1))
-            parent = MapUnder(parent, step);
-        parent[steps[^1]] = value;
+        foreach (var segment in segments.AsSpan(..^1))
+            parent = MapUnder(parent, segment);
+        parent[segments[^1]] = value;
     }
 
     private static Map MapUnder(Map parent, string key)
@@ -133,7 +137,8 @@ internal sealed class OverrideRecord
         return (Map)parent[key];
     }
 
-    // People put codes in the columns for names too, and names with no code beside them.
+    // Fills in missing codes from the name columns, where people put either a code or a name with no code beside it. A
+    // code in a name column is then cleared, so that the real name is derived.
     private void FillInCodes()
     {
         if (_values[Country.Index] is string country && _values[SummaryFields.CountryCode.Index] is null)

@@ -8,21 +8,22 @@ using FastGeo.Parsing;
 namespace FastGeo.Overrides;
 
 /// <summary>
-/// Reads a user's table or geofeed into a writer. Which it is, and its separator, are told from its start.
+/// Reads a table or geofeed into a database writer. The format and the separator are detected from the start of the
+/// file.
 /// </summary>
 internal sealed class OverrideTable
 {
     public const int MaxRows = 20_000_000;
 
-    // A title and comments may stand above the first row.
-    private const int MaxRowsAbove = 1000;
+    // How many rows are searched for the header, since a title and comments may come before it.
+    private const int MaxHeaderSearchRows = 1000;
     private const int RowsPerReport = 1 << 14;
 
     private readonly MmdbWriter _writer;
     private readonly BadRows _badRows;
     private readonly OverrideNetworks _networks;
 
-    // Many rows differ only in their network, so a record is made once for each text of the other cells.
+    // Many rows differ only in their network, so records are cached by the text of the other cells.
     private readonly Dictionary<string, MmdbStoredValue>.AlternateLookup<ReadOnlySpan<char>> _records = new Dictionary<
         string,
         MmdbStoredValue
@@ -40,17 +41,17 @@ internal sealed class OverrideTable
         _networks = new(writer, badRows);
     }
 
-    /// <summary>Inserts the good rows, and notes the bad.</summary>
-    /// <param name="source">The file, saved in any way that <see cref="TextFile"/> reads.</param>
-    /// <param name="writer">Gets the networks.</param>
-    /// <param name="badRows">Gets the rows that are skipped.</param>
-    /// <param name="progress">Told now and then how many rows have been read.</param>
+    /// <summary>Inserts the valid rows into the writer, and records the invalid ones.</summary>
+    /// <param name="source">The file, in any encoding that <see cref="TextFile"/> can read.</param>
+    /// <param name="writer">Receives the networks.</param>
+    /// <param name="badRows">Receives the rows that are skipped.</param>
+    /// <param name="progress">Periodically receives the number of rows read.</param>
     /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
     public static void Read(Stream source, MmdbWriter writer, BadRows badRows, IProgress<double>? progress = null)
     {
         var start = new TextSample(source);
         start.ReadAll();
-        var (separator, headerRow) = FormOf(start);
+        var (separator, headerRow) = DetectFormat(start);
 
         var text = start.OpenWhole();
         using var table = new TableReader(headerRow is null ? GeofeedLayout.WithoutComments(text) : text, separator);
@@ -61,8 +62,8 @@ internal sealed class OverrideTable
         new OverrideTable(writer, badRows).ReadRows(table, layout, progress);
     }
 
-    // A geofeed has no header.
-    private static (char Separator, int? HeaderRow) FormOf(TextSample start)
+    // Detects the separator and the header row's index. HeaderRow is null for a geofeed, which has no header.
+    private static (char Separator, int? HeaderRow) DetectFormat(TextSample start)
     {
         var lines = TextFile
             .Lines(start.WholeLines)
@@ -73,7 +74,7 @@ internal sealed class OverrideTable
 
         var headers =
             from separator in TableReader.Separators
-            from row in TableReader.Sample(start.WholeLines, separator, MaxRowsAbove).Index()
+            from row in TableReader.Sample(start.WholeLines, separator, MaxHeaderSearchRows).Index()
             where TableLayout.IsHeader(row.Item)
             orderby row.Item.Length descending, row.Index
             select (separator, (int?)row.Index);
@@ -96,7 +97,8 @@ internal sealed class OverrideTable
             );
     }
 
-    // A first line of words and separators is a header that lacks the right names. Its columns may mean anything.
+    // A first line of words and separators is probably a header without the required column names. Its columns could
+    // mean anything, so such a file is not treated as a geofeed.
     private static bool IsLikeGeofeed(string firstLine)
     {
         var end = firstLine.IndexOfAny([.. TableReader.Separators]);
@@ -163,7 +165,7 @@ internal sealed class OverrideTable
         if (row.Written.Length > RowLayout.MaxRowBytes)
             throw new BadRowException($"the row is over the limit of {RowLayout.MaxRowBytes / 1024} KB.");
 
-        // No cell that is used can hold this byte, which UTF-8 never has.
+        // Cells are separated by the byte 0xFF, which never occurs in UTF-8 and so cannot be in a valid cell.
         _key.Clear();
         for (var column = 0; column < row.CellCount; column++)
         {

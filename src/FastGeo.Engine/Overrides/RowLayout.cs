@@ -5,24 +5,26 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Overrides;
 
-/// <summary>What the cells of a file's rows mean.</summary>
+/// <summary>Defines how the cells of an override file's rows are interpreted.</summary>
 internal abstract class RowLayout
 {
     public const int MaxCellBytes = 1024;
     public const int MaxRowBytes = 16 * 1024;
 
-    /// <summary>Reads the row's network. Returns null, or what is wrong with it.</summary>
+    /// <summary>Parses the row's network. Returns an error message, or null on success.</summary>
     public abstract string? ParseRange(TableReader row, out AddressRange range);
 
     public abstract bool IsNetworkColumn(int column);
 
-    /// <exception cref="BadRowException">A cell is wrong.</exception>
+    /// <exception cref="BadRowException">A cell is invalid.</exception>
     public abstract OverrideRecord RecordOf(TableReader row);
 
-    /// <summary>Whether a row with no network is no mistake: an empty one, say.</summary>
+    /// <summary>Whether a row with no valid network, such as a blank row, is skipped without an error.</summary>
     public virtual bool IsIgnored(TableReader row) => row.IsBlank;
 
-    /// <summary>Why a row that can be used is probably not what was meant, or null. It quotes no cell.</summary>
+    /// <summary>
+    /// Returns a warning for a row that is valid but probably a mistake, or null. The warning never quotes a cell.
+    /// </summary>
     public virtual string? WarningFor(TableReader row, OverrideRecord record) =>
         record.HidesCountry
             ? "it has a place but no country, so its network has none. Add a country_code, or rename the column."
@@ -39,7 +41,7 @@ internal abstract class RowLayout
                 $"column {column + 1} is not UTF-8, and its encoding cannot be told. Save the file as UTF-8."
             );
         }
-        if (HoldsRows(cell))
+        if (HasSwallowedRows(cell))
         {
             throw new BadRowException(
                 $"a quote in column {column + 1} is not closed on its line, and takes in the rows below."
@@ -48,8 +50,9 @@ internal abstract class RowLayout
         return Encoding.UTF8.GetString(cell);
     }
 
-    // A cell may have several lines, but not one that starts as a row does.
-    private static bool HoldsRows(ReadOnlySpan<byte> cell)
+    // Detects an unclosed quote that has swallowed the rows below. A cell may span several lines, but its second line
+    // must not start like a row, with a network and a separator.
+    private static bool HasSwallowedRows(ReadOnlySpan<byte> cell)
     {
         var lineEnd = cell.IndexOfAny("\r\n"u8);
         if (lineEnd < 0)

@@ -6,7 +6,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Overrides;
 
-/// <summary>A table, whose header names its columns.</summary>
+/// <summary>The layout of a table that has a header row naming its columns.</summary>
 internal sealed class TableLayout : RowLayout
 {
     public const int MaxColumns = 100;
@@ -49,7 +49,7 @@ internal sealed class TableLayout : RowLayout
         if (_first == _last)
             return AddressRange.Parse(row.Cell(_first), out range);
 
-        // The next cell takes this one's place.
+        // Cell reuses its buffer, so copy the first cell before reading the second.
         var start = row.Cell(_first);
         Span<byte> first = stackalloc byte[Math.Min(start.Length, MaxCellBytes)];
         start[..first.Length].CopyTo(first);
@@ -58,7 +58,7 @@ internal sealed class TableLayout : RowLayout
 
     public override bool IsNetworkColumn(int column) => column == _first || column == _last;
 
-    // A comment, or the header again where files were joined.
+    // Ignores blank rows, comments, and repeats of the header where files were concatenated.
     public override bool IsIgnored(TableReader row) =>
         row.IsBlank || row.Cell(0) is [(byte)'#', ..] || NamesIn(row.Texts()).AsSpan().SequenceEqual(_names);
 

@@ -3,10 +3,12 @@ using Map = System.Collections.Generic.Dictionary<string, object>;
 
 namespace FastGeo.Overrides;
 
-/// <summary>What MaxMind's files say of a network beside its place: its AS, ISP and flags.</summary>
+/// <summary>
+/// MaxMind's traits: the properties of a network other than its location, such as its AS, ISP and flags.
+/// </summary>
 /// <remarks>
-/// Its ASN and Anonymous-IP files keep these at the top of a record, and its City files under <c>traits</c>. A built
-/// file has them in both places, so that the readers of either kind find them.
+/// MaxMind's ASN and Anonymous-IP files store these at the top level of a record, and its City files under
+/// <c>traits</c>. A file that FastGeo builds has them in both places, so that readers of either layout find them.
 /// </remarks>
 internal static class Traits
 {
@@ -31,7 +33,7 @@ internal static class Traits
             .Union(OtherNames),
     ];
 
-    /// <summary>Sets a trait in both places.</summary>
+    /// <summary>Sets a trait both at the top level of the record and under <c>traits</c>.</summary>
     public static void Put(Map record, string name, object value)
     {
         record[name] = value;
@@ -39,7 +41,7 @@ internal static class Traits
         ((Map)record[Key])[name] = value;
     }
 
-    /// <summary>Copies each trait that a record has in one place to the other.</summary>
+    /// <summary>Copies traits between the top level and <c>traits</c>, so that the record has each in both.</summary>
     public static void Mirror(Map record)
     {
         var nested = record.GetValueOrDefault(Key) as Map;

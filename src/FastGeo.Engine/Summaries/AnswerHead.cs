@@ -4,7 +4,8 @@ using FastGeo.Mmdb;
 namespace FastGeo.Summaries;
 
 /// <summary>
-/// The start of an answer, <c>{"ip":"…","network":"…"</c>. Many networks share one record, so it is never cached.
+/// The start of an answer, <c>{"ip":"…","network":"…"</c>. It is not cached with the record, because many networks
+/// share one record.
 /// </summary>
 internal readonly ref struct AnswerHead
 {
@@ -13,15 +14,15 @@ internal readonly ref struct AnswerHead
     private readonly int _ipEnd;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public AnswerHead(MmdbAddress address, int prefixLength, Span<byte> room)
+    public AnswerHead(MmdbAddress address, int prefixLength, Span<byte> buffer)
     {
-        Opening.CopyTo(room);
-        _ipEnd = Opening.Length + address.Format(room[Opening.Length..]);
-        Between.CopyTo(room[_ipEnd..]);
+        Opening.CopyTo(buffer);
+        _ipEnd = Opening.Length + address.Format(buffer[Opening.Length..]);
+        Between.CopyTo(buffer[_ipEnd..]);
         var length = _ipEnd + Between.Length;
-        length += address.Mask(prefixLength).Format(room[length..]);
-        length += WriteEnd((uint)prefixLength, room[length..]);
-        Json = room[..length];
+        length += address.Mask(prefixLength).Format(buffer[length..]);
+        length += WriteEnd((uint)prefixLength, buffer[length..]);
+        Json = buffer[..length];
     }
 
     public ReadOnlySpan<byte> Json { get; }
@@ -36,18 +37,18 @@ internal readonly ref struct AnswerHead
 
     private static ReadOnlySpan<byte> Between => "\",\"network\":\""u8;
 
-    // Writes /24" without a branch, as one on the number's size is hard to predict. A leading digit is always
-    // written, and the next overwrites it if the number does not have it.
+    // Writes the ending, such as /24", without branching, because the number of digits is hard to predict. The hundreds
+    // and tens digits are always written, and the next digit overwrites them if the number is shorter.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int WriteEnd(uint prefixLength, Span<byte> room)
+    private static int WriteEnd(uint prefixLength, Span<byte> buffer)
     {
         var tensAt = prefixLength >= 100 ? 2 : 1;
         var unitsAt = tensAt + (prefixLength >= 10 ? 1 : 0);
-        room[0] = (byte)'/';
-        room[1] = (byte)'1';
-        room[tensAt] = (byte)('0' + (prefixLength / 10 % 10));
-        room[unitsAt] = (byte)('0' + (prefixLength % 10));
-        room[unitsAt + 1] = (byte)'"';
+        buffer[0] = (byte)'/';
+        buffer[1] = (byte)'1';
+        buffer[tensAt] = (byte)('0' + (prefixLength / 10 % 10));
+        buffer[unitsAt] = (byte)('0' + (prefixLength % 10));
+        buffer[unitsAt + 1] = (byte)'"';
         return unitsAt + 2;
     }
 }

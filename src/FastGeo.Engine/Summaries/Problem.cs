@@ -4,7 +4,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Summaries;
 
-/// <summary>Why a request, or one address of a list, has no answer: a public code and a sentence.</summary>
+/// <summary>Why a request, or one address in a list, has no answer: a public error code and a message.</summary>
 internal readonly record struct Problem(string Code, string Message)
 {
     public const string InvalidCode = "address_invalid";

@@ -10,7 +10,7 @@ namespace FastGeo.Summaries;
 /// <summary>Reads the fields of <see cref="SummaryFields"/> out of a record. One thread uses it at a time.</summary>
 internal sealed class RecordReader
 {
-    // Longer text is not a name, and is left out.
+    // Text longer than this cannot be a real name, and is ignored.
     private const int MaxTextLength = 4 * 1024;
 
     private static readonly ulong DerivedFields = SummaryFields
@@ -23,7 +23,7 @@ internal sealed class RecordReader
     private static readonly SummaryField Latitude = SummaryFields.Named("latitude");
     private static readonly SummaryField Longitude = SummaryFields.Named("longitude");
 
-    // Where the record has a value for each path, or -1.
+    // For each path, the offset of its value in the current record, or -1 if the record has none.
     private readonly long[] _offsets = new long[KeyPath.PathCount];
     private readonly byte[] _text = new byte[MaxTextLength];
     private readonly ByteBuffer _custom = new(capacity: 128);
@@ -33,33 +33,33 @@ internal sealed class RecordReader
     public void Render(MmdbReader reader, long offset, Language language, bool isOverride, ByteBuffer output)
     {
         language.Paths.Find(reader.ValueAt(offset), _offsets);
-        var fields = language.IsOnlyCountryCode ? 1UL << SummaryFields.CountryCode.Index : Survey();
+        var fields = language.IsOnlyCountryCode ? 1UL << SummaryFields.CountryCode.Index : FindCandidateFields();
         FindShape(reader);
         var (latitude, longitude) = CoordinatesOf(reader);
 
-        var rendering = new RenderedRecord.Writer(output, lastField: BitOperations.Log2(fields));
+        var writer = new RenderedRecord.Writer(output, lastField: BitOperations.Log2(fields));
         for (; fields != 0; fields &= fields - 1)
         {
             var field = SummaryFields.Stored[BitOperations.TrailingZeroCount(fields)];
             if (field.IsText)
-                rendering.AddText(field, TextOf(field, reader));
+                writer.AddText(field, TextOf(field, reader));
             else if (field.Kind == FieldKind.Flag)
-                rendering.AddFlag(field, FlagOf(field, reader));
+                writer.AddFlag(field, FlagOf(field, reader));
             else if (field.Kind == FieldKind.WholeNumber)
-                rendering.AddWholeNumber(field, WholeNumberOf(field, reader));
+                writer.AddWholeNumber(field, WholeNumberOf(field, reader));
             else if (field.Kind == FieldKind.Coordinate)
-                rendering.AddCoordinate(field, field.Index == Latitude.Index ? latitude : longitude);
+                writer.AddCoordinate(field, field.Index == Latitude.Index ? latitude : longitude);
             else
-                rendering.AddJson(field, CustomOf(field, reader));
+                writer.AddJson(field, CustomOf(field, reader));
         }
 
         var mentionsPlace =
             (_shape & (RecordShape.HasCountry | RecordShape.MentionsCountry)) != 0
             && (_shape & RecordShape.DescribesOwner) == 0;
         if (isOverride)
-            rendering.FinishAsOverride(mentionsPlace);
+            writer.FinishAsOverride(mentionsPlace);
         else
-            rendering.Finish();
+            writer.Finish();
     }
 
     private static ReadOnlySpan<byte> Cleaned(ReadOnlySpan<byte> text, FieldKind kind, KeyForm form)
@@ -75,8 +75,9 @@ internal sealed class RecordReader
         };
     }
 
-    // Gives a bit for each field that the record may have, which is few of them.
-    private ulong Survey()
+    // Returns a bit for each field that the record has a key for, or that can be derived. Most records have only a few
+    // fields, and the rest are skipped.
+    private ulong FindCandidateFields()
     {
         var fields = DerivedFields;
         var bits = KeyPath.FieldBits;
@@ -99,7 +100,8 @@ internal sealed class RecordReader
             _shape |= RecordShape.HasCountry | RecordShape.HasUnknownCountry;
     }
 
-    // A key that may hold a code and holds a name belongs to some other schema. One that holds "ZZ" or "-" does not.
+    // Called when the record has no valid country code. A short string such as "ZZ" or "-" under a country code key is
+    // a placeholder for an unknown country. Longer text, such as a name, means that the record uses another schema.
     private bool HasPlaceholderForCountry(MmdbReader reader)
     {
         foreach (ref readonly var keyPath in KeyPath.Of(SummaryFields.CountryCode).AsSpan())
@@ -111,7 +113,8 @@ internal sealed class RecordReader
         return false;
     }
 
-    // The first text under the field's keys, or else what can be derived. It lasts until text is next read.
+    // Returns the first valid text under the field's keys, or else the derived value. The result may point into _text,
+    // so it is valid only until the next text is read.
     private ReadOnlySpan<byte> TextOf(SummaryField field, MmdbReader reader)
     {
         foreach (ref readonly var keyPath in KeyPath.Of(field).AsSpan())
@@ -130,7 +133,7 @@ internal sealed class RecordReader
     private ReadOnlySpan<byte> Derived(SummaryField field, MmdbReader reader) =>
         field.Otherwise is { } derivation ? derivation.Convert(TextOf(derivation.Origin, reader)) : default;
 
-    // True if any of its keys is, and null if the record does not say.
+    // Returns true if any of the field's keys is true, and null if the record neither has nor implies a value.
     private bool? FlagOf(SummaryField field, MmdbReader reader)
     {
         bool? flag = null;
@@ -154,7 +157,7 @@ internal sealed class RecordReader
         return 0;
     }
 
-    // The map's texts and other single values as a JSON object of strings, or nothing if it has none.
+    // Converts the scalar members of the custom map to a JSON object of strings. Returns an empty span if it has none.
     private ReadOnlySpan<byte> CustomOf(SummaryField field, MmdbReader reader)
     {
         _custom.Clear();
@@ -190,7 +193,7 @@ internal sealed class RecordReader
         return _custom.Length == 0 ? default : _custom.Append('}').Span;
     }
 
-    // Vendors put what they cannot place at 0,0.
+    // Vendors use 0,0 for an unknown location, so that pair is treated as missing.
     private (double? Latitude, double? Longitude) CoordinatesOf(MmdbReader reader)
     {
         var latitude = DegreesOf(Latitude, limit: 90, reader);

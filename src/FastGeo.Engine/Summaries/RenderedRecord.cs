@@ -5,26 +5,30 @@ using FastGeo.Formatting;
 
 namespace FastGeo.Summaries;
 
-/// <summary>How much a record knows of its place.</summary>
+/// <summary>How detailed a record's location is.</summary>
 internal enum PlaceDetail : byte
 {
     None,
     NoCountry,
     Country,
 
-    /// <summary>A country, and a region, a city or coordinates; or an override's place, whatever it has.</summary>
+    /// <summary>
+    /// A country plus a region, city or coordinates. An override's location always has this level, even if it is empty.
+    /// </summary>
     Finer,
 }
 
 /// <summary>
-/// One record's summary fields as the cache holds them: a header, a table of where each field ends, and then the fields
-/// as JSON members with a comma before each. So the usual answer is one copy, and a single field is one slice.
+/// One record's summary fields in the form that the cache stores: a header, a table of each field's end position, and
+/// then the fields as JSON members, each preceded by a comma. So a typical answer takes one copy, and a single field is
+/// one slice.
 /// </summary>
 /// <remarks>
-/// The header is 24 bits for the <see cref="FieldGroup"/>s that the record has, 2 for its <see cref="PlaceDetail"/>,
-/// and 6 for the last field in the table. The table stops there, as most records have none of the later fields.
+/// The header has 24 bits for the <see cref="FieldGroup"/>s that the record has, 2 for its <see cref="PlaceDetail"/>,
+/// and 6 for the index of the last field in the table. The table stops at that field, because most records have none of
+/// the later fields.
 /// </remarks>
-/// <param name="bytes">Starts with the rendering, and may go on past it.</param>
+/// <param name="bytes">Starts with the rendered record, and may extend past its end.</param>
 internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
 {
     private const int HeaderLength = sizeof(uint);
@@ -32,14 +36,14 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
 
     private readonly ReadOnlySpan<byte> _bytes = bytes;
 
-    /// <summary>The members of every field of the summary that is known.</summary>
+    /// <summary>The JSON members of all public fields that have a value.</summary>
     public ReadOnlySpan<byte> Members
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => Between(1, SummaryFields.All.Length - 1);
     }
 
-    /// <summary>A bit for each group that it has.</summary>
+    /// <summary>A bit for each field group that the record has.</summary>
     public uint Groups
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,7 +54,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
 
     private int LastField => _bytes[HeaderLength - 1] >> DetailBits;
 
-    /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
+    /// <summary>Gets a field's JSON value, or an empty span if it is unknown.</summary>
     public ReadOnlySpan<byte> this[SummaryField field]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -65,7 +69,8 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
     public ReadOnlySpan<byte> MembersOf(FieldGroup group) => Between(group.First, group.Last);
 
     /// <summary>
-    /// The place that knows more is better, except that the first to have a country decides which it is.
+    /// Whether this record's location should replace an earlier record's. It must be more detailed, and if the earlier
+    /// record has a country, it must be in the same country.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsBetterPlaceThan(RenderedRecord earlier) =>
@@ -74,8 +79,8 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
     private bool HasCountryOf(RenderedRecord other) =>
         this[SummaryFields.CountryCode].SequenceEqual(other[SummaryFields.CountryCode]);
 
-    // A field starts where the one before it ends. There always is one before it, as the table begins with ip and
-    // network, which are empty here and never asked for.
+    // A field starts where the previous field ends. There is always a previous field, because the table begins with ip
+    // and network, which are empty here and never read.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Between(int first, int last) => _bytes[EndOf(first - 1)..EndOf(last)];
 
@@ -85,7 +90,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
             _bytes[(HeaderLength + (sizeof(ushort) * Math.Min(field, LastField)))..]
         );
 
-    /// <summary>Takes fields in the order of their indexes.</summary>
+    /// <summary>Writes a rendered record. Fields must be added in index order.</summary>
     public ref struct Writer
     {
         private static readonly SummaryField[] FinerFields =
@@ -98,7 +103,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
         private readonly int _lastField;
         private int _nextField;
         private uint _groups;
-        private uint _deniedGroups;
+        private uint _falseFlagGroups;
 
         public Writer(ByteBuffer output, int lastField)
         {
@@ -124,7 +129,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
             if (flag == true)
                 _output.Append(field.JsonStart).Append("true"u8);
             else if (flag == false && field.Merge != Merge.Place)
-                _deniedGroups |= 1u << field.Group;
+                _falseFlagGroups |= 1u << field.Group;
             End(field, before);
         }
 
@@ -153,12 +158,14 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
         }
 
         /// <summary>
-        /// Counts a <c>false</c>, and a place with nothing in it, as known; and lets no other place be better.
+        /// Finishes an override's record. A <c>false</c> flag and an explicitly empty location count as known, so later
+        /// databases cannot fill them in. Any location gets the highest detail level, so no later database can replace
+        /// it.
         /// </summary>
         public void FinishAsOverride(bool mentionsPlace)
         {
             var placeGroup = 1u << SummaryFields.CountryCode.Group;
-            _groups |= _deniedGroups | (mentionsPlace ? placeGroup : 0);
+            _groups |= _falseFlagGroups | (mentionsPlace ? placeGroup : 0);
             Finish();
             if ((_groups & placeGroup) != 0)
                 _output.Span[_start + HeaderLength - 1] |= (byte)PlaceDetail.Finer;
@@ -187,7 +194,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
             return PlaceDetail.Country;
         }
 
-        // A field is taken back if the table cannot reach its end.
+        // Records where a field ends. The field is dropped if its end position does not fit in the table's 16 bits.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private void End(SummaryField field, int before)
         {
@@ -196,7 +203,7 @@ internal readonly ref struct RenderedRecord(ReadOnlySpan<byte> bytes)
             if (_output.Length > before)
                 _groups |= 1u << field.Group;
 
-            // The fields that were passed over end where this one starts.
+            // Skipped fields are empty, so they end where this field starts.
             var table = _output.Span[(_start + HeaderLength)..];
             for (; _nextField <= field.Index; _nextField++)
             {

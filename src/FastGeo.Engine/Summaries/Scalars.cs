@@ -5,13 +5,14 @@ using FastGeo.Parsing;
 namespace FastGeo.Summaries;
 
 /// <summary>
-/// Reads single values as vendors write them: in their own type or as text, and with fillers for the unknown.
+/// Reads scalar values from records. Vendors may store a value in its native type or as text, and may use a placeholder
+/// for an unknown value.
 /// </summary>
 internal static class Scalars
 {
     private const int MaxNumberLength = 64;
 
-    /// <summary>Whether text only says that there is none.</summary>
+    /// <summary>Whether the text is a placeholder for a missing value, such as <c>-</c> or <c>N/A</c>.</summary>
     public static bool IsPlaceholder(ReadOnlySpan<byte> text) =>
         text switch
         {
@@ -34,7 +35,7 @@ internal static class Scalars
         return text.EqualsIgnoreCase("false"u8) ? false : null;
     }
 
-    /// <summary>A number above zero, or zero for anything else.</summary>
+    /// <summary>Returns the value as a positive integer, or zero if it is not one.</summary>
     public static long WholeNumberOf(in MmdbValue value)
     {
         if (value.TryGetInteger(out long number))
@@ -55,11 +56,14 @@ internal static class Scalars
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) ? number : null;
     }
 
-    /// <summary>A string's text, and nothing for any other value or one that does not fit.</summary>
-    public static ReadOnlySpan<byte> TextOf(scoped in MmdbValue value, Span<byte> room) =>
-        value.TryCopyString(room, out var length) ? room[..length] : default;
+    /// <summary>
+    /// Copies a string value into the buffer and returns its text. Returns an empty span if the value is not a string
+    /// or does not fit.
+    /// </summary>
+    public static ReadOnlySpan<byte> TextOf(scoped in MmdbValue value, Span<byte> buffer) =>
+        value.TryCopyString(buffer, out var length) ? buffer[..length] : default;
 
-    // The double with the same digits. A cast would make 0.1 into 0.10000000149011612.
+    // Converts a float to the double with the same decimal digits. A cast would turn 0.1 into 0.10000000149011612.
     private static double Widened(float number)
     {
         Span<byte> digits = stackalloc byte[MaxNumberLength];

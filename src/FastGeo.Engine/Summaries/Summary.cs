@@ -7,36 +7,40 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Summaries;
 
-/// <summary>What the databases together know of one address. It lasts until its workspace is next used.</summary>
+/// <summary>
+/// The merged result of looking up one address in all databases. It is valid until its workspace is next used.
+/// </summary>
 internal ref struct Summary
 {
     private static readonly int PlaceGroup = SummaryFields.CountryCode.Group;
     private static readonly uint CustomGroupBit = 1u << SummaryFields.Custom.Group;
     private static readonly uint ShownGroups = (2u << SummaryFields.All[^1].Group) - 1;
 
-    private readonly ByteBuffer _renderings;
+    private readonly ByteBuffer _records;
 
-    // The renderings of all records lie one after another in that buffer, the first at 0. A bit for each group of
-    // fields says that it is known, and then this says where the rendering starts that it comes from. Neither is
-    // needed, and so neither is set, until there are two records.
+    // _records holds each database's RenderedRecord back to back, the first at position 0. _knownGroups has a bit for
+    // each field group that some record has, and _groupStarts gives the position of the record that supplies each known
+    // group. Both are left unset until a second record is added, because a single record needs no merging.
     private Span<int> _groupStarts;
     private uint _knownGroups;
 
-    /// <summary>Begins with no record.</summary>
+    /// <summary>Creates a summary with no records yet.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Summary(MmdbAddress address, int prefixLength, Workspace workspace)
     {
         Address = address;
         Head = new(address, prefixLength, workspace.Head);
-        _renderings = workspace.Renderings;
-        _renderings.Clear();
+        _records = workspace.Renderings;
+        _records.Clear();
     }
 
     public MmdbAddress Address { get; }
 
     public AnswerHead Head { get; }
 
-    /// <summary>The database that the place comes from. With no place, the first that has a record.</summary>
+    /// <summary>
+    /// The database that supplies the location. If no record has a location, the first database that has a record.
+    /// </summary>
     public Database? PlaceDatabase { get; private set; }
 
     public long PlaceOffset { get; private set; }
@@ -44,11 +48,11 @@ internal ref struct Summary
     public readonly bool Found => PlaceDatabase is not null;
 
     /// <summary>A bit for each group of fields that some record has.</summary>
-    public readonly uint Groups => HasSeveralRecords || !Found ? _knownGroups : RenderingAt(0).Groups;
+    public readonly uint Groups => HasSeveralRecords || !Found ? _knownGroups : RecordAt(0).Groups;
 
     private readonly bool HasSeveralRecords => !_groupStarts.IsEmpty;
 
-    /// <summary>A field's JSON value, or nothing if it is unknown.</summary>
+    /// <summary>Gets a field's JSON value, or an empty span if it is unknown.</summary>
     public readonly ReadOnlySpan<byte> this[SummaryField field]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,17 +61,17 @@ internal ref struct Summary
             if (field.Merge == Merge.Address)
                 return AddressField(field);
 
-            var value = Found ? RenderingAt(StartOf(field.Group))[field] : default;
+            var value = Found ? RecordAt(StartOf(field.Group))[field] : default;
             return field.Member is null ? value : CustomFields.Find(value, field.Member);
         }
     }
 
-    /// <summary>Merges in a database's record. They come in order of precedence.</summary>
+    /// <summary>Merges in one database's record. Records must be added in order of precedence.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Database database, long offset, Language language, Workspace workspace)
     {
-        var start = _renderings.Length;
-        database.Render(View.Summary, offset, language, workspace, _renderings);
+        var start = _records.Length;
+        database.Render(View.Summary, offset, language, workspace, _records);
 
         var isBestPlace = !Found || MergeWithEarlier(start, workspace);
         if (isBestPlace)
@@ -86,7 +90,7 @@ internal ref struct Summary
         output.Append('}');
     }
 
-    // The default summary stands for no address, and so has no head.
+    // default(Summary) has no address, so its Head is empty.
     private readonly ReadOnlySpan<byte> AddressField(SummaryField field)
     {
         if (Head.Json.IsEmpty)
@@ -95,33 +99,35 @@ internal ref struct Summary
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly RenderedRecord RenderingAt(int start) => new(_renderings.Span[start..]);
+    private readonly RenderedRecord RecordAt(int start) => new(_records.Span[start..]);
 
-    // The first rendering stands for a group that none has.
+    // Returns the position of the record that supplies a group. For a group that is not in _knownGroups, this is the
+    // first record.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly int StartOf(int group) => (_knownGroups & (1u << group)) == 0 ? 0 : _groupStarts[group];
 
-    // Returns whether the newest rendering's place is the best so far.
+    // Merges the record at start into the earlier ones. Returns whether its location is the best so far.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool MergeWithEarlier(int start, Workspace workspace)
     {
         if (!HasSeveralRecords)
         {
             _groupStarts = workspace.GroupStarts;
-            Take(RenderingAt(0).Groups, from: 0);
+            AssignGroups(RecordAt(0).Groups, from: 0);
         }
 
-        var newest = RenderingAt(start);
-        var isBetterPlace = newest.IsBetterPlaceThan(RenderingAt(StartOf(PlaceGroup)));
+        var newest = RecordAt(start);
+        var isBetterPlace = newest.IsBetterPlaceThan(RecordAt(StartOf(PlaceGroup)));
         var replaced = isBetterPlace ? 1u << PlaceGroup : 0;
         var bothHaveCustom = (newest.Groups & _knownGroups & CustomGroupBit) != 0;
-        Take((newest.Groups & ~_knownGroups) | replaced, from: start);
+        AssignGroups((newest.Groups & ~_knownGroups) | replaced, from: start);
         if (bothHaveCustom)
             MergeCustom(newest[SummaryFields.Custom], workspace.Unescaped);
         return isBetterPlace;
     }
 
-    // Each of the user's fields merges by itself, so the two objects make a third, in a rendering of its own.
+    // Custom fields merge one by one, and the earlier value wins. The combined JSON object is appended as an extra
+    // RenderedRecord that has only that field.
     private void MergeCustom(ReadOnlySpan<byte> later, ByteBuffer merged)
     {
         var earlier = this[SummaryFields.Custom];
@@ -133,18 +139,18 @@ internal ref struct Summary
                 merged.Append(',').Append(members.Name).Append(':').Append(members.Value);
         }
 
-        Take(CustomGroupBit, from: _renderings.Length);
-        var rendering = new RenderedRecord.Writer(_renderings, lastField: SummaryFields.Custom.Index);
-        rendering.AddJson(SummaryFields.Custom, merged.Append('}').Span);
-        rendering.Finish();
+        AssignGroups(CustomGroupBit, from: _records.Length);
+        var writer = new RenderedRecord.Writer(_records, lastField: SummaryFields.Custom.Index);
+        writer.AddJson(SummaryFields.Custom, merged.Append('}').Span);
+        writer.Finish();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Take(uint groups, int from)
+    private void AssignGroups(uint groups, int from)
     {
         _knownGroups |= groups;
-        for (var left = groups; left != 0; left &= left - 1)
-            _groupStarts[BitOperations.TrailingZeroCount(left)] = from;
+        for (var remaining = groups; remaining != 0; remaining &= remaining - 1)
+            _groupStarts[BitOperations.TrailingZeroCount(remaining)] = from;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -153,15 +159,15 @@ internal ref struct Summary
         output.Append(Head.Json);
         if (HasSeveralRecords)
         {
-            for (var left = _knownGroups & ShownGroups; left != 0; left &= left - 1)
+            for (var remaining = _knownGroups & ShownGroups; remaining != 0; remaining &= remaining - 1)
             {
-                var group = BitOperations.TrailingZeroCount(left);
-                output.Append(RenderingAt(_groupStarts[group]).MembersOf(SummaryFields.Groups[group]));
+                var group = BitOperations.TrailingZeroCount(remaining);
+                output.Append(RecordAt(_groupStarts[group]).MembersOf(SummaryFields.Groups[group]));
             }
         }
         else if (Found)
         {
-            output.Append(RenderingAt(0).Members);
+            output.Append(RecordAt(0).Members);
         }
     }
 
@@ -188,7 +194,7 @@ internal ref struct Summary
         }
     }
 
-    // The user's fields that were asked for go into one object, where the first of them stands.
+    // Writes all requested custom fields as one object, which the caller places where the first of them was requested.
     private readonly void WriteCustom(in FieldList fields, ByteBuffer output)
     {
         var start = output.Length;

@@ -7,8 +7,8 @@ using FastGeo.Mmdb;
 namespace FastGeo.Summaries;
 
 /// <summary>
-/// The body that MaxMind's web service clients expect. The cached part ends inside <c>traits</c>, after a comma or
-/// the opening brace, so that each request adds its <see cref="WebServiceTraits"/>.
+/// Writes the response body that MaxMind's web service clients expect. The cached part ends inside <c>traits</c>, after
+/// a comma or the opening brace, so that each request can append its <see cref="WebServiceTraits"/>.
 /// </summary>
 internal static class WebServiceBody
 {
@@ -22,7 +22,7 @@ internal static class WebServiceBody
     ];
     private static readonly string[] CityParts = ["city", "location", "postal", "subdivisions"];
 
-    // How the fields of a flat record are nested. A key called "names" holds a map from language to name.
+    // Maps a flat record's fields to MaxMind's nested layout. A key called "names" holds a map from language to name.
     private static readonly (string Part, (string Key, string Field)[] Members)[] Nesting =
     [
         ("continent", [("code", "continent_code"), ("names", "continent")]),

@@ -4,7 +4,7 @@ using FastGeo.Formatting;
 namespace FastGeo.Summaries;
 
 /// <summary>
-/// The part of <c>traits</c> that is merged from all databases for each request, under MaxMind's names.
+/// Writes the members of <c>traits</c> that are merged from all databases on each request, using MaxMind's names.
 /// </summary>
 internal static class WebServiceTraits
 {
@@ -46,7 +46,7 @@ internal static class WebServiceTraits
 
         if (!summary[Proxy].IsEmpty)
         {
-            // Other vendors have one kind of proxy, which is MaxMind's public one.
+            // Other vendors have a single proxy flag, which maps to MaxMind's is_public_proxy.
             var isResidential = !summary[ResidentialProxy].IsEmpty;
             if (!isResidential || !summary[PublicProxy].IsEmpty)
                 output.Append("\"is_public_proxy\":true,"u8);

@@ -4,22 +4,24 @@ using FastGeo.Formatting;
 
 namespace FastGeo.Summaries;
 
-/// <summary>The reusable memory that lookups work in. One thread uses it at a time.</summary>
+/// <summary>Reusable buffers for lookups. Only one thread may use a workspace at a time.</summary>
 internal sealed class Workspace
 {
     private Utf8JsonWriter? _json;
     private long[] _offsets = [];
 
-    /// <summary>The renderings behind the latest <see cref="Summary"/>.</summary>
+    /// <summary>The rendered records that the latest <see cref="Summary"/> reads from.</summary>
     public ByteBuffer Renderings { get; } = new();
 
-    /// <summary>Room for the latest <see cref="AnswerHead"/>.</summary>
+    /// <summary>The buffer for the latest <see cref="AnswerHead"/>.</summary>
     public byte[] Head { get; } = new byte[AnswerHead.MaxLength];
 
-    /// <summary>Room for the latest <see cref="Summary"/>'s choice of a rendering for each group of fields.</summary>
+    /// <summary>
+    /// For each field group, the position of the rendered record that supplies it in the latest <see cref="Summary"/>.
+    /// </summary>
     public int[] GroupStarts { get; } = new int[SummaryFields.Groups.Length];
 
-    /// <summary>Room for text that has to be unescaped.</summary>
+    /// <summary>A scratch buffer for short-lived text, such as an unescaped value or merged custom fields.</summary>
     public ByteBuffer Unescaped { get; } = new(128);
 
     public RecordReader Reader => field ??= new();
@@ -29,7 +31,7 @@ internal sealed class Workspace
 
     public int CacheMisses { get; set; }
 
-    /// <summary>Room for the offsets of this many records.</summary>
+    /// <summary>Returns a reusable buffer for the given number of record offsets.</summary>
     public Span<long> Offsets(int count)
     {
         if (_offsets.Length < count)
@@ -37,7 +39,7 @@ internal sealed class Workspace
         return _offsets.AsSpan(0, count);
     }
 
-    /// <summary>A writer that appends to a buffer when flushed.</summary>
+    /// <summary>Returns the reusable JSON writer, reset so that it appends to the given buffer when flushed.</summary>
     public Utf8JsonWriter JsonInto(ByteBuffer output)
     {
         _json ??= new(output, Escaping.JsonOptions);
