@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace FastGeo.Platform;
 
 /// <summary>
-/// What a command takes from its process: variables, standard streams and signals. Tests replace it, so that they can
-/// run many commands and servers in one process.
+/// A command's access to its process: environment variables, standard streams and signals. Tests replace it, so that
+/// they can run many commands and servers in one process.
 /// </summary>
 internal class ProcessContext
 {
@@ -17,7 +17,7 @@ internal class ProcessContext
         set => Replacement.Value = value;
     }
 
-    /// <summary>Whether the command has the process to itself, and so may end it or force a garbage collection.</summary>
+    /// <summary>Whether the command owns the process, and so may end it or force a garbage collection.</summary>
     public bool OwnsProcess => this == Real;
 
     public virtual StandardStream Output { get; } = new(descriptor: 1, Console.OpenStandardOutput);

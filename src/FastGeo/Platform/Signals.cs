@@ -2,14 +2,14 @@ using System.Runtime.InteropServices;
 
 namespace FastGeo.Platform;
 
-/// <summary>What signals do to a server, from before it loads anything until it has ended.</summary>
+/// <summary>Handles a server's signals, from before it loads anything until it exits.</summary>
 internal sealed class Signals : IDisposable
 {
     private readonly TaskCompletionSource _stop = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly IDisposable[] _registrations;
     private readonly bool _ownsProcess = ProcessContext.Current.OwnsProcess;
 
-    // Null until the server serves.
+    // Null until the server starts serving.
     private volatile Action? _checkFiles;
 
     public Signals() =>
@@ -20,7 +20,7 @@ internal sealed class Signals : IDisposable
             ProcessContext.Current.OnSignal(PosixSignal.SIGQUIT, OnStop),
         ];
 
-    /// <summary>From now on SIGHUP checks the files. The task ends when a signal says to stop.</summary>
+    /// <summary>Makes SIGHUP check the files from now on. Returns a task that completes on a stop signal.</summary>
     public Task BeginServing(Action checkFiles)
     {
         _checkFiles = checkFiles;
@@ -33,15 +33,15 @@ internal sealed class Signals : IDisposable
             registration.Dispose();
     }
 
-    // One that comes during the start is not lost: whatever has changed since it was read is found by polling.
+    // A SIGHUP during startup can safely be ignored, since polling finds any file that changed after it was read.
     private void OnHangUp(PosixSignalContext signal)
     {
         signal.Cancel = true;
         _checkFiles?.Invoke();
     }
 
-    // A server that is still loading has nothing to drain or save. It must exit by itself, as the first process of a
-    // container cannot die of these signals.
+    // A server that is still loading has nothing to drain or save. It must exit explicitly, because these signals do
+    // not kill a container's first process (PID 1) by default.
     private void OnStop(PosixSignalContext signal)
     {
         signal.Cancel = true;

@@ -5,7 +5,7 @@ namespace FastGeo.Platform;
 
 /// <summary>Standard output or standard error, written straight to its descriptor on Linux.</summary>
 /// <remarks>
-/// <see cref="Console"/> takes one lock for both, so a full pipe behind either would stop the other too.
+/// <see cref="Console"/> uses one lock for both streams, so a full pipe on either would block the other too.
 /// </remarks>
 internal sealed partial class StandardStream(int? descriptor, Func<Stream> openPortably)
 {
@@ -16,7 +16,7 @@ internal sealed partial class StandardStream(int? descriptor, Func<Stream> openP
     private const int SetPipeSize = 1031;
     private const int GetPipeSize = 1032;
 
-    /// <summary>Writes a message. If that fails there is nowhere left to say so.</summary>
+    /// <summary>Writes a message. Ignores a failure, since there is nowhere left to report it.</summary>
     public void WriteLine(string message)
     {
         try
@@ -30,8 +30,8 @@ internal sealed partial class StandardStream(int? descriptor, Func<Stream> openP
     }
 
     /// <summary>
-    /// Returns false once the reader has gone. Console's stream hides that, which would keep a command at work long
-    /// after <c>head</c> has had enough.
+    /// Writes the bytes, and returns false if the pipe's reader has closed it. Console's stream hides a broken pipe,
+    /// which would keep a command running long after <c>head</c> has exited.
     /// </summary>
     public bool TryWrite(ReadOnlySpan<byte> bytes)
     {
@@ -63,7 +63,8 @@ internal sealed partial class StandardStream(int? descriptor, Func<Stream> openP
     }
 
     /// <summary>
-    /// If it is a pipe, lets it hold this much, so that a write need not wait for the reader to take the one before.
+    /// If the stream is a pipe, grows it to this capacity, so that a write need not wait for the reader to consume the
+    /// previous one.
     /// </summary>
     public void GrowPipe(int bytes)
     {

@@ -8,7 +8,7 @@ using FastGeo.Reloading;
 
 namespace FastGeo.Serving;
 
-/// <summary>Runs a server from start to stop: it loads, listens, drains the requests, and saves.</summary>
+/// <summary>Runs a server from start to stop: loads the data, listens, drains the requests, and saves state.</summary>
 internal sealed class GeoServer
 {
     private static readonly TimeSpan ReadinessInterval = TimeSpan.FromMilliseconds(100);
@@ -32,7 +32,7 @@ internal sealed class GeoServer
         _log = options.Engine.Log;
         _clock = options.Engine.Clock;
 
-        // Loading the databases is most of the start, so everything else is opened in parallel with it.
+        // Loading the databases takes most of the startup time, so everything else is opened in parallel.
         var loading = BackgroundJobs.RunOnNewThread(() => new GeoEngine(options.Engine));
         _certificate = options.Tls is { } tls ? new(tls.Certificate, tls.Key, _clock) : null;
         _accessLog = options.AccessLog is { } path ? new(path) : null;
@@ -43,7 +43,7 @@ internal sealed class GeoServer
     }
 
     /// <summary>Serves until a signal says to stop.</summary>
-    /// <exception cref="FailureException">It cannot listen, or a database turns out to be damaged.</exception>
+    /// <exception cref="FailureException">The server cannot listen, or a database turns out to be damaged.</exception>
     public async Task RunAsync(Signals signals)
     {
         var jobs = new BackgroundJobs(_log);
@@ -85,7 +85,7 @@ internal sealed class GeoServer
         var reclaimer = new MemoryReclaimer(_engine, _application.Clients);
         var starting = _engine.StartAsync(afterPoll: ownsProcess ? reclaimer.CollectIfWorthwhile : null);
         if (Systemd.IsListening)
-            _ = TellSystemdWhenReadyAsync();
+            _ = NotifySystemdWhenReadyAsync();
 
         // If the engine fails to start, the server stops as it would for a signal.
         await Task.WhenAny(stopping, starting);
@@ -105,7 +105,7 @@ internal sealed class GeoServer
         }
     }
 
-    private async Task TellSystemdWhenReadyAsync()
+    private async Task NotifySystemdWhenReadyAsync()
     {
         while (await _application.Readiness.WhyNotAsync(CancellationToken.None) is not null)
             await Task.Delay(ReadinessInterval, _clock);
@@ -131,7 +131,7 @@ internal sealed class GeoServer
             jobs.Every(AccessLog.Interval, "access_log", _ => _accessLog.Flush());
     }
 
-    // The saves run in parallel, so that one that hangs does not cost the others.
+    // The saves run in parallel, so that one that hangs does not block the others.
     private void SaveBeforeExit(BackgroundJobs jobs)
     {
         (string Name, Action Save)[] saves = [.. _access.FinalSaves, ("access_log", () => _accessLog?.Flush())];

@@ -5,21 +5,21 @@ using FastGeo.Http.Memory;
 namespace FastGeo.Serving;
 
 /// <summary>
-/// Starts a garbage collection when that would give much memory back: after a database has been replaced, or after
-/// many clients have left. Lookups make no garbage, so no collection would come by itself.
+/// Starts a garbage collection when it would free a lot of memory: after a database has been replaced, or after many
+/// clients have disconnected. Lookups allocate nothing, so no collection would start by itself.
 /// </summary>
 internal sealed class MemoryReclaimer(GeoEngine engine, ClientBudget clients)
 {
     private const long WorthwhileBytes = 32 << 20;
-    private const long MinRestMilliseconds = 2000;
+    private const long MinCooldownMilliseconds = 2000;
 
-    // A collection stops every request, so a long one is followed by a rest this many times as long.
-    private const int RestToPauseRatio = 200;
+    // A collection pauses every request, so wait this many times the pause before collecting for growth again.
+    private const int CooldownToPauseRatio = 200;
 
     private readonly List<WeakReference> _retired = [];
-    private List<Database> _inForce = [];
-    private long _ownBytesAtRest;
-    private long _restsUntil;
+    private List<Database> _active = [];
+    private long _baselineBytes;
+    private long _cooldownEnd;
     private long _retryAt;
     private long _retryDelay;
 
@@ -34,8 +34,8 @@ internal sealed class MemoryReclaimer(GeoEngine engine, ClientBudget clients)
         NoteRetiredDatabases();
         _retired.RemoveAll(database => !database.IsAlive);
         var hasRetired = _retired.Count > 0 && now >= _retryAt;
-        // The more that clients hold, the longer a collection takes, and so the more it must gain.
-        var hasGrown = now >= _restsUntil && OwnBytes - _ownBytesAtRest > WorthwhileBytes + (2 * clients.HeldBytes);
+        // The more memory clients hold, the longer a collection takes, so the more it must free to be worthwhile.
+        var hasGrown = now >= _cooldownEnd && OwnBytes - _baselineBytes > WorthwhileBytes + (2 * clients.HeldBytes);
         if (!hasRetired && !hasGrown)
             return;
 
@@ -43,27 +43,27 @@ internal sealed class MemoryReclaimer(GeoEngine engine, ClientBudget clients)
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         var pause = Environment.TickCount64 - now;
         GC.WaitForPendingFinalizers();
-        _ownBytesAtRest = OwnBytes;
-        _restsUntil = now + Math.Max(MinRestMilliseconds, RestToPauseRatio * pause);
+        _baselineBytes = OwnBytes;
+        _cooldownEnd = now + Math.Max(MinCooldownMilliseconds, CooldownToPauseRatio * pause);
 
-        // A slow export may go on reading a retired database for hours.
+        // Back off between retries, since a slow export may keep reading a replaced database for hours.
         _retryAt = now + _retryDelay;
         _retryDelay = Math.Min(2 * _retryDelay, TimeSpan.MillisecondsPerMinute);
     }
 
-    // It is not inlined, so that no reference to a retired database is left on the stack for the collection.
+    // Not inlined, so that no reference to a replaced database is still on the stack during the collection.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void NoteRetiredDatabases()
     {
-        // An override is mostly too small to matter. A large one shows as growth.
-        var inForce = engine.Current.Databases.All.Where(database => !database.IsOverride).ToList();
-        foreach (var database in _inForce.Except(inForce))
+        // Skip overrides, which are usually too small to matter. A large one is caught by the check for growth.
+        var active = engine.Current.Databases.All.Where(database => !database.IsOverride).ToList();
+        foreach (var database in _active.Except(active))
         {
             _retired.Add(new(database));
             _retryAt = 0;
-            _retryDelay = MinRestMilliseconds;
+            _retryDelay = MinCooldownMilliseconds;
         }
 
-        _inForce = inForce;
+        _active = active;
     }
 }

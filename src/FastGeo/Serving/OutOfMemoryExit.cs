@@ -7,7 +7,7 @@ namespace FastGeo.Serving;
 
 /// <summary>
 /// Ends the process when it runs out of memory while serving. Kestrel would swallow the exception, and might then
-/// neither answer nor stop. A supervisor can restart only a server that has exited.
+/// neither respond nor stop. A supervisor can restart only a server that has exited.
 /// </summary>
 internal static partial class OutOfMemoryExit
 {
@@ -19,17 +19,18 @@ internal static partial class OutOfMemoryExit
     private static ReadOnlySpan<byte> Message =>
         "fastgeo: The server ran out of memory. Give it more, or lower --cache-mb.\n"u8;
 
-    /// <summary>Prepares all that the exit needs, as nothing can be allocated when it is due.</summary>
+    /// <summary>Installs the handler and starts the exit thread now, since nothing can be allocated later.</summary>
     public static void Arm()
     {
-        // A thread of its own exits even if standard error is a pipe that nobody reads.
+        // A separate thread exits the process even if writing the message blocks on a pipe that nobody reads.
         new Thread(ExitWhenDue) { Name = "out of memory", IsBackground = true }.UnsafeStart();
         AppDomain.CurrentDomain.FirstChanceException += OnException;
     }
 
     private static void OnException(object? sender, FirstChanceExceptionEventArgs raised)
     {
-        // Background work reports a file that is too large, and the server goes on without that file.
+        // Paced work handles the exception itself. For example, a background job reports a file that is too large, and
+        // the server continues without that file.
         if (raised.Exception is not OutOfMemoryException || Pacer.IsPacing)
             return;
 

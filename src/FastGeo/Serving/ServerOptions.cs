@@ -5,7 +5,7 @@ using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
 
-/// <summary>How a server is to run. Every value has been checked, and nothing has been opened yet.</summary>
+/// <summary>A server's settings. Every value has been validated, and nothing has been opened yet.</summary>
 internal sealed record ServerOptions
 {
     public required Listener[] Listeners { get; init; }

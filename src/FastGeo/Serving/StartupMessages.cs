@@ -9,7 +9,7 @@ using FastGeo.Telemetry;
 
 namespace FastGeo.Serving;
 
-/// <summary>What the server says once it is listening.</summary>
+/// <summary>The messages that the server prints once it is listening.</summary>
 internal static class StartupMessages
 {
     private static readonly string[] Examples = ["8.8.8.8", "81.2.69.142", "1.1.1.1"];
@@ -33,7 +33,9 @@ internal static class StartupMessages
             log.Info("listening", $"Listening on {listener}");
     }
 
-    /// <summary>Prints the first token on standard output, apart from the log.</summary>
+    /// <summary>
+    /// Prints a curl command with the first token to standard output, so the secret is not in the log.
+    /// </summary>
     public static void PrintCurlLine(
         Listener listener,
         DatabaseSet databases,
@@ -71,7 +73,7 @@ internal static class StartupMessages
             + advice;
     }
 
-    // A well-known address if the file has one, and otherwise its first.
+    // Picks a well-known address if the database has one, and otherwise the database's first address.
     private static MmdbAddress ExampleIn(MmdbReader reader)
     {
         var wellKnown = Array.ConvertAll(Examples, text => MmdbAddress.Parse(text));

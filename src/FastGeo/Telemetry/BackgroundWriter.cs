@@ -3,7 +3,7 @@ using System.Text;
 namespace FastGeo.Telemetry;
 
 /// <summary>
-/// Queues whole lines for a thread of its own, so that no caller waits for a full pipe or a slow disk.
+/// Queues whole lines for a dedicated thread to write, so that no caller blocks on a full pipe or a slow disk.
 /// </summary>
 internal sealed class BackgroundWriter : TextWriter
 {
@@ -33,7 +33,7 @@ internal sealed class BackgroundWriter : TextWriter
         }
     }
 
-    /// <summary>Waits a moment for the queue to empty, and gives up if it does not.</summary>
+    /// <summary>Waits for the queue to empty, and gives up after a short timeout.</summary>
     public override void Flush() => _ = SpinWait.SpinUntil(IsEmpty, FlushTimeout);
 
     protected override void Dispose(bool disposing)
@@ -64,7 +64,7 @@ internal sealed class BackgroundWriter : TextWriter
         }
     }
 
-    // Null once the writer is disposed and the queue is empty.
+    // Returns null once the writer is disposed and the queue is empty.
     private string? WaitForLine()
     {
         lock (_lines)

@@ -7,7 +7,9 @@ namespace FastGeo.Http.Dispatch;
 /// <summary>Turns the <see cref="Gatekeeper"/>'s decision into a status and headers.</summary>
 internal static class Admissions
 {
-    /// <summary>Notes the token, adds the headers of its limit, and for a refusal makes the reply an error.</summary>
+    /// <summary>
+    /// Records the caller's token and adds its rate-limit headers. If the request was refused, writes the error.
+    /// </summary>
     public static void Apply(in Admission admission, Exchange exchange)
     {
         exchange.Token = admission.Token;

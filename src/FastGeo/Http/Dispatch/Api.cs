@@ -7,12 +7,12 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Dispatch;
 
-/// <summary>The one way from a request to its reply: route, CORS, admission, handler. Both lanes call it.</summary>
+/// <summary>Turns a request into a reply: routing, CORS, access checks, then the handler. Both lanes call it.</summary>
 internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, Log log)
 {
     /// <summary>
-    /// The request's route, if that can answer at once. Nothing is counted or charged yet, so the request can still be
-    /// handed to Kestrel.
+    /// Returns the request's route if it has a quick handler, or else null. Nothing is counted or charged yet, so the
+    /// request can still be handed to Kestrel.
     /// </summary>
     public Route? FindQuickRoute(ref Request request, Exchange exchange)
     {
@@ -20,11 +20,13 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
         return exchange.Route?.Quick is null ? null : exchange.Route;
     }
 
-    /// <summary>Answers a request of a quick route, whose body is at hand if it has one.</summary>
+    /// <summary>Runs a route's quick handler. The request's body, if any, must have been read in full.</summary>
     public void AnswerQuickly(Route route, in Request request, Exchange exchange) =>
         Run(route, slow: null, request, exchange);
 
-    /// <summary>Answers any request, or returns the work that will.</summary>
+    /// <summary>
+    /// Handles any request. Returns null if the reply is complete, or else the async work that will complete it.
+    /// </summary>
     public Func<HttpContext, Task>? Answer(ref Request request, Exchange exchange, bool isPreflight)
     {
         exchange.Route = routes.Find(ref request, exchange.Scratch);
@@ -39,7 +41,7 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
         return null;
     }
 
-    /// <summary>Turns a handler's fault into an error for that request only.</summary>
+    /// <summary>Turns a handler's exception into an error response, so that only this request fails.</summary>
     public void Fail(Exception error, Exchange exchange)
     {
         if (error is MmdbFormatException damage)
@@ -80,7 +82,7 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
     private Admission Admit(Route route, in Request request, Exchange exchange) =>
         gatekeeper.Admit(route.Audience, route.Cost, Credentials.In(request, exchange.Scratch), request.RequestTime);
 
-    // A visitor may be shown the answer, so it does not tell where the proxy's token stands.
+    // When the request is admitted, leave out the rate-limit headers of the proxy's token, since visitors may see them.
     private Admission AdmitProxy(Route route, in Request request, Exchange exchange)
     {
         var secrets = Credentials.AllIn(request, exchange.Scratch, exchange.Workspace.Unescaped);

@@ -13,7 +13,7 @@ internal sealed class Cors(IReadOnlyList<string> origins)
 
     public bool IsOn => _origins.Length > 0;
 
-    private static ReadOnlySpan<byte> Permission =>
+    private static ReadOnlySpan<byte> PreflightHeaders =>
         "Access-Control-Allow-Methods: GET, HEAD, POST, DELETE\r\n"u8
         + "Access-Control-Allow-Headers: Authorization, X-API-Key, Content-Type, Accept, Accept-Language\r\n"u8
         + "Access-Control-Max-Age: 7200\r\n"u8;
@@ -30,9 +30,11 @@ internal sealed class Cors(IReadOnlyList<string> origins)
         reply.Headers.Append("Access-Control-Expose-Headers: *\r\n"u8);
     }
 
-    /// <summary>An origin that is not listed gets an answer with no permission in it.</summary>
+    /// <summary>
+    /// Responds to a preflight request. An unlisted origin gets a 204 without the CORS allow headers.
+    /// </summary>
     public void AnswerPreflight(ReadOnlySpan<byte> origin, Reply reply) =>
-        reply.Answer(204, Allows(origin) ? Permission : default);
+        reply.Answer(204, Allows(origin) ? PreflightHeaders : default);
 
     private bool Allows(ReadOnlySpan<byte> origin)
     {

@@ -13,10 +13,13 @@ internal static class Credentials
 {
     private const int SecretsFromEachEnd = 4;
 
-    /// <summary>Gives the secret in one value of a header or one parameter, or nothing.</summary>
+    /// <summary>Extracts the secret from one header value or query parameter. Returns empty if there is none.</summary>
     private delegate ReadOnlySpan<byte> SecretReader(ReadOnlySpan<byte> value, ByteBuffer scratch);
 
-    /// <summary>The first of its places that is filled decides.</summary>
+    /// <summary>
+    /// Returns the first credential present, in this order: <c>?apikey</c>, <c>?token</c>, <c>X-API-Key</c>,
+    /// <c>Authorization</c>.
+    /// </summary>
     public static Credential In(scoped in Request request, ByteBuffer scratch)
     {
         if (!request.Query.ApiKey.IsEmpty)
@@ -26,20 +29,22 @@ internal static class Credentials
         if (!request.ApiKey.IsEmpty)
             return new(request.ApiKey);
 
-        // This comes last, because a proxy may pass on one that was meant for another service.
+        // Authorization comes last, because a proxy may forward a value that was meant for another service.
         return InAuthorization(request.Authorization, scratch);
     }
 
-    /// <summary>All that may be a proxy's token, from every place, as lines.</summary>
+    /// <summary>Collects the candidates for a proxy's token from the headers and the query, one per line.</summary>
     /// <remarks>
-    /// Each costs a SHA-256, and a visitor can send thousands. A proxy puts its own before or after the visitor's, so a
-    /// few from each end of each place are enough, and no number of the visitor's can push it out.
+    /// Checking a candidate costs a SHA-256, and a visitor can send thousands. A proxy adds its token before or after
+    /// the visitor's values, so a few candidates from each end of each list are enough. The visitor cannot crowd the
+    /// proxy's token out, however many values it sends.
     /// </remarks>
     public static ReadOnlySpan<byte> AllIn(scoped in Request request, ByteBuffer scratch, ByteBuffer lines)
     {
         lines.Clear();
 
-        // The values of a repeated header have been joined by commas. But a comma may also be a part of one token.
+        // The values of a repeated header have been joined with commas. A token may also contain a comma, so try the
+        // whole value too.
         if (request.ApiKey.Contains((byte)','))
             AppendLine(request.ApiKey, lines);
         AppendFromBothEnds(request.ApiKey, (byte)',', (value, _) => value.Trim((byte)' '), scratch, lines);
@@ -49,7 +54,7 @@ internal static class Credentials
         AppendFromBothEnds(
             request.Authorization,
             (byte)',',
-            (value, room) => InAuthorization(value.Trim((byte)' '), room).Secret,
+            (value, buffer) => InAuthorization(value.Trim((byte)' '), buffer).Secret,
             scratch,
             lines
         );
@@ -75,7 +80,8 @@ internal static class Credentials
             {
                 var secret = read(TakeValue(ref rest, separator, isFromEnd), scratch);
 
-                // Only a token that was hashed by hand can be shorter, and it counts only as the first or the last secret.
+                // A secret can be shorter than the minimum only if the operator hashed it by hand. Accept such a short
+                // secret only as the first candidate from either end.
                 var minLength = taken == 0 ? 1 : TokenTerms.MinSecretLength;
                 if (secret.Length < minLength)
                     continue;
@@ -99,7 +105,7 @@ internal static class Credentials
         return isFromEnd ? all[(at + 1)..] : all[..at];
     }
 
-    // A secret with an encoded line break in it would count as many.
+    // Skip a secret that contains a decoded line break, since it would be read back as several candidates.
     private static void AppendLine(ReadOnlySpan<byte> secret, ByteBuffer lines)
     {
         if (!secret.Contains((byte)'\n'))
@@ -119,16 +125,16 @@ internal static class Credentials
         return scheme.EqualsIgnoreCase("Basic"u8) ? new(SecretOfBasicLogin(value, scratch)) : default;
     }
 
-    // The password; or the user's name where the password is empty, as after "curl -u TOKEN:".
+    // Returns the password, or the user name if the password is empty, as with "curl -u TOKEN:".
     private static ReadOnlySpan<byte> SecretOfBasicLogin(ReadOnlySpan<byte> base64, ByteBuffer scratch)
     {
-        var room = scratch.GetSpan(base64.Length);
-        var status = Base64.DecodeFromUtf8(base64, room, out _, out var length);
+        var buffer = scratch.GetSpan(base64.Length);
+        var status = Base64.DecodeFromUtf8(base64, buffer, out _, out var length);
         if (status != OperationStatus.Done)
             return base64;
         scratch.Advance(length);
 
-        var login = room[..length];
+        var login = buffer[..length];
         var colon = login.IndexOf((byte)':');
         var password = login[(colon + 1)..];
         return colon >= 0 && password.IsEmpty ? login[..colon] : password;

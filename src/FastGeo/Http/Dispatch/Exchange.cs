@@ -10,12 +10,12 @@ using Microsoft.Extensions.ObjectPool;
 namespace FastGeo.Http.Dispatch;
 
 /// <summary>
-/// What travels beside one request: its reply, the memory in which that is made, and what the logs need to know.
-/// It is used again for request after request, so that a lookup allocates nothing.
+/// The state of one request: its reply, its working buffers, and the details that the logs need. Instances are reused,
+/// so that a lookup allocates nothing.
 /// </summary>
 internal sealed class Exchange : IResettable
 {
-    // An exchange is held while its client is slow, so many can be out at once.
+    // A slow client keeps its exchange out of the pool, so many can be in use at once.
     private const int MaxPooled = 1024;
     private const int MaxPooledBytes = 16 * 1024;
 
@@ -32,10 +32,13 @@ internal sealed class Exchange : IResettable
     /// <summary>The addresses of a bulk request that are waiting to be looked up.</summary>
     public EntryGroup Entries => field ??= new();
 
-    /// <summary>What the request holds of the clients' memory. Only Kestrel's lane has requests that wait.</summary>
+    /// <summary>
+    /// The memory that this request has charged to the client budget. Only Kestrel's lane uses it, since requests in
+    /// the fast lane never wait.
+    /// </summary>
     public RequestCharge Charge { get; } = new();
 
-    /// <summary>The size of the buffers that a request can make grow.</summary>
+    /// <summary>The total capacity of the buffers that can grow during a request.</summary>
     public long BufferBytes =>
         Reply.Body.Capacity + Scratch.Capacity + Workspace.Renderings.Capacity + Workspace.Unescaped.Capacity;
 
@@ -63,7 +66,7 @@ internal sealed class Exchange : IResettable
         return BufferBytes <= MaxPooledBytes;
     }
 
-    /// <summary>Refuses a request for which the server has no room just now.</summary>
+    /// <summary>Rejects the request with 429 and <c>Retry-After</c>, because the server is at capacity.</summary>
     public void FailAsBusy(string message)
     {
         Reply.AddHeader("Retry-After"u8, 1);

@@ -3,7 +3,7 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Http.Dispatch;
 
-/// <summary>How a header that lists a request's hops spells each of them.</summary>
+/// <summary>The format of each hop in a forwarding header.</summary>
 internal enum HopSyntax
 {
     /// <summary>An address, as in <c>X-Forwarded-For</c>.</summary>
@@ -17,12 +17,12 @@ internal enum HopSyntax
 }
 
 /// <summary>
-/// Reads a header's hops from the right. Its left part is the visitor's own text, so nothing there may change how the
-/// rest is read, not even a quote that never closes.
+/// Parses a forwarding header's hops from right to left. The visitor controls the left part, so nothing there may
+/// affect how the rest is parsed, not even an unclosed quote.
 /// </summary>
 internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
 {
-    // Room for any address with its brackets, zone and port.
+    // Long enough for any address with its brackets, zone and port.
     private const int MaxNodeLength = 128;
 
     private ReadOnlySpan<byte> _rest = value.TrimEnd(", \t"u8);
@@ -37,7 +37,7 @@ internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
             _ => HopSyntax.Address,
         };
 
-    /// <summary>Takes the last hop. False if it is malformed or gives no address.</summary>
+    /// <summary>Removes and parses the last hop. Returns false if it is malformed or has no address.</summary>
     public bool TryTakeLast(out MmdbAddress address)
     {
         var start = syntax == HopSyntax.Rfc7239 ? StartOfLast((byte)',', _rest) : _rest.LastIndexOf((byte)',') + 1;
@@ -55,7 +55,8 @@ internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
         };
     }
 
-    // Where the text after the last separator outside quotes starts, or -1 if a quoted string has no start.
+    // Returns the index just after the last unquoted separator (0 if there is none), or -1 if a quoted string has no
+    // opening quote.
     private static int StartOfLast(byte separator, ReadOnlySpan<byte> text)
     {
         var at = text.LastIndexOfAny(separator, (byte)'"');
@@ -79,7 +80,8 @@ internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
         return at > 0 && text[at - 1] == '=' ? at : -1;
     }
 
-    // Nothing if there are two, since one of them may be the visitor's, let in by a proxy that does not escape quotes.
+    // Returns the value of the element's "for" parameter. Returns empty if there are several, since the visitor may
+    // have injected one through a proxy that does not escape quotes.
     private static ReadOnlySpan<byte> ValueOfFor(ReadOnlySpan<byte> element)
     {
         var key = "for="u8;
@@ -106,27 +108,27 @@ internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
 
     private static bool TryParseNode(ReadOnlySpan<byte> value, out MmdbAddress address)
     {
-        Span<byte> room = stackalloc byte[MaxNodeLength];
-        var node = value is [(byte)'"', .. var quoted, (byte)'"'] ? Unescaped(quoted, room) : value;
+        Span<byte> buffer = stackalloc byte[MaxNodeLength];
+        var node = value is [(byte)'"', .. var quoted, (byte)'"'] ? Unescaped(quoted, buffer) : value;
 
         // A port may be obfuscated, as in 192.0.2.1:_abc.
         var hiddenPort = node.LastIndexOf(":_"u8);
         return MmdbAddress.TryParse(hiddenPort < 0 ? node : node[..hiddenPort], out address, out _);
     }
 
-    private static ReadOnlySpan<byte> Unescaped(ReadOnlySpan<byte> text, Span<byte> room)
+    private static ReadOnlySpan<byte> Unescaped(ReadOnlySpan<byte> text, Span<byte> buffer)
     {
         var length = 0;
-        while (!text.IsEmpty && length < room.Length)
+        while (!text.IsEmpty && length < buffer.Length)
         {
             if (text is [(byte)'\\', _, ..])
                 text = text[1..];
-            room[length] = text[0];
+            buffer[length] = text[0];
             length++;
             text = text[1..];
         }
 
-        return room[..length];
+        return buffer[..length];
     }
 
     private static ReadOnlySpan<byte> WithoutPort(ReadOnlySpan<byte> hop)
@@ -136,7 +138,7 @@ internal ref struct ForwardingHeader(ReadOnlySpan<byte> value, HopSyntax syntax)
         if (endsInPort)
             return hop[..colon];
 
-        // An IPv4 address has no colon of its own, and so is clear without one.
+        // An IPv4 address contains no colon, so it is unambiguous even without a port.
         return colon < 0 ? hop : default;
     }
 }

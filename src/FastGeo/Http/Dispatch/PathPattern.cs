@@ -3,7 +3,7 @@ using FastGeo.Http.Messages;
 
 namespace FastGeo.Http.Dispatch;
 
-/// <summary>A route's template, such as <c>/v1/lookup/{ip}/{field}</c>, made ready for matching paths.</summary>
+/// <summary>A route's template, such as <c>/v1/lookup/{ip}/{field}</c>, parsed for matching paths.</summary>
 internal sealed class PathPattern
 {
     private readonly byte[] _prefix;
@@ -11,10 +11,10 @@ internal sealed class PathPattern
 
     public PathPattern(string template)
     {
-        // Literal text and the names of placeholders take turns, with literal text first and last.
+        // The pieces alternate between literal text and placeholder names, with literal text first and last.
         var pieces = template.Split('{', '}');
         _prefix = Encoding.ASCII.GetBytes(pieces[0]);
-        _parts = [.. pieces.Skip(1).Chunk(2).Select(pair => (Named(pair[0]), Encoding.ASCII.GetBytes(pair[1])))];
+        _parts = [.. pieces.Skip(1).Chunk(2).Select(pair => (KindOf(pair[0]), Encoding.ASCII.GetBytes(pair[1])))];
     }
 
     private enum Placeholder
@@ -25,8 +25,8 @@ internal sealed class PathPattern
     }
 
     /// <summary>
-    /// Matches a path and gives its values, undecoded. A placeholder that ends the template takes all the rest, so that
-    /// the handler can say what is wrong with <c>1.2.3.0/24</c>.
+    /// Matches a path and extracts its placeholder values, still percent-encoded. A placeholder at the end of the
+    /// template captures the rest of the path, so that the handler can explain what is wrong with <c>1.2.3.0/24</c>.
     /// </summary>
     public bool TryMatch(ReadOnlySpan<byte> path, out PathValues values)
     {
@@ -53,7 +53,7 @@ internal sealed class PathPattern
         return rest.IsEmpty;
     }
 
-    private static Placeholder Named(string name) =>
+    private static Placeholder KindOf(string name) =>
         name switch
         {
             "ip" => Placeholder.Ip,

@@ -14,14 +14,14 @@ internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
     public string HeaderName => headerName;
 
     /// <summary>
-    /// The address of a socket's peer. One on a Unix socket is on this machine, and counts as 127.0.0.1.
+    /// Converts a socket peer's address. A Unix socket's peer has none, but is local, so it counts as 127.0.0.1.
     /// </summary>
     public static MmdbAddress PeerAt(IPAddress? address) => new MmdbAddress(address ?? IPAddress.Loopback).Unmap();
 
     /// <summary>
-    /// Reads the header from the right, for as long as each hop is trusted: what stands further left is only the
-    /// client's word. Null if a trusted proxy reports a hop that is no address, as that proxy's own would be a wrong
-    /// answer.
+    /// Finds the client's address by reading the forwarding header from the right while each hop is trusted. Anything
+    /// further left could be forged by the client. Returns null if a trusted proxy reports a hop that is not an
+    /// address, since falling back to the proxy's own address would give a wrong result.
     /// </summary>
     public MmdbAddress? ClientOf(in Request request)
     {

@@ -4,13 +4,15 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Dispatch;
 
-/// <summary>Answers from memory at once. It may run on a socket loop, in either lane, so it never blocks.</summary>
+/// <summary>Writes the reply from memory. It may run on a socket loop, in either lane, so it must not block.</summary>
 internal delegate void QuickHandler(in Request request, Exchange exchange);
 
-/// <summary>Reads its parameters, and returns work for the thread pool; or null if it has already answered.</summary>
+/// <summary>
+/// Parses the request's parameters and returns work for the thread pool, or null if the reply is already complete.
+/// </summary>
 internal delegate Func<HttpContext, Task>? SlowHandler(in Request request, Exchange exchange);
 
-/// <summary>A method and a path, with who may call it and what answers.</summary>
+/// <summary>An HTTP method and a path template, with the route's access rule and handlers.</summary>
 internal sealed class Route(Verb verb, string template, Audience audience, Cost cost = Cost.Free)
 {
     public Verb Verb => verb;
@@ -23,19 +25,22 @@ internal sealed class Route(Verb verb, string template, Audience audience, Cost 
 
     public Cost Cost => cost;
 
-    /// <summary>Its answers are about tokens and users, so no cache may keep them.</summary>
+    /// <summary>Whether the responses are about tokens and users, and so must not be cached.</summary>
     public bool IsPrivate => audience.Scope is Scopes.None or Scopes.Admin;
 
     public QuickHandler? Quick { get; init; }
 
-    /// <summary>Where a route has both handlers, this one takes the requests of Kestrel's lane.</summary>
+    /// <summary>If a route has both handlers, this one handles the requests in Kestrel's lane.</summary>
     public SlowHandler? Slow { get; init; }
 
     public bool IsWebService { get; init; }
 
-    /// <summary>Its requests are a proxy's copies of its visitors', so nothing in them may change the answer.</summary>
+    /// <summary>
+    /// Whether this is a forward-auth route. A proxy sends it copies of its visitors' requests, so nothing that a
+    /// visitor sends may affect the verdict.
+    /// </summary>
     public bool IsForProxies { get; init; }
 
-    /// <summary>The route's place in the table, by which it is counted.</summary>
+    /// <summary>The route's position in the table, which also indexes its request counters.</summary>
     public int Index { get; set; }
 }

@@ -40,7 +40,7 @@ internal sealed class RouteTable
         return null;
     }
 
-    /// <summary>The methods that a path takes, as an <c>Allow</c> header lists them.</summary>
+    /// <summary>Returns the methods that a path supports, formatted for an <c>Allow</c> header.</summary>
     public string MethodsFor(ReadOnlySpan<byte> target)
     {
         SortedSet<Verb> verbs = [];

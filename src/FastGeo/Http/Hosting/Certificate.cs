@@ -8,7 +8,7 @@ using FastGeo.Reloading;
 
 namespace FastGeo.Http.Hosting;
 
-/// <summary>The server's certificate and its chain, kept in step with their PEM files.</summary>
+/// <summary>The server's certificate and its chain, reloaded when their PEM files change.</summary>
 internal sealed class Certificate
 {
     private readonly string _certificatePath;
@@ -16,7 +16,7 @@ internal sealed class Certificate
     private readonly FileWatch _watch;
     private volatile SslStreamCertificateContext _current;
 
-    /// <exception cref="FailureException">The files cannot be read, or do not belong together.</exception>
+    /// <exception cref="FailureException">The files cannot be read, or the key does not match.</exception>
     public Certificate(string certificatePath, string keyPath, TimeProvider clock)
     {
         _certificatePath = certificatePath;

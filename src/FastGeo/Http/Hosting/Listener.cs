@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace FastGeo.Http.Hosting;
 
-/// <summary>One place to listen: <c>http://</c>, <c>https://</c> or <c>unix:PATH</c>.</summary>
+/// <summary>An endpoint to listen on: <c>http://</c>, <c>https://</c> or <c>unix:PATH</c>.</summary>
 internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 {
     public const string Default = "http://127.0.0.1:8080";
@@ -16,7 +16,7 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
     /// <summary>The permissions of a Unix socket's file. Null leaves them to the umask.</summary>
     public UnixFileMode? SocketMode { get; init; }
 
-    /// <summary>The URL at which a client on this machine reaches it.</summary>
+    /// <summary>The URL at which a client on this machine can reach the listener.</summary>
     public string LocalUrl =>
         EndPoint switch
         {
@@ -28,7 +28,7 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
 
     private string Scheme => IsHttps ? "https" : "http";
 
-    /// <exception cref="UsageException">The text is no such URL.</exception>
+    /// <exception cref="UsageException">The text is not a valid listener URL.</exception>
     public static Listener Parse(string text)
     {
         var isUnix = text.StartsWith(UnixScheme, StringComparison.Ordinal) && text != UnixScheme;
@@ -36,7 +36,8 @@ internal sealed record Listener(EndPoint EndPoint, bool IsHttps)
     }
 
     /// <summary>
-    /// Removes a socket file that a killed server left behind. One that answers, or any other file, stays.
+    /// Removes a socket file that a killed server left behind. Keeps a socket that still accepts connections, and any
+    /// file that is not a socket.
     /// </summary>
     public void ClearStaleSocket()
     {

@@ -17,7 +17,7 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 
 namespace FastGeo.Http.Hosting;
 
-/// <summary>Kestrel on a transport, with the two lanes above it and none of ASP.NET's middleware.</summary>
+/// <summary>Hosts Kestrel and the two lanes on a transport, without any ASP.NET middleware.</summary>
 internal sealed class WebHost : IAsyncDisposable
 {
     private readonly IReadOnlyList<Listener> _listeners;
@@ -30,7 +30,7 @@ internal sealed class WebHost : IAsyncDisposable
     private readonly MemoryPool<byte> _memory;
     private readonly List<ListenOptions> _bound = [];
 
-    /// <summary>Builds the host. The fast lane needs FastGeo's own transport, so only Linux has one.</summary>
+    /// <summary>Builds the host. The fast lane needs FastGeo's own transport, so it is used only on Linux.</summary>
     public WebHost(
         IReadOnlyList<Listener> listeners,
         Certificate? certificate,
@@ -57,7 +57,7 @@ internal sealed class WebHost : IAsyncDisposable
         _memory = _services.Services.GetRequiredService<IMemoryPoolFactory<byte>>().Create();
     }
 
-    /// <summary>Starts listening, and returns the listeners with the ports that they got.</summary>
+    /// <summary>Starts listening, and returns the listeners with their actual ports.</summary>
     /// <exception cref="FailureException">A listener cannot be bound.</exception>
     public async Task<List<Listener>> StartAsync()
     {
@@ -77,7 +77,7 @@ internal sealed class WebHost : IAsyncDisposable
         return [.. _listeners.Zip(_bound, (listener, bound) => listener with { EndPoint = bound.EndPoint })];
     }
 
-    /// <summary>Stops accepting, and gives the requests under way their time to finish.</summary>
+    /// <summary>Stops accepting connections, and waits up to the drain timeout for requests to finish.</summary>
     public async Task DrainAsync()
     {
         using var timeout = new CancellationTokenSource(Limits.Drain);
@@ -86,7 +86,8 @@ internal sealed class WebHost : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _services.DisposeAsync();
 
-    // Kestrel's TLS comes first, in the thread pool: a private-key operation is too long for a turn of the loop.
+    // Hands the connection to Kestrel for the TLS handshake. The handshake runs in the thread pool, because a
+    // private-key operation would block the socket loop for too long.
     private static ValueTask<bool> BeginTls(SocketConnection connection)
     {
         connection.Reader.ResumesInPool = true;
@@ -124,7 +125,7 @@ internal sealed class WebHost : IAsyncDisposable
         limits.RequestHeadersTimeout = Limits.Headers;
         limits.MinRequestBodyDataRate = new(Limits.BodyBytesPerSecond, Limits.Headers);
 
-        // The routes that take a body have limits of their own, and answer with the API's error.
+        // Routes that accept a body enforce their own limits, and respond in the API's error format.
         limits.MaxRequestBodySize = null;
     }
 
@@ -136,7 +137,7 @@ internal sealed class WebHost : IAsyncDisposable
     private FirstServer FirstServerAt(EndPoint endPoint) =>
         ListenerAt(endPoint).IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
 
-    // Kestrel would only tell its own logger, which is not set up.
+    // Kestrel would report these exceptions only to its own logger, which is not configured.
     private async Task LogErrorsAsync(ConnectionContext connection, ConnectionDelegate next)
     {
         try
@@ -153,7 +154,7 @@ internal sealed class WebHost : IAsyncDisposable
     {
         kestrel.AddServerHeader = false;
         kestrel.RequestHeaderEncodingSelector = HeaderEncoding.For;
-        // Otherwise an idle connection keeps the text of its last head, which may be large.
+        // Otherwise an idle connection keeps the header strings of its last request, which may be large.
         kestrel.DisableStringReuse = true;
         Limit(kestrel.Limits);
         foreach (var listener in _listeners)

@@ -4,10 +4,11 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>Finds out whether a client has left, during long work that has nothing to send until it is done.</summary>
+/// <summary>Detects that a client has disconnected, during long work that sends nothing until it is done.</summary>
 /// <remarks>
-/// A client that has closed its socket looks the same as one that has closed only its sending side and still wants
-/// the answer. Only a write tells them apart, so such a client is sent the start of its status line, a byte at a time.
+/// A client that has closed its socket looks the same as one that has closed only its sending side and still wants the
+/// response. Only a write tells them apart, so the probe sends such a client the start of the status line, one byte at
+/// a time.
 /// </remarks>
 internal sealed class ClientProbe(HttpContext context)
 {
@@ -15,12 +16,12 @@ internal sealed class ClientProbe(HttpContext context)
 
     private readonly ClientConnection _connection = context.Features.GetRequiredFeature<ClientConnection>();
 
-    // HTTP/2 has none, and needs none: there Kestrel aborts the requests when the input ends.
+    // Null for HTTP/2, which needs no probe: Kestrel aborts its requests when the input ends.
     private readonly EarlyStatusWriter? _output = context.Features.Get<EarlyStatusWriter>();
     private long _dueAt = Environment.TickCount64 + IntervalMilliseconds;
 
-    /// <summary>Call it between the steps of the work, before the response has started.</summary>
-    /// <exception cref="OperationCanceledException">The client has left.</exception>
+    /// <summary>Probes the client. Call this between steps of the work, before the response has started.</summary>
+    /// <exception cref="OperationCanceledException">The client has disconnected.</exception>
     public async ValueTask ThrowIfLeftAsync()
     {
         context.RequestAborted.ThrowIfCancellationRequested();

@@ -5,17 +5,17 @@ using Microsoft.AspNetCore.Connections;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>
-/// The output of an HTTP/1 connection, which can send the first bytes of the next response before Kestrel writes it.
-/// Every response starts alike, so those bytes are known, and they are dropped when Kestrel comes to write them.
+/// Wraps an HTTP/1 connection's output so that the first bytes of the next response can be sent before Kestrel writes
+/// it. Every response starts with the same bytes. Those already sent are dropped when Kestrel writes them.
 /// </summary>
 internal sealed class EarlyStatusWriter(PipeWriter output) : ForwardingWriter(output)
 {
     private static readonly byte[] ResponseStart = [.. "HTTP/1.1 "u8];
 
-    private Memory<byte> _room;
+    private Memory<byte> _buffer;
     private int _sentEarly;
 
-    /// <summary>Puts one between Kestrel and a connection, and among the connection's features.</summary>
+    /// <summary>Inserts a writer between Kestrel and the connection, and registers it as a feature.</summary>
     public static void AddTo(ConnectionContext connection)
     {
         var writer = new EarlyStatusWriter(connection.Transport.Output);
@@ -23,7 +23,7 @@ internal sealed class EarlyStatusWriter(PipeWriter output) : ForwardingWriter(ou
         connection.Features.Set(writer);
     }
 
-    /// <summary>Sends the next byte of the response's start, if one is left.</summary>
+    /// <summary>Sends the next byte of the status line's fixed prefix, unless all of it has been sent.</summary>
     public async ValueTask SendOneByteEarlyAsync()
     {
         if (_sentEarly == ResponseStart.Length)
@@ -37,9 +37,9 @@ internal sealed class EarlyStatusWriter(PipeWriter output) : ForwardingWriter(ou
 
     public override Memory<byte> GetMemory(int sizeHint = 0)
     {
-        var room = base.GetMemory(sizeHint);
-        _room = _sentEarly > 0 ? room : default;
-        return room;
+        var buffer = base.GetMemory(sizeHint);
+        _buffer = _sentEarly > 0 ? buffer : default;
+        return buffer;
     }
 
     public override Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
@@ -49,7 +49,7 @@ internal sealed class EarlyStatusWriter(PipeWriter output) : ForwardingWriter(ou
         var dropped = Math.Min(bytes, _sentEarly);
         if (dropped > 0)
         {
-            _room[dropped..bytes].CopyTo(_room);
+            _buffer[dropped..bytes].CopyTo(_buffer);
             _sentEarly -= dropped;
         }
 

@@ -16,22 +16,22 @@ internal enum BatchEnd
     HalfHead,
     HalfBody,
 
-    /// <summary>Enough output has built up that it must be sent before more is made.</summary>
+    /// <summary>The output buffer is full, and must be flushed before more requests are handled.</summary>
     OutputFull,
     Close,
 
-    /// <summary>The next request is Kestrel's.</summary>
+    /// <summary>The next request must be handed to Kestrel.</summary>
     HandOver,
 }
 
-/// <summary>What came of the requests that were read together.</summary>
-/// <param name="End">Why no more were answered.</param>
-/// <param name="Consumed">How many bytes of the input are done with.</param>
-/// <param name="Written">How many bytes of answers there are.</param>
+/// <summary>The result of handling the requests that were read together.</summary>
+/// <param name="End">Why the batch ended.</param>
+/// <param name="Consumed">The number of input bytes consumed.</param>
+/// <param name="Written">The number of response bytes written.</param>
 internal readonly record struct Batch(BatchEnd End, int Consumed, int Written);
 
 /// <summary>
-/// Answers plain requests straight from their bytes, with no HttpContext. A lookup allocates nothing.
+/// Handles plain requests directly from their bytes, with no HttpContext. A lookup allocates nothing.
 /// </summary>
 internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimeProvider clock)
 {
@@ -44,11 +44,13 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
     private readonly HeadParser _parser = new(proxies.HeaderName);
     private readonly DateHeader _date = new();
 
-    /// <summary>Answers the whole requests at the front of the input.</summary>
-    /// <param name="input">What has been read.</param>
-    /// <param name="output">Gets the answers.</param>
+    /// <summary>Handles the complete requests at the start of the input.</summary>
+    /// <param name="input">The bytes received so far.</param>
+    /// <param name="output">Receives the responses.</param>
     /// <param name="peer">The socket's peer.</param>
-    /// <param name="closesAfter">If the input ends with a whole request, its answer closes the connection.</param>
+    /// <param name="closesAfter">
+    /// If true and the input ends with a complete request, that request's response closes the connection.
+    /// </param>
     public Batch Answer(ReadOnlySequence<byte> input, IBufferWriter<byte> output, MmdbAddress peer, bool closesAfter)
     {
         var bytes = input.IsSingleSegment ? input.FirstSpan : Join(input);
@@ -86,7 +88,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         return new(end.Value, bytes.Length - rest.Length, written);
     }
 
-    // TLS delivers its bytes in segments, and a request may lie across two.
+    // TLS delivers its bytes in segments, and a request may span two of them.
     private static ReadOnlySpan<byte> Join(ReadOnlySequence<byte> input)
     {
         t_joined ??= new();
@@ -97,7 +99,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         return joined.Span;
     }
 
-    // Takes one request off the input, makes its reply and returns null. If it cannot, it returns why the batch ends.
+    // Consumes one request, builds its reply and returns null. If that is not possible, returns why the batch ends.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private BatchEnd? AnswerNext(
         scoped ref ReadOnlySpan<byte> input,
@@ -106,7 +108,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         out Framing framing
     )
     {
-        // Some clients end a body with a line break that its length does not count (RFC 9112, section 2.2).
+        // Some clients end a body with a line break that Content-Length does not count (RFC 9112, section 2.2).
         while (input is [(byte)'\r' or (byte)'\n', ..])
             input = input[1..];
 
@@ -120,8 +122,8 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         if (route is null)
             return BatchEnd.HandOver;
 
-        // Only a route that reads its body waits for it. A proxy may pass on the length of its visitor's body and not
-        // the body, and Kestrel answers that at once.
+        // Wait for the body only if the route reads it. A proxy may forward its visitor's Content-Length without the
+        // body, so hand other routes to Kestrel, which responds without waiting.
         if (input.Length < framing.HeadLength + framing.BodyLength)
             return route.Verb == Verb.Post ? BatchEnd.HalfBody : BatchEnd.HandOver;
 

@@ -10,11 +10,11 @@ internal enum HeadKind
     Plain,
     Incomplete,
 
-    /// <summary>Anything that is not certain to be plain. Kestrel decides what it means.</summary>
+    /// <summary>Any head that is not certainly plain. Kestrel parses it instead.</summary>
     ForKestrel,
 }
 
-/// <summary>What a head says of where its request ends, and of what follows.</summary>
+/// <summary>Where a request ends, and whether the connection stays open after it.</summary>
 internal struct Framing
 {
     public int HeadLength;
@@ -24,15 +24,16 @@ internal struct Framing
 }
 
 /// <summary>
-/// Recognises the plainest form of a request's head: a GET, HEAD or POST in HTTP/1.0 or 1.1, with no body or a small
-/// one of a stated length. It rejects nothing, so it can never disagree with Kestrel about where a request ends.
+/// Parses the simplest form of request head (request line and headers): a GET, HEAD or POST in HTTP/1.0 or 1.1, with no
+/// body or a small one with a Content-Length. Anything else is left to Kestrel and never rejected here, so the two
+/// parsers cannot disagree about where a request ends.
 /// </summary>
 internal sealed class HeadParser(string forwardingHeader)
 {
-    /// <summary>Below each of Kestrel's limits, so that only Kestrel ever has to enforce them.</summary>
+    /// <summary>The longest head parsed here. It is within Kestrel's limits, so only Kestrel enforces them.</summary>
     public const int MaxLength = Limits.RequestLineBytes;
 
-    // Kestrel refuses a length with many more, even if they are leading zeros.
+    // Kestrel rejects a Content-Length with many more digits than this, even if they are leading zeros.
     private const int MaxLengthDigits = 10;
 
     private static readonly SearchValues<byte> IPv6Bytes = SearchValues.Create("abcdefABCDEF0123456789:."u8);
@@ -53,7 +54,7 @@ internal sealed class HeadParser(string forwardingHeader)
 
     private static HeadKind ParseRequestLine(ReadOnlySpan<byte> text, ref Request request, ref Framing framing)
     {
-        // No whole request line is shorter. One that has already ended is malformed.
+        // A complete request line is at least this long, so shorter text is either incomplete or malformed.
         if (text.Length < HeadScan.Width)
             return MayBeginRequestLine(text) ? HeadKind.Incomplete : HeadKind.ForKestrel;
 
@@ -100,7 +101,7 @@ internal sealed class HeadParser(string forwardingHeader)
     private static bool MayBeginRequestLine(ReadOnlySpan<byte> text) =>
         text is [(byte)'G' or (byte)'H' or (byte)'P', ..] && !text.Contains((byte)'\n');
 
-    // A name or a bracketed IPv6 address, and perhaps a port.
+    // Checks for a host name or a bracketed IPv6 address, with an optional port.
     private static bool IsHost(ReadOnlySpan<byte> value, int nameLength)
     {
         if (value is [(byte)'[', .. var inside])
@@ -118,7 +119,7 @@ internal sealed class HeadParser(string forwardingHeader)
     private static bool IsNumber(ReadOnlySpan<byte> text) =>
         !text.IsEmpty && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
-    // A header that is empty or comes twice is left to Kestrel.
+    // Returns false for an empty or repeated header, which leaves the request to Kestrel.
     private static bool TrySet(ref ReadOnlySpan<byte> header, ReadOnlySpan<byte> value)
     {
         var isFirst = header.IsEmpty && !value.IsEmpty;

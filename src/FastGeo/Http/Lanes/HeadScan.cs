@@ -5,42 +5,42 @@ using System.Runtime.Intrinsics;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>
-/// Finds the ends of the runs of bytes that a request's head is made of, 16 at a time. They are so short that a call
-/// into the framework's searches costs more than the search.
+/// Finds where a run of one class of bytes ends in a request head, 16 bytes at a time. The runs are so short that
+/// calling the framework's search methods costs more than the search itself.
 /// </summary>
 internal static class HeadScan
 {
-    /// <summary>The least length of a text.</summary>
+    /// <summary>The vector width in bytes. The text to scan must be at least this long.</summary>
     public const int Width = 16;
 
     private interface IRun
     {
-        static abstract Vector128<byte> Holds(Vector128<byte> bytes);
+        static abstract Vector128<byte> Matches(Vector128<byte> bytes);
     }
 
-    /// <summary>Visible ASCII, as in a request's target.</summary>
+    /// <summary>Finds the end of a run of visible ASCII, as in a request target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int EndOfVisible(ReadOnlySpan<byte> text, int start) => EndOf<VisibleRun>(text, start);
 
-    /// <summary>All but control characters, as in a header's line.</summary>
+    /// <summary>Finds the end of a run of bytes from 0x20 up, as in a header line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int EndOfText(ReadOnlySpan<byte> text, int start) => EndOf<TextRun>(text, start);
 
-    /// <summary>Letters, digits, '-', '_' and '.', as in the name of a header or a host.</summary>
+    /// <summary>Finds the end of a run of letters, digits, '-', '_' and '.', as in a header or host name.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int EndOfName(ReadOnlySpan<byte> text, int start) => EndOf<NameRun>(text, start);
 
-    // The index of the first byte from the start on that is not of the run, or the length of the text.
+    // Returns the index of the first byte at or after start that is not in the run, or else the text's length.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int EndOf<TRun>(ReadOnlySpan<byte> text, int start)
         where TRun : IRun
     {
         for (var at = start; at < text.Length; at += Width)
         {
-            // Near the end, the last 16 bytes are read, and those already passed are shifted out.
+            // Near the end, load the last 16 bytes and shift out the bits of those already scanned.
             var from = Math.Min(at, text.Length - Width);
-            var isOfRun = TRun.Holds(Vector128.Create(text.Slice(from, Width)));
-            var others = (~isOfRun).ExtractMostSignificantBits() >> (at - from);
+            var isInRun = TRun.Matches(Vector128.Create(text.Slice(from, Width)));
+            var others = (~isInRun).ExtractMostSignificantBits() >> (at - from);
             if (others != 0)
                 return at + BitOperations.TrailingZeroCount(others);
         }
@@ -55,20 +55,20 @@ internal static class HeadScan
     private readonly struct VisibleRun : IRun
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<byte> Holds(Vector128<byte> bytes) => InRange(bytes, '!', '~');
+        public static Vector128<byte> Matches(Vector128<byte> bytes) => InRange(bytes, '!', '~');
     }
 
     private readonly struct TextRun : IRun
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<byte> Holds(Vector128<byte> bytes) =>
+        public static Vector128<byte> Matches(Vector128<byte> bytes) =>
             Vector128.GreaterThanOrEqual(bytes, Vector128.Create((byte)' '));
     }
 
     private readonly struct NameRun : IRun
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<byte> Holds(Vector128<byte> bytes) =>
+        public static Vector128<byte> Matches(Vector128<byte> bytes) =>
             InRange(bytes | Vector128.Create((byte)0x20), 'a', 'z')
             | InRange(bytes, '0', '9')
             | InRange(bytes, '-', '.')

@@ -4,7 +4,8 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>
-/// A reply's header lines as the strings that Kestrel wants. Most replies have the same as the one before.
+/// A reply's header lines, converted to the strings that Kestrel needs. Each thread caches its latest block, since most
+/// replies have the same headers as the previous one.
 /// </summary>
 internal sealed class HeaderBlock
 {

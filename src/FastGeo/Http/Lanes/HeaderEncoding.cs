@@ -6,16 +6,20 @@ using Microsoft.Net.Http.Headers;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>
-/// How Kestrel reads headers' values. Proxies pass on whatever their visitors sent, so no byte may be a reason to
-/// refuse: each is one character, as in Latin-1, and a NUL is a space (RFC 9110, section 5.5).
+/// The encoding with which Kestrel decodes header values. Proxies forward whatever their visitors send, so no byte may
+/// cause a request to be rejected. Each byte becomes one character, as in Latin-1, and a NUL becomes a space (RFC 9110,
+/// section 5.5).
 /// </summary>
-/// <remarks>It is the one place that sees each header as it is parsed, so it also charges the client for it.</remarks>
+/// <remarks>
+/// This is the only code that sees each header as Kestrel parses it, so it also charges the header's memory to the
+/// client.
+/// </remarks>
 internal sealed class HeaderEncoding(bool keepsNul) : Encoding
 {
     private static readonly HeaderEncoding Lenient = new(keepsNul: false);
     private static readonly HeaderEncoding Exact = new(keepsNul: true);
 
-    // These say where a request ends or is going, so a NUL in them is still refused.
+    // These headers control a request's framing or destination, so Kestrel must still reject a NUL in them.
     private static readonly FrozenSet<string> Strict = FrozenSet.Create(
         StringComparer.OrdinalIgnoreCase,
         [HeaderNames.Host, HeaderNames.Connection, HeaderNames.ContentLength, HeaderNames.TransferEncoding]
@@ -44,7 +48,7 @@ internal sealed class HeaderEncoding(bool keepsNul) : Encoding
         return count;
     }
 
-    // The base class would copy through arrays for these two, which are the ones that Kestrel reaches.
+    // Kestrel calls these two pointer overloads, and the base class would implement them by copying to arrays.
     public override unsafe int GetChars(byte* bytes, int byteCount, char* chars, int charCount) =>
         GetChars(new ReadOnlySpan<byte>(bytes, byteCount), new Span<char>(chars, charCount));
 

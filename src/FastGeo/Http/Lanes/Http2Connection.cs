@@ -8,10 +8,10 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>Gives an HTTP/2 connection to Kestrel for good, and sends its answers in batches.</summary>
+/// <summary>Hands an HTTP/2 connection to Kestrel permanently, and sends its responses in batches.</summary>
 /// <remarks>
-/// Kestrel flushes after each stream, which would cost a TLS record and a packet each. Here a flush only queues the
-/// sending in the thread pool, behind the other streams' work, so answers that are ready together leave together.
+/// Kestrel flushes after each stream, which would cost a TLS record and a packet per response. Here a flush only queues
+/// the send in the thread pool, behind the other streams' work, so responses that are ready together are sent together.
 /// </remarks>
 internal static class Http2Connection
 {
@@ -22,8 +22,8 @@ internal static class Http2Connection
         useSynchronizationContext: false
     );
 
-    // An ordinary loop interrupts the thread pool whenever a packet arrives, so each request would be handled, and
-    // sent, by itself. These loops wait until the pool has nothing more to do.
+    // An ordinary loop preempts the thread pool whenever a packet arrives, so each request would be handled and its
+    // response sent alone. These loops use SCHED_BATCH, so they let the pool's threads finish first.
     private static readonly Lazy<LoopGroup> Loops = new(() => new(isBatch: true));
 
     public static bool IsNegotiated(ConnectionContext connection) =>
@@ -58,7 +58,7 @@ internal static class Http2Connection
         }
         catch (Exception error) when (error is IOException or OperationCanceledException)
         {
-            // The connection has failed, which Kestrel learns from its input.
+            // The connection has failed. Kestrel detects that on the input side.
         }
         finally
         {

@@ -6,19 +6,19 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>Lends an HTTP/1 connection to Kestrel for one request at a time.</summary>
+/// <summary>Hands an HTTP/1 connection from the fast lane to Kestrel, for one request at a time.</summary>
 /// <remarks>
-/// Kestrel alone decides where that request ends. When it has finished with it and reads on for the next, it is told
-/// that the input has ended, and so it returns. The bytes that follow are untouched.
+/// Kestrel alone decides where the request ends. When Kestrel has finished the request and tries to read the next, this
+/// reader reports the end of the input, which makes Kestrel return. Any later bytes stay unconsumed for the fast lane.
 /// </remarks>
 internal sealed class KestrelHandoff : ForwardingReader, IConnectionHeartbeatFeature
 {
     private readonly SocketConnection _connection;
     private readonly ConnectionDelegate _kestrel;
-    private readonly IDuplexPipe _ownPipes;
-    private readonly DuplexPipe _lentPipes;
+    private readonly IDuplexPipe _lanePipes;
+    private readonly DuplexPipe _kestrelPipes;
     private IHttpRequestFeature? _request;
-    private bool _isReturned;
+    private bool _isHandedBack;
     private volatile Heartbeat? _heartbeat;
 
     public KestrelHandoff(SocketConnection connection, ConnectionDelegate kestrel)
@@ -26,50 +26,52 @@ internal sealed class KestrelHandoff : ForwardingReader, IConnectionHeartbeatFea
     {
         _connection = connection;
         _kestrel = kestrel;
-        _ownPipes = connection.Transport;
-        _lentPipes = new(this, new ForwardingWriter(_ownPipes.Output));
+        _lanePipes = connection.Transport;
+        _kestrelPipes = new(this, new ForwardingWriter(_lanePipes.Output));
 
-        // Kestrel never takes a heartbeat handler back, so each loan's would stay for the life of the connection.
+        // Kestrel never unregisters a heartbeat handler, so each handoff would leak one until the connection closed.
+        // Register a single handler, which forwards to Kestrel's current one.
         var features = connection.Features;
         features.GetRequiredFeature<IConnectionHeartbeatFeature>().OnHeartbeat(OnBeat, this);
         features.Set<IConnectionHeartbeatFeature>(this);
 
-        // Told of a drain, Kestrel would drop a request that it had not begun. The lane closes the connection instead.
+        // If notified of a drain, Kestrel would drop a request that it had not started. So hide the notification, and
+        // let the lane close the connection.
         features.Set<IConnectionLifetimeNotificationFeature>(null);
         features.Set(this);
     }
 
     public bool IsDraining => _connection.IsDraining;
 
-    // Kestrel clears a request's target only once it has sent the answer and read past all of the body.
+    // Kestrel clears a request's target only after it has sent the response and consumed the whole body.
     private bool IsRequestOver => _request is { RawTarget: null };
 
-    /// <summary>Returns whether the connection goes on afterwards.</summary>
+    /// <summary>Lets Kestrel serve one request, and returns whether the connection stays open.</summary>
     public async ValueTask<bool> ServeOneRequestAsync()
     {
-        _isReturned = false;
-        _connection.Transport = _lentPipes;
+        _isHandedBack = false;
+        _connection.Transport = _kestrelPipes;
         await _kestrel(_connection);
-        _connection.Transport = _ownPipes;
+        _connection.Transport = _lanePipes;
         _request = null;
         _heartbeat = null;
-        return _isReturned;
+        return _isHandedBack;
     }
 
-    /// <summary>Says which request Kestrel has begun.</summary>
+    /// <summary>Records the request that Kestrel has started, so that its end can be detected.</summary>
     public void Follow(IHttpRequestFeature request) => _request = request;
 
     public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
     {
         if (!IsRequestOver)
             return base.ReadAsync(cancellationToken);
-        _isReturned = true;
+        _isHandedBack = true;
         return new(new ReadResult(default, isCanceled: false, isCompleted: true));
     }
 
     public override void AdvanceTo(SequencePosition consumed, SequencePosition examined)
     {
-        if (!_isReturned)
+        if (!_isHandedBack)
             base.AdvanceTo(consumed, examined);
     }
 

@@ -12,12 +12,12 @@ using Microsoft.Extensions.Primitives;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>Carries requests that Kestrel has parsed to the <see cref="Api"/>, and its replies back.</summary>
+/// <summary>Passes requests that Kestrel has parsed to the <see cref="Api"/>, and sends the replies.</summary>
 internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, TimeProvider clock)
     : IHttpApplication<KestrelStream>
 {
-    // As nginx has it: the client left before the answer was whole.
-    private const int ClientLeft = 499;
+    // The status that nginx logs when the client disconnects before the response is complete.
+    private const int ClientClosedRequest = 499;
 
     public KestrelStream CreateContext(IFeatureCollection contextFeatures)
     {
@@ -46,7 +46,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         }
         catch (Exception error) when (error is OperationCanceledException or IOException)
         {
-            exchange.Reply.Answer(ClientLeft);
+            exchange.Reply.Answer(ClientClosedRequest);
             context.Abort();
         }
         finally
@@ -59,7 +59,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         }
     }
 
-    // The bytes as they were sent, which HeaderEncoding made one character each.
+    // Recovers the original bytes. HeaderEncoding decoded each byte to one character.
     private static ReadOnlySpan<byte> BytesOf(StringValues values, ByteBuffer scratch)
     {
         if (values.Count == 0)
@@ -69,9 +69,10 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         return scratch.Span[start..];
     }
 
-    // A proxy may disagree on where such a request ends, so nothing after it is read (RFC 9112, sections 6.1 and 6.3).
-    // Where there are both, Kestrel has moved Content-Length to X-Content-Length.
-    private static bool HasDoubtfulFraming(IHttpRequestFeature request) =>
+    // A proxy may disagree about where such a request ends, so the connection must close after it (RFC 9112, sections
+    // 6.1 and 6.3). If a request has both Transfer-Encoding and Content-Length, Kestrel renames the latter to
+    // X-Content-Length.
+    private static bool HasAmbiguousFraming(IHttpRequestFeature request) =>
         request.Headers.TransferEncoding.Count > 0
         && (HttpProtocol.IsHttp10(request.Protocol) || request.Headers.ContainsKey("X-Content-Length"));
 
@@ -88,7 +89,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
     {
         KestrelResponse.ChargeBuffers(context, exchange);
 
-        // Leaves the socket loop, where a turn must be short.
+        // Move to the thread pool, since work on the socket loop must be short.
         await Task.Yield();
         try
         {
@@ -96,7 +97,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         }
         catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status408RequestTimeout)
         {
-            // As for a head that is too slow.
+            // The body arrived too slowly. Send the same empty 408 as for slow headers.
             exchange.Reply.Clear();
             exchange.Reply.Answer(error.StatusCode, "Connection: close\r\n"u8);
         }
@@ -109,7 +110,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         {
             api.Fail(error, exchange);
 
-            // Half an answer must not pass for a whole one.
+            // Abort the request, so that the client cannot mistake a partial response for a complete one.
             if (context.Response.HasStarted)
                 throw new OperationCanceledException("The answer broke off.", error);
         }
@@ -126,7 +127,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
         context.Features.Get<KestrelHandoff>()?.Follow(parsed);
 
         var headers = parsed.Headers;
-        if (HasDoubtfulFraming(parsed))
+        if (HasAmbiguousFraming(parsed))
             context.Response.Headers.Connection = "close";
 
         var scratch = exchange.Scratch;

@@ -11,14 +11,17 @@ namespace FastGeo.Http.Lanes;
 /// <summary>Sends a reply through Kestrel, whole or in parts.</summary>
 internal static class KestrelResponse
 {
-    /// <summary>How much of a streamed answer is made before it is sent.</summary>
+    /// <summary>How much of a streamed response is buffered before it is sent.</summary>
     public const int PartBytes = 60 * 1024;
 
     private const int Http2StreamBufferBytes = 4096;
 
-    /// <summary>Makes and sends part after part. The last stays in the reply, for <see cref="FinishAsync"/>.</summary>
-    /// <param name="context">Kestrel's side of the request.</param>
-    /// <param name="exchange">Its reply holds each part.</param>
+    /// <summary>
+    /// Generates and sends a response in parts. The last part stays in the reply, for <see cref="FinishAsync"/> to
+    /// send.
+    /// </summary>
+    /// <param name="context">Kestrel's context for the request.</param>
+    /// <param name="exchange">The exchange whose reply buffers each part.</param>
     /// <param name="writePart">Writes the next part, and returns whether more may follow.</param>
     public static async Task StreamAsync(HttpContext context, Exchange exchange, Func<Task<bool>> writePart)
     {
@@ -31,15 +34,15 @@ internal static class KestrelResponse
         }
     }
 
-    /// <summary>Sends what a reply's body holds so far, with its status and headers the first time.</summary>
-    /// <exception cref="OperationCanceledException">The client has left, or has stopped reading.</exception>
+    /// <summary>Sends and clears the reply's buffered body. The first call also sends the status and headers.</summary>
+    /// <exception cref="OperationCanceledException">The client has disconnected, or has stopped reading.</exception>
     public static async ValueTask SendPartAsync(HttpContext context, Exchange exchange)
     {
         var reply = exchange.Reply;
         if (!context.Response.HasStarted)
             await StartAsync(context, reply, length: null);
 
-        // Asking for all of the room first makes the part one chunk.
+        // Reserve the full size first, so that the part is sent as one chunk.
         if (reply.Body.Length > 0)
             context.Response.BodyWriter.GetSpan(reply.Body.Length);
         Write(context, reply.Body.Span);
@@ -57,7 +60,7 @@ internal static class KestrelResponse
         if (!context.Response.HasStarted)
             await StartAsync(context, reply, length: reply.Status is 204 or 304 ? null : reply.Body.Length);
 
-        // A slow reader gets its time for each part of a large body.
+        // Flush a large body in parts, so that the write timeout applies to each part and not to the whole.
         var rest = reply.Body.Memory;
         for (; rest.Length > PartBytes; rest = rest[PartBytes..])
         {
@@ -65,13 +68,17 @@ internal static class KestrelResponse
             await FlushAsync(context, exchange);
         }
 
-        // HTTP/2 sends a small body with the end of its stream, and never waits for room for it.
+        // Skip the flush for a small HTTP/2 body. Kestrel sends it with the end of the stream, and never has to wait
+        // for buffer space for it.
         Write(context, rest.Span);
         if (rest.Length >= Http2StreamBufferBytes || !HttpProtocol.IsHttp2(context.Request.Protocol))
             await FlushAsync(context, exchange);
     }
 
-    /// <summary>Charges a request that is about to wait for its head, its reply, and Kestrel's copy of the reply.</summary>
+    /// <summary>
+    /// Charges the client for a request that is about to wait. The charge covers the request's head, its reply, and
+    /// Kestrel's copy of the reply.
+    /// </summary>
     public static void ChargeBuffers(HttpContext context, Exchange exchange)
     {
         var headBytes = sizeof(char) * context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Length;

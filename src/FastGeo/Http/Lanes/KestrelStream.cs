@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>What Kestrel keeps for FastGeo with each HTTP/1 connection or HTTP/2 stream, from request to request.</summary>
+/// <summary>FastGeo's state for one HTTP/1 connection or HTTP/2 stream. Kestrel reuses it across requests.</summary>
 internal sealed class KestrelStream
 {
     private readonly StreamCharge _charge;
@@ -20,8 +20,8 @@ internal sealed class KestrelStream
 
     public ClientAccount Account => _charge.Account;
 
-    // A stream outlives its request for as long as the client leaves the answer unread, and Kestrel does not say
-    // when it ends. The garbage collector does.
+    // A stream outlives its request for as long as the client leaves the response unread, and Kestrel does not report
+    // when the stream ends. So a finalizer releases the charge.
     private sealed class StreamCharge
     {
         public StreamCharge(ClientAccount account)

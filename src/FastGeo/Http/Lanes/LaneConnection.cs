@@ -5,12 +5,12 @@ using Microsoft.AspNetCore.Connections;
 namespace FastGeo.Http.Lanes;
 
 /// <summary>
-/// Runs a connection in the fast lane: read, answer, flush. A request that the lane does not take is Kestrel's, and
-/// the one after it is the lane's again.
+/// Runs a connection in the fast lane: read, respond, flush. A request that the lane cannot handle goes to Kestrel, and
+/// the connection then returns to the lane.
 /// </summary>
 internal static class LaneConnection
 {
-    /// <summary>Serves an HTTP/1 connection that Kestrel knows of, to its end.</summary>
+    /// <summary>Serves an HTTP/1 connection that Kestrel has accepted, until it closes.</summary>
     public static async Task ServeBesideKestrelAsync(
         SocketConnection connection,
         FastLane lane,
@@ -25,16 +25,18 @@ internal static class LaneConnection
                 return;
 
             handoff ??= new(connection, kestrel);
-            var goesOn = await handoff.ServeOneRequestAsync();
-            if (!goesOn)
+            var staysOpen = await handoff.ServeOneRequestAsync();
+            if (!staysOpen)
                 return;
 
-            // A request through Kestrel is work enough for one turn.
+            // A request through Kestrel uses up the connection's turn, so wait for the next turn.
             await connection.Writer.FlushInNextTurnAsync();
         }
     }
 
-    /// <summary>Serves until the connection ends or a request needs Kestrel, and returns whether one does.</summary>
+    /// <summary>
+    /// Serves requests until the connection ends (returns false) or one needs Kestrel (returns true).
+    /// </summary>
     public static async ValueTask<bool> ServeAsync(SocketConnection connection, FastLane lane)
     {
         var input = connection.Transport.Input;
@@ -46,11 +48,13 @@ internal static class LaneConnection
             {
                 var read = await input.ReadAsync();
 
-                // Closing on unread requests would reset the connection, so a drain first answers what has come.
+                // Closing with unread input would reset the connection, so a drain first responds to every request that
+                // has arrived.
                 var closesAfter = connection.IsDraining && !connection.Reader.MayHaveMore;
                 var batch = lane.Answer(read.Buffer, output, connection.Peer, closesAfter);
 
-                // A read is cancelled when a body is late. What becomes of a slow body is Kestrel's to decide.
+                // The read is cancelled when a body times out. Hand the request to Kestrel, which deals with slow
+                // bodies.
                 if (read.IsCanceled && batch.End == BatchEnd.HalfBody)
                     batch = batch with { End = BatchEnd.HandOver };
 
@@ -58,7 +62,7 @@ internal static class LaneConnection
                     batch.End == BatchEnd.AllAnswered ? read.Buffer.End : read.Buffer.GetPosition(batch.Consumed);
                 var awaited = Awaited(batch.End);
 
-                // Bytes that are left count as examined only if more must come, as that makes the next read wait.
+                // Mark leftover bytes as examined only if more input is needed, since that makes the next read wait.
                 input.AdvanceTo(consumed, examined: awaited == Expecting.Nothing ? consumed : read.Buffer.End);
 
                 if (batch.Written > 0)
@@ -74,7 +78,7 @@ internal static class LaneConnection
                 if (read.IsCompleted && awaited != Expecting.Nothing)
                     return await EndOfInputAsync(connection, awaited);
 
-                // More of the same half request does not start its clock again.
+                // Receiving more of the same incomplete request does not restart its timeout.
                 if (connection.Expecting != awaited)
                     connection.Expect(awaited);
                 if (batch.End == BatchEnd.HandOver)
@@ -97,7 +101,8 @@ internal static class LaneConnection
             _ => Expecting.Nothing,
         };
 
-    // Half a head gets a 408 if it was too slow. Half a request gets Kestrel's own answer if the client cut it short.
+    // Handles the end of the input, and returns whether Kestrel is needed. An incomplete head that timed out gets a
+    // 408. A request that the client cut short goes to Kestrel, which sends its own error.
     private static async ValueTask<bool> EndOfInputAsync(SocketConnection connection, Expecting awaited)
     {
         connection.Expect(Expecting.Nothing);

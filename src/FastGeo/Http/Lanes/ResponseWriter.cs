@@ -7,10 +7,10 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace FastGeo.Http.Lanes;
 
-/// <summary>Puts a reply on the wire as HTTP/1.1.</summary>
+/// <summary>Serializes a reply as an HTTP/1.1 response.</summary>
 internal static class ResponseWriter
 {
-    // Room for the Connection and Content-Length lines, and the empty line after them.
+    // Enough bytes for the Connection and Content-Length lines, and the empty line after them.
     private const int MaxFraming = 64;
 
     private static readonly byte[]?[] StatusLines = new byte[600][];
@@ -23,10 +23,10 @@ internal static class ResponseWriter
     {
         var statusLine = StatusLineOf(reply.Status);
         var body = withBody ? reply.Body.Span : default;
-        var mostBytes = statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length;
-        var room = output.GetSpan(mostBytes);
+        var maxBytes = statusLine.Length + dateLine.Length + reply.Headers.Length + MaxFraming + body.Length;
+        var buffer = output.GetSpan(maxBytes);
 
-        var rest = Put(room, statusLine);
+        var rest = Put(buffer, statusLine);
         rest = Put(rest, dateLine);
         rest = Put(rest, reply.Headers.Span);
         if (!framing.KeepsAlive)
@@ -43,7 +43,7 @@ internal static class ResponseWriter
         rest = Put(rest, "\r\n"u8);
         rest = Put(rest, body);
 
-        var length = room.Length - rest.Length;
+        var length = buffer.Length - rest.Length;
         output.Advance(length);
         return length;
     }
@@ -54,9 +54,9 @@ internal static class ResponseWriter
         );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<byte> Put(Span<byte> room, ReadOnlySpan<byte> bytes)
+    private static Span<byte> Put(Span<byte> buffer, ReadOnlySpan<byte> bytes)
     {
-        bytes.CopyTo(room);
-        return room[bytes.Length..];
+        bytes.CopyTo(buffer);
+        return buffer[bytes.Length..];
     }
 }

@@ -2,24 +2,27 @@ using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Memory;
 
-/// <summary>What one connection holds of the <see cref="ClientBudget"/>, and when it last made progress.</summary>
+/// <summary>Tracks one connection's share of the <see cref="ClientBudget"/>, and when it last made progress.</summary>
 /// <remarks>
-/// A small request that is answered at once changes no amount, and so touches nothing that is shared. The counts of
-/// input and heads take no lock: a race loses an update until the next answer, which is close enough for an estimate.
+/// A small request that is handled immediately changes no total, and so touches no shared state. The input and head
+/// counters are updated without a lock. A race can lose an update until the next response, which is acceptable for an
+/// estimate.
 /// </remarks>
 internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext connection)
 {
-    // Input and heads are charged in whole steps. What is less than one is covered by the fixed costs.
+    // Input and request heads are charged in multiples of this. The fixed costs cover any remainder.
     private const int StepBytes = 4 * 1024;
 
-    // Kestrel holds no more than this of a connection's unread input, and of its parsed heads.
+    // The most unread input, and the most memory for parsed heads, that Kestrel holds for one connection.
     private const int MaxInputBytes = Limits.Http2WindowBytes + Limits.HeaderBytes;
     private const int MaxHeadBytes = Limits.Streams * (MemoryCosts.LargestHead + MemoryCosts.Stream);
 
-    // The heads that a connection may have parsed and unanswered even when the budget is far exceeded.
-    private const int AssuredHeadBytes = 64 * 1024;
+    // A connection may always hold this much in parsed heads that await a response, even when the budget is far
+    // exceeded.
+    private const int GuaranteedHeadBytes = 64 * 1024;
 
-    // A request may be waiting for the server and not for its client, so longer waits count no more than this.
+    // Caps the stall time in a busy connection's shed score, since its request may be waiting for the server and not
+    // for the client.
     private const long MaxStallMilliseconds = 1000;
 
     private static readonly AsyncLocal<ClientAccount> CurrentAccount = new();
@@ -31,7 +34,7 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
     private int _streams;
     private int _unreadInput;
 
-    // All heads that were parsed since the last answer, and the last of HTTP/2's, which may not be whole yet.
+    // The size of all heads parsed since the last response, and of the latest HTTP/2 head, which may be incomplete.
     private int _headBytes;
     private int? _lastStreamHeadBytes;
 
@@ -39,36 +42,42 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
     private long _lastProgress = Environment.TickCount64;
     private bool _isClosed;
 
-    /// <summary>The account of the connection whose heads Kestrel is parsing, which Kestrel itself does not tell.</summary>
+    /// <summary>
+    /// The account of the connection whose headers Kestrel is parsing. Kestrel does not pass the connection to the
+    /// header decoder, so the account flows through an async-local.
+    /// </summary>
     public static ClientAccount? Current => CurrentAccount.Value;
 
     public long HeldBytes { get; private set; }
 
-    /// <summary>Whether it holds only the connection's own costs, and nothing for a request.</summary>
+    /// <summary>Whether the account holds only the connection's own costs, and nothing for a request.</summary>
     public bool IsIdle { get; private set; } = true;
 
-    /// <summary>Adds what a layer of the connection, such as TLS, holds for as long as it is open.</summary>
+    /// <summary>Charges the memory that a layer such as TLS holds for the life of the connection.</summary>
     public void AddFixed(int bytes)
     {
         Interlocked.Add(ref _fixedBytes, bytes);
         Update();
     }
 
-    /// <summary>Adds what a request that has to wait holds, or with a negative amount gives it back.</summary>
+    /// <summary>Charges the memory that a waiting request holds. A negative amount releases it.</summary>
     public void AddForRequest(long bytes)
     {
         Interlocked.Add(ref _requestBytes, bytes);
         Update();
     }
 
-    /// <summary>Counts Kestrel's objects for requests, of which HTTP/2 has one for each stream.</summary>
+    /// <summary>Adjusts the count of Kestrel's request objects. HTTP/2 has one for each stream.</summary>
     public void AddStreams(int count)
     {
         Interlocked.Add(ref _streams, count);
         Update();
     }
 
-    /// <summary>Says what the transport holds of half a request, or of output that the client is not reading.</summary>
+    /// <summary>
+    /// Sets how much the transport is buffering, for an incomplete request or for output that the client is not
+    /// reading.
+    /// </summary>
     public void SetBuffers(long bytes)
     {
         if (_bufferBytes == bytes)
@@ -77,12 +86,12 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
         Update();
     }
 
-    /// <summary>Adds bytes that were received, or with a negative amount takes off those that a route has read.</summary>
+    /// <summary>Charges received bytes. A negative amount releases bytes that a route has read.</summary>
     public void AddInput(long bytes)
     {
         var before = _unreadInput;
         _unreadInput = (int)Math.Clamp(before + bytes, 0, MaxInputBytes);
-        if (WholeSteps(_unreadInput) != WholeSteps(before))
+        if (RoundDownToStep(_unreadInput) != RoundDownToStep(before))
             Update();
     }
 
@@ -94,27 +103,32 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
         _lastStreamHeadBytes = 0;
     }
 
-    /// <summary>Adds what a header takes once it is parsed. With HPACK, one byte of input can become 8 KB.</summary>
-    /// <exception cref="ConnectionAbortedException">There is no room for it, and the connection has been shed.</exception>
+    /// <summary>Charges the memory of a parsed header. With HPACK, one byte of input can become 8 KB.</summary>
+    /// <exception cref="ConnectionAbortedException">
+    /// The budget is exhausted, and the connection has been shed.
+    /// </exception>
     public void AddHeader(int bytes)
     {
         var before = _headBytes;
         _headBytes = Math.Min(before + bytes, MaxHeadBytes);
         _lastStreamHeadBytes += bytes;
-        if (WholeSteps(_headBytes) == WholeSteps(before))
+        if (RoundDownToStep(_headBytes) == RoundDownToStep(before))
             return;
 
         Update();
 
-        // Parsing can fill the heap faster than the thread that sheds can free it.
-        if (_headBytes > AssuredHeadBytes && (_isClosed || budget.IsFarOverLimit))
+        // Parsing can fill the heap faster than the shedding thread can free it, so shed this connection now.
+        if (_headBytes > GuaranteedHeadBytes && (_isClosed || budget.IsFarOverLimit))
         {
             budget.Shed(this);
             throw new ConnectionAbortedException("The server has no memory for this head.");
         }
     }
 
-    /// <summary>Notes that a request has been answered. Unless another is waiting, the input so far is done with.</summary>
+    /// <summary>
+    /// Records that a response has been written, and releases the charge for parsed heads. Also releases the charge for
+    /// input, unless another request is still waiting.
+    /// </summary>
     public void NoteAnswer()
     {
         _headBytes = 0;
@@ -130,7 +144,7 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
 
     public void NoteProgress() => _lastProgress = Environment.TickCount64;
 
-    /// <summary>Has Kestrel serve a connection, with this as the <see cref="Current"/> account.</summary>
+    /// <summary>Lets Kestrel serve a connection, with this as the <see cref="Current"/> account.</summary>
     public async Task ChargeHeadsOfAsync(ConnectionDelegate kestrel, ConnectionContext served)
     {
         CurrentAccount.Value = this;
@@ -145,11 +159,13 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
         }
     }
 
-    /// <summary>The bytes held, times the milliseconds since the last progress. The highest is shed first.</summary>
+    /// <summary>
+    /// Returns the bytes held times the milliseconds since the last progress. The highest score is shed first.
+    /// </summary>
     public long ShedScoreAt(long now) =>
         HeldBytes * Math.Clamp(now - _lastProgress, 1, IsIdle ? long.MaxValue : MaxStallMilliseconds);
 
-    /// <summary>Resets the connection, and returns how much it held.</summary>
+    /// <summary>Resets the connection, and returns how many bytes it held.</summary>
     public long Abort()
     {
         var held = HeldBytes;
@@ -164,29 +180,29 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
         Update();
     }
 
-    private static int WholeSteps(int bytes) => bytes / StepBytes * StepBytes;
+    private static int RoundDownToStep(int bytes) => bytes / StepBytes * StepBytes;
 
     private void Update()
     {
         lock (_lock)
         {
             // Buffers for input grow by doubling.
-            var heads = WholeSteps(_headBytes);
-            var forRequests = (2 * WholeSteps(_unreadInput)) + heads + _bufferBytes + _requestBytes;
+            var heads = RoundDownToStep(_headBytes);
+            var forRequests = (2 * RoundDownToStep(_unreadInput)) + heads + _bufferBytes + _requestBytes;
 
-            // The time for which it was idle is not slowness.
+            // Restart the stall timer when a request begins, so that idle time does not count as a stall.
             if (IsIdle && forRequests > 0)
                 NoteProgress();
             IsIdle = forRequests == 0;
 
             var streams = Math.Min(_streams, Limits.Streams) * MemoryCosts.Stream;
-            var lastHead = Math.Max(0, WholeSteps(_lastStreamHeadBytes ?? 0) - heads);
+            var lastHead = Math.Max(0, RoundDownToStep(_lastStreamHeadBytes ?? 0) - heads);
             var before = HeldBytes;
             HeldBytes = _isClosed ? 0 : _fixedBytes + streams + lastHead + forRequests;
             if (HeldBytes != before)
                 budget.Change(this, before, HeldBytes);
 
-            // The parsed requests of a closed connection stay in the thread pool's queue until their turn.
+            // A closed connection's parsed requests stay in memory until the thread pool dequeues them.
             var unfreed = _isClosed ? heads : 0;
             if (unfreed != _unfreedBytes)
                 budget.AddUnfreed(unfreed - _unfreedBytes);

@@ -5,14 +5,16 @@ using FastGeo.Telemetry;
 namespace FastGeo.Http.Memory;
 
 /// <summary>
-/// The memory that all clients together may make the server hold. Past it, some are shed: their connections are reset.
+/// Limits the total memory that the server holds for clients. Over the limit, some clients are shed, which means that
+/// their connections are reset.
 /// </summary>
 internal sealed class ClientBudget(long limitBytes, Log log)
 {
-    // The rest is for the databases and their caches, twice over during a reload, and for garbage.
+    // Clients get a third of the memory. The rest is for the databases and their caches (two copies during a reload),
+    // and for garbage.
     private const int MemoryDivisor = 3;
     private const string ShedEvent = "clients_shed";
-    private static readonly TimeSpan CalmAfter = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan RecoveryDelay = TimeSpan.FromMinutes(1);
 
     private readonly ConcurrentDictionary<ClientAccount, bool> _accounts = new();
     private readonly object _overLimit = new();
@@ -24,20 +26,28 @@ internal sealed class ClientBudget(long limitBytes, Log log)
 
     public long HeldBytes => Volatile.Read(ref _heldBytes);
 
-    /// <summary>Whether memory is being taken faster than shedding frees it.</summary>
+    /// <summary>Whether clients are allocating memory faster than shedding frees it.</summary>
     public bool IsFarOverLimit => HeldBytes + Volatile.Read(ref _unfreedBytes) > limitBytes + Margin;
 
     private long Margin => limitBytes / 8;
 
-    /// <summary>A budget sized by the heap's limit, which follows a container's; or else by the machine's memory.</summary>
+    /// <summary>
+    /// Creates a budget from the GC heap limit, which follows a container's memory limit. Without a limit, uses the
+    /// machine's memory.
+    /// </summary>
     public static ClientBudget WithinMemoryLimit(Log log) =>
         new(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryDivisor, log);
 
-    /// <summary>Starts the thread that sheds. Those who add to the budget hold locks, and so cannot do it.</summary>
+    /// <summary>
+    /// Starts the shedding thread. Code that charges the budget holds locks, so it cannot shed other connections
+    /// itself.
+    /// </summary>
     public void StartShedding(CancellationToken stopping) =>
         new Thread(() => ShedWhenOverLimit(stopping)) { Name = "shedding", IsBackground = true }.UnsafeStart();
 
-    /// <summary>Notes that an account has gone from holding one amount to another.</summary>
+    /// <summary>
+    /// Records a change in the bytes that an account holds, and wakes the shedding thread if over the limit.
+    /// </summary>
     public void Change(ClientAccount account, long before, long after)
     {
         if (before == 0)
@@ -53,10 +63,13 @@ internal sealed class ClientBudget(long limitBytes, Log log)
             Monitor.Pulse(_overLimit);
     }
 
-    /// <summary>Sheds until an eighth of the budget is free, first those who hold most and have waited longest.</summary>
+    /// <summary>
+    /// Sheds connections until an eighth of the budget is free, starting with those that hold the most and have stalled
+    /// longest.
+    /// </summary>
     /// <remarks>
-    /// An idle connection is mostly a proxy's spare one, which is not failing to make progress. So idle connections
-    /// are shed only while they hold more than half of the budget.
+    /// An idle connection is usually a spare in a proxy's pool, and not a stalled client. So idle connections are shed
+    /// only while together they hold more than half of the budget.
     /// </remarks>
     public void ShedToTarget()
     {
@@ -74,7 +87,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
             Shed(account);
     }
 
-    /// <summary>Resets one connection, and returns how much it held.</summary>
+    /// <summary>Resets one connection, and returns how many bytes it held.</summary>
     public long Shed(ClientAccount account)
     {
         var freed = account.Abort();
@@ -83,7 +96,7 @@ internal sealed class ClientBudget(long limitBytes, Log log)
         return freed;
     }
 
-    /// <summary>Counts memory that a closed connection has yet to give back. Shedding more would not free it.</summary>
+    /// <summary>Counts memory that a closed connection has not yet released. More shedding would not free it.</summary>
     public void AddUnfreed(long bytes) => Interlocked.Add(ref _unfreedBytes, bytes);
 
     public void WriteMetrics(PrometheusText text)
@@ -116,6 +129,6 @@ internal sealed class ClientBudget(long limitBytes, Log log)
     private bool WaitUntilOverLimit()
     {
         lock (_overLimit)
-            return HeldBytes > limitBytes || Monitor.Wait(_overLimit, CalmAfter);
+            return HeldBytes > limitBytes || Monitor.Wait(_overLimit, RecoveryDelay);
     }
 }

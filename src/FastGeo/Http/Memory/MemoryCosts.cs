@@ -1,8 +1,8 @@
 namespace FastGeo.Http.Memory;
 
 /// <summary>
-/// What the parts of a connection hold, in bytes, beyond the buffers that can be counted. Each is the growth of resident
-/// memory over thousands of connections, rounded up.
+/// The estimated memory cost of each part of a connection, in bytes, excluding buffers that are counted directly. Each
+/// was measured as the growth in resident memory over thousands of connections, and rounded up.
 /// </summary>
 internal static class MemoryCosts
 {

@@ -1,6 +1,6 @@
 namespace FastGeo.Http.Memory;
 
-/// <summary>One request's part of its connection's <see cref="ClientAccount"/>. It is used again and again.</summary>
+/// <summary>One request's share of its connection's <see cref="ClientAccount"/>. Instances are reused.</summary>
 internal sealed class RequestCharge
 {
     private ClientAccount? _account;
@@ -9,7 +9,7 @@ internal sealed class RequestCharge
 
     public void Begin(ClientAccount account) => _account = account;
 
-    /// <summary>Adds what a route holds until the request ends, such as its body.</summary>
+    /// <summary>Charges memory that a route holds until the request ends, such as the request's body.</summary>
     public void Add(long bytes)
     {
         if (bytes == 0)
@@ -18,7 +18,7 @@ internal sealed class RequestCharge
         _account!.AddForRequest(bytes);
     }
 
-    /// <summary>Says what the request's head and its reply now take.</summary>
+    /// <summary>Sets the current size of the request's head and reply buffers.</summary>
     public void SetBuffers(long bytes)
     {
         Add(bytes - _bufferBytes);

@@ -3,7 +3,7 @@ using FastGeo.Summaries;
 namespace FastGeo.Http.Messages;
 
 /// <summary>
-/// The API's errors and their statuses. None of these repeats what the request said, which could hold a token.
+/// The API's errors and their status codes. No message echoes the request, which could contain a token.
 /// </summary>
 internal static class Errors
 {
@@ -43,7 +43,7 @@ internal static class Errors
 
     public static Problem Unavailable(string message) => new("unavailable", message);
 
-    /// <summary>Makes a reply an error, in place of whatever body was begun.</summary>
+    /// <summary>Turns a reply into an error response, discarding any body already written.</summary>
     public static void Write(Problem problem, Reply reply)
     {
         reply.Answer(StatusOf(problem), HeaderLines.Json);
@@ -52,7 +52,7 @@ internal static class Errors
         WriteBody(problem, reply);
     }
 
-    /// <summary>The same, with the status and code from which MaxMind's clients pick their exception.</summary>
+    /// <summary>Writes an error with the status and code that MaxMind's clients map to their exceptions.</summary>
     public static void WriteForWebService(Problem problem, Reply reply)
     {
         var (status, code) = problem.Code switch

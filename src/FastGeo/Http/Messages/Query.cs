@@ -6,7 +6,8 @@ using FastGeo.Parsing;
 namespace FastGeo.Http.Messages;
 
 /// <summary>
-/// The query's parameters, decoded. Names ignore case, the first of a repeated one counts, and an empty one is absent.
+/// The decoded query parameters. Names are case-insensitive, the first value of a repeated parameter wins, and an empty
+/// value counts as absent.
 /// </summary>
 internal ref struct Query
 {
@@ -19,7 +20,7 @@ internal ref struct Query
     /// <summary>The whole query, as it was sent.</summary>
     public ReadOnlySpan<byte> Text;
 
-    /// <summary>Takes the parameters of lookups in one pass.</summary>
+    /// <summary>Extracts the parameters that lookups use, in one pass.</summary>
     public void Parse(ReadOnlySpan<byte> text, ByteBuffer scratch)
     {
         Text = text;
@@ -33,7 +34,7 @@ internal ref struct Query
                 value = Decode(value, scratch);
             }
 
-            // A '+' stays in a token, as it may be base64's. Around an address it can only be a space.
+            // Keep '+' in a token, where it may be a base64 digit. Around an address it can only be an encoded space.
             switch (name.Length)
             {
                 case 2 when Ip.IsEmpty && name.EqualsIgnoreCase("ip"u8):
@@ -55,7 +56,7 @@ internal ref struct Query
         }
     }
 
-    /// <summary>Any other parameter, or null.</summary>
+    /// <summary>Gets any other parameter by name, or null if it is absent.</summary>
     public readonly string? this[string wanted]
     {
         get
@@ -72,7 +73,7 @@ internal ref struct Query
         }
     }
 
-    /// <summary>The value of one <c>name=value</c>, if its name is <c>apikey</c> or <c>token</c>.</summary>
+    /// <summary>Returns the value of a <c>name=value</c> pair if its name is <c>apikey</c> or <c>token</c>.</summary>
     public static ReadOnlySpan<byte> TokenIn(ReadOnlySpan<byte> pair, ByteBuffer scratch)
     {
         SplitOffPair(pair, out var name, out var value);
@@ -118,7 +119,7 @@ internal ref struct Query
     private static byte ValueOfEscape(ReadOnlySpan<byte> escape) =>
         (byte)((Uri.FromHex((char)escape[1]) << 4) | Uri.FromHex((char)escape[2]));
 
-    // Gives the first name and value, and returns the text after them.
+    // Splits off the first name and value, and returns the remaining text.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ReadOnlySpan<byte> SplitOffPair(
         ReadOnlySpan<byte> text,

@@ -8,7 +8,7 @@ internal sealed class Reply
 {
     private int _contentHeadersAt;
 
-    /// <summary>Zero until there is an answer.</summary>
+    /// <summary>The status code, or zero until one is set.</summary>
     public int Status { get; private set; }
 
     /// <summary>Whole header lines, each ending in CRLF.</summary>
@@ -24,7 +24,8 @@ internal sealed class Reply
     }
 
     /// <summary>
-    /// Sets the status and the header lines that describe the body, in place of any that were set before.
+    /// Sets the status and the content headers. A second call replaces the first call's headers, and drops any that
+    /// were added in between.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Answer(int status, ReadOnlySpan<byte> contentHeaders = default)

@@ -10,12 +10,12 @@ internal enum Verb
     Delete,
     Other,
 
-    /// <summary>Of a route: it takes them all.</summary>
+    /// <summary>Used only by routes: matches every method.</summary>
     Any,
 }
 
 /// <summary>
-/// All that a route may know of a request. Each lane fills one in, and from there on they run the same code.
+/// The parts of a request that routes can read. Each lane fills one in, and from there both run the same code.
 /// </summary>
 internal ref struct Request
 {
@@ -33,19 +33,19 @@ internal ref struct Request
     public ReadOnlySpan<byte> AcceptLanguage;
     public ReadOnlySpan<byte> Origin;
 
-    /// <summary>The whole body, in the fast lane. In Kestrel's it is still to be read.</summary>
+    /// <summary>The whole body in the fast lane. Empty in Kestrel's lane, where the route reads the body.</summary>
     public ReadOnlySpan<byte> Body;
 
     /// <summary>The header that <c>--client-ip-header</c> names.</summary>
     public ReadOnlySpan<byte> Forwarding;
 
-    /// <summary>Filled in from the target once the route is known, as <see cref="Query"/> is.</summary>
+    /// <summary>Parsed from the target, along with <see cref="Query"/>, once the route is known.</summary>
     public PathValues Path;
 
     public Query Query;
 }
 
-/// <summary>What stands in a path where its route's template has placeholders.</summary>
+/// <summary>The path segments that matched the placeholders in a route's template.</summary>
 internal ref struct PathValues
 {
     /// <summary>For <c>{ip}</c>.</summary>

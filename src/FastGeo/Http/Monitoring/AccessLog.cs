@@ -8,8 +8,9 @@ using FastGeo.Platform;
 namespace FastGeo.Http.Monitoring;
 
 /// <summary>
-/// One JSON line a request, through a bounded queue. A line is made only of the route's template, parsed addresses
-/// and the token's id and user. No text of the request gets in, so no spelling of a token can.
+/// Writes one JSON line per request, through a bounded queue. A line has the route's template, parsed addresses, and
+/// the token's id and user, but no raw text from the request. So a token cannot leak into the log, however it is
+/// encoded.
 /// </summary>
 internal sealed class AccessLog(string path)
 {

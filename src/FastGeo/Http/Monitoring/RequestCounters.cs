@@ -12,15 +12,15 @@ internal enum LaneKind
 }
 
 /// <summary>
-/// The metrics of requests, as one run of striped counters: the answers, the durations and the cache's use.
+/// Request metrics in one array of striped counters: responses, durations, and cache hits and misses.
 /// </summary>
 internal sealed class RequestCounters
 {
-    // The slot after the routes' is for requests that have none.
+    // One extra slot, at this index, counts requests that match no route.
     private const int MaxRoutes = 47;
     private const int Lanes = 2;
 
-    // The most frequent come first. The last also stands for any that is not listed.
+    // The most frequent come first. The last also counts any status that is not listed.
     private static readonly int[] Statuses =
     [
         200,
@@ -57,7 +57,7 @@ internal sealed class RequestCounters
         10_000_000,
     ];
 
-    // Where each kind of counter starts. The answers come first, and the last bucket has no bound.
+    // The offset of each kind of counter. Response counts come first. The histogram has one extra bucket, for +Inf.
     private static readonly int BucketsAt = (MaxRoutes + 1) * Statuses.Length * Lanes;
     private static readonly int TicksAt = BucketsAt + BucketMicroseconds.Length + 1;
     private static readonly int HitsAt = TicksAt + 1;
@@ -105,7 +105,7 @@ internal sealed class RequestCounters
             ? (BucketMicroseconds[bucket] / 1e6m).ToString(CultureInfo.InvariantCulture)
             : "+Inf";
 
-    // Routes that differ only in their method share their labels, and so one sample.
+    // Routes that differ only in their method have the same labels, so their counts are summed into one sample.
     private void WriteAnswers(IReadOnlyList<Route> routes, PrometheusText text)
     {
         var samples =

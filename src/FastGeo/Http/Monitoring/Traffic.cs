@@ -5,15 +5,15 @@ using FastGeo.Telemetry;
 
 namespace FastGeo.Http.Monitoring;
 
-/// <summary>Where both lanes report the requests that they have answered, for the metrics and the access log.</summary>
+/// <summary>Records the completed requests of both lanes, for the metrics and the access log.</summary>
 internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? accessLog)
 {
     private readonly RequestCounters _counters = new();
 
-    /// <summary>Starts counting requests that are answered together on this thread.</summary>
+    /// <summary>Starts counting a batch of requests that are handled together on this thread.</summary>
     public Tally Begin(LaneKind lane) => new(_counters.Local, accessLog, lane);
 
-    /// <summary>What the access log keeps of a request, or null when there is no such log.</summary>
+    /// <summary>Returns the request's details for the access log, or null if the access log is off.</summary>
     public AccessLog.Caller? CallerOf(in Request request)
     {
         if (accessLog is null)
@@ -41,7 +41,9 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
             _ => "OTHER",
         };
 
-    /// <summary>Requests that were read together are sent together, so they share one reading of the clock.</summary>
+    /// <summary>
+    /// Counts a batch of requests. Their responses are sent together, so all are recorded with the same duration.
+    /// </summary>
     public ref struct Tally(RequestCounters.Stripe counters, AccessLog? accessLog, LaneKind lane)
     {
         private readonly RequestCounters.Stripe _counters = counters;

@@ -13,7 +13,8 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>
-/// Who is calling, and the tokens, users and audit trail. A change is in force on this server before it is answered.
+/// Routes for the caller's identity, tokens, users and the audit trail. A change takes effect on this server before the
+/// response is sent.
 /// </summary>
 internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 {
@@ -45,7 +46,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 
     private static Actor ActorOf(Exchange exchange) => new("route", exchange.Token!.Terms.User, exchange.Token.Id);
 
-    // This work may wait for a disk or for Redis. In the thread pool it would hold up HTTP/2's lookups.
+    // This work may block on a disk or on Redis. In the thread pool it would delay HTTP/2 lookups.
     private static Task OnDedicatedThreadAsync(Exchange exchange, Action work) =>
         BackgroundJobs.RunOnNewThread(() =>
         {

@@ -15,12 +15,12 @@ using Microsoft.Net.Http.Headers;
 namespace FastGeo.Http.Routes;
 
 /// <summary>
-/// Many addresses in one request. Most clients send all before they read, so the body is taken in first. The answer to
-/// a small body is sent whole, and any other streams.
+/// Looks up many addresses in one request. Most clients send their whole body before they read, so the body is read in
+/// full first. The response to a small body is sent in one piece, and any other is streamed.
 /// </summary>
 internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, ClientBudget clients, TimeProvider clock)
 {
-    // Up to this size a body takes a millisecond to answer.
+    // A body up to this size takes about a millisecond, so it runs in the thread pool. Larger ones go to Workers.
     private const int LongBodyBytes = 32 * 1024;
 
     private static readonly Problem TooManyAddresses = Errors.TooLarge(
@@ -43,7 +43,7 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
 
     private static bool WantsCsv(ReadOnlySpan<byte> accept)
     {
-        // Without a "v" it cannot name CSV. That spares most clients the parsing.
+        // A header without a "v" cannot name text/csv. This check skips the parsing for most clients.
         if (!accept.ContainsAny("vV"u8))
             return false;
         if (!MediaTypeHeaderValue.TryParseList([Encoding.Latin1.GetString(accept)], out var types))
@@ -57,8 +57,8 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
         return preferred == "text/csv";
     }
 
-    // A pass of its own, because a list is refused whole, for its size, its form or its quota, before any answer is
-    // sent.
+    // Counts the addresses in a separate pass, because a list that is too long, malformed or over quota must be
+    // rejected before any of the response is sent. Returns null after writing an error.
     private static int? Count(AddressList list, Exchange exchange)
     {
         try
@@ -100,7 +100,7 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
         );
     }
 
-    // Returns whether more of the list is left.
+    // Writes the next part of the response, and returns whether more of the list may remain.
     private static bool WritePart(AddressList list, AnswerWriter answers, Exchange exchange, int partBytes)
     {
         while (list.TryNext(out var entry))
@@ -119,7 +119,7 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
         if (!Parameters.TryGetFields(request, exchange, out var fields))
             return null;
 
-        // One set answers the whole list, even if a reload comes in between.
+        // Use the same databases for the whole list, even if a reload happens meanwhile.
         var databases = engine.Current.Databases;
         var language = Parameters.LanguageOf(request, databases, exchange.Reply);
         return new(databases, language, fields, WantsCsv(request.Accept));
@@ -196,7 +196,7 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
             body.Bytes.Length > LongBodyBytes ? Workers.RunAsync(step, context.RequestAborted) : Task.Run(step);
     }
 
-    // With no count, the list has already been refused.
+    // Charges the addresses to the token's quota. A null count means that the list has already been rejected.
     private bool TryCharge(int? count, Exchange exchange)
     {
         if (count is null)
@@ -206,7 +206,7 @@ internal sealed class BulkRoutes(GeoEngine engine, Gatekeeper gatekeeper, Client
         return admission.IsAdmitted;
     }
 
-    /// <summary>What the request's head asks of the answer.</summary>
+    /// <summary>The response options from the request's query and headers, and the databases to use.</summary>
     private readonly record struct BulkOptions(
         DatabaseSet Databases,
         Language Language,

@@ -12,7 +12,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>The databases one by one: their metadata, whole records and networks.</summary>
+/// <summary>Routes for individual databases: their metadata, raw records and networks.</summary>
 internal sealed class DatabaseRoutes(GeoEngine engine, Parameters parameters, ExportSlots exports)
 {
     private static readonly Problem NoDatabase = Errors.NotFound(
@@ -26,7 +26,7 @@ internal sealed class DatabaseRoutes(GeoEngine engine, Parameters parameters, Ex
             new(Verb.Get, "/v1/databases", Audience.Readers) { Quick = List },
         ];
 
-    // Gives the networks that the query asks for, or says what is wrong with it.
+    // Selects the networks that the query asks for. Returns a problem if the query is invalid.
     private static Problem? SelectNetworks(Database database, in Query query, out IEnumerable<MmdbResult> networks)
     {
         networks = [];

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>Limits how many exports run at once. The others wait for a while, and are then refused.</summary>
+/// <summary>Limits how many exports run at once. An export that cannot get a slot in time is rejected.</summary>
 [SuppressMessage(
     "Design",
     "CA1001",

@@ -5,10 +5,10 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>A summary as <c>X-Geo-*</c> headers.</summary>
+/// <summary>Writes a summary as <c>X-Geo-*</c> headers.</summary>
 internal static class GeoHeaders
 {
-    private static readonly byte[][] Starts = Array.ConvertAll(SummaryFields.All, StartOf);
+    private static readonly byte[][] LinePrefixes = Array.ConvertAll(SummaryFields.All, LinePrefixOf);
 
     public static void Write(in Summary summary, in FieldList fields, ByteBuffer scratch, ByteBuffer headers)
     {
@@ -24,7 +24,7 @@ internal static class GeoHeaders
                 continue;
 
             if (field.Kind != FieldKind.Custom)
-                EndLine(value, scratch, headers.Append(Starts[field.Index]));
+                EndLine(value, scratch, headers.Append(LinePrefixes[field.Index]));
             else if (field.Member is { } name)
                 WriteCustom(name, value, scratch, headers);
             else
@@ -32,15 +32,15 @@ internal static class GeoHeaders
         }
     }
 
-    // For country_code it is "X-Geo-Country-Code: ".
-    private static byte[] StartOf(SummaryField field)
+    // Builds the start of a field's header line. For country_code this is "X-Geo-Country-Code: ".
+    private static byte[] LinePrefixOf(SummaryField field)
     {
         var line = new ByteBuffer().Append("X-Geo-"u8);
         AppendName(Encoding.ASCII.GetBytes(field.Name), line);
         return line.Span.ToArray();
     }
 
-    // Each word starts with a capital. What a header's name cannot hold is percent-encoded.
+    // Capitalizes each word, and percent-encodes any character other than a letter, a digit, '_' or '-'.
     private static void AppendName(ReadOnlySpan<byte> name, ByteBuffer headers)
     {
         var startsWord = true;

@@ -15,7 +15,7 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
     public IEnumerable<Route> All =>
         [
             new(Verb.Get, "/v1/lookup", Audience.Readers, Cost.One) { Quick = AddressInQuery },
-            // This comes before the next, whose {ip} would take the whole rest of the path.
+            // This route must come before the next, whose {ip} would match the whole rest of the path.
             new(Verb.Get, "/v1/lookup/{ip}/{field}", Audience.Readers, Cost.One) { Quick = OneField },
             new(Verb.Get, "/v1/lookup/{ip}", Audience.Readers, Cost.One) { Quick = AddressInPath },
             new(Verb.Get, "/v1/headers", Audience.Readers, Cost.One) { Quick = Headers },
@@ -57,7 +57,8 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
 
     private void OneField(in Request request, Exchange exchange)
     {
-        // In the field's place may stand nothing, after a closing slash; a CIDR range's length; or the rest of a URL.
+        // The {field} segment may not be a field: it can be empty (a trailing slash), a CIDR prefix length, or the rest
+        // of a URL. In those cases, treat the whole text as the address.
         var address = request.Path.Ip;
         var name = request.Path.Field;
         var isUrl = address is [.., (byte)':'] && name is [(byte)'/', ..];
@@ -92,7 +93,8 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
 
     private void Headers(in Request request, Exchange exchange)
     {
-        // A proxy turns any error here into a 500 for its visitor, so a caller who cannot be placed is just unknown.
+        // A proxy turns any error here into a 500 for its visitor. So if the caller's address is unknown, respond with
+        // no geo headers instead of an error.
         var reply = exchange.Reply;
         var isAboutCaller = request.Query.Ip.IsEmpty;
         if (isAboutCaller && parameters.CallerOf(request) is null)

@@ -16,8 +16,8 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>
-/// The networks that match conditions or get a verdict. All are found before any is sent, so that a fault gives an
-/// error and never half of a firewall's list.
+/// Lists the networks that match some conditions or get a given verdict. The search finishes before anything is sent,
+/// so that a failed search gives an error response and never a partial firewall list.
 /// </summary>
 internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log log)
 {
@@ -27,7 +27,8 @@ internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log l
 
     public IEnumerable<Route> All => [new(Verb.Get, "/v1/networks", Audience.Exporters, Cost.One) { Slow = Networks }];
 
-    // It depends on the list alone, so replicas agree on it, and an update that leaves the list as it was keeps it.
+    // The ETag depends only on the list, so replicas agree on it, and it survives a database update that does not
+    // change the list.
     private static string ETagOf(NetworkQuery query, FoundRanges[] found)
     {
         var hash = new XxHash128();
@@ -92,7 +93,7 @@ internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log l
     {
         var probe = new ClientProbe(context);
 
-        // It stays null if the request was refused for want of a turn.
+        // This stays null if the request is rejected because no search slot became free.
         FoundRanges[]? found = null;
         await _searches.RunAsync(context, exchange, async () =>
             found = await SearchAsync(query, databases, probe, exchange.Charge, context.RequestAborted)
@@ -106,16 +107,16 @@ internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log l
         DatabaseSet databases,
         ClientProbe probe,
         RequestCharge charge,
-        CancellationToken clientLeft
+        CancellationToken aborted
     )
     {
-        var search = await Workers.RunAsync(() => new NetworkSearch(query, databases), clientLeft);
+        var search = await Workers.RunAsync(() => new NetworkSearch(query, databases), aborted);
         long charged = 0;
         bool hasMore;
         do
         {
             await probe.ThrowIfLeftAsync();
-            hasMore = await Workers.RunAsync(search.Step, clientLeft);
+            hasMore = await Workers.RunAsync(search.Step, aborted);
             charge.NoteProgress();
             charge.Add(search.FoundBytes - charged);
             charged = search.FoundBytes;

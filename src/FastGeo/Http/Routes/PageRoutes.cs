@@ -7,7 +7,9 @@ using FastGeo.Http.Messages;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>The pages, their assets and the API's description. They hold no data, so they are open.</summary>
+/// <summary>
+/// Serves the web pages, their assets and the OpenAPI document. They hold no data, so they need no token.
+/// </summary>
 internal static class PageRoutes
 {
     private const string Policy =

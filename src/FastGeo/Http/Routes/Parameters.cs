@@ -8,7 +8,7 @@ using FastGeo.Summaries;
 namespace FastGeo.Http.Routes;
 
 /// <summary>
-/// Reads the parameters that several routes share. A method that returns false has made the reply an error.
+/// Parses the parameters that several routes share. A method that returns false has already written the error.
 /// </summary>
 internal sealed class Parameters(Proxies proxies)
 {
@@ -32,7 +32,7 @@ internal sealed class Parameters(Proxies proxies)
         return false;
     }
 
-    /// <summary>The caller's address, or null if a trusted proxy does not give it.</summary>
+    /// <summary>Returns the caller's address, or null if a trusted proxy did not report a valid one.</summary>
     public MmdbAddress? CallerOf(in Request request) => proxies.ClientOf(request);
 
     /// <summary>Reads an address, or <c>me</c> for the caller's own.</summary>

@@ -9,7 +9,7 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>The verdicts of policies: on the caller for proxies, and on any address for programs.</summary>
+/// <summary>Routes for policy verdicts. Proxies check the caller, and programs can check any address.</summary>
 internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
 {
     public IEnumerable<Route> All =>
@@ -26,7 +26,7 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
 
         var (databases, policies) = engine.Current;
 
-        // Envoy puts the visitor's path after the name.
+        // Envoy appends the visitor's path to the policy name.
         var slash = request.Path.Name.IndexOf((byte)'/');
         if (policies.Named(slash < 0 ? request.Path.Name : request.Path.Name[..slash]) is not { } policy)
         {

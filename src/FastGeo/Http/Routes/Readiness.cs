@@ -5,7 +5,9 @@ namespace FastGeo.Http.Routes;
 /// <summary>Whether the server should be sent traffic.</summary>
 internal sealed class Readiness(GeoEngine engine, AccessControl access)
 {
-    /// <summary>Why it should not, or null if it should. Verifying takes only a moment, so this waits for it.</summary>
+    /// <summary>
+    /// Returns why the server is not ready, or null if it is. Waits for database verification first, which is quick.
+    /// </summary>
     public async Task<string?> WhyNotAsync(CancellationToken cancellation)
     {
         var isValid = await engine.Verified.WaitAsync(cancellation);

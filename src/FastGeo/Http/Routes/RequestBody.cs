@@ -6,8 +6,10 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>A request's whole body, held in pooled buffers.</summary>
-/// <param name="charge">Gets what the body holds.</param>
-/// <param name="uploads">Where a body gets the memory for all past its first buffer. Null if it can have no more.</param>
+/// <param name="charge">Is charged for the memory that the body holds.</param>
+/// <param name="uploads">
+/// The budget for memory beyond the first buffer. Null if the body's size limit fits in that buffer.
+/// </param>
 internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = null) : IDisposable
 {
     /// <summary>About what a connection's own buffers cost.</summary>
@@ -18,9 +20,12 @@ internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = 
 
     public ReadOnlySequence<byte> Bytes { get; private set; }
 
-    /// <summary>Reads the body and leaves the socket loop. Returns false as soon as it is over the limit.</summary>
-    /// <exception cref="OperationCanceledException">The client has left.</exception>
-    /// <exception cref="UploadRefusedException">There is no memory for it.</exception>
+    /// <summary>
+    /// Reads the whole body, then continues in the thread pool and off the socket loop. Returns false as soon as the
+    /// body exceeds the limit.
+    /// </summary>
+    /// <exception cref="OperationCanceledException">The client has disconnected.</exception>
+    /// <exception cref="UploadRefusedException">The upload budget has no memory for the body.</exception>
     public async Task<bool> TryReadAsync(HttpRequest request, int limit)
     {
         if (request.ContentLength > limit)
@@ -57,14 +62,14 @@ internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = 
         _lease?.Dispose();
     }
 
-    private async ValueTask<bool> TryStoreAsync(PipeReader body, int limit, CancellationToken clientLeft)
+    private async ValueTask<bool> TryStoreAsync(PipeReader body, int limit, CancellationToken aborted)
     {
         charge.Add(BufferBytes);
         long length = 0;
         ReadResult read;
         do
         {
-            read = await body.ReadAsync(_lease?.Stopped ?? clientLeft);
+            read = await body.ReadAsync(_lease?.Stopped ?? aborted);
             try
             {
                 length += read.Buffer.Length;
@@ -73,7 +78,7 @@ internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = 
 
                 if (length > BufferBytes && uploads is not null)
                 {
-                    _lease ??= uploads.Enter(clientLeft);
+                    _lease ??= uploads.Enter(aborted);
                     await _lease.TakeAsync(read.Buffer.Length);
                     charge.Add(read.Buffer.Length);
                 }

@@ -5,10 +5,10 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>The body that asks for a new token: a JSON object with the keys of the token file.</summary>
+/// <summary>Parses the body of a request to create a token: a JSON object with the token file's keys.</summary>
 internal static class TokenRequest
 {
-    /// <exception cref="UsageException">The body has another shape, or a term is wrong.</exception>
+    /// <exception cref="UsageException">The body is not such an object, or a key or value is invalid.</exception>
     public static TokenTerms Parse(ReadOnlySequence<byte> body, DateTimeOffset now)
     {
         try
@@ -39,7 +39,7 @@ internal static class TokenRequest
         return hasUser ? terms : throw new UsageException("the body has no \"user\"");
     }
 
-    // The value as the token file would spell it.
+    // Returns the value in the token file's syntax.
     private static string TextOf(JsonProperty member) =>
         member is { Name: "scopes", Value.ValueKind: JsonValueKind.Array }
             ? string.Join(',', member.Value.EnumerateArray().Select(scope => scope.GetString()))

@@ -2,15 +2,17 @@ using FastGeo.Http.Memory;
 
 namespace FastGeo.Http.Routes;
 
-/// <summary>An upload had to end, as there was no memory for it.</summary>
+/// <summary>Thrown when an upload is stopped because there is no memory for it.</summary>
 internal sealed class UploadRefusedException(string message) : Exception(message);
 
 /// <summary>
-/// The memory that large request bodies share. An upload takes only as much as it has sent, so a slow one holds little.
+/// The memory that large request bodies share. Each upload's lease covers only the bytes received so far, so a slow
+/// upload holds little.
 /// </summary>
 /// <remarks>
-/// Uploads that each held a part and waited for more would deadlock. So when the shared bytes run out, one upload at a
-/// time may go on into a reserve that fits any body. If others must still wait, a slow upload gives way to them.
+/// Uploads would deadlock if each held some memory and waited for more. So when the shared bytes run out, one upload at
+/// a time may use a reserve that fits the largest body. If other uploads still have to wait, a slow upload is evicted
+/// to free its memory.
 /// </remarks>
 internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvider clock)
 {
@@ -25,7 +27,10 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
     /// <summary>The largest body, which is the size of the reserve.</summary>
     public int MaxBodyBytes => reserveBytes;
 
-    /// <summary>Room of three quarters of the clients' budget, with bodies of up to half the budget.</summary>
+    /// <summary>
+    /// Creates an upload budget of up to three quarters of the client budget. One body may take up to half of the
+    /// client budget.
+    /// </summary>
     public static UploadBudget Within(ClientBudget clients, TimeProvider clock)
     {
         var bytes = Math.Min(Limits.UploadBytes, clients.LimitBytes / 4 * 3);
@@ -33,7 +38,7 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
         return new(bytes - reserve, reserve, clock);
     }
 
-    public Lease Enter(CancellationToken clientLeft) => new(this, clock.GetTimestamp(), clientLeft);
+    public Lease Enter(CancellationToken aborted) => new(this, clock.GetTimestamp(), aborted);
 
     private async ValueTask TakeAsync(Lease lease, long bytes)
     {
@@ -87,7 +92,7 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
         }
     }
 
-    private void Leave(Lease lease)
+    private void Release(Lease lease)
     {
         lock (_leases)
         {
@@ -98,27 +103,30 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
         }
     }
 
-    /// <summary>What one request holds, until it has been answered.</summary>
-    public sealed class Lease(UploadBudget uploads, long started, CancellationToken clientLeft) : IDisposable
+    /// <summary>The memory that one request holds, until its response is complete.</summary>
+    public sealed class Lease(UploadBudget uploads, long started, CancellationToken aborted) : IDisposable
     {
-        private readonly CancellationTokenSource _stop = CancellationTokenSource.CreateLinkedTokenSource(clientLeft);
+        private readonly CancellationTokenSource _stop = CancellationTokenSource.CreateLinkedTokenSource(aborted);
 
-        /// <summary>The client has left, or the upload has been evicted.</summary>
+        /// <summary>Cancelled when the client disconnects or the upload is evicted.</summary>
         public CancellationToken Stopped => _stop.Token;
 
         public bool IsEvicted { get; private set; }
 
         public long Bytes { get; set; }
 
-        /// <summary>When it last went on after a wait for room, since that wait is not the client's slowness.</summary>
+        /// <summary>
+        /// When the upload started, or last had to wait for memory. A wait restarts the timer, since it does not mean
+        /// that the client is slow.
+        /// </summary>
         public long Started { get; set; } = started;
 
         public bool IsAwaitingClient { get; set; }
 
-        /// <exception cref="UploadRefusedException">No room came free in time.</exception>
+        /// <exception cref="UploadRefusedException">No memory became free in time.</exception>
         public ValueTask TakeAsync(long bytes) => uploads.TakeAsync(this, bytes);
 
-        /// <summary>The body is whole, so it can no longer be evicted.</summary>
+        /// <summary>Marks the body as fully received, so that the lease can no longer be evicted.</summary>
         public void Finish()
         {
             lock (uploads._leases)
@@ -136,7 +144,7 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
 
         public void Dispose()
         {
-            uploads.Leave(this);
+            uploads.Release(this);
             _stop.Dispose();
         }
     }

@@ -1,7 +1,8 @@
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A listening socket's place in one loop. Every loop accepts, so a new connection costs no change of thread.
+/// Accepts a listener's connections on one socket loop. Every loop has an acceptor, so a new connection needs no thread
+/// switch.
 /// </summary>
 internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMember
 {
@@ -12,7 +13,8 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
     public void Start() => loop.RequestTurn(this);
 
     /// <summary>
-    /// Takes the clients that are already waiting, and leaves the loop. The listener must be draining.
+    /// Accepts the clients that are already in the backlog, then unregisters from the loop. The listener must be
+    /// draining.
     /// </summary>
     public Task StopAsync()
     {
@@ -33,10 +35,10 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
             return;
         }
 
-        var hasRoom = TryAccept(Limits.AcceptsPerTurn);
-        if (hasRoom && !_isWatching)
+        var hasCapacity = TryAccept(Limits.AcceptsPerTurn);
+        if (hasCapacity && !_isWatching)
             _isWatching = loop.TryAdd(this, listener.Descriptor, Events.Readable | Events.Exclusive, out _key);
-        if (!hasRoom || !_isWatching)
+        if (!hasCapacity || !_isWatching)
         {
             // The listener is level-triggered, so watching it now would spin.
             StopWatching();
@@ -46,10 +48,10 @@ internal sealed class Acceptor(LoopListener listener, SocketLoop loop) : ILoopMe
 
     public void CheckDeadlines(long now) { }
 
-    // False if the server has no slot, descriptor or memory for another connection.
-    private bool TryAccept(int most)
+    // Returns false if the server has no slot, descriptor or memory for another connection.
+    private bool TryAccept(int maxCount)
     {
-        for (var i = 0; i < most; i++)
+        for (var i = 0; i < maxCount; i++)
         {
             if (!listener.Slots.TryTake())
                 return false;

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>What the connections of both transports have in common. A request finds it among its features.</summary>
+/// <summary>The base class for the connections of both transports. A request can get it as a feature.</summary>
 internal abstract class ClientConnection : ConnectionContext
 {
     private readonly Lock _aborting = new();
@@ -15,7 +15,9 @@ internal abstract class ClientConnection : ConnectionContext
 
     public ClientAccount Account { get; }
 
-    /// <summary>The client has closed its sending side. It may have left, or it may be waiting for its answer.</summary>
+    /// <summary>
+    /// Whether the client has closed its sending side. It may have disconnected, or may be waiting for the response.
+    /// </summary>
     public abstract bool HasStoppedSending { get; }
 
     public override string ConnectionId { get; set; } = "";

@@ -1,21 +1,22 @@
 namespace FastGeo.Http.Transport;
 
-/// <summary>Counts open connections against a limit. Clients past it wait in the listener's backlog.</summary>
-/// <param name="limit">How many may be open.</param>
-/// <param name="shared">A limit that all listeners are under as well.</param>
+/// <summary>Counts open connections against a limit. Further clients wait in the listener's backlog.</summary>
+/// <param name="limit">How many connections may be open.</param>
+/// <param name="shared">A second limit, which all listeners share.</param>
 internal sealed class ConnectionSlots(int limit, ConnectionSlots? shared = null)
 {
-    /// <summary>How long a listener with no slot waits before it looks again.</summary>
+    /// <summary>How long a listener with no free slot waits before it retries.</summary>
     public static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(10);
 
-    // For the token file, usage, logs, databases, downloads and Redis, and for assemblies that a JIT build loads late.
+    // File descriptors kept for the token file, usage, logs, databases, downloads and Redis, and for assemblies that a
+    // JIT build loads late.
     private const int ReservedDescriptors = 64;
 
     private int _taken;
 
     public bool IsEmpty => Volatile.Read(ref _taken) == 0;
 
-    /// <summary>As many connections as leave the process enough descriptors for its own files.</summary>
+    /// <summary>Creates a connection limit that leaves the process enough descriptors for its own files.</summary>
     public static ConnectionSlots WithinDescriptorLimit()
     {
         var free = Descriptors.RaiseLimitAndCountFree();

@@ -5,21 +5,21 @@ namespace FastGeo.Http.Transport;
 /// <summary>The process's limit on open files, which sockets count against too.</summary>
 internal static partial class Descriptors
 {
-    // More than any listener takes. It stands for a limit that is higher still, or unknown.
-    private const int Plenty = 1 << 24;
+    // More descriptors than any listener uses. Substituted for a limit that is even higher, or unknown.
+    private const int MaxDescriptors = 1 << 24;
     private const int OpenFilesResource = 7;
 
     /// <summary>Raises the soft limit to the hard one, and returns how many more descriptors can be opened.</summary>
     public static int RaiseLimitAndCountFree()
     {
         if (!OperatingSystem.IsLinux() || GetLimit(OpenFilesResource, out var limit) != 0)
-            return Plenty;
+            return MaxDescriptors;
         var isRaised = SetLimit(OpenFilesResource, limit with { Soft = limit.Hard }) == 0;
-        var allowed = (int)Math.Min(isRaised ? limit.Hard : limit.Soft, Plenty);
+        var allowed = (int)Math.Min(isRaised ? limit.Hard : limit.Soft, MaxDescriptors);
         return Math.Max(0, allowed - CountOpen());
     }
 
-    // Without /proc, as in a bare chroot, the few that are open come out of the caller's reserve.
+    // Without /proc, as in a bare chroot, assume zero. The caller's reserve covers the few that are open.
     private static int CountOpen() =>
         Directory.Exists("/proc/self/fd") ? Directory.GetFileSystemEntries("/proc/self/fd").Length : 0;
 

@@ -16,19 +16,20 @@ internal enum Events
     /// <summary>Wake only one of the loops that watch the descriptor.</summary>
     Exclusive = 1 << 28,
 
-    /// <summary>Report each change once, and not the state for as long as it lasts.</summary>
+    /// <summary>Report each change once, instead of reporting the state for as long as it lasts.</summary>
     EdgeTriggered = 1 << 31,
 }
 
-/// <summary>Linux's <c>epoll</c>, with an <c>eventfd</c> through which any thread can end a wait.</summary>
-/// <remarks>What keeps it safe: the kernel is given the true length of the one buffer that it writes to.</remarks>
+/// <summary>Wraps Linux's <c>epoll</c>, with an <c>eventfd</c> that lets any thread interrupt a wait.</summary>
+/// <remarks>Memory safety: the kernel is given the true length of the only buffer that it writes to.</remarks>
 internal sealed partial class Epoll
 {
     /// <summary>The key of the event that <see cref="Wake"/> causes.</summary>
     public const int WakeKey = 0;
 
     /// <summary>
-    /// Each socket of a round holds buffers, and the shared pool keeps 32 of a size for each processor.
+    /// The most events in one round. Each socket in a round rents buffers, and the shared array pool keeps only 32 of
+    /// each size per processor, so this stays below 32.
     /// </summary>
     public const int MaxEvents = 24;
 
@@ -55,7 +56,7 @@ internal sealed partial class Epoll
     public void Remove(int descriptor) => _ = Control(RemoveOperation, descriptor, 0, Events.None);
 
     /// <summary>
-    /// Waits for events, and returns how many <see cref="KeyAt"/> and <see cref="EventsAt"/> now hold.
+    /// Waits for events and returns their count. Read them with <see cref="KeyAt"/> and <see cref="EventsAt"/>.
     /// </summary>
     public int Wait(int milliseconds) => Math.Max(0, Wait(_descriptor, _events, MaxEvents, milliseconds));
 

@@ -4,9 +4,7 @@ namespace FastGeo.Http.Transport;
 
 internal sealed record DuplexPipe(PipeReader Input, PipeWriter Output) : IDuplexPipe;
 
-/// <summary>
-/// A base for changing how a pipe reads. It passes on every call but the one that would end the pipe.
-/// </summary>
+/// <summary>A base class for wrapping a pipe's reader. It forwards every call except <c>Complete</c>.</summary>
 internal class ForwardingReader(PipeReader input) : PipeReader
 {
     public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
@@ -24,7 +22,7 @@ internal class ForwardingReader(PipeReader input) : PipeReader
     public override void Complete(Exception? exception = null) { }
 }
 
-/// <summary>The same for writing.</summary>
+/// <summary>A base class for wrapping a pipe's writer. It forwards every call except <c>Complete</c>.</summary>
 internal class ForwardingWriter(PipeWriter output) : PipeWriter
 {
     public override Memory<byte> GetMemory(int sizeHint = 0) => output.GetMemory(sizeHint);

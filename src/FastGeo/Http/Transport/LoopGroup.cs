@@ -1,9 +1,7 @@
 namespace FastGeo.Http.Transport;
 
-/// <summary>
-/// A loop for each processor, which take connections in turn. They run for as long as the process does.
-/// </summary>
-/// <param name="isBatch">A loop that wakes lets the running thread finish first.</param>
+/// <summary>One socket loop for each processor. The loops run for the life of the process.</summary>
+/// <param name="isBatch">Whether the loops use <c>SCHED_BATCH</c>, so that they do not preempt other threads.</param>
 internal sealed class LoopGroup(bool isBatch = false)
 {
     private readonly SocketLoop[] _loops =
@@ -15,7 +13,7 @@ internal sealed class LoopGroup(bool isBatch = false)
 
     public IReadOnlyList<SocketLoop> All => _loops;
 
-    /// <summary>The loop for a new connection, by round robin.</summary>
+    /// <summary>Picks the loop for a new connection, by round robin.</summary>
     public SocketLoop Next()
     {
         var turn = Interlocked.Increment(ref _taken);

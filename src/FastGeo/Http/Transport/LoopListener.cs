@@ -12,7 +12,10 @@ namespace FastGeo.Http.Transport;
 /// <returns>Whether it needs Kestrel.</returns>
 internal delegate ValueTask<bool> FirstServer(SocketConnection connection);
 
-/// <summary>One listening socket on the loops. Kestrel hears of a connection only when that first needs it.</summary>
+/// <summary>
+/// A listening socket that the socket loops serve. Kestrel is given a connection only when the connection first needs
+/// it.
+/// </summary>
 internal sealed class LoopListener : IConnectionListener
 {
     private static readonly TimeSpan DrainPoll = TimeSpan.FromMilliseconds(10);
@@ -60,7 +63,7 @@ internal sealed class LoopListener : IConnectionListener
     public bool IsDraining => _isDraining;
 
     /// <summary>
-    /// Serves what a new client has already sent. If its connection lasts, the loops take it in turn.
+    /// Serves what a new client has already sent. If the connection stays open, registers it with the next loop.
     /// </summary>
     public void Open(int descriptor, MmdbAddress peer)
     {
@@ -82,7 +85,8 @@ internal sealed class LoopListener : IConnectionListener
     }
 
     /// <summary>
-    /// Stops accepting, and drains. Until that is over, a connection may still turn out to need Kestrel.
+    /// Stops accepting, and waits for the open connections to close. Until then Kestrel's accept queue stays open,
+    /// since a connection may still need Kestrel.
     /// </summary>
     public async ValueTask UnbindAsync(CancellationToken cancellationToken = default)
     {
@@ -104,7 +108,7 @@ internal sealed class LoopListener : IConnectionListener
         socket.Blocking = false;
         if (socket.LocalEndPoint is IPEndPoint)
         {
-            // Accepted sockets inherit it.
+            // Accepted sockets inherit NoDelay.
             socket.NoDelay = true;
             SocketCalls.DeferAccepts(socket);
         }

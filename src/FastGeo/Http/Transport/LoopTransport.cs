@@ -9,10 +9,10 @@ namespace FastGeo.Http.Transport;
 /// <summary>
 /// FastGeo's own transport for Kestrel, on Linux: one loop for each processor, shared by all listeners.
 /// </summary>
-/// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
-/// <param name="firstServerAt">Who serves a listener's new connections before Kestrel does.</param>
+/// <param name="bind">Creates a socket that is bound, but not yet listening.</param>
+/// <param name="firstServerAt">Returns the handler that serves a listener's new connections before Kestrel.</param>
 /// <param name="budget">The memory that connections may hold.</param>
-/// <param name="log">Gets the faults that end a connection.</param>
+/// <param name="log">Logs unexpected exceptions that end a connection.</param>
 internal sealed class LoopTransport(
     Func<EndPoint, Socket> bind,
     Func<EndPoint, FirstServer> firstServerAt,

@@ -3,7 +3,7 @@ using System.Buffers;
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A queue of bytes that holds a pooled array only while it is not empty. So an idle connection holds none.
+/// A byte queue that holds a pooled array only while it is not empty, so an idle connection holds no buffer.
 /// </summary>
 internal struct PooledBytes
 {
@@ -19,7 +19,9 @@ internal struct PooledBytes
 
     public readonly ReadOnlySequence<byte> Sequence => new(_array ?? [], _start, Length);
 
-    /// <summary>Room for at least this many bytes at the back. Making it may move the queued ones.</summary>
+    /// <summary>
+    /// Returns at least this much free space at the end. This may move the queued bytes to a new array.
+    /// </summary>
     public ArraySegment<byte> GetRoom(int size)
     {
         if (_array is null || _array.Length - _end < size)

@@ -7,8 +7,9 @@ using Microsoft.AspNetCore.Connections;
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A connection of Kestrel's own transport, made to behave as a <see cref="SocketConnection"/> does. It counts against
-/// the limits, ends when its client stops reading, and answers a client that has closed only its sending side.
+/// Wraps a connection of Kestrel's own transport so that it behaves like a <see cref="SocketConnection"/>. It counts
+/// against the limits, aborts when the client stops reading, and still responds to a client that has closed only its
+/// sending side.
 /// </summary>
 internal sealed class PortableConnection : ClientConnection
 {
@@ -40,7 +41,7 @@ internal sealed class PortableConnection : ClientConnection
 
     public override async ValueTask DisposeAsync()
     {
-        // Closing waits for the last of the output, which a client may never read.
+        // Closing waits for the remaining output to be sent, and the client may never read it.
         using (AbortIfStalled())
             await _socket.DisposeAsync();
         Account.Close();
@@ -85,8 +86,8 @@ internal sealed class PortableConnection : ClientConnection
             _offered = read.Buffer;
             account.AddInput(read.Buffer.Length - _leftOver);
 
-            // Kestrel drops a request whose bytes come with the end of the input, so they are offered first without it.
-            // Getting the same bytes a second time means that Kestrel needs more, and there is no more.
+            // Kestrel drops a request whose bytes arrive together with the end of the input, so first return the bytes
+            // with IsCompleted false. If Kestrel reads the same bytes again, it needs more, so report the end.
             if (!read.IsCompleted || read.Buffer.IsEmpty || read.Buffer.Length == _offeredAtEnd)
                 return read;
 
@@ -112,7 +113,8 @@ internal sealed class PortableConnection : ClientConnection
             return Checked(result);
         }
 
-        // TLS hides that a write has failed, so the request would go on making its answer for nobody.
+        // TLS hides a failed write, so report the abort here. Otherwise the request would keep generating a response
+        // that nobody receives.
         private FlushResult Checked(FlushResult result)
         {
             if (result.IsCompleted)

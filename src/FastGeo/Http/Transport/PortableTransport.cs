@@ -9,9 +9,10 @@ using Microsoft.Extensions.Options;
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// Kestrel's own transport, held to FastGeo's limits. It serves off Linux, and with the fast lane off.
+/// Kestrel's own transport, with FastGeo's limits applied. Used on systems other than Linux, and when the fast lane is
+/// off.
 /// </summary>
-/// <param name="bind">Makes a socket that is bound, and not yet listening.</param>
+/// <param name="bind">Creates a socket that is bound, but not yet listening.</param>
 /// <param name="budget">The memory that connections may hold.</param>
 internal sealed class PortableTransport(Func<EndPoint, Socket> bind, ClientBudget budget) : IConnectionListenerFactory
 {

@@ -5,13 +5,13 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>Linux's calls on sockets. None of them waits.</summary>
+/// <summary>Linux socket system calls. None of them blocks.</summary>
 /// <remarks>
-/// What keeps it safe: each call is given the true length of its buffer, and a descriptor that the caller holds open.
+/// Memory safety: each call is given the true length of its buffer, and a descriptor that the caller holds open.
 /// </remarks>
 internal static partial class SocketCalls
 {
-    /// <summary>The result of a call that has nothing to do yet.</summary>
+    /// <summary>The result of a call that failed with <c>EAGAIN</c>.</summary>
     public const int WouldBlock = -2;
 
     public const int Failed = -1;
@@ -34,7 +34,8 @@ internal static partial class SocketCalls
     private static readonly MmdbAddress Loopback = new(IPAddress.Loopback);
 
     /// <summary>
-    /// Has the kernel hold a new connection back until its first bytes have come, for about a second.
+    /// Sets <c>TCP_DEFER_ACCEPT</c>: the kernel holds back a new connection until data arrives, for up to about a
+    /// second.
     /// </summary>
     public static void DeferAccepts(Socket listener) =>
         listener.SetRawSocketOption(TcpLevel, DeferAcceptOption, BitConverter.GetBytes(1));
@@ -45,9 +46,7 @@ internal static partial class SocketCalls
 
     /// <summary>Returns the new descriptor, <see cref="WouldBlock"/> or <see cref="Failed"/>.</summary>
     /// <param name="listener">The listening socket.</param>
-    /// <param name="peer">
-    /// The client's address. One on a Unix socket is on this machine, and counts as 127.0.0.1.
-    /// </param>
+    /// <param name="peer">The client's address. A client on a Unix socket is local, and counts as 127.0.0.1.</param>
     public static int Accept(int listener, out MmdbAddress peer)
     {
         Span<byte> address = stackalloc byte[SocketAddressLength];
@@ -66,19 +65,22 @@ internal static partial class SocketCalls
     public static int Receive(int socket, Span<byte> buffer) =>
         Outcome(Receive(socket, buffer, (nuint)buffer.Length, 0));
 
-    /// <summary>Returns the bytes taken, <see cref="WouldBlock"/> or <see cref="Failed"/>.</summary>
+    /// <summary>Returns the bytes sent, <see cref="WouldBlock"/> or <see cref="Failed"/>.</summary>
     /// <param name="socket">The connection.</param>
     /// <param name="bytes">What to send.</param>
-    /// <param name="closesNext">Holds the bytes back, so that they and the close leave in one packet.</param>
+    /// <param name="closesNext">Sets <c>MSG_MORE</c>, so that the bytes and the FIN are sent in one packet.</param>
     public static int Send(int socket, ReadOnlySpan<byte> bytes, bool closesNext) =>
         Outcome(Send(socket, bytes, (nuint)bytes.Length, closesNext ? NoSignal | MoreFollows : NoSignal));
 
     /// <summary>
-    /// Sends what was held back, and then the end. A bare close would drop both if any input were unread.
+    /// Shuts down the sending side, which sends any held-back bytes and then the FIN. A plain close would drop both if
+    /// any input were unread.
     /// </summary>
     public static void EndOutput(int socket) => _ = Shutdown(socket, SendingSide);
 
-    /// <summary>Makes the close a reset, so that the client cannot take half an answer for a whole one.</summary>
+    /// <summary>
+    /// Makes closing send a reset, so that the client cannot mistake a partial response for a complete one.
+    /// </summary>
     public static void ResetOnClose(int socket)
     {
         ReadOnlySpan<int> lingerForNoTime = [1, 0];

@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Connections;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>What the server is waiting for a client to send. Each has its deadline.</summary>
+/// <summary>What the server is waiting for a client to send. Each kind has its own timeout.</summary>
 internal enum Expecting
 {
     Nothing,
@@ -16,7 +16,8 @@ internal enum Expecting
 
 /// <summary>An accepted socket, as the pair of pipes that Kestrel and the fast lane read and write.</summary>
 /// <remarks>
-/// Any thread may use the pipes. One that has to wait is resumed in the connection's turn of its loop.
+/// Any thread may use the pipes. A read or flush that has to wait is resumed by the socket loop, in this connection's
+/// turn.
 /// </remarks>
 internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMember
 {
@@ -42,7 +43,9 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
         Transport = this;
     }
 
-    /// <summary>Guards both pipes, and keeps the descriptor from being closed, and used again, under a call.</summary>
+    /// <summary>
+    /// Guards both pipes, and stops the descriptor from being closed and reused during a system call.
+    /// </summary>
     public Lock Lock { get; } = new();
 
     public int Descriptor { get; }
@@ -55,7 +58,7 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
 
     public bool IsClosed { get; private set; }
 
-    /// <summary>The input was ended because what was expected did not come in time.</summary>
+    /// <summary>Whether the input was ended because the expected data did not arrive in time.</summary>
     public bool HasTimedOut { get; private set; }
 
     public bool IsDraining => _listener.IsDraining;
@@ -64,10 +67,10 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
 
     public Expecting Expecting => _expecting;
 
-    /// <summary>Called again and again while the server drains. HTTP/2 has its own way of closing.</summary>
+    /// <summary>Called repeatedly while the server drains. HTTP/2 uses it to start its own graceful shutdown.</summary>
     public Action? OnDrain { get; set; }
 
-    /// <summary>The pipes at the top, which are TLS's once it has begun.</summary>
+    /// <summary>The outermost pipes. Once TLS has started, these are the TLS layer's.</summary>
     public override IDuplexPipe Transport { get; set; }
 
     public override bool HasStoppedSending => Reader.HasPeerStopped;
@@ -82,7 +85,7 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
 
     PipeWriter IDuplexPipe.Output => Writer;
 
-    /// <summary>Starts the clock for what the client is to send next.</summary>
+    /// <summary>Sets what the client must send next, and starts the timeout for it.</summary>
     public void Expect(Expecting next)
     {
         if (next != Expecting.Nothing)
@@ -99,7 +102,10 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
         _expecting = next;
     }
 
-    /// <summary>Joins the loop. A connection that is answered and closed as it is accepted never does.</summary>
+    /// <summary>
+    /// Registers the socket with its loop. A connection that is served and closed during the accept is never
+    /// registered.
+    /// </summary>
     public void Watch(bool alsoOutput = false)
     {
         lock (Lock)
@@ -118,7 +124,10 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
         }
     }
 
-    /// <summary>Tells the account what the pipes hold while they wait for the client. The lock is held.</summary>
+    /// <summary>
+    /// Charges the account for the buffers that the pipes hold while they wait for the client. The caller must hold the
+    /// lock.
+    /// </summary>
     public void ChargeBuffers() => Account.SetBuffers(Reader.HeldBytes + Writer.StalledBytes);
 
     public void MoveTo(SocketLoop loop)
@@ -187,7 +196,9 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
 
     public override void Abort(ConnectionAbortedException abortReason) => Abort();
 
-    /// <summary>Resets the connection. Whoever waits on it hears of that later, as the caller may hold locks.</summary>
+    /// <summary>
+    /// Resets the connection. Pending reads and flushes complete later, on the loop, since the caller may hold locks.
+    /// </summary>
     public override void Abort()
     {
         lock (Lock)
@@ -202,7 +213,7 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
         RequestTurn();
     }
 
-    /// <summary>Closes in good order, after all that has been flushed.</summary>
+    /// <summary>Closes the connection gracefully, after the output that has been flushed.</summary>
     public void Close()
     {
         lock (Lock)
@@ -215,7 +226,7 @@ internal sealed class SocketConnection : ClientConnection, IDuplexPipe, ILoopMem
     }
 
     /// <summary>
-    /// Kestrel is done with the connection. A read that HTTP/2 has left waiting ends in the last turn.
+    /// Closes the connection when Kestrel is done with it. One last turn completes any read that HTTP/2 left pending.
     /// </summary>
     public override ValueTask DisposeAsync()
     {

@@ -5,23 +5,24 @@ namespace FastGeo.Http.Transport;
 /// <summary>A socket that a <see cref="SocketLoop"/> serves. Both methods run on the loop's thread.</summary>
 internal interface ILoopMember
 {
-    /// <summary>Makes a bounded number of system calls, and asks for another turn if more are due.</summary>
-    /// <param name="events">What happened to the socket; nothing, if the turn was asked for.</param>
-    /// <param name="toResume">Gets whoever was waiting for those calls.</param>
+    /// <summary>Makes a bounded number of system calls, and requests another turn if more are needed.</summary>
+    /// <param name="events">The socket's epoll events, or none if the turn was requested.</param>
+    /// <param name="toResume">Receives the waiters whose reads or flushes have completed.</param>
     void TakeTurn(Events events, List<Waiter> toResume);
 
     /// <summary>Acts on a deadline that has passed.</summary>
-    /// <param name="now">The time by <see cref="Environment.TickCount64"/>.</param>
+    /// <param name="now">The current <see cref="Environment.TickCount64"/>.</param>
     void CheckDeadlines(long now);
 }
 
 /// <summary>
-/// An event loop: one thread that goes round its sockets and gives each that has work a turn. No turn waits and each
-/// is bounded, so no client can hold up another.
+/// An event loop: one thread that runs in rounds, and in each round gives a turn to every socket that has work. A turn
+/// never blocks and does a bounded amount of work, so no client can delay the others for long.
 /// </summary>
 /// <remarks>
-/// A round receives for all ready sockets, then answers all, then sends for all. Doing each step for many sockets in a
-/// row keeps its code and data in the processor's caches, where a system call in between would push them out.
+/// A round receives on all ready sockets, then handles all their requests, then sends all the responses. Doing one step
+/// for many sockets in a row keeps its code and data in the processor's caches. A system call in between would evict
+/// them.
 /// </remarks>
 internal sealed class SocketLoop
 {
@@ -39,7 +40,7 @@ internal sealed class SocketLoop
 
     public SocketLoop(bool isBatch)
     {
-        // An exception on this thread ends the process, as it should. Its clients would otherwise hang unnoticed.
+        // An exception on this thread deliberately ends the process. Otherwise the loop's clients would hang unnoticed.
         _thread = new Thread(() => Run(isBatch)) { Name = "socket loop", IsBackground = true };
         _thread.UnsafeStart();
     }
@@ -47,7 +48,8 @@ internal sealed class SocketLoop
     public bool IsCurrentThread => Thread.CurrentThread == _thread;
 
     /// <summary>
-    /// Starts watching a socket. Events go by a key, as a closed descriptor's number is used again at once.
+    /// Starts watching a socket. Events are identified by a key, because the kernel reuses a closed descriptor's number
+    /// immediately.
     /// </summary>
     public bool TryAdd(ILoopMember member, int socket, Events wanted, out int key)
     {
@@ -70,7 +72,7 @@ internal sealed class SocketLoop
         _members.TryRemove(key, out _);
     }
 
-    /// <summary>Gives a member a turn after those that are already due. Any thread may ask.</summary>
+    /// <summary>Queues a turn for a member, after the turns already queued. Any thread may call this.</summary>
     public void RequestTurn(ILoopMember member)
     {
         if (IsCurrentThread)
@@ -97,7 +99,8 @@ internal sealed class SocketLoop
         var lastCheck = Environment.TickCount64;
         while (true)
         {
-            // The first receives and answers. Each answer asks for a turn, in which the second sends it.
+            // ServeEvents receives and handles requests. Flushing a response requests a turn, in which
+            // ServeRequestedTurns sends it.
             ServeEvents(_due.Count == 0 ? _checkMilliseconds : 0);
             ServeRequestedTurns();
 
@@ -122,7 +125,7 @@ internal sealed class SocketLoop
         ResumeWaiters();
     }
 
-    // Only those that are due now. One that asks again comes after the next events.
+    // Serves only the turns that are already queued. A member that requests another waits until after the next events.
     private void ServeRequestedTurns()
     {
         while (_dueFromOtherThreads.TryDequeue(out var member))

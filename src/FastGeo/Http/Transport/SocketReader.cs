@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.Connections;
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A connection's input. Only the connection's turn receives: once, and only for a reader that has examined all it
-/// has and is waiting. That bounds the work of a turn, and it is the back-pressure too.
+/// A connection's input. A turn receives at most once, and only if a read is pending and has examined all buffered
+/// bytes. That bounds the work of a turn, and also provides back-pressure.
 /// </summary>
 internal sealed class SocketReader(SocketConnection connection) : PipeReader
 {
@@ -22,10 +22,14 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
 
     public int HeldBytes => _bytes.Capacity;
 
-    /// <summary>The socket may hold more. Events are edge-triggered, so none will come to say so again.</summary>
+    /// <summary>
+    /// Whether the socket may have unread data. Events are edge-triggered, so epoll will not report that data again.
+    /// </summary>
     public bool MayHaveMore { get; private set; } = true;
 
-    /// <summary>For work that is too long for a turn, such as a TLS handshake.</summary>
+    /// <summary>
+    /// Whether reads resume in the thread pool, for work too long for a turn, such as a TLS handshake.
+    /// </summary>
     public bool ResumesInPool
     {
         get => _waiter.ResumesInPool;
@@ -87,7 +91,8 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     public override void Complete(Exception? exception = null) { }
 
     /// <summary>
-    /// Makes the input end after what has been received, as if the client had stopped. The lock is held.
+    /// Ends the input after the bytes already received, as if the client had stopped sending. The caller must hold the
+    /// lock.
     /// </summary>
     public void End()
     {
@@ -96,7 +101,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     }
 
     /// <summary>
-    /// Ends the input if its reader is waiting and the client has sent nothing more. The lock is held.
+    /// Ends the input if a read is pending and the client has sent nothing more. The caller must hold the lock.
     /// </summary>
     public void EndIfIdle()
     {
@@ -110,16 +115,16 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     /// <summary>Receives once. The caller holds the lock, or has not yet shared the connection.</summary>
     public void Receive()
     {
-        var room = _bytes.GetRoom(Limits.ReadBytesPerTurn).AsSpan(0, Limits.ReadBytesPerTurn);
-        var count = SocketCalls.Receive(connection.Descriptor, room);
+        var buffer = _bytes.GetRoom(Limits.ReadBytesPerTurn).AsSpan(0, Limits.ReadBytesPerTurn);
+        var count = SocketCalls.Receive(connection.Descriptor, buffer);
         if (count > 0)
         {
             _bytes.Advance(count);
             connection.Account.AddInput(count);
             _hasUnexamined = true;
 
-            // A short read has emptied the socket. But if the client has closed, only one more read will show that.
-            MayHaveMore = count == room.Length || HasPeerStopped;
+            // A short read has emptied the socket. But if the client has closed, it takes one more read to see the end.
+            MayHaveMore = count == buffer.Length || HasPeerStopped;
             return;
         }
 
@@ -130,7 +135,9 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
             connection.Abort();
     }
 
-    /// <summary>Receives for a waiting reader, and returns it if there is anything to tell. The lock is held.</summary>
+    /// <summary>
+    /// Receives for a pending read, and returns its waiter if the read has completed. The caller must hold the lock.
+    /// </summary>
     public Waiter? TakeTurn(Events events)
     {
         HasPeerStopped |= (events & EndEvents) != 0;
@@ -154,7 +161,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
 
     private static ConnectionAbortedException Closed() => new("The connection is closed.");
 
-    // The end never comes with bytes that are new, since Kestrel would drop the request in them.
+    // Never report the end of the input together with unexamined bytes, since Kestrel would drop the request in them.
     private ReadResult TakeResult()
     {
         var result = new ReadResult(_bytes.Sequence, _isReadCanceled, isCompleted: _hasEnded && !_hasUnexamined);

@@ -4,19 +4,20 @@ using FastGeo.Http.Memory;
 namespace FastGeo.Http.Transport;
 
 /// <summary>
-/// A connection's output. A flush ends when the kernel has taken all of it. On the loop it waits for the connection's
-/// next turn, since a few bytes of requests can ask for a great deal of output. Other threads send at once.
+/// A connection's output. A flush completes when the kernel has accepted all the bytes. On the loop's thread a flush
+/// waits for the connection's next turn, since a few bytes of requests can produce a great deal of output. Other
+/// threads send immediately, as does the last flush before a close.
 /// </summary>
 internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
 {
     private readonly Waiter<FlushResult> _waiter = new();
     private PooledBytes _bytes;
-    private long? _stalledAt;
+    private long? _stallDeadline;
 
-    /// <summary>The connection closes after the next flush.</summary>
+    /// <summary>Whether the connection closes after the next flush.</summary>
     public bool ClosesNext { get; set; }
 
-    public int StalledBytes => _stalledAt is null ? 0 : _bytes.Capacity + MemoryCosts.StalledOutput;
+    public int StalledBytes => _stallDeadline is null ? 0 : _bytes.Capacity + MemoryCosts.StalledOutput;
 
     private FlushResult Result => new(isCanceled: false, isCompleted: connection.IsClosed);
 
@@ -26,7 +27,7 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
 
     public override void Advance(int bytes) => _bytes.Advance(bytes);
 
-    /// <summary>Takes no notice of the token: a wait is bounded by <see cref="Limits.StalledWrite"/>.</summary>
+    /// <summary>Flushes, ignoring the token. <see cref="Limits.StalledWrite"/> bounds the wait instead.</summary>
     public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
         lock (connection.Lock)
@@ -40,7 +41,7 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
     }
 
     /// <summary>
-    /// Flushes in the connection's next turn whatever the thread, and so brings the caller back to the loop.
+    /// Flushes in the connection's next turn, from any thread, so the caller resumes on the loop's thread.
     /// </summary>
     public ValueTask<FlushResult> FlushInNextTurnAsync()
     {
@@ -51,18 +52,20 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
         }
     }
 
-    /// <summary>Half an answer cannot be taken back, so the connection ends.</summary>
+    /// <summary>Aborts the connection, since a partly sent response cannot be taken back.</summary>
     public override void CancelPendingFlush() => connection.Abort();
 
     public override void Complete(Exception? exception = null) { }
 
-    /// <summary>The lock is held.</summary>
-    public bool HasStalled(long now) => now > _stalledAt;
+    /// <summary>Checks whether a blocked flush has timed out. The caller must hold the lock.</summary>
+    public bool HasStalled(long now) => now > _stallDeadline;
 
-    /// <summary>Sends for a waiting flush, and returns it if that has ended. The lock is held.</summary>
+    /// <summary>
+    /// Sends for a pending flush, and returns its waiter if the flush has completed. The caller must hold the lock.
+    /// </summary>
     public Waiter? TakeTurn() => _waiter.IsWaiting && TrySendAll() ? _waiter.End(Result) : null;
 
-    // The first room is large enough that a batch of answers seldom has to move.
+    // The first buffer is large enough that a batch of responses seldom has to be copied to a bigger one.
     private ArraySegment<byte> GetRoom(int sizeHint) =>
         _bytes.GetRoom(Math.Max(sizeHint, _bytes.Length == 0 ? 2 * Limits.WriteBufferBytes : 1));
 
@@ -77,15 +80,15 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
         _bytes.Consume(connection.IsClosed ? _bytes.Length : Math.Max(sent, 0));
         if (_bytes.Length > 0)
         {
-            _stalledAt ??= Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
+            _stallDeadline ??= Environment.TickCount64 + (long)Limits.StalledWrite.TotalMilliseconds;
             connection.ChargeBuffers();
             connection.Watch(alsoOutput: true);
             return false;
         }
 
-        if (_stalledAt is not null)
+        if (_stallDeadline is not null)
         {
-            _stalledAt = null;
+            _stallDeadline = null;
             connection.ChargeBuffers();
         }
 

@@ -2,14 +2,14 @@ using System.Threading.Tasks.Sources;
 
 namespace FastGeo.Http.Transport;
 
-/// <summary>A caller whose wait is over, and who has yet to be resumed.</summary>
+/// <summary>A completed read or flush whose awaiting code has not been resumed yet.</summary>
 internal abstract class Waiter
 {
-    /// <summary>Runs the caller's work, inside this call, until it next has to wait.</summary>
+    /// <summary>Runs the awaiting code inline, until it next has to wait.</summary>
     public abstract void Resume();
 }
 
-/// <summary>One caller waiting for one result, again and again without allocating.</summary>
+/// <summary>A reusable source of value tasks for one caller at a time, so that waiting allocates nothing.</summary>
 internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
     where T : struct
 {
@@ -19,7 +19,7 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
 
     public bool IsWaiting { get; private set; }
 
-    /// <summary>The caller goes on in the thread pool, and not inside <see cref="Resume"/>.</summary>
+    /// <summary>Whether the caller resumes in the thread pool, instead of inside <see cref="Resume"/>.</summary>
     public bool ResumesInPool
     {
         get => _core.RunContinuationsAsynchronously;
@@ -33,7 +33,7 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
         return new(this, _core.Version);
     }
 
-    /// <summary>Ends the wait with a result, or with a fault for the caller to throw.</summary>
+    /// <summary>Stores the result, or an exception for the caller to throw. Does not resume the caller yet.</summary>
     public Waiter End(in T result, Exception? error = null)
     {
         IsWaiting = false;
@@ -48,7 +48,7 @@ internal sealed class Waiter<T> : Waiter, IValueTaskSource<T>
     {
         _core.GetResult(token);
 
-        // A result that stayed here would keep a buffer from being collected for as long as the connection is idle.
+        // Clear the result, or it would keep a buffer alive for as long as the connection is idle.
         var result = _result;
         _result = default;
         return _error is null ? result : throw _error;
