@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FastGeo;
 
-/// <summary>A <see cref="GeoOptions"/> resolved into files and downloads. Nothing has been loaded yet.</summary>
+/// <summary>The files and downloads that a <see cref="GeoOptions"/> resolves to. Nothing has been loaded yet.</summary>
 internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProvider Clock)
 {
     public string? PolicyFile { get; init; }
@@ -29,7 +29,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
             "fastgeo"
         );
 
-    /// <summary>The settings for an engine that reloads and downloads.</summary>
+    /// <summary>Builds the settings for an engine that reloads and downloads.</summary>
     /// <exception cref="FailureException">An option is wrong, or names a path that is missing.</exception>
     public static EngineSettings Of(GeoOptions options)
     {
@@ -46,7 +46,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
         };
     }
 
-    /// <summary>The settings for a command that loads the databases once. It needs no MaxMind account.</summary>
+    /// <summary>Builds the settings for a command that loads the databases once and needs no MaxMind account.</summary>
     /// <inheritdoc cref="Of" path="/exception"/>
     public static EngineSettings ForReading(GeoOptions options) =>
         new(DatabasesOf(options), LogOf(options), options.Clock);
@@ -61,7 +61,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
         return new(downloads, dataFolder, new(log, options.ShowProgress), log, options.Clock);
     }
 
-    /// <summary>The folders that downloads go to. Their databases are used if the options name none.</summary>
+    /// <summary>Returns the download folders. The databases in them are used if the options name no database.</summary>
     public static string[] DownloadFoldersOf(GeoOptions options)
     {
         // A program that asked for no folder and no download must not pick up the files of a server on its machine.

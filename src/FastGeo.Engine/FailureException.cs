@@ -1,21 +1,21 @@
 namespace FastGeo;
 
 /// <summary>
-/// A failure that the user can put right. Its message names the thing, the cause and the way out, and is shown without
-/// a stack trace.
+/// An error that the user can fix. Its message says what failed, why, and how to fix it, and is shown without a stack
+/// trace.
 /// </summary>
 internal class FailureException(string message, Exception? cause = null) : Exception(message, cause)
 {
     /// <summary>
-    /// Whether an exception is one that the file system raises in the ordinary course of things. .NET reports a file
-    /// that hits its size limit as an argument out of range.
+    /// Checks whether an exception is an ordinary file system error. That includes
+    /// <see cref="ArgumentOutOfRangeException"/>, which .NET throws when a file reaches its size limit.
     /// </summary>
     public static bool IsFileError(Exception error) =>
         error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
-    /// <summary>Whether an exception's message is all that a user needs.</summary>
+    /// <summary>Checks whether an exception can be reported by its message alone, without a stack trace.</summary>
     public static bool IsExpected(Exception error) => error is FailureException || IsFileError(error);
 }
 
-/// <summary>A wrong argument, option or variable.</summary>
+/// <summary>An invalid argument, option or environment variable.</summary>
 internal sealed class UsageException(string message) : FailureException(message);

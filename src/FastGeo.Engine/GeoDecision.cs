@@ -12,9 +12,9 @@ public readonly struct GeoDecision
     /// <summary>Whether the policy allows the address.</summary>
     public bool IsAllowed => _rule?.Allows ?? false;
 
-    /// <summary>The line of the policy file that decided, counted from 1.</summary>
+    /// <summary>The 1-based line number, in the policy file, of the rule that decided.</summary>
     public int Line => _rule?.Line ?? 0;
 
-    /// <summary>The verdict and its line, such as <c>deny (line 3)</c>.</summary>
+    /// <summary>Returns the verdict and its line number, such as <c>deny (line 3)</c>.</summary>
     public override string ToString() => $"{Rule.NameOf(IsAllowed)} (line {Line})";
 }

@@ -5,8 +5,9 @@ using FastGeo.Reloading;
 
 namespace FastGeo;
 
-// How an engine starts and stops. The start has two steps, so that the server can already answer during the second:
-// the constructor loads the files, and StartAsync verifies the large ones, downloads, and begins to watch.
+// How an engine starts and stops. Startup has two steps, so that the server can answer requests during the second. The
+// constructor loads the files. StartAsync then verifies the large databases, starts watching the files for changes, and
+// downloads any database that is missing or damaged.
 public sealed partial class GeoEngine
 {
     private static readonly TimeSpan UpdateCheckInterval = TimeSpan.FromSeconds(1);
@@ -20,7 +21,10 @@ public sealed partial class GeoEngine
     // Null once the engine is disposed, so that the databases can be collected.
     private Reloader? _reloader;
 
-    /// <summary>Loads the files. It starts no thread, so a command that never calls StartAsync need not dispose it.</summary>
+    /// <summary>
+    /// Loads the files. This starts no thread, so a command that never calls <see cref="StartAsync"/> need not dispose
+    /// the engine.
+    /// </summary>
     /// <exception cref="FailureException">A file cannot be used.</exception>
     internal GeoEngine(EngineSettings settings)
     {
@@ -29,15 +33,18 @@ public sealed partial class GeoEngine
         _reloader = new(settings);
     }
 
-    /// <summary>The databases and policies in force. A request reads this once.</summary>
+    /// <summary>The active databases and policies. Read this once per request, as a reload may replace it.</summary>
     internal Snapshot Current => Reloader.Current;
 
     internal Reloader Reloader => _reloader ?? throw new ObjectDisposedException(nameof(GeoEngine));
 
-    /// <summary>Completes when the files of the first load have been verified, with false if one is damaged.</summary>
+    /// <summary>
+    /// Completes when the files loaded at startup have been verified. The result is false if verification failed or was
+    /// cancelled. A damaged file that a download can replace does not count as a failure.
+    /// </summary>
     internal Task<bool> Verified => _verified.Task;
 
-    /// <summary>Whether a download has no file yet, and its first attempt is still running.</summary>
+    /// <summary>Whether startup is still waiting for the first attempt to download a missing or damaged file.</summary>
     internal bool IsAwaitingDownload => _isAwaitingDownload;
 
     /// <summary>
@@ -52,8 +59,13 @@ public sealed partial class GeoEngine
         CloseDatabases();
     }
 
-    /// <summary>Verifies the large files, makes any first download, and then keeps everything up to date.</summary>
-    /// <param name="afterPoll">Runs after each check for changed files, and never during a reload.</param>
+    /// <summary>
+    /// Verifies the large databases, downloads any that are missing or damaged, and starts the background jobs that
+    /// reload and update files.
+    /// </summary>
+    /// <param name="afterPoll">
+    /// Runs once after verification, and then on the polling thread after each check for changed files.
+    /// </param>
     /// <exception cref="FailureException">A database is damaged.</exception>
     internal Task StartAsync(Action? afterPoll = null)
     {
@@ -81,7 +93,7 @@ public sealed partial class GeoEngine
         engine._settings.Log.Info("database_loaded", $"Using {names}.");
         return engine;
 
-        // The program may change its working directory later.
+        // Make the policy file's path absolute, because the program may change its working directory later.
         GeoEngine Load() =>
             new(
                 EngineSettings.Of(options) with

@@ -23,7 +23,8 @@ public sealed partial class GeoEngine : IAsyncDisposable
     private static Workspace ThreadWorkspace => t_workspace ??= new();
 
     /// <summary>
-    /// Loads and verifies the files that the options name. If a download has no file yet, it waits for the first attempt.
+    /// Loads and verifies the files that the options name. If a database still has to be downloaded, this waits for the
+    /// first download attempt.
     /// </summary>
     /// <param name="options">What to load.</param>
     /// <param name="cancellationToken">Cancels the opening. It has no effect once the engine is open.</param>
@@ -42,7 +43,7 @@ public sealed partial class GeoEngine : IAsyncDisposable
         }
     }
 
-    /// <summary>What the databases and overrides know about an address, or null if none has a record for it.</summary>
+    /// <summary>Looks up an address in the databases and overrides. Returns null if none has a record for it.</summary>
     /// <param name="address">An IPv4 or IPv6 address. It may have spaces around it, brackets, a port or a zone.</param>
     /// <param name="language">
     /// The language for names, as a tag such as <c>de</c> or an <c>Accept-Language</c> header. The fallback is English.
@@ -59,7 +60,7 @@ public sealed partial class GeoEngine : IAsyncDisposable
     /// <param name="language"><inheritdoc cref="Lookup(string, string)" path="/param[@name='language']"/></param>
     public GeoRecord? Lookup(IPAddress address, string? language = null) => Find(new(address), language);
 
-    /// <summary>Gives a policy's verdict on an address. It allocates nothing.</summary>
+    /// <summary>Checks an address against a policy, without allocating.</summary>
     /// <param name="policy">The policy's name, in any letter case.</param>
     /// <param name="address">The address. Null stands for an unknown caller, for whom every field is unknown.</param>
     /// <exception cref="ArgumentException">The policy file has no such policy.</exception>

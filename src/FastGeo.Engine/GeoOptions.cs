@@ -5,18 +5,21 @@ using Microsoft.Extensions.Logging;
 namespace FastGeo;
 
 /// <summary>
-/// What a <see cref="GeoEngine"/> loads. Each option mirrors a flag of <c>fastgeo serve</c>. The engine reads them once,
-/// when it opens.
+/// What a <see cref="GeoEngine"/> loads. Each option mirrors a flag of <c>fastgeo serve</c>. The engine reads them
+/// once, when it opens.
 /// </summary>
 public sealed class GeoOptions
 {
     /// <summary>
     /// <c>--db</c>: <c>.mmdb</c>, <c>.mmdb.gz</c>, <c>.tar.gz</c> or <c>.zip</c> files, or folders of them, in order of
-    /// precedence. With none, the engine uses the databases in <see cref="DataDirectory"/>, or else its built-in countries.
+    /// precedence. With none, the engine uses the databases in <see cref="DataDirectory"/>, or else its built-in
+    /// countries.
     /// </summary>
     public IList<string> Databases { get; } = [];
 
-    /// <summary><c>--override</c>: your own networks as tables, geofeeds or databases. They win over all databases.</summary>
+    /// <summary>
+    /// <c>--override</c>: your own networks as tables, geofeeds or databases. They win over all databases.
+    /// </summary>
     public IList<string> Overrides { get; } = [];
 
     /// <summary><c>--policies</c>: the file of policies for <see cref="GeoEngine.Check"/>.</summary>
@@ -27,12 +30,14 @@ public sealed class GeoOptions
     /// </summary>
     public MmdbMode DatabaseMode { get; set; } = MmdbMode.Auto;
 
-    /// <summary><c>--cache-mb</c>: the most memory that the cache of decoded records may take. The default is 64.</summary>
+    /// <summary>
+    /// <c>--cache-mb</c>: the most memory that the cache of decoded records may take. The default is 64.
+    /// </summary>
     public int CacheMegabytes { get; set; } = 64;
 
     /// <summary>
-    /// <c>--data-dir</c>: the folder for downloads. By default it is <c>fastgeo</c> in the user's local application data,
-    /// which is touched only if something is downloaded.
+    /// <c>--data-dir</c>: the folder for downloads. By default it is <c>fastgeo</c> in the user's local application
+    /// data, which is touched only if something is downloaded.
     /// </summary>
     public string? DataDirectory { get; set; }
 
@@ -49,18 +54,24 @@ public sealed class GeoOptions
     public TimeSpan UpdateInterval { get; set; } = TimeSpan.FromHours(24);
 
     /// <summary>
-    /// Gets the engine's messages, such as a refused reload. Each one's <see cref="EventId.Name"/> is the server's event.
+    /// Receives the engine's log messages, such as a failed reload. Each message's <see cref="EventId.Name"/> is the
+    /// event name that the server logs it under.
     /// </summary>
     public ILogger? Logger { get; set; }
 
-    /// <summary>Reads the <c>GEOIPUPDATE_*</c> variables. Only the commands set it: a library has no business there.</summary>
+    /// <summary>
+    /// Reads the <c>GEOIPUPDATE_*</c> environment variables. Only the command line sets this, because a library should
+    /// not read its host's environment.
+    /// </summary>
     internal Func<string, string?> ReadVariable { get; set; } = _ => null;
 
     internal Action<DownloadProgress> ShowProgress { get; set; } = _ => { };
 
     internal TimeProvider Clock { get; set; } = TimeProvider.System;
 
-    /// <summary>Checks the values that the command line checks as it parses them.</summary>
+    /// <summary>
+    /// Validates options that were set in code. The command line makes the same checks while parsing.
+    /// </summary>
     /// <exception cref="GeoException">An option is wrong.</exception>
     internal void Validate()
     {

@@ -13,7 +13,9 @@ namespace FastGeo;
 /// What is known about one address: the server's summary. It is immutable. An unknown value is null, and an unknown
 /// flag is false.
 /// </summary>
-/// <remarks>It holds the summary as UTF-8 JSON, and a property decodes only its own field, each time that it is read.</remarks>
+/// <remarks>
+/// The record stores the summary as UTF-8 JSON. Each property decodes only its own field, on every read.
+/// </remarks>
 [JsonConverter(typeof(GeoRecordJsonConverter))]
 public sealed class GeoRecord
 {
@@ -22,7 +24,9 @@ public sealed class GeoRecord
     // Where the standard fields end. The user's own fields follow, and may have the same names.
     private readonly int _customStart;
 
-    /// <param name="json">A summary with no spaces, which starts with the address and ends with any custom fields.</param>
+    /// <param name="json">
+    /// A summary with no spaces, which starts with the address and ends with any custom fields.
+    /// </param>
     internal GeoRecord(byte[] json)
     {
         _json = json;
@@ -32,7 +36,7 @@ public sealed class GeoRecord
     /// <summary>The address that was looked up. <c>::ffff:1.2.3.4</c> is given as <c>1.2.3.4</c>.</summary>
     public IPAddress Ip => IPAddress.Parse(Text("{\"ip\":"u8)!);
 
-    /// <summary>The network around the address, all of which has this same record.</summary>
+    /// <summary>The network that contains the address. Every address in that network has the same data.</summary>
     public IPNetwork Network => IPNetwork.Parse(Text(",\"network\":"u8)!);
 
     /// <summary>The continent's two letters, such as <c>EU</c>.</summary>
@@ -112,7 +116,7 @@ public sealed class GeoRecord
 
     internal ReadOnlyMemory<byte> Json => _json;
 
-    /// <summary>The summary as JSON, byte for byte as the server sends it.</summary>
+    /// <summary>Returns the summary as JSON, byte for byte as the server sends it.</summary>
     public override string ToString() => Encoding.UTF8.GetString(_json);
 
     private static string Decode(ReadOnlySpan<byte> jsonString)
@@ -122,7 +126,8 @@ public sealed class GeoRecord
         return reader.GetString()!;
     }
 
-    // The JSON from a field's value on, or nothing. A key cannot match inside a string, where every quote is escaped.
+    // Returns the JSON that follows a key, or an empty span if the key is absent. A plain search is safe: a key cannot
+    // match inside a string value, where every quote is escaped.
     private ReadOnlySpan<byte> After(ReadOnlySpan<byte> key)
     {
         var start = _json.AsSpan(0, _customStart).IndexOf(key);

@@ -13,7 +13,7 @@ namespace FastGeo;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class GeoRecordJsonConverter : JsonConverter<GeoRecord>
 {
-    /// <summary>Reads a summary that has <c>ip</c> and <c>network</c>. Fields that this version lacks are ignored.</summary>
+    /// <summary>Reads a summary, which must have <c>ip</c> and <c>network</c>. Unknown fields are ignored.</summary>
     public override GeoRecord Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         using var document = JsonDocument.ParseValue(ref reader);

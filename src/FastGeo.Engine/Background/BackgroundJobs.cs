@@ -15,14 +15,16 @@ internal sealed class BackgroundJobs(Log log) : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly List<Task<Thread>> _periodic = [];
 
-    // Guards the list and the count, and wakes the sleeping jobs.
+    // Guards _periodic and _runNowCalls. Jobs wait on this monitor between runs, so pulsing it wakes them.
     private readonly object _signal = new();
     private int _runNowCalls;
 
     /// <summary>Cancelled once the jobs must stop.</summary>
     public CancellationToken Stopping => _stop.Token;
 
-    /// <summary>Runs blocking work once. The caller waits for the task, and handles its exception.</summary>
+    /// <summary>
+    /// Runs blocking work once, on its own thread. The caller must await the task and handle its errors.
+    /// </summary>
     public static Task RunOnNewThread(Action work) =>
         Task.Factory.StartNew(work, CancellationToken.None, OnNewThread, TaskScheduler.Default);
 
@@ -47,7 +49,10 @@ internal sealed class BackgroundJobs(Log log) : IAsyncDisposable
         }
     }
 
-    /// <summary>Runs a job on this thread. An error is logged the first time, and is never thrown.</summary>
+    /// <summary>
+    /// Runs a job on the calling thread, and never throws. An error is logged as a warning, and further errors under
+    /// the same name are not logged until a run has succeeded.
+    /// </summary>
     public void Run(string name, Action job)
     {
         try
@@ -78,7 +83,7 @@ internal sealed class BackgroundJobs(Log log) : IAsyncDisposable
         _stop.Cancel();
         RunNow();
 
-        // Every adds no job after the cancellation, so the list no longer changes.
+        // Every() adds no job after cancellation, so the list can be read without the lock.
         foreach (var thread in await Task.WhenAll(_periodic).ConfigureAwait(false))
             thread.Join();
     }

@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 
 namespace FastGeo.Diagnostics;
 
-/// <summary>Sends messages to an <see cref="ILogger"/>, each with an event name, and holds back repeats.</summary>
+/// <summary>Sends messages to an <see cref="ILogger"/>, each with an event name, and suppresses repeats.</summary>
 /// <remarks>Event names are public: users filter the server's JSON lines by them.</remarks>
 internal sealed class Log(ILogger logger, TimeProvider clock)
 {
@@ -17,7 +17,10 @@ internal sealed class Log(ILogger logger, TimeProvider clock)
 
     public void Error(string name, string message) => Write(LogLevel.Error, name, message);
 
-    /// <summary>Warns of a lasting problem once. After <see cref="Recovered"/>, it can warn again.</summary>
+    /// <summary>
+    /// Logs a warning about an ongoing problem. Further warnings with the same name are suppressed until
+    /// <see cref="Recovered"/> is called.
+    /// </summary>
     public void WarnOnce(string name, string message)
     {
         lock (_ongoing)
@@ -39,7 +42,7 @@ internal sealed class Log(ILogger logger, TimeProvider clock)
         }
     }
 
-    /// <summary>Logs an unexpected exception, which every request might throw.</summary>
+    /// <summary>Logs an unexpected exception, with a rate limit in case every request throws it.</summary>
     /// <remarks>Each exception type and subject is logged at most once a minute, with a count of the repeats.</remarks>
     /// <param name="name">The event name. The exception's type is added to it.</param>
     /// <param name="subject">What failed.</param>

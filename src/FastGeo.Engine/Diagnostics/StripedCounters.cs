@@ -2,10 +2,12 @@ using System.Numerics;
 
 namespace FastGeo.Diagnostics;
 
-/// <summary>Numbered counters with a copy for each processor, so that threads do not fight over cache lines.</summary>
+/// <summary>
+/// An array of counters with one copy (stripe) per processor, so that threads do not contend for cache lines.
+/// </summary>
 internal sealed class StripedCounters(int count)
 {
-    // Two cache lines of unused counters between stripes, against false sharing.
+    // Two cache lines of unused counters between stripes prevent false sharing.
     private const int Padding = 16;
     private const int MaxStripes = 64;
     private static readonly int Stripes = CountStripes();

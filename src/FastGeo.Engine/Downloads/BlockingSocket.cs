@@ -3,7 +3,10 @@ using System.Net.Sockets;
 
 namespace FastGeo.Downloads;
 
-/// <summary>A download's connection. Blocking calls take no token, so cancelling closes the socket under them.</summary>
+/// <summary>
+/// A download's TCP connection, using blocking I/O. Blocking calls take no cancellation token, so cancellation closes
+/// the socket, which makes any pending call fail.
+/// </summary>
 internal sealed class BlockingSocket : NetworkStream
 {
     private const int ConnectMilliseconds = 15_000;
@@ -14,7 +17,7 @@ internal sealed class BlockingSocket : NetworkStream
     private BlockingSocket(Socket socket, CancellationTokenRegistration closing)
         : base(socket, ownsSocket: true) => _closing = closing;
 
-    /// <summary>Tries each of the host's addresses. If all fail, it throws the last one's exception.</summary>
+    /// <summary>Connects to the first of the host's addresses that works. If all fail, throws the last error.</summary>
     public static BlockingSocket Connect(DnsEndPoint host, CancellationToken cancellation)
     {
         var addresses = Dns.GetHostAddresses(host.Host);
@@ -41,7 +44,7 @@ internal sealed class BlockingSocket : NetworkStream
 
     private static BlockingSocket Connect(IPAddress address, int port, CancellationToken cancellation)
     {
-        // On Linux the send timeout limits connecting too.
+        // On Linux, the send timeout also applies to Connect.
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp)
         {
             SendTimeout = ConnectMilliseconds,

@@ -1,6 +1,6 @@
 namespace FastGeo.Downloads;
 
-/// <summary>A place from which a database file is kept up to date.</summary>
+/// <summary>A remote source that keeps a local database file up to date.</summary>
 internal abstract class Download(string folder, string name)
 {
     public string Name => name;
@@ -9,15 +9,18 @@ internal abstract class Download(string folder, string name)
 
     public string Path { get; } = System.IO.Path.GetFullPath(System.IO.Path.Join(folder, name + ".mmdb"));
 
-    /// <summary>For how long the command tries again after a fault that may pass.</summary>
+    /// <summary>How long <c>db update</c> keeps retrying after a transient error.</summary>
     public required TimeSpan RetryFor { get; init; }
 
     /// <summary>
-    /// Installs a newer file if there is one, and says whether there was. It may note validators in the state.
+    /// Installs a newer file if the server has one, and returns whether it did. May update <paramref name="state"/>,
+    /// for example with the new file's ETag and modification time.
     /// </summary>
     public abstract bool Update(DownloadState state, Installer installer, CancellationToken cancellation);
 
-    /// <summary>Its file, and one for each further database that its archive held.</summary>
+    /// <summary>
+    /// Returns the path of the main file, followed by the paths of any extra databases from its archive.
+    /// </summary>
     public IEnumerable<string> PathsBy(DownloadState state) =>
         (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).Prepend(Path);
 }

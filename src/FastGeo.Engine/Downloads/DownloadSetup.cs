@@ -1,13 +1,13 @@
 namespace FastGeo.Downloads;
 
-/// <summary>The downloads that the options ask for.</summary>
+/// <summary>Creates the downloads that the options ask for.</summary>
 internal static class DownloadSetup
 {
-    // geoipupdate's own default, for its own service.
+    // Downloads from MaxMind are retried for as long as geoipupdate retries them by default.
     private static readonly TimeSpan MaxMindRetries = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan UrlRetries = TimeSpan.FromSeconds(20);
 
-    /// <exception cref="UsageException">A URL is wrong, or two feeds would share a file.</exception>
+    /// <exception cref="UsageException">A URL is invalid, or two downloads would share a file.</exception>
     public static List<Download> Of(GeoIpConf conf, IEnumerable<string> urls, string dataFolder, TimeProvider clock)
     {
         List<Download> downloads = [];
@@ -23,7 +23,8 @@ internal static class DownloadSetup
 
         foreach (var url in urls.Distinct().Select(DownloadUrl.Parse))
         {
-            // Two URLs that differ only in what looks like a key are told apart by all of their text.
+            // Two URLs that differ only in a parameter that looks like a secret get the same name. The second then
+            // falls back to a name derived from its whole URL.
             var download = DownloadOf(url, url.NameIn(dataFolder));
             if (IsTaken(download))
                 download = DownloadOf(url, url.ReleasedName);
@@ -40,7 +41,7 @@ internal static class DownloadSetup
         bool IsTaken(Download download) => downloads.Exists(other => other.Path == download.Path);
     }
 
-    /// <summary>The files in these folders that were once downloaded, and that none of these feeds updates.</summary>
+    /// <summary>Finds previously downloaded files in the folders that none of the given downloads updates.</summary>
     public static IEnumerable<string> LeftBehind(IReadOnlyList<Download> downloads, IEnumerable<string> folders)
     {
         var updated = downloads.SelectMany(download => download.PathsBy(DownloadState.Load(download))).ToHashSet();

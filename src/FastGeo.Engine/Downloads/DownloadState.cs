@@ -5,7 +5,8 @@ using FastGeo.Files;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// What is remembered of a feed across restarts, in a hidden file beside its database. Losing it costs one request.
+/// A download's state, saved across restarts in a hidden file next to its database. Losing the file only costs an extra
+/// check or download.
 /// </summary>
 internal sealed record DownloadState
 {
@@ -16,10 +17,10 @@ internal sealed record DownloadState
     /// <summary>How many checks in a row have failed.</summary>
     public int Failures { get; set; }
 
-    /// <summary>Until when the server is to be left alone.</summary>
+    /// <summary>The earliest time for the next request, after the server has asked the client to back off.</summary>
     public DateTimeOffset NotBefore { get; set; }
 
-    /// <summary>A digest of the URL that the validators belong to.</summary>
+    /// <summary>A hash of the URL that <see cref="ETag"/> and <see cref="LastModified"/> belong to.</summary>
     public string? Source { get; set; }
 
     [JsonPropertyName("etag")]
@@ -27,11 +28,16 @@ internal sealed record DownloadState
 
     public DateTimeOffset? LastModified { get; set; }
 
-    /// <summary>The names of the databases that followed the first in its archive.</summary>
+    /// <summary>
+    /// The names of the extra databases, which are all those after the first in the downloaded archive.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? Extras { get; set; }
 
-    /// <summary>Those that earlier archives had and the latest has not. Their files stay, and grow stale.</summary>
+    /// <summary>
+    /// The extra databases that were in earlier archives but are not in the latest. Their files are kept, but are no
+    /// longer updated.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? FormerExtras { get; set; }
 
@@ -41,7 +47,7 @@ internal sealed record DownloadState
         Extras = extras;
     }
 
-    /// <summary>The names of the downloads that have ever been saved in a folder.</summary>
+    /// <summary>Lists the names of the downloads that have a state file in a folder.</summary>
     public static IEnumerable<string> NamesIn(string folder)
     {
         var everyFile = new EnumerationOptions { AttributesToSkip = FileAttributes.None };

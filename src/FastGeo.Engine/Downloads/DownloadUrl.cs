@@ -8,9 +8,10 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Downloads;
 
-/// <summary>What <c>--db-url</c> says, and the name of the file that it goes to.</summary>
+/// <summary>A <c>--db-url</c> value, and the name of the local file that it is downloaded to.</summary>
 /// <remarks>
-/// That name shows in logs and answers, and must outlast a new key or a new month. So it holds neither.
+/// The file name appears in logs and responses, and must stay the same when the API key or the month changes. So it
+/// contains neither the key nor the month.
 /// </remarks>
 internal sealed partial class DownloadUrl
 {
@@ -18,7 +19,7 @@ internal sealed partial class DownloadUrl
 
     private readonly string _text;
 
-    // The URL with no month in it.
+    // The URL with the month placeholder removed.
     private readonly Uri _url;
 
     private DownloadUrl(string text, Uri url)
@@ -38,15 +39,17 @@ internal sealed partial class DownloadUrl
 
     public string? Login => _url.UserInfo.Length > 0 ? Uri.UnescapeDataString(_url.UserInfo) : null;
 
-    /// <summary>The name of a new file.</summary>
-    public string Name => OwnName ?? PermalinkEdition ?? $"{HostPart}-{DigestOf(_url)[..8]}";
+    /// <summary>The file name, without its extension, to use if the URL has not been downloaded before.</summary>
+    public string Name => NameFromUrl ?? PermalinkEdition ?? $"{HostPart}-{DigestOf(_url)[..8]}";
 
-    /// <summary>The name that version 1.1.0 gave the file, which was made of the whole URL.</summary>
-    public string ReleasedName => OwnName ?? $"{HostPart}-{ReleasedDigestOf(_url)[..8]}";
+    /// <summary>
+    /// The name that version 1.1.0 gave the file. Its hash covers the whole URL, including any secret.
+    /// </summary>
+    public string ReleasedName => NameFromUrl ?? $"{HostPart}-{ReleasedDigestOf(_url)[..8]}";
 
     private string HostPart => _url.IdnHost.Replace(':', '-');
 
-    private string? OwnName
+    private string? NameFromUrl
     {
         get
         {
@@ -65,7 +68,7 @@ internal sealed partial class DownloadUrl
 
     public static bool IsValid(string? text) => text is not null && WithoutMonth(text) is not null;
 
-    /// <summary>A digest of a URL without its keys.</summary>
+    /// <summary>Hashes a URL, leaving out its login and any query parameters that look like secrets.</summary>
     public static string DigestOf(Uri url)
     {
         var query = url
@@ -76,13 +79,16 @@ internal sealed partial class DownloadUrl
         return Digest($"{place}?{string.Join('&', query)}".TrimEnd('?'));
     }
 
-    /// <summary>The digest that version 1.1.0 stored.</summary>
+    /// <summary>Hashes the whole URL, to match the state files that version 1.1.0 wrote.</summary>
     public static string ReleasedDigestOf(Uri url) => Digest(url.AbsoluteUri);
 
     public Uri In(DateTimeOffset month) =>
         new(_text.Replace(Month, month.ToString("yyyy-MM", CultureInfo.InvariantCulture)));
 
-    /// <summary>The name of the file in a folder: that of an earlier download from here, or else a new one.</summary>
+    /// <summary>
+    /// Chooses the file name to use in a folder: the name of an earlier download of this URL if there is one, and
+    /// otherwise <see cref="Name"/>.
+    /// </summary>
     public string NameIn(string folder)
     {
         if (Exists(Name))
@@ -90,15 +96,16 @@ internal sealed partial class DownloadUrl
         if (Exists(ReleasedName))
             return ReleasedName;
 
-        // The key may have changed since version 1.1.0 named the file after it.
+        // Version 1.1.0 hashed the API key into the file name, and the key may have changed since. So look for a file
+        // from the same host that has the same source URL or edition.
         var earlier = DownloadState
             .NamesIn(folder)
             .Where(name => name.StartsWith($"{HostPart}-", StringComparison.Ordinal));
-        return earlier.Where(Exists).FirstOrDefault(IsFromHere, Name);
+        return earlier.Where(Exists).FirstOrDefault(IsFromThisUrl, Name);
 
         bool Exists(string name) => File.Exists(Path.Join(folder, name + ".mmdb"));
 
-        bool IsFromHere(string name) =>
+        bool IsFromThisUrl(string name) =>
             DownloadState.Load(folder, name).Source == DigestOf(_url)
             || (
                 PermalinkEdition is { } edition
@@ -113,7 +120,7 @@ internal sealed partial class DownloadUrl
         return url is { Scheme: "http" or "https" } && Urls.HasValidHost(url) ? url : null;
     }
 
-    // Some vendors put the key in the path, so a name must look like a file's.
+    // Some vendors put the API key in the URL's path, so accept only text that looks like an ordinary file name.
     private static string? IfPlain(string name) => PlainName().IsMatch(name) ? name : null;
 
     private static string Digest(string text) =>

@@ -6,8 +6,8 @@ using System.Text;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// Makes requests with blocking sockets, which keeps a download's work off the I/O threads. Credentials go only to the
-/// origin that they were given for, and a message names no more of a URL than its host.
+/// Makes HTTP requests over blocking sockets, which keeps a download's work off the I/O threads. Credentials are sent
+/// only to the origin of the requested URL, and error messages show only a URL's host.
 /// </summary>
 internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) : IDisposable
 {
@@ -23,20 +23,20 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
         }
     );
 
-    private (Uri[] Urls, string? Login) _lastAsked = ([], null);
+    private (Uri[] Urls, string? Login) _lastRequest = ([], null);
 
-    /// <summary>Returns a 200 or a 304, with its body unread.</summary>
+    /// <summary>Sends a GET, and returns the 200 or 304 response with its body unread.</summary>
     /// <exception cref="FailureException">Any other outcome.</exception>
     public HttpResponseMessage Get(Uri url, string? login, Action<HttpRequestHeaders>? addHeaders = null) =>
-        Ask(HttpMethod.Get, url, login, addHeaders);
+        SendWithRedirects(HttpMethod.Get, url, login, addHeaders);
 
-    /// <summary>Returns a 200 or a 304; or null if the server does not answer a HEAD with either.</summary>
-    /// <exception cref="FailureException">The server cannot be reached, or asks for a pause.</exception>
+    /// <summary>Sends a HEAD, and returns the 200 or 304 response, or null if the request fails.</summary>
+    /// <exception cref="FailureException">The server answered 429, or 408 or 5xx with a Retry-After header.</exception>
     public HttpResponseMessage? TryHead(Uri url, string? login, Action<HttpRequestHeaders> addHeaders)
     {
         try
         {
-            return Ask(HttpMethod.Head, url, login, addHeaders);
+            return SendWithRedirects(HttpMethod.Head, url, login, addHeaders);
         }
         catch (FailureException error) when (error is not BackOffException { RetryAfter: not null })
         {
@@ -44,12 +44,15 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
         }
     }
 
-    /// <summary>What the body of the latest answer says, if it is a short text, without that request's secrets.</summary>
-    public string ReasonIn(Stream body) => RefusalReason.In(body, _lastAsked.Urls, _lastAsked.Login);
+    /// <summary>
+    /// Extracts the server's error message from the latest response's body, with the request's secrets masked. Returns
+    /// an empty string if the body has no message.
+    /// </summary>
+    public string ReasonIn(Stream body) => RefusalReason.In(body, _lastRequest.Urls, _lastRequest.Login);
 
     public void Dispose() => _client.Dispose();
 
-    private static FailureException Refusal(Uri url, HttpResponseMessage response, string reason)
+    private static FailureException ExceptionFor(Uri url, HttpResponseMessage response, string reason)
     {
         var status = (int)response.StatusCode;
         var header = response.Headers.RetryAfter;
@@ -71,7 +74,12 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
         };
     }
 
-    private HttpResponseMessage Ask(HttpMethod method, Uri url, string? login, Action<HttpRequestHeaders>? addHeaders)
+    private HttpResponseMessage SendWithRedirects(
+        HttpMethod method,
+        Uri url,
+        string? login,
+        Action<HttpRequestHeaders>? addHeaders
+    )
     {
         var origin = url;
         for (var redirects = 0; redirects <= MaxRedirects; redirects++)
@@ -83,7 +91,7 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
                 request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
             addHeaders?.Invoke(request.Headers);
 
-            _lastAsked = ([origin, url], login);
+            _lastRequest = ([origin, url], login);
             var response = Send(request);
             var status = (int)response.StatusCode;
             if (status is 200 or 304)
@@ -92,7 +100,7 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
             using (response)
             {
                 if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
-                    throw Refusal(url, response, ReasonIn(response.Content.ReadAsStream()));
+                    throw ExceptionFor(url, response, ReasonIn(response.Content.ReadAsStream()));
                 url = Redirected(url, location);
             }
         }

@@ -4,22 +4,22 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Downloads;
 
-/// <summary>What it takes to download editions from MaxMind's update service.</summary>
+/// <summary>The credentials and settings for downloading editions from MaxMind's update service.</summary>
 internal sealed record MaxMindAccount(string Id, string LicenseKey, string[] Editions, Uri Host, WebProxy? Proxy)
 {
-    /// <summary>Leaves out the key, which a record would print.</summary>
+    /// <summary>Lists only the editions. A record's default <c>ToString</c> would print the license key.</summary>
     public override string ToString() => string.Join(' ', Editions);
 }
 
 /// <summary>geoipupdate's settings: its <c>GeoIP.conf</c>, overridden by its <c>GEOIPUPDATE_*</c> variables.</summary>
 /// <param name="Account">Null if there is no file and the variables name no edition.</param>
 /// <param name="Folder">Where geoipupdate's downloads go.</param>
-/// <param name="RetryFor">For how long a failed download is tried again.</param>
+/// <param name="RetryFor">How long to keep retrying a failed download.</param>
 internal sealed record GeoIpConf(MaxMindAccount? Account, string? Folder, TimeSpan? RetryFor)
 {
     private const int DefaultProxyPort = 1080;
 
-    // Each key of the file, and its variable after GEOIPUPDATE_.
+    // Maps each GeoIP.conf key to its environment variable, without the GEOIPUPDATE_ prefix.
     private static readonly Dictionary<string, string> Variables = new(StringComparer.OrdinalIgnoreCase)
     {
         ["AccountID"] = "ACCOUNT_ID",
@@ -45,12 +45,14 @@ internal sealed record GeoIpConf(MaxMindAccount? Account, string? Folder, TimeSp
         "SkipPeerVerification",
     ];
 
-    /// <summary>The settings in a file, if one is named, and in the variables.</summary>
-    /// <exception cref="FailureException">They are wrong or incomplete. The message never holds a value.</exception>
+    /// <summary>Loads the settings from the file, if a path is given, and from the environment variables.</summary>
+    /// <exception cref="FailureException">
+    /// The settings are invalid or incomplete. The message never includes a setting's value.
+    /// </exception>
     public static GeoIpConf Load(string? path, Func<string, string?> environment) =>
         Parse(path, path is null ? [] : ReadFile(path), environment);
 
-    /// <summary>Only the folder, for a command that reads the downloads and has no need of the account.</summary>
+    /// <summary>Loads only the download folder, for commands that read downloaded files and need no account.</summary>
     /// <exception cref="FailureException">The file cannot be read.</exception>
     public static string? FolderIn(string? path, Func<string, string?> environment)
     {
@@ -152,7 +154,7 @@ internal sealed record GeoIpConf(MaxMindAccount? Account, string? Folder, TimeSp
         {
             var line = Encoding.UTF8.GetString(TextFile.Trim(bytes.Span));
 
-            // With no separator named, it splits at any white space.
+            // A null separator makes Split break at any white space.
             var words = line.Split(
                 (char[]?)null,
                 2,
@@ -203,7 +205,7 @@ internal sealed record GeoIpConf(MaxMindAccount? Account, string? Folder, TimeSp
                 ? Uri.UnescapeDataString(url.UserInfo)
                 : values.GetValueOrDefault("PROXY_USER_PASSWORD");
 
-        // .NET asks for a SOCKS proxy's login under the URL's scheme.
+        // .NET looks up a SOCKS proxy's credentials with the URL's scheme as the authentication type.
         var kind = url.Scheme == "socks5" ? url.Scheme : "Basic";
         if (login?.Split(':', 2) is [var user, var password])
             proxy.Credentials = new CredentialCache { { proxy.Address!, kind, new(user, password) } };

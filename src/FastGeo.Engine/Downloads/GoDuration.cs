@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// A duration as Go writes it, and so geoipupdate: <c>300ms</c>, <c>1.5h</c>, <c>2h45m</c> or <c>0</c>.
+/// Parses durations in Go's syntax, which geoipupdate uses: <c>300ms</c>, <c>1.5h</c>, <c>2h45m</c> or <c>0</c>.
 /// </summary>
 internal static partial class GoDuration
 {

@@ -8,17 +8,18 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Downloads;
 
-/// <summary>How far a download has come.</summary>
+/// <summary>The progress of a download.</summary>
 internal readonly record struct DownloadProgress(string Name, long Bytes, long? TotalBytes, bool HasEnded);
 
 /// <summary>
-/// Puts a download in place: unpacked, checked, verified, synced, and only then renamed over the old file.
+/// Installs a downloaded database. The new file is unpacked, checked against any MD5, verified and synced to disk
+/// before it is renamed over the old file.
 /// </summary>
 internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
 {
     private const long MaxBytes = 4L << 30;
 
-    // Databases pack about two to four times. Far beyond that, an archive is a bomb.
+    // Databases compress by a factor of about two to four. A far higher ratio indicates a decompression bomb.
     private const long MaxRatio = 100;
     private const long RatioAllowance = 16 << 20;
 
@@ -31,10 +32,13 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         return Convert.ToHexStringLower(md5.Hash!);
     }
 
-    /// <summary>Where a further database of an archive goes. It sorts just after the first, as it was packed.</summary>
+    /// <summary>
+    /// Returns the path for an extra database from an archive. The path sorts just after that of the archive's first
+    /// database, so the first keeps its precedence.
+    /// </summary>
     public static string PathOfExtra(string path, string name) => $"{path[..^".mmdb".Length]}_{name}.mmdb";
 
-    /// <summary>What an installed file says of itself, or null if it cannot be opened.</summary>
+    /// <summary>Reads an installed database's metadata. Returns null if the file cannot be opened.</summary>
     public static MmdbMetadata? MetadataOf(string path)
     {
         try
@@ -48,7 +52,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         }
     }
 
-    /// <summary>Whether a file is there and could be served.</summary>
+    /// <summary>Checks that a database file exists and passes verification.</summary>
     public static bool IsValid(string path)
     {
         try
@@ -63,10 +67,11 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
     }
 
     /// <summary>
-    /// Installs a response's body, and returns the names of its extra databases. The caller holds the path's lock.
+    /// Installs the databases in a response's body, and returns the names of the extra ones. The caller must hold the
+    /// lock on the download's path.
     /// </summary>
     /// <exception cref="FailureException">
-    /// It is cut short, too large, not what was promised, or not a sound database.
+    /// The download is truncated, too large, has the wrong MD5, or is not a valid database.
     /// </exception>
     public string[] Install(HttpResponseMessage response, Fetcher fetcher, Download download, string? md5)
     {
@@ -94,7 +99,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         }
         catch (Exception error) when (error is FailureException or MmdbFormatException || Archives.IsCorruption(error))
         {
-            // Some vendors refuse with status 200, and a sentence in place of the file.
+            // Some vendors report an error with status 200 and a text message instead of the file.
             packed.Position = 0;
             if (fetcher.ReasonIn(packed) is { Length: > 0 } reason)
                 throw new NoFileException($"The download is not a sound database, but says: \"{reason}\".", error);

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace FastGeo.Downloads;
 
-/// <summary>One edition at MaxMind's update service, spoken to as geoipupdate does.</summary>
+/// <summary>Downloads one edition from MaxMind's update service, using the same protocol as geoipupdate.</summary>
 internal sealed class MaxMindDownload(MaxMindAccount account, string edition, string folder) : Download(folder, edition)
 {
     public override bool Update(DownloadState state, Installer installer, CancellationToken cancellation)

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace FastGeo.Downloads;
 
-/// <summary>What a server says of why it refuses, as one short line with no secret in it.</summary>
+/// <summary>Extracts a server's error message from a response body, as one short line with secrets masked.</summary>
 internal static partial class RefusalReason
 {
     private const int MaxBodyBytes = 4096;
@@ -12,9 +12,11 @@ internal static partial class RefusalReason
     private const int MinSecretLength = 4;
     private const string Mask = "***";
 
-    /// <summary>The reason, or nothing if the body has none or is a page.</summary>
-    /// <param name="body">What the server sent.</param>
-    /// <param name="urls">What was asked for. The server may repeat any part of them.</param>
+    /// <summary>Returns the message, or an empty string if the body has none or is HTML or binary.</summary>
+    /// <param name="body">The response body.</param>
+    /// <param name="urls">
+    /// The requested URLs. Their paths and query values are masked if the server echoes them.
+    /// </param>
     /// <param name="login">The user and password, if any were sent.</param>
     public static string In(Stream body, Uri[] urls, string? login)
     {

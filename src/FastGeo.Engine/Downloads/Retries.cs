@@ -3,7 +3,7 @@ using System.Globalization;
 
 namespace FastGeo.Downloads;
 
-/// <summary>Exponential backoff within one run, with geoipupdate's figures.</summary>
+/// <summary>Retries with exponential backoff within one update, using the same delays as geoipupdate.</summary>
 internal static class Retries
 {
     private const double Growth = 1.5;
@@ -12,7 +12,8 @@ internal static class Retries
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
 
     /// <summary>
-    /// Tries work again after each fault that may pass, for as long as the next try would start in time.
+    /// Runs work, and retries it after each transient error other than HTTP 429. Gives up when the next attempt would
+    /// start more than <paramref name="retryFor"/> after the first.
     /// </summary>
     public static T Run<T>(Func<T> work, TimeSpan retryFor, Action<string> warn, CancellationToken cancellation)
     {

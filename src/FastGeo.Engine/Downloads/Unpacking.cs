@@ -6,10 +6,12 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Downloads;
 
-/// <summary>Takes the databases out of one download. None replaces its file until all have been verified.</summary>
-/// <param name="path">Where the first goes.</param>
-/// <param name="md5">What the server said that the first's MD5 is.</param>
-/// <param name="limit">How many bytes all of them together may have.</param>
+/// <summary>
+/// Extracts the databases from one download. No existing file is replaced until all of them have been verified.
+/// </summary>
+/// <param name="path">The destination of the first database.</param>
+/// <param name="md5">The first database's expected MD5, or null if the server gave none.</param>
+/// <param name="limit">The maximum total size of the unpacked databases, in bytes.</param>
 internal sealed class Unpacking(string path, string? md5, long limit)
 {
     private const int MaxNameLength = 64;
@@ -21,8 +23,8 @@ internal sealed class Unpacking(string path, string? md5, long limit)
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Returns how many bytes there were.</summary>
-    /// <exception cref="FailureException">There are more than the limit.</exception>
+    /// <summary>Copies a stream, and returns the number of bytes copied.</summary>
+    /// <exception cref="FailureException">The stream is longer than the limit.</exception>
     public static long Copy(Stream from, Stream to, long limit, Action? afterEach = null)
     {
         var buffer = new byte[64 * 1024];
@@ -46,7 +48,8 @@ internal sealed class Unpacking(string path, string? md5, long limit)
         InstallRest(databases, isFirst: true);
     }
 
-    // The rest are installed while this one is still a draft, so a fault in any of them leaves every old file.
+    // Recurses while the current database is still a temporary file. So nothing is renamed until every database has
+    // been verified, and an invalid one leaves all the old files in place.
     private void InstallRest(IEnumerator<PackedDatabase> databases, bool isFirst)
     {
         if (!databases.MoveNext())
@@ -57,7 +60,7 @@ internal sealed class Unpacking(string path, string? md5, long limit)
         {
             _bytesLeft -= Copy(databases.Current.Content, tempFile, _bytesLeft);
 
-            // The reader unpacks a file that is still gzip, so what that holds counts too.
+            // MmdbReader decompresses a file that is itself gzipped, so its decompressed size counts toward the limit.
             if (Archives.GunzipOrNull(tempFile) is { } inner)
                 _bytesLeft -= Copy(inner, Stream.Null, _bytesLeft);
             Check(tempFile, target, isFirst ? md5 : null);
@@ -65,7 +68,7 @@ internal sealed class Unpacking(string path, string? md5, long limit)
         });
     }
 
-    // The name comes from the server, so only its plain characters are kept.
+    // The name comes from the server, so everything except ASCII letters and digits is replaced with a hyphen.
     private string AddExtra(string entryName)
     {
         var plain = DatabaseFiles

@@ -5,13 +5,15 @@ using FastGeo.Formatting;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// Checks feeds, on demand or when they are due, and backs off from those that fail. One thread uses it.
+/// Checks downloads for updates, on demand or when they are due, and backs off after failures. Not thread-safe.
 /// </summary>
 /// <param name="downloads">The downloads.</param>
-/// <param name="dataFolder">FastGeo's own folder. Any other that a feed names is shared with other programs.</param>
-/// <param name="installer">Puts each download in place.</param>
-/// <param name="log">Gets the outcome of each check.</param>
-/// <param name="clock">Says when a check is due.</param>
+/// <param name="dataFolder">
+/// FastGeo's own folder. Any other download folder is treated as shared with other programs.
+/// </param>
+/// <param name="installer">Installs each downloaded file.</param>
+/// <param name="log">Receives the outcome of each check.</param>
+/// <param name="clock">The clock that decides when a check is due.</param>
 internal sealed class Updater(
     IReadOnlyList<Download> downloads,
     string dataFolder,
@@ -26,16 +28,17 @@ internal sealed class Updater(
     private static readonly TimeSpan FirstDelay = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LongestDelay = TimeSpan.FromHours(24);
 
-    // The state of each feed whose folder cannot be written.
+    // In-memory state for downloads whose folder is not writable, so that they still back off.
     private readonly Dictionary<Download, DownloadState> _unsaved = [];
 
     public IReadOnlyList<Download> Downloads => downloads;
 
-    /// <summary>The files that the feeds keep up to date.</summary>
+    /// <summary>The files that the downloads keep up to date.</summary>
     public IEnumerable<string> Paths => downloads.SelectMany(download => download.PathsBy(StateOf(download)));
 
     /// <summary>
-    /// Checks every feed whose server has not asked for a pause, with retries. Returns whether all are now up to date.
+    /// Checks every download now, with retries, unless its server has asked for a pause. Returns whether all downloads
+    /// are now up to date.
     /// </summary>
     public bool UpdateAll()
     {
@@ -46,15 +49,16 @@ internal sealed class Updater(
     }
 
     /// <summary>
-    /// Checks the feeds that are due, once each. One whose file is missing or among the damaged is due at once.
+    /// Checks each download that is due, without retries. A download with a missing or damaged file is due immediately,
+    /// unless it is backing off after a failure.
     /// </summary>
     public void UpdateDue(TimeSpan every, IReadOnlyList<string> damaged, CancellationToken cancellation)
     {
         foreach (var download in downloads)
         {
             var state = StateOf(download);
-            var isWhole = download.PathsBy(state).All(path => File.Exists(path) && !damaged.Contains(path));
-            if (IsDue(state, every, isWhole))
+            var hasAllFiles = download.PathsBy(state).All(path => File.Exists(path) && !damaged.Contains(path));
+            if (IsDue(state, every, hasAllFiles))
                 Update(download, retryFor: TimeSpan.Zero, cancellation);
         }
     }
@@ -85,20 +89,20 @@ internal sealed class Updater(
 
     private static TimeSpan Shorter(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
-    // Exponential backoff. From a minute it makes at most 11 tries in a day, of the 30 that GeoLite allows.
+    // Exponential backoff. Starting at one minute gives at most 11 attempts a day, and GeoLite allows 30.
     private static TimeSpan DelayAfter(int failures) =>
         Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
 
     private DownloadState StateOf(Download download) =>
         _unsaved.GetValueOrDefault(download) ?? DownloadState.Load(download);
 
-    private bool IsDue(DownloadState state, TimeSpan every, bool isWhole)
+    private bool IsDue(DownloadState state, TimeSpan every, bool hasAllFiles)
     {
         var now = clock.GetUtcNow();
         if (now < state.NotBefore)
             return false;
 
-        var wait = isWhole ? every : TimeSpan.Zero;
+        var wait = hasAllFiles ? every : TimeSpan.Zero;
         if (state.Failures > 0)
             wait = Shorter(every, DelayAfter(state.Failures));
 
@@ -106,7 +110,7 @@ internal sealed class Updater(
         return now - state.Checked >= wait || hasClockGoneBack;
     }
 
-    // A folder that cannot be written costs only the downloads that go there.
+    // Catches file errors, so that an unwritable folder fails only the downloads that go to that folder.
     private bool Update(Download download, TimeSpan retryFor, CancellationToken cancellation)
     {
         try

@@ -3,7 +3,7 @@ using System.Net.Http.Headers;
 
 namespace FastGeo.Downloads;
 
-/// <summary>Any vendor's file at a URL, fetched only when it has changed.</summary>
+/// <summary>Downloads any vendor's database from a URL, but only when the file has changed.</summary>
 internal sealed class UrlDownload(DownloadUrl url, string folder, string name, TimeProvider clock)
     : Download(folder, name)
 {
@@ -17,7 +17,7 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
         }
         catch (NoFileException) when (url.IsMonthly && !(IsFrom(current, state) && File.Exists(Path)))
         {
-            // This month's file may not be out yet.
+            // This month's file may not have been published yet.
             return UpdateFrom(url.In(now.AddMonths(-1)), state, installer, cancellation);
         }
     }
@@ -25,17 +25,17 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
     private static bool IsFrom(Uri source, DownloadState state) =>
         state.Source == DownloadUrl.DigestOf(source) || state.Source == DownloadUrl.ReleasedDigestOf(source);
 
-    private static string? TagOf(HttpResponseMessage response) =>
+    private static string? ETagOf(HttpResponseMessage response) =>
         response.Headers.NonValidated.TryGetValues("ETag", out var tag) ? tag.ToString() : null;
 
-    // A server that ignores the conditions still shows by its validators that the file is the same.
+    // Some servers ignore conditional headers and answer 200, so also compare the ETag or Last-Modified.
     private static bool IsUnchanged(HttpResponseMessage? response, DownloadState state)
     {
         if (response is null)
             return false;
         if (response.StatusCode == HttpStatusCode.NotModified)
             return true;
-        if (TagOf(response) is { } tag && state.ETag is not null)
+        if (ETagOf(response) is { } tag && state.ETag is not null)
             return tag == state.ETag;
         return state.LastModified is not null && response.Content.Headers.LastModified == state.LastModified;
     }
@@ -46,14 +46,14 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
         var hasCopy = IsFrom(source, state) && PathsBy(state).All(Installer.IsValid);
         if (hasCopy)
         {
-            // MaxMind counts a GET against its daily limit, and not a HEAD.
+            // Try HEAD first: MaxMind counts GET requests against its daily limit, but not HEAD requests.
             state.Source = DownloadUrl.DigestOf(source);
-            using var head = fetcher.TryHead(source, url.Login, AskIfChanged);
+            using var head = fetcher.TryHead(source, url.Login, AddConditionalHeaders);
             if (IsUnchanged(head, state))
                 return false;
         }
 
-        using var response = fetcher.Get(source, url.Login, hasCopy ? AskIfChanged : null);
+        using var response = fetcher.Get(source, url.Login, hasCopy ? AddConditionalHeaders : null);
         if (hasCopy && IsUnchanged(response, state))
             return false;
 
@@ -61,10 +61,10 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
         state.NoteExtras(extras);
         state.Source = DownloadUrl.DigestOf(source);
         state.LastModified = response.Content.Headers.LastModified;
-        state.ETag = TagOf(response);
+        state.ETag = ETagOf(response);
         return true;
 
-        void AskIfChanged(HttpRequestHeaders headers)
+        void AddConditionalHeaders(HttpRequestHeaders headers)
         {
             headers.IfModifiedSince = state.LastModified;
             if (state.ETag is not null)

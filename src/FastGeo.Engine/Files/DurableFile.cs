@@ -13,7 +13,8 @@ internal static class DurableFile
     private static readonly TimeSpan LockTimeout = TimeSpan.FromSeconds(30);
 
     /// <summary>
-    /// Takes the lock that all writers of a file share, in this process or another. It dies with its process.
+    /// Takes the lock that serializes all writers of a file, across threads and processes. The operating system
+    /// releases the lock if the process dies.
     /// </summary>
     public static IDisposable Lock(string path)
     {
@@ -45,7 +46,10 @@ internal static class DurableFile
     public static void Replace(string path, ReadOnlyMemory<byte> content) =>
         Replace(path, Private, tempFile => tempFile.Write(content.Span));
 
-    /// <summary>Replaces a file, unless a program that takes no lock has changed it since it was stamped.</summary>
+    /// <summary>
+    /// Replaces a file and returns true, unless its stamp is no longer <paramref name="expected"/>. That detects
+    /// changes by programs that do not take the lock.
+    /// </summary>
     public static bool TryReplace(string path, FileStamp expected, ReadOnlyMemory<byte> content)
     {
         var isUnchanged = false;
@@ -60,8 +64,8 @@ internal static class DurableFile
     }
 
     /// <summary>
-    /// Replaces a file, which keeps its mode and owner. The caller holds its lock. If <paramref name="write"/> throws,
-    /// the file stays.
+    /// Replaces a file atomically, preserving its mode and owner. The caller must hold the file's lock. If
+    /// <paramref name="write"/> throws, the file is left unchanged.
     /// </summary>
     public static void Replace(
         string path,
@@ -75,8 +79,8 @@ internal static class DurableFile
     }
 
     /// <summary>
-    /// Adds lines to a log. It is opened afresh each time, so it can be rotated. A line that a kill cut short costs
-    /// only itself.
+    /// Appends lines to a log file. The file is reopened on each call, so it can be rotated. If a killed process left
+    /// an incomplete last line, a newline is added first so that the new lines stay intact.
     /// </summary>
     public static void AppendLines(string path, ReadOnlySpan<byte> lines, bool sync)
     {
@@ -100,17 +104,20 @@ internal static class DurableFile
     }
 
     /// <summary>
-    /// Whether <see cref="Replace(string, ReadOnlyMemory{byte})"/> could work. A file whose owner may not write it
-    /// counts as read-only.
+    /// Checks whether <see cref="Replace(string, ReadOnlyMemory{byte})"/> could succeed. A file without write
+    /// permission for its owner counts as read-only.
     /// </summary>
     public static bool CanReplace(string path) => !Libc.IsSpecial(path) && CanWriteBeside(path);
 
-    /// <summary>Whether a new file can be made in a file's folder, and its owner may write it.</summary>
+    /// <summary>
+    /// Checks that a new file can be created in the folder of <paramref name="path"/>, and that any existing file at
+    /// that path is writable by its owner.
+    /// </summary>
     public static bool CanWriteBeside(string path)
     {
         try
         {
-            // The probe has a name of its own, so it needs no lock and waits for no other writer.
+            // The probe file has a unique name, so it needs no lock and never waits for another writer.
             var probe = UniqueTempPathOf(Target(path));
             CreateFolder(Path.GetDirectoryName(probe)!);
             File.Create(probe, 0, FileOptions.DeleteOnClose).Dispose();
@@ -124,7 +131,7 @@ internal static class DurableFile
         }
     }
 
-    /// <summary>Writes a draft, and renames it over a file once it is whole.</summary>
+    /// <summary>Writes a temporary file, syncs it to disk, and then renames it over <paramref name="path"/>.</summary>
     public static void ReplaceThrough(
         string tempPath,
         string path,
@@ -142,8 +149,8 @@ internal static class DurableFile
                     File.SetUnixFileMode(tempFile.SafeFileHandle, File.GetUnixFileMode(path));
                 write(tempFile);
 
-                // On a coarse clock the rename would share the write's time, and watchers would wait for the file to
-                // settle.
+                // Backdate the write time. With coarse timestamps, the rename could otherwise get the same time as the
+                // write, and FileWatch would treat the file as written in place and wait for it to settle.
                 File.SetLastWriteTimeUtc(tempFile.SafeFileHandle, DateTime.UtcNow.AddMilliseconds(-20));
                 tempFile.Flush(flushToDisk: true);
             }
@@ -160,11 +167,14 @@ internal static class DurableFile
         }
     }
 
-    /// <summary>A name for a draft that no other writer has.</summary>
+    /// <summary>Returns a unique path for a temporary file next to <paramref name="path"/>.</summary>
     public static string UniqueTempPathOf(string path) =>
         Beside(path, $"{RandomNumberGenerator.GetHexString(TempIdLength)}.tmp");
 
-    /// <summary>Deletes the unique drafts of a file whose writers were killed. A live writer holds its draft open.</summary>
+    /// <summary>
+    /// Deletes temporary files from <see cref="UniqueTempPathOf"/> that killed writers left behind. A running writer
+    /// keeps its temporary file open, so that file is skipped.
+    /// </summary>
     public static void DeleteAbandonedTempFilesOf(string path)
     {
         var prefix = Beside(path, "");
@@ -184,7 +194,7 @@ internal static class DurableFile
             }
             catch (Exception error) when (FailureException.IsFileError(error))
             {
-                // It is in use, or is another user's.
+                // The file is in use, or belongs to another user.
             }
         }
 
@@ -205,10 +215,10 @@ internal static class DurableFile
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
     private static bool IsHeldElsewhere(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    /// <summary>The file itself, at the end of any symlinks.</summary>
+    /// <summary>Follows any symlinks, and returns the full path of the file that they lead to.</summary>
     /// <remarks>
-    /// .NET reads a link's ".." by its spelling, which is wrong in a folder that is a link too. So it is asked only
-    /// where the system cannot be.
+    /// .NET resolves ".." in a link's target as text, which is wrong if the link's folder is itself a symlink. So
+    /// .NET's resolution is only a fallback for when <c>realpath</c> is unavailable or fails.
     /// </remarks>
     public static string Target(string path)
     {

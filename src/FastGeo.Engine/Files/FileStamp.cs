@@ -1,8 +1,8 @@
 namespace FastGeo.Files;
 
 /// <summary>
-/// What tells one state of a file from the next, seen through any symlinks. The default stands for no file.
-/// Its times are in nanoseconds since 1970.
+/// The metadata that identifies one version of a file, following symlinks: its inode, size, modification time (mtime)
+/// and status change time (ctime). Times are in nanoseconds since 1970. The default value means no file.
 /// </summary>
 internal readonly record struct FileStamp(long Identity, long Size, long Written, long Changed)
 {
@@ -31,8 +31,8 @@ internal readonly record struct FileStamp(long Identity, long Size, long Written
     }
 
     /// <summary>
-    /// Whether this file took the place of another by a rename, and so is whole. A write sets both times alike,
-    /// and a rename then moves only the time of the last change.
+    /// Checks whether this file replaced the earlier one by a rename, and so is complete. A write sets mtime and ctime
+    /// to the same value, while a rename then advances only ctime.
     /// </summary>
     public bool WasRenamedOver(FileStamp earlier) => Identity != earlier.Identity && Changed > Written && Size > 0;
 

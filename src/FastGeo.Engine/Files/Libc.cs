@@ -7,7 +7,7 @@ namespace FastGeo.Files;
 /// The Linux calls that .NET does not expose. Each does nothing, or reports nothing, on other systems.
 /// </summary>
 /// <remarks>
-/// What keeps it safe: the kernel writes only into <see cref="Status"/>, which has the full size of
+/// These calls are memory-safe because the kernel writes only into <see cref="Status"/>, which has the full size of
 /// <c>struct statx</c>.
 /// </remarks>
 internal static partial class Libc
@@ -24,14 +24,16 @@ internal static partial class Libc
 
     public static bool IsSocket(string path) => (StatusOf(path)?.Mode & TypeBits) == SocketType;
 
-    /// <summary>Whether a path is a device, a pipe or a folder, which a rename must never replace.</summary>
+    /// <summary>Checks whether a path is a device, pipe, socket or folder, which a rename must never replace.</summary>
     public static bool IsSpecial(string path) =>
         StatusOf(path) is { } status && (status.Mode & TypeBits) != RegularType;
 
     /// <summary>The user that this process runs as.</summary>
     public static uint? UserId => OperatingSystem.IsLinux() ? EffectiveUser() : null;
 
-    /// <summary>The path of an existing file with every symlink resolved, those in its folders too.</summary>
+    /// <summary>
+    /// Resolves every symlink in the path of an existing file, including those in its parent folders.
+    /// </summary>
     public static string? RealPathOf(string path) => OperatingSystem.IsLinux() ? RealPath(path, buffer: 0) : null;
 
     /// <summary>
@@ -61,7 +63,7 @@ internal static partial class Libc
     [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 
-    // Given no buffer it allocates one, which the marshaller frees.
+    // With a null buffer, realpath allocates the result, and the marshaller frees it.
     [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
     private static partial string? RealPath(string path, nint buffer);
 

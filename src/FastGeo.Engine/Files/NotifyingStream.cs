@@ -3,7 +3,8 @@ using FastGeo.Common;
 namespace FastGeo.Files;
 
 /// <summary>
-/// A stream that announces each read, since it may block, so that a filter can first send what it has.
+/// A stream that runs a callback before each read. A read may block, so this lets a command in a pipeline flush its
+/// output first.
 /// </summary>
 internal sealed class NotifyingStream(Stream source, Action beforeRead) : ReadOnlyStream
 {

@@ -4,15 +4,19 @@ using FastGeo.Common;
 
 namespace FastGeo.Files;
 
-/// <summary>Adds zip, and a limit on the number of databases, to the formats that <see cref="Archives"/> reads.</summary>
+/// <summary>
+/// Adds zip, and a limit on the number of databases, to the formats that <see cref="Archives"/> reads.
+/// </summary>
 internal static class PackedFile
 {
     private const int MaxDatabases = 16;
 
     public static bool IsArchive(FileStream file) => Archives.IsZip(Archives.HeadOf(file)) || Archives.HoldsTar(file);
 
-    /// <summary>Streams the databases in their packed order. A file that is not an archive is one database.</summary>
-    /// <exception cref="FailureException">An archive holds none, or too many.</exception>
+    /// <summary>
+    /// Streams the databases in archive order. A file that is not an archive is treated as one database.
+    /// </summary>
+    /// <exception cref="FailureException">The archive has no databases, or too many.</exception>
     public static IEnumerable<PackedDatabase> DatabasesIn(FileStream file)
     {
         var count = 0;
@@ -52,7 +56,7 @@ internal static class PackedFile
         }
     }
 
-    /// <summary>Checks an entry's CRC-32 at its end, which .NET does not.</summary>
+    /// <summary>Verifies a zip entry's CRC-32 once the entry has been read to its end, because .NET does not.</summary>
     private sealed class ZipEntryStream(Stream content, uint expectedCrc) : ReadOnlyStream
     {
         private readonly Crc32 _crc = new();

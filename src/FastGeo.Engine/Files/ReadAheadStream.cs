@@ -2,14 +2,14 @@ using FastGeo.Common;
 
 namespace FastGeo.Files;
 
-/// <summary>A stream that can be asked whether more will come soon, as a pipe's writer may pause for hours.</summary>
+/// <summary>A stream that can wait for data with a timeout, because a pipe's writer may pause for hours.</summary>
 internal sealed class ReadAheadStream(Stream source) : ReadOnlyStream
 {
     private readonly byte[] _buffer = new byte[64 * 1024];
     private Task<int>? _readAhead;
     private ReadOnlyMemory<byte> _unread;
 
-    /// <summary>Waits until a read would not block, and returns false if the time is up first.</summary>
+    /// <summary>Waits until a read would not block. Returns false if the timeout expires first.</summary>
     public bool IsReadyWithin(TimeSpan timeout)
     {
         if (!_unread.IsEmpty)

@@ -7,8 +7,8 @@ using FastGeo.Mmdb;
 namespace FastGeo.Formatting;
 
 /// <summary>
-/// A growable run of UTF-8. Unlike <see cref="ArrayBufferWriter{T}"/> it can be cut back, and its appends inline.
-/// Growing leaves the old array intact, so a span taken earlier keeps its content.
+/// A growable buffer of UTF-8 bytes. Unlike <see cref="ArrayBufferWriter{T}"/>, it can be truncated, and its appends
+/// are inlined. Growing leaves the old array intact, so a span taken earlier keeps its content.
 /// </summary>
 internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
 {
@@ -82,12 +82,12 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
     }
 
     /// <summary>
-    /// Appends what <see cref="AppendNumber"/> would, but quickly for a number with at most four decimals.
+    /// Appends the same text as <see cref="AppendNumber"/>, with a fast path for numbers with at most four decimals.
     /// </summary>
     public ByteBuffer AppendCoordinate(double number)
     {
-        // If dividing gives the number back, these digits are its shortest form: no two decimals so short share a
-        // double.
+        // Scale to an integer. If dividing it back gives the original number, its digits are the shortest exact form,
+        // because no two decimals this short round to the same double.
         var size = Math.Abs(number);
         var scaled = size is >= 0.001 and < 1000 ? (uint)((size * 10_000) + 0.5) : 0;
         if (scaled == 0 || scaled / 10_000.0 != size)
@@ -97,7 +97,7 @@ internal sealed class ByteBuffer(int capacity = 1024) : IBufferWriter<byte>
             Append('-');
         AppendNumber(scaled / 10_000);
 
-        // The decimals go out from the left, until only zeros remain.
+        // Write the decimals from left to right, leaving out trailing zeros.
         var fraction = scaled % 10_000;
         if (fraction != 0)
             Append('.');

@@ -7,7 +7,7 @@ using System.Text.Unicode;
 
 namespace FastGeo.Formatting;
 
-/// <summary>Keeps text as text inside JSON, CSV and HTTP headers.</summary>
+/// <summary>Escapes text for JSON, CSV and HTTP headers.</summary>
 internal static class Escaping
 {
     private static readonly SearchValues<byte> JsonSpecials = SearchValues.Create([
@@ -21,7 +21,10 @@ internal static class Escaping
     private static readonly SearchValues<byte> CsvSpecials = SearchValues.Create("\",;\r\n\t"u8);
     private static readonly SearchValues<byte> JsonOrCsvSpecials = SearchValues.Create("\\,;|"u8);
 
-    /// <summary>Leaves letters of every script as they are. Answers are served as JSON, never inside HTML.</summary>
+    /// <summary>
+    /// Options that leave non-ASCII letters unescaped. That is safe because responses are served as JSON, and never
+    /// embedded in HTML.
+    /// </summary>
     public static JsonWriterOptions JsonOptions { get; } =
         new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
@@ -54,8 +57,8 @@ internal static class Escaping
 
     public static ByteBuffer AppendJsonString(this ByteBuffer output, string text)
     {
-        var room = Encoding.UTF8.GetMaxByteCount(text.Length);
-        var utf8 = room <= 512 ? stackalloc byte[room] : new byte[room];
+        var maxBytes = Encoding.UTF8.GetMaxByteCount(text.Length);
+        var utf8 = maxBytes <= 512 ? stackalloc byte[maxBytes] : new byte[maxBytes];
         var length = Encoding.UTF8.GetBytes(text, utf8);
         return output.AppendJsonString(utf8[..length]);
     }
@@ -68,8 +71,8 @@ internal static class Escaping
     }
 
     /// <summary>
-    /// The text of a JSON string, or a JSON number or literal as it stands. It lasts until the scratch buffer is next
-    /// written.
+    /// Returns the unescaped text of a JSON string, or any other JSON value unchanged. The result is valid until the
+    /// next write to the scratch buffer.
     /// </summary>
     public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json, ByteBuffer scratch)
     {
@@ -129,7 +132,8 @@ internal static class Escaping
     }
 
     /// <summary>
-    /// Appends a header value, with controls, '%', outer spaces and all that is not ASCII percent-encoded.
+    /// Appends a header value, percent-encoding control characters, '%', a leading or trailing space, and non-ASCII
+    /// bytes.
     /// </summary>
     public static ByteBuffer AppendHeaderValue(this ByteBuffer output, ReadOnlySpan<byte> text)
     {

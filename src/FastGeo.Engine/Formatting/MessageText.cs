@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace FastGeo.Formatting;
 
-/// <summary>The parts of a message to the user.</summary>
+/// <summary>Formats values for messages to the user.</summary>
 internal static class MessageText
 {
     private const int MaxQuotedLength = 40;
@@ -19,6 +19,8 @@ internal static class MessageText
     /// <summary>Ends a clause with a full stop, unless it is a question.</summary>
     public static string AsSentence(string clause) => clause.EndsWith('?') ? clause : clause + ".";
 
-    /// <summary>A number such as 20,000, whatever the process's culture is.</summary>
+    /// <summary>
+    /// Formats a number with thousands separators, such as 20,000, regardless of the current culture.
+    /// </summary>
     public static string Number(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 }

@@ -3,7 +3,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Formatting;
 
-/// <summary>Times and durations as options, files and answers write them.</summary>
+/// <summary>Formats and parses the times and durations used in options, files and responses.</summary>
 internal static class TimeText
 {
     private const long MaxDurationSeconds = 36_525 * TimeSpan.SecondsPerDay;
@@ -31,7 +31,9 @@ internal static class TimeText
             out time
         );
 
-    /// <summary>Parses a whole number of seconds, minutes, hours or days, such as <c>30d</c>, up to 100 years.</summary>
+    /// <summary>
+    /// Parses a whole number of seconds, minutes, hours or days, such as <c>30d</c>, up to 100 years.
+    /// </summary>
     public static bool TryParseDuration(string text, out TimeSpan duration)
     {
         duration = default;

@@ -7,7 +7,8 @@ namespace FastGeo.Parsing;
 internal static class AsciiName
 {
     /// <summary>
-    /// The usual spelling is tried first, as comparing with a literal compiles to a couple of instructions.
+    /// Compares a name with its usual spelling, ignoring ASCII case. An exact match is tried first, because comparing
+    /// with a literal compiles to a couple of instructions.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool EqualsIgnoreCase(this ReadOnlySpan<byte> name, ReadOnlySpan<byte> usual) =>

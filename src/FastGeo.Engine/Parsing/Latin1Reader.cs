@@ -3,8 +3,8 @@ using System.Text;
 namespace FastGeo.Parsing;
 
 /// <summary>
-/// A stream's bytes as one character each, so that a parser of text leaves every encoding as it is. A read returns what
-/// has come, and does not wait for more.
+/// Reads each byte of a stream as one character, so that a text parser preserves the bytes whatever their encoding. A
+/// read returns the data that is available, without waiting to fill the buffer.
 /// </summary>
 internal sealed class Latin1Reader(Stream source) : TextReader
 {

@@ -2,13 +2,15 @@ using System.Text;
 
 namespace FastGeo.Parsing;
 
-/// <summary>Takes the words, keys and values off a line of the token file or the policy file, from the left.</summary>
-/// <remarks>What does not fit the grammar throws <see cref="UsageException"/>.</remarks>
+/// <summary>
+/// Scans one line of the token file or policy file from left to right, consuming words, keys and values.
+/// </summary>
+/// <remarks>A syntax error throws <see cref="UsageException"/>.</remarks>
 internal ref struct LineScanner(ReadOnlySpan<char> line)
 {
     private ReadOnlySpan<char> _rest = line;
 
-    /// <summary>Only spaces or a comment are left.</summary>
+    /// <summary>Whether only spaces or a comment remain.</summary>
     public readonly bool IsAtEnd => _rest.TrimStart() is [] or ['#', ..];
 
     public readonly int LengthLeft => _rest.Length;
@@ -17,7 +19,7 @@ internal ref struct LineScanner(ReadOnlySpan<char> line)
 
     public readonly bool IsAtQuote => _rest.TrimStart() is ['"', ..];
 
-    /// <summary>Takes a sign and the spaces before it, if that is what comes next.</summary>
+    /// <summary>Consumes a symbol and any spaces before it, if that symbol comes next.</summary>
     public bool TryTake(string sign)
     {
         var isNext = _rest.TrimStart().StartsWith(sign, StringComparison.Ordinal);
@@ -26,7 +28,9 @@ internal ref struct LineScanner(ReadOnlySpan<char> line)
         return isNext;
     }
 
-    /// <summary>Skips spaces, and takes all up to the next, or up to one of some other characters.</summary>
+    /// <summary>
+    /// Skips spaces, then consumes text up to the next space or any character in <paramref name="stops"/>.
+    /// </summary>
     public string TakeWord(string stops = "")
     {
         _rest = _rest.TrimStart();
@@ -38,7 +42,7 @@ internal ref struct LineScanner(ReadOnlySpan<char> line)
         return word;
     }
 
-    /// <summary>Takes a key and its <c>=</c>.</summary>
+    /// <summary>Consumes a key and its <c>=</c>, and returns the key.</summary>
     public string TakeKey()
     {
         var equals = _rest.IndexOf('=');
@@ -49,7 +53,7 @@ internal ref struct LineScanner(ReadOnlySpan<char> line)
         return key;
     }
 
-    /// <summary>Takes a word or a text in quotes. In a list, a comma may have spaces after it.</summary>
+    /// <summary>Consumes a word or a quoted string. In a list, spaces are allowed after a comma.</summary>
     public string TakeValue(bool isList)
     {
         if (IsAtQuote)
@@ -60,13 +64,16 @@ internal ref struct LineScanner(ReadOnlySpan<char> line)
         while (isList && value.EndsWith(',') && !_rest.IsWhiteSpace())
             value += TakeWord();
 
-        // In "name= expires=2027-01-01" the expiry must not be taken for the name.
+        // In "name= expires=2027-01-01", the next key=value pair must not be mistaken for the name's value.
         if (followsSpace && value.Contains('='))
             throw new UsageException("a key has no value");
         return value;
     }
 
-    /// <summary>Takes a text in quotes, which a space or one of some other characters must follow.</summary>
+    /// <summary>
+    /// Consumes a quoted string. The closing quote must be followed by a space, the end of the line, or a character in
+    /// <paramref name="stops"/>.
+    /// </summary>
     public string TakeQuoted(string stops = "")
     {
         var value = new StringBuilder();

@@ -3,7 +3,9 @@ namespace FastGeo.Parsing;
 /// <summary>Finds what a misspelled word was meant to be.</summary>
 internal static class Spelling
 {
-    /// <summary>The known word that is the fewest slips away in any letter case, or null if none is near.</summary>
+    /// <summary>
+    /// Returns the known word with the smallest edit distance, ignoring case, or null if none is close.
+    /// </summary>
     public static string? Nearest(string word, IEnumerable<string> known)
     {
         var maxEdits = Math.Min(word.Length / 3, 2);
@@ -17,7 +19,7 @@ internal static class Spelling
         return near.FirstOrDefault();
     }
 
-    // The optimal string alignment distance: Levenshtein's, with two swapped neighbours as one edit.
+    // Optimal string alignment distance: Levenshtein distance, but swapping two adjacent characters is one edit.
     private static int Distance(string one, string other)
     {
         var edits = Enumerable.Range(0, one.Length + 1).Select(_ => new int[other.Length + 1]).ToArray();

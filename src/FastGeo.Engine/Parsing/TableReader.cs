@@ -4,15 +4,13 @@ using Sylvan.Data.Csv;
 
 namespace FastGeo.Parsing;
 
-/// <summary>A table cannot be read on from one of its lines.</summary>
+/// <summary>An error on one line of a table that makes the rest of the table unreadable.</summary>
 internal sealed class TableException(long line, string cause) : FailureException($"line {line}: {cause}");
 
-/// <summary>Reads a table's rows as they come, in bounded memory, and keeps each one's bytes as they were.</summary>
-/// <remarks>
-/// Every line is a row, an empty one too. A quote counts only at the start of a cell, as in a spreadsheet.
-/// </remarks>
-/// <param name="source">The table, in UTF-8 or any other encoding that agrees with ASCII, after any BOM.</param>
-/// <param name="separator">What stands between cells.</param>
+/// <summary>Streams the rows of a CSV-style table in bounded memory, and preserves each row's original bytes.</summary>
+/// <remarks>Empty lines are rows too. As in a spreadsheet, a quote is special only at the start of a cell.</remarks>
+/// <param name="source">The table, in UTF-8 or another ASCII-compatible encoding, positioned after any BOM.</param>
+/// <param name="separator">The character that separates cells.</param>
 internal sealed class TableReader(Stream source, char separator) : IDisposable
 {
     public const int MaxRowBytes = 1 << 20;
@@ -22,7 +20,7 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
     private CsvDataReader? _csv;
     private long _nextLine = 1;
 
-    /// <summary>The separators that tables have, the most usual first.</summary>
+    /// <summary>The supported separators, most common first.</summary>
     public static IReadOnlyList<char> Separators { get; } = [',', ';', '\t', '|'];
 
     /// <summary>The line on which the row starts.</summary>
@@ -30,7 +28,7 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
 
     public int CellCount => _csv!.RowFieldCount;
 
-    /// <summary>The row as it was written, with its line ending, and one character for each byte.</summary>
+    /// <summary>The row's raw text, including its line ending, with one character for each byte.</summary>
     public ReadOnlySpan<char> Written => _csv!.GetRawRecordSpan();
 
     /// <summary>Whether the row has nothing but separators and spaces.</summary>
@@ -48,7 +46,9 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
         }
     }
 
-    /// <summary>The first rows of the start of a table, as far as they can be read.</summary>
+    /// <summary>
+    /// Parses the first rows from the beginning of a table, stopping at any row that cannot be parsed.
+    /// </summary>
     public static List<string[]> Sample(ReadOnlyMemory<byte> start, char separator, int maxRows)
     {
         List<string[]> rows = [];
@@ -60,7 +60,7 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
         }
         catch (TableException)
         {
-            // The start may end inside a quote.
+            // The sample may be cut off inside a quoted cell.
         }
 
         return rows;
@@ -95,7 +95,8 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
     }
 
     /// <summary>
-    /// A cell without its quotes and outer spaces, or nothing past the row's end. It lasts until the next.
+    /// Returns a cell without its quotes and surrounding spaces, or an empty span if the row has no such cell. The span
+    /// is valid until the next cell is read.
     /// </summary>
     public ReadOnlySpan<byte> Cell(int index)
     {
@@ -128,7 +129,7 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
             Delimiter = separator,
             CsvStyle = CsvStyle.Lax,
 
-            // No byte is this character, so no line is a comment.
+            // No byte decodes to this character, so no line is treated as a comment.
             Comment = '\uFFFF',
             BufferSize = 64 * 1024,
             MaxBufferSize = MaxRowBytes,
@@ -137,7 +138,8 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
     private static int CountLineEnds(ReadOnlySpan<char> text) =>
         text.Count('\n') + text.Count('\r') - text.Count("\r\n");
 
-    // The parser takes the end of the file for a closing quote, which would hide every row after the opening one.
+    // The CSV parser treats the end of the file as a closing quote, so an unclosed quote would silently swallow all the
+    // rows after it.
     private bool EndsInsideQuotes(ReadOnlySpan<char> row)
     {
         var isInside = false;
@@ -146,7 +148,7 @@ internal sealed class TableReader(Stream source, char separator) : IDisposable
         {
             if (character == '"' && (isInside || mayOpen))
             {
-                // A doubled quote closes and opens again.
+                // An escaped quote ("") counts as closing the quoted text and reopening it.
                 isInside = !isInside;
                 mayOpen = true;
             }

@@ -12,13 +12,15 @@ internal static class TextFile
 {
     private const int MaxFileBytes = 512 << 20;
 
-    /// <summary>A UTF-8 view of a stream. A BOM stays in, as UTF-8's; <see cref="Trim"/> takes it off a line.</summary>
+    /// <summary>
+    /// Wraps a stream so that it reads as UTF-8. A BOM is kept as a UTF-8 BOM, which <see cref="Trim"/> removes.
+    /// </summary>
     public static Stream AsUtf8(Stream stream)
     {
         var head = new byte[4];
         var length = stream.ReadAtLeast(head, 2, throwOnEndOfStream: false);
 
-        // Waiting for four bytes would hold up a filter, so only what may be UTF-32 does.
+        // Waiting for four bytes would stall a pipe that has sent fewer, so wait only if the text may be UTF-32.
         var mayBeUtf32 = head is [0xFF, 0xFE, ..] or [0, ..] or [_, 0, ..];
         if (mayBeUtf32)
             length += stream.ReadAtLeast(head.AsSpan(length), head.Length - length, throwOnEndOfStream: false);
@@ -53,7 +55,7 @@ internal static class TextFile
         return output.Segment[start..];
     }
 
-    /// <summary>A whole file as UTF-8.</summary>
+    /// <summary>Reads a whole file, converting it to UTF-8.</summary>
     public static byte[] ReadFile(string path)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
@@ -70,7 +72,7 @@ internal static class TextFile
         return text.ToArray();
     }
 
-    /// <summary>The lines of a text, each with its own ending: LF, CRLF, CR or none.</summary>
+    /// <summary>Splits text into lines. Each line keeps its ending: LF, CRLF, CR or none.</summary>
     public static IEnumerable<ReadOnlyMemory<byte>> Lines(ReadOnlyMemory<byte> text)
     {
         while (!text.IsEmpty)
@@ -82,7 +84,8 @@ internal static class TextFile
     }
 
     /// <summary>
-    /// Takes off spaces, no-break and zero-width ones too, BOMs (joined files have several) and DOS's end-of-file mark.
+    /// Trims white space (including no-break and zero-width spaces), BOMs and the DOS end-of-file mark. Concatenated
+    /// files can have a BOM on any line.
     /// </summary>
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> line)
     {
@@ -120,10 +123,10 @@ internal static class TextFile
         }
     }
 
-    // Empty or broken text decodes to U+FFFD, which is not blank.
+    // Empty or invalid UTF-8 decodes to U+FFFD, which is not blank, so the trimming loops end.
     private static bool IsBlank(Rune rune) => Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x1A;
 
-    // Without a BOM, zero bytes give wide encodings away, since these files begin in ASCII.
+    // Without a BOM, UTF-16 and UTF-32 are recognized by their zero bytes, since these files start with ASCII text.
     private static Encoding? Detect(ReadOnlySpan<byte> head) =>
         head switch
         {

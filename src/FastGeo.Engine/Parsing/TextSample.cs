@@ -3,7 +3,7 @@ using FastGeo.Files;
 
 namespace FastGeo.Parsing;
 
-/// <summary>A text as UTF-8, with its first bytes read ahead so that its form can be told.</summary>
+/// <summary>Reads a text stream as UTF-8, and buffers its first bytes so that its format can be detected.</summary>
 internal sealed class TextSample(Stream source)
 {
     public const int MaxLength = 64 * 1024;
@@ -14,10 +14,10 @@ internal sealed class TextSample(Stream source)
 
     public bool HasBom => _buffer.AsSpan(0, _length).StartsWith(Bom);
 
-    /// <summary>What has been read, after any BOM.</summary>
+    /// <summary>The bytes buffered so far, excluding any BOM.</summary>
     public ReadOnlyMemory<byte> Bytes => _buffer.AsMemory((HasBom ? Bom.Length : 0).._length);
 
-    /// <summary>The same, without a last line of which more may come.</summary>
+    /// <summary><see cref="Bytes"/>, excluding a last line that may be incomplete.</summary>
     public ReadOnlyMemory<byte> WholeLines => IsWholeText ? Bytes : Bytes[..(Bytes.Span.LastIndexOfAny("\r\n"u8) + 1)];
 
     public bool IsWholeText { get; private set; }
@@ -28,14 +28,16 @@ internal sealed class TextSample(Stream source)
 
     private bool HasLine => !TextFile.Trim(WholeLines.Span).IsEmpty;
 
-    /// <summary>Reads until the text has ended or there is no more room.</summary>
+    /// <summary>Reads until the text ends or the buffer is full.</summary>
     public void ReadAll()
     {
         while (CanReadMore)
             ReadMore();
     }
 
-    /// <summary>Reads one line however long that takes, and then whatever else comes within a time.</summary>
+    /// <summary>
+    /// Waits without a time limit for the first non-blank line, then reads whatever else arrives within the timeout.
+    /// </summary>
     public void ReadWhatComesWithin(TimeSpan timeout)
     {
         while (CanReadMore && !HasLine)
@@ -48,7 +50,7 @@ internal sealed class TextSample(Stream source)
             ReadMore();
     }
 
-    /// <summary>The whole text, after any BOM.</summary>
+    /// <summary>Returns a stream of the whole text, including the buffered part but excluding any BOM.</summary>
     public Stream OpenWhole() => new PrefixedStream(Bytes, IsWholeText ? Stream.Null : _utf8);
 
     private void ReadMore()

@@ -2,7 +2,7 @@ namespace FastGeo.Parsing;
 
 internal static class Urls
 {
-    /// <summary>Whether a URL's host has an ASCII form. Without one, <see cref="Uri.IdnHost"/> throws.</summary>
+    /// <summary>Checks that a URL's host can be converted to ASCII. If not, <see cref="Uri.IdnHost"/> throws.</summary>
     public static bool HasValidHost(Uri url)
     {
         try

@@ -8,25 +8,28 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Policies;
 
-/// <summary>Reads conditions such as <c>country_code=DE,AT !is_tor</c>.</summary>
+/// <summary>Parses conditions such as <c>country_code=DE,AT !is_tor</c>.</summary>
 /// <remarks>
-/// A misread condition would silently never hold, so whatever looks like a slip throws <see cref="UsageException"/>.
+/// A mistyped condition would silently never match, so anything that looks like a mistake throws
+/// <see cref="UsageException"/>.
 /// </remarks>
 internal sealed class ConditionParser
 {
     private const string Reserved = "reserved";
 
-    private static readonly SearchValues<char> OtherQuotes = SearchValues.Create("“”„«»`");
+    private static readonly SearchValues<char> TypographicQuotes = SearchValues.Create("“”„«»`");
 
-    // In a value without quotes, these were meant as a comment, an operator, a separator or a wildcard.
-    private static readonly SearchValues<char> Signs = SearchValues.Create("#=!;|*\"");
+    // Rejected in an unquoted value, where they were probably meant as a comment, operator, separator or wildcard.
+    private static readonly SearchValues<char> SpecialCharacters = SearchValues.Create("#=!;|*\"");
 
-    private static readonly AddressSet Everywhere = new([IPNetwork.Parse("0.0.0.0/0"), IPNetwork.Parse("::/0")]);
+    private static readonly AddressSet AllAddresses = new([IPNetwork.Parse("0.0.0.0/0"), IPNetwork.Parse("::/0")]);
 
     private readonly List<AddressCondition> _onAddress = [];
     private readonly List<FieldCondition> _onFields = [];
 
-    /// <summary>Reads the value of an option or a parameter, whose name any message then starts with.</summary>
+    /// <summary>
+    /// Parses the conditions in an option or query parameter. Error messages start with <paramref name="name"/>.
+    /// </summary>
     public static ConditionSet Parse(string text, string name)
     {
         try
@@ -40,7 +43,7 @@ internal sealed class ConditionParser
         }
     }
 
-    /// <summary>Takes the rest of a line.</summary>
+    /// <summary>Parses the rest of a line as conditions.</summary>
     public static ConditionSet TakeAll(ref LineScanner line)
     {
         var parser = new ConditionParser();
@@ -65,17 +68,17 @@ internal sealed class ConditionParser
 
     private static string TakeBareValue(ref LineScanner line, string name)
     {
-        // In "city= is_tor", the next condition must not be taken for the value.
+        // In "city= is_tor", the next condition must not be mistaken for the value.
         var followsSpace = line.IsAtSpace;
         var value = line.IsAtEnd ? "" : line.TakeWord(stops: ",");
         if (followsSpace && (value.Contains('=') || IsName(value.TrimStart('!'))))
             throw new UsageException($"{name} lacks a value before {MessageText.Quoted(value)}");
 
-        var hasOtherQuotes = value.AsSpan().ContainsAny(OtherQuotes) || value is ['\'' or '‘', .., '\'' or '’'];
-        if (hasOtherQuotes)
+        var hasWrongQuotes = value.AsSpan().ContainsAny(TypographicQuotes) || value is ['\'' or '‘', .., '\'' or '’'];
+        if (hasWrongQuotes)
             throw new UsageException($"the value {MessageText.Quoted(value)} needs plain double quotes, or none");
 
-        var sign = value.AsSpan().IndexOfAny(Signs);
+        var sign = value.AsSpan().IndexOfAny(SpecialCharacters);
         if (sign >= 0)
         {
             throw new UsageException(
@@ -129,7 +132,7 @@ internal sealed class ConditionParser
         if (FieldNamed(name) is { Merge: not Merge.Address } field)
             _onFields.Add(new(field, Values: null, isNegated));
         else
-            _onAddress.Add(new(IsReserved(name) ? AddressSet.Reserved : Everywhere, isNegated));
+            _onAddress.Add(new(IsReserved(name) ? AddressSet.Reserved : AllAddresses, isNegated));
     }
 
     private void AddComparison(string name, List<string> values, bool isNegated)

@@ -6,17 +6,19 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Policies;
 
-/// <summary>That an address is in some networks, or that it is not.</summary>
+/// <summary>A condition that the address is in a set of networks or, if negated, outside it.</summary>
 internal sealed record AddressCondition(AddressSet Networks, bool IsNegated)
 {
-    /// <summary>An unknown address is in no network.</summary>
-    public bool HoldsFor(MmdbAddress? address) => (address is { } known && Networks.Contains(known)) != IsNegated;
+    /// <summary>Tests an address. A null (unknown) address is in no network.</summary>
+    public bool Matches(MmdbAddress? address) => (address is { } known && Networks.Contains(known)) != IsNegated;
 }
 
-/// <summary>That a field has one of some values, or with none given that it is there; or the opposite.</summary>
+/// <summary>
+/// A condition that a field has one of the given values or, if <c>Values</c> is null, any value. It can be negated.
+/// </summary>
 internal sealed record FieldCondition(SummaryField Field, ValueSet? Values, bool IsNegated)
 {
-    public bool HoldsFor(in Summary summary, ByteBuffer scratch)
+    public bool Matches(in Summary summary, ByteBuffer scratch)
     {
         var value = summary[Field];
         var matches = !value.IsEmpty && (Values is null || Values.Contains(Escaping.Unquote(value, scratch)));
@@ -24,21 +26,26 @@ internal sealed record FieldCondition(SummaryField Field, ValueSet? Values, bool
     }
 }
 
-/// <summary>Conditions that must all hold: the one evaluator behind checks, lists of networks and enrichment.</summary>
+/// <summary>
+/// Conditions that must all match. Policy checks, network lists and enrichment all use this evaluator.
+/// </summary>
 /// <remarks>
-/// Those on the address are kept apart from those on its records, as a list of networks asks each kind only where it
-/// may have changed.
+/// Address conditions are stored separately from field conditions, so that building a network list can re-evaluate each
+/// kind only where its result may have changed.
 /// </remarks>
 internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[] onFields)
 {
-    /// <summary>No conditions, which always hold.</summary>
+    /// <summary>The empty set of conditions, which matches every address.</summary>
     public static ConditionSet None { get; } = new([], []);
 
     public IReadOnlyList<AddressCondition> OnAddress => onAddress;
 
     public IEnumerable<SummaryField> Fields => onFields.Select(condition => condition.Field);
 
-    /// <summary>A sentence for each field that must have two values at once, where either was surely meant.</summary>
+    /// <summary>
+    /// A warning for each field that the conditions require to have two different values at once, as in
+    /// <c>country_code=US country_code=GB</c>. The user almost certainly meant either value.
+    /// </summary>
     public IEnumerable<string> Contradictions =>
         from condition in onFields
         where condition is { Values: not null, IsNegated: false }
@@ -47,17 +54,17 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
         let example = $"{lists.Key}={lists.First().First()},{lists.Last().First()}"
         select $"{lists.Key} never has two values at once. For either, write one list: {MessageText.Quoted(example)}.";
 
-    /// <param name="address">Null if it is unknown.</param>
-    /// <param name="summary">Its summary in English. The default has every field unknown.</param>
-    /// <param name="scratch">Room for text that has to be unescaped.</param>
+    /// <param name="address">The address, or null if it is unknown.</param>
+    /// <param name="summary">The address's summary in English. In the default value, every field is unknown.</param>
+    /// <param name="scratch">A buffer for unescaping text.</param>
     public bool HoldFor(MmdbAddress? address, in Summary summary, ByteBuffer scratch) =>
-        HoldForFields(summary, scratch) && HoldForAddress(address);
+        HoldForFields(summary, scratch) && MatchesAddress(address);
 
-    private bool HoldForAddress(MmdbAddress? address)
+    private bool MatchesAddress(MmdbAddress? address)
     {
         foreach (var condition in onAddress)
         {
-            if (!condition.HoldsFor(address))
+            if (!condition.Matches(address))
                 return false;
         }
 
@@ -68,7 +75,7 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
     {
         foreach (var condition in onFields)
         {
-            if (!condition.HoldsFor(summary, scratch))
+            if (!condition.Matches(summary, scratch))
                 return false;
         }
 

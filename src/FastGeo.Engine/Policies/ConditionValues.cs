@@ -9,7 +9,7 @@ using FastGeo.Parsing;
 namespace FastGeo.Policies;
 
 /// <summary>
-/// Reads the values of a condition. One that its field can never have throws <see cref="UsageException"/>.
+/// Parses the values of a condition. A value that the field can never have throws <see cref="UsageException"/>.
 /// </summary>
 internal static class ConditionValues
 {
@@ -20,13 +20,16 @@ internal static class ConditionValues
 
     public static AddressSet NetworksOf(List<string> values) => new(values.ConvertAll(RangeOf));
 
-    /// <summary>Vendors spell countries in their own ways, so a country's name is compared by its code.</summary>
+    /// <summary>
+    /// Builds a condition that compares a field with values. A condition on <c>country</c> becomes one on
+    /// <c>country_code</c>, because vendors spell country names differently.
+    /// </summary>
     public static FieldCondition ComparisonOf(SummaryField field, List<string> values, bool isNegated) =>
         field.Name == "country"
             ? new(SummaryFields.CountryCode, new(values.Select(CodeOfName)), isNegated)
             : new(field, new(values.Select(value => TextOf(field, value))), isNegated);
 
-    // The value as a summary has it, but for its letter case.
+    // Validates a value, and converts it to the form that a summary uses. Letter case may still differ.
     private static string TextOf(SummaryField field, string value) =>
         field switch
         {
@@ -53,7 +56,7 @@ internal static class ConditionValues
         if (AddressRange.Parse(Encoding.UTF8.GetBytes(value), out var range) is { } problem)
             throw new UsageException($"{MessageText.Quoted(value)} is no network. {problem.TrimEnd('.')}");
 
-        // As numbers, ::1 and 0.0.0.1 are the same.
+        // ::1 and 0.0.0.1 have the same numeric value, so the address family must come from the text.
         _ = MmdbAddress.TryParse(value.Split('/', '-', '–')[0], out var first, out _);
         return (range, range.IsIPv6 || first.Unmap().IsIPv6);
     }

@@ -7,32 +7,33 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Policies;
 
-/// <summary>Finds the fields that conditions ask about and no database has.</summary>
+/// <summary>Finds fields that are used in conditions but that no loaded database has.</summary>
 /// <remarks>
-/// A file does not list its keys, and a flag may be in a handful of its records. So the databases take turns to show
-/// their records until every field has been seen, which is soon; only a missing one takes all of them.
+/// A database does not list its fields, and a flag may appear in only a handful of records. So this reads records from
+/// the databases round-robin until every field has been seen. That usually ends early: only a missing field forces a
+/// scan of all records.
 /// </remarks>
 internal sealed class MissingFields
 {
     private readonly RecordReader _records = new();
     private readonly ByteBuffer _rendering = new();
 
-    /// <summary>A sentence for each such field.</summary>
+    /// <summary>Returns a warning for each of the fields that no database has.</summary>
     public static List<string> WarningsFor(IEnumerable<SummaryField> fields, DatabaseSet databases)
     {
-        var survey = new MissingFields();
+        var scanner = new MissingFields();
         var unseen = fields.Where(field => field.Merge != Merge.Address).DistinctBy(field => field.Name).ToList();
-        var turns = new Queue<IEnumerator<(MmdbReader, long)>>(
+        var queue = new Queue<IEnumerator<(MmdbReader, long)>>(
             databases.All.Select(each => RecordsOf(each.Reader).GetEnumerator())
         );
-        while (unseen.Count > 0 && turns.TryDequeue(out var records))
+        while (unseen.Count > 0 && queue.TryDequeue(out var records))
         {
             if (!records.MoveNext())
                 continue;
 
-            survey.Read(records.Current);
-            unseen.RemoveAll(survey.Has);
-            turns.Enqueue(records);
+            scanner.Read(records.Current);
+            unseen.RemoveAll(scanner.Has);
+            queue.Enqueue(records);
         }
 
         return unseen.ConvertAll(field => $"No loaded database has {field.Name}, so it is unknown for every address.");

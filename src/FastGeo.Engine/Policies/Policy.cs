@@ -11,7 +11,7 @@ internal sealed record Rule(bool Allows, ConditionSet Conditions, int Line)
 {
     public static string NameOf(bool allows) => allows ? "allow" : "deny";
 
-    /// <summary>Whether a word is <c>allow</c> and not <c>deny</c>, or null if it is neither.</summary>
+    /// <summary>Returns true for <c>allow</c>, false for <c>deny</c>, and null for any other word.</summary>
     public static bool? ParseVerdict(string? word) =>
         word?.ToLowerInvariant() switch
         {
@@ -29,14 +29,17 @@ internal sealed record Rule(bool Allows, ConditionSet Conditions, int Line)
     }
 }
 
-/// <summary>Rules, of which the first that holds decides.</summary>
+/// <summary>A named list of rules. The first rule that matches decides.</summary>
 internal sealed record Policy(string Name, Rule[] Rules)
 {
-    /// <summary>The policy that allows exactly where some conditions hold.</summary>
+    /// <summary>Creates a policy that allows addresses that match the conditions, and denies all others.</summary>
     public static Policy Where(ConditionSet conditions) =>
         new("", [new(Allows: true, conditions, Line: 1), new(Allows: false, ConditionSet.None, Line: 2)]);
 
-    /// <summary>A sentence for each condition that is understood, but cannot do what was meant.</summary>
+    /// <summary>
+    /// Returns warnings about conditions that are valid but probably mistaken: those that contradict each other, and
+    /// those on a field that no database has.
+    /// </summary>
     public static List<string> WarningsFor(IEnumerable<Policy> policies, DatabaseSet databases)
     {
         var conditions = policies.SelectMany(policy => policy.Rules).Select(rule => rule.Conditions).ToList();
@@ -45,10 +48,10 @@ internal sealed record Policy(string Name, Rule[] Rules)
     }
 
     /// <summary>Looks up an address, and returns the first rule that matches it.</summary>
-    /// <param name="address">Null if it is unknown. Every field is then unknown too.</param>
-    /// <param name="databases">Where to look it up.</param>
-    /// <param name="workspace">Holds the summary.</param>
-    /// <param name="summary">The English summary that was judged.</param>
+    /// <param name="address">The address, or null if it is unknown. Every field is then unknown too.</param>
+    /// <param name="databases">The databases to search.</param>
+    /// <param name="workspace">The buffers that store the summary.</param>
+    /// <param name="summary">The English summary that the rules were matched against.</param>
     public Rule Decide(MmdbAddress? address, DatabaseSet databases, Workspace workspace, out Summary summary)
     {
         summary = default;
@@ -59,7 +62,7 @@ internal sealed record Policy(string Name, Rule[] Rules)
         return Decide(summary.Address, summary, workspace);
     }
 
-    /// <summary>The first rule that matches an address, given its English summary.</summary>
+    /// <summary>Returns the first rule that matches an address, given the address's English summary.</summary>
     public Rule Decide(MmdbAddress? address, in Summary summary, Workspace workspace)
     {
         foreach (var rule in Rules.AsSpan(..^1))

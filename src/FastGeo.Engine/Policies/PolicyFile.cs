@@ -7,7 +7,7 @@ using FastGeo.Parsing;
 namespace FastGeo.Policies;
 
 /// <summary>
-/// Reads a file of policies. One line that is not understood refuses all, since a lost deny lets people in.
+/// Parses a policy file. One invalid line rejects the whole file, because skipping a deny rule would let people in.
 /// </summary>
 internal sealed class PolicyFile
 {
@@ -18,11 +18,11 @@ internal sealed class PolicyFile
     private readonly OrderedDictionary<string, Policy> _policies = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<Rule> _rules = [];
 
-    // The policy whose default is still to come.
-    private string? _open;
+    // The name of the policy being parsed. Null before the first [name] line and after each default line.
+    private string? _policyName;
     private int _line;
 
-    /// <exception cref="FailureException">The file cannot be read or understood.</exception>
+    /// <exception cref="FailureException">The file cannot be read or parsed.</exception>
     public static IReadOnlyList<Policy> Read(string path)
     {
         if (Directory.Exists(path))
@@ -38,7 +38,7 @@ internal sealed class PolicyFile
         }
     }
 
-    /// <exception cref="FailureException">A line is not understood.</exception>
+    /// <exception cref="FailureException">A line is invalid, or the file has no policy.</exception>
     public static IReadOnlyList<Policy> Parse(ReadOnlyMemory<byte> utf8, string path)
     {
         var file = new PolicyFile();
@@ -69,7 +69,7 @@ internal sealed class PolicyFile
         return new($"{what}, not {MessageText.Quoted(word)}{advice}");
     }
 
-    // These cannot be seen in an editor, or are what is left of bytes that were not UTF-8.
+    // Matches characters that are invisible in an editor, and U+FFFD, which replaces bytes that were not valid UTF-8.
     private static bool IsUnreadable(char character) =>
         character is '\uFFFD' or '\u200B' or '\uFEFF' or '\u00AD' or '\u200E' or '\u200F' or '\u2060'
         || (char.IsControl(character) && character != '\t');
@@ -105,7 +105,7 @@ internal sealed class PolicyFile
         }
         if (_policies.ContainsKey(name))
             throw new UsageException($"there already is a policy [{name}]");
-        _open = name;
+        _policyName = name;
     }
 
     private void AddRule(ref LineScanner line)
@@ -114,7 +114,7 @@ internal sealed class PolicyFile
         if (!Keywords.Contains(keyword, StringComparer.OrdinalIgnoreCase))
             throw Expected("a line starts with allow, deny, default or a [name]", keyword, Keywords);
 
-        if (_open is null)
+        if (_policyName is null)
         {
             throw new UsageException(
                 _policies.Count == 0
@@ -124,7 +124,7 @@ internal sealed class PolicyFile
         }
 
         if (Rule.ParseVerdict(keyword) is not { } allows)
-            Close(_open, verdict: line.TakeWord());
+            Close(_policyName, verdict: line.TakeWord());
         else if (line.IsAtEnd)
             throw new UsageException($"{keyword} has no condition. Did you mean \"default {keyword}\"?");
         else
@@ -137,12 +137,12 @@ internal sealed class PolicyFile
             ?? throw Expected("the default is allow or deny", verdict, Keywords[..2]);
         _policies[name] = new(name, [.. _rules, new(allows, ConditionSet.None, _line)]);
         _rules.Clear();
-        _open = null;
+        _policyName = null;
     }
 
     private void RequireClosed()
     {
-        if (_open is not null)
-            throw new UsageException($"the policy [{_open}] must end with \"default allow\" or \"default deny\"");
+        if (_policyName is not null)
+            throw new UsageException($"the policy [{_policyName}] must end with \"default allow\" or \"default deny\"");
     }
 }

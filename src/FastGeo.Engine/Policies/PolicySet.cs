@@ -3,7 +3,10 @@ using FastGeo.Diagnostics;
 
 namespace FastGeo.Policies;
 
-/// <summary>A policy in force, with its counts, which outlast reloads for as long as its name does.</summary>
+/// <summary>
+/// An active policy with its counts of allowed and denied checks. The counts survive a reload if the policy keeps its
+/// name.
+/// </summary>
 internal sealed record CountedPolicy(Policy Policy, StripedCounters Counters)
 {
     public void Count(bool allows) => Interlocked.Increment(ref Counters.Local[allows ? 1 : 0]);
@@ -11,14 +14,14 @@ internal sealed record CountedPolicy(Policy Policy, StripedCounters Counters)
     public long CountOf(bool allows) => Counters.Sum(allows ? 1 : 0);
 }
 
-/// <summary>The policies in force. It never changes: a reload makes the next one.</summary>
+/// <summary>The active policies. The set is immutable: a reload creates a new one.</summary>
 internal sealed class PolicySet(CountedPolicy[] policies)
 {
     public static PolicySet Empty { get; } = new([]);
 
     public IReadOnlyList<CountedPolicy> All => policies;
 
-    /// <summary>The policy with a name, in any letter case.</summary>
+    /// <summary>Finds a policy by name, ignoring case. Returns null if there is none.</summary>
     public CountedPolicy? Named(ReadOnlySpan<byte> name)
     {
         foreach (var each in policies)
@@ -30,7 +33,9 @@ internal sealed class PolicySet(CountedPolicy[] policies)
         return null;
     }
 
-    /// <summary>A set of other policies, in which those with a name from this set keep their counts.</summary>
+    /// <summary>
+    /// Creates the set that replaces this one. A policy whose name is in both sets keeps its counters.
+    /// </summary>
     public PolicySet FollowedBy(IEnumerable<Policy> next) =>
         new([.. next.Select(policy => new CountedPolicy(policy, CountersOf(policy.Name)))]);
 

@@ -5,7 +5,10 @@ using FastGeo.Policies;
 
 namespace FastGeo.Reloading;
 
-/// <summary>Loads changed files aside. A file that fails is reported once, and costs no other file.</summary>
+/// <summary>
+/// Loads changed files without activating them. Each bad version of a file is logged once, and does not stop the other
+/// files from loading.
+/// </summary>
 internal sealed class ChangeLoader(
     DatabaseCatalog catalog,
     DatabaseFiles databaseFiles,
@@ -21,7 +24,7 @@ internal sealed class ChangeLoader(
 
     public long PolicyFailures { get; private set; }
 
-    /// <summary>Reads the files. After that they may change again without harm.</summary>
+    /// <summary>Reads the files into a change set. Later changes to the files do not affect the result.</summary>
     public ChangeSet Read(IEnumerable<string> paths)
     {
         var change = new ChangeSet();
@@ -35,7 +38,7 @@ internal sealed class ChangeLoader(
         return change;
     }
 
-    /// <summary>Takes the damaged databases out of a change.</summary>
+    /// <summary>Verifies the change's databases, and moves damaged ones to <see cref="ChangeSet.Refused"/>.</summary>
     public void Verify(ChangeSet change)
     {
         foreach (var file in change.Databases)
@@ -54,7 +57,7 @@ internal sealed class ChangeLoader(
         change.Databases.RemoveAll(file => change.Refused.Contains(file.Path));
     }
 
-    /// <summary>Notes that these files are in force, so that their next fault is news.</summary>
+    /// <summary>Clears the logged failures of files that are now active, so that their next error is logged.</summary>
     public void ForgetFailures(IEnumerable<string> paths)
     {
         foreach (var path in paths)

@@ -3,31 +3,31 @@ using FastGeo.Policies;
 
 namespace FastGeo.Reloading;
 
-/// <summary>Files that changed together, loaded aside and not yet in force.</summary>
+/// <summary>Files that changed together, and have been loaded but not yet activated.</summary>
 internal sealed class ChangeSet
 {
-    /// <summary>Every file of the change, whatever became of it.</summary>
+    /// <summary>Every file in the change, whether it was loaded, removed or refused.</summary>
     public HashSet<string> Paths { get; } = [];
 
     public List<DatabaseFile> Databases { get; } = [];
 
-    /// <summary>Null if the policy file is not among them, or was refused.</summary>
+    /// <summary>The new policies, or null if the policy file is not part of this change or was refused.</summary>
     public IReadOnlyList<Policy>? Policies { get; set; }
 
-    /// <summary>The files that have left their folder.</summary>
+    /// <summary>The database files that have been removed from their folder.</summary>
     public List<string> Gone { get; } = [];
 
     /// <summary>The files that could not be loaded.</summary>
     public List<string> Refused { get; } = [];
 
-    /// <summary>Forgets files that were refused.</summary>
+    /// <summary>Removes the given refused files from the change.</summary>
     public void LeaveOut(IReadOnlyList<string> refused)
     {
         Paths.ExceptWith(refused);
         Refused.RemoveAll(refused.Contains);
     }
 
-    /// <summary>Adds a change to other files.</summary>
+    /// <summary>Merges in another change, which must cover different files.</summary>
     public void Add(ChangeSet other)
     {
         Paths.UnionWith(other.Paths);

@@ -2,12 +2,13 @@ using FastGeo.Files;
 
 namespace FastGeo.Reloading;
 
-/// <summary>Groups changes to files: those that follow each other with no pause are reported together.</summary>
+/// <summary>Debounces file changes, so that changes made in quick succession are reported as one group.</summary>
 internal sealed class ChangeWatch(FileWatch files, TimeProvider clock)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(300);
 
-    // A file that never stops changing holds up the others for this long. It covers the wait for a deleted file.
+    // The longest that a file which keeps changing can delay the other files. It is longer than FileWatch's wait for a
+    // deleted file to come back.
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(6);
 
     private readonly HashSet<string> _changed = [];
@@ -30,9 +31,12 @@ internal sealed class ChangeWatch(FileWatch files, TimeProvider clock)
     /// <summary>Whether the files have gone on changing for too long to wait for a pause.</summary>
     public bool IsOverdue => _waitingSince is { } since && clock.GetElapsedTime(since) >= LongestWait;
 
-    /// <summary>Looks at the files, and returns whether any has changed since the last look.</summary>
+    /// <summary>Polls the files, and returns whether any has changed since the last poll.</summary>
     /// <param name="immediately">Do not wait for files to settle.</param>
-    /// <param name="isAwaited">An earlier change is waiting for the files to pause.</param>
+    /// <param name="isAwaited">
+    /// Whether the caller has a loaded change that is waiting for the files to stop changing. That wait counts toward
+    /// <see cref="IsOverdue"/>.
+    /// </param>
     public bool Poll(bool immediately, bool isAwaited)
     {
         var hasChanged = false;
@@ -52,7 +56,7 @@ internal sealed class ChangeWatch(FileWatch files, TimeProvider clock)
         _waitingSince = null;
     }
 
-    // Returns whether the file has changed.
+    // Records a reported file as changed or as due for a retry. Returns true if it has changed.
     private bool Note(string path)
     {
         var stamp = FileStamp.Of(path);

@@ -18,16 +18,19 @@ internal sealed class FileWatch
     private readonly Func<IEnumerable<string>> _paths;
     private readonly TimeProvider _clock;
 
-    // Each file as it was last reported.
+    // The stamp of each file when Poll last reported it.
     private readonly Dictionary<string, FileStamp> _settled;
 
-    // The files that differ from that, and since when they have looked as they do.
-    private readonly Dictionary<string, (FileStamp Stamp, long Since)> _seen = [];
+    // The files whose stamp differs from _settled, each with its latest stamp and the time that was first seen.
+    private readonly Dictionary<string, (FileStamp Stamp, long Since)> _unsettled = [];
 
-    // The files that were reported and could not be read, and when.
-    private readonly Dictionary<string, long> _unread = [];
+    // The files whose load failed with an error that may be transient, each with the time of the failure.
+    private readonly Dictionary<string, long> _awaitingRetry = [];
 
-    /// <summary>Takes the files as they are now for known, so make the watch before their first load.</summary>
+    /// <summary>
+    /// Records the files' current state as the baseline. Create the watch before first loading the files, so that no
+    /// change is missed.
+    /// </summary>
     public FileWatch(Func<IEnumerable<string>> paths, TimeProvider clock)
     {
         _paths = paths;
@@ -35,21 +38,26 @@ internal sealed class FileWatch
         _settled = paths().Distinct().ToDictionary(path => path, FileStamp.Of);
     }
 
-    /// <summary>Whether a file has changed since it was last reported, and is not yet due to be.</summary>
-    public bool IsUnsettled => _seen.Any(each => each.Value.Stamp != _settled.GetValueOrDefault(each.Key));
+    /// <summary>Whether any file has changed but has not been reported yet, because it has not settled.</summary>
+    public bool IsUnsettled => _unsettled.Any(each => each.Value.Stamp != _settled.GetValueOrDefault(each.Key));
 
-    /// <summary>Whether nobody seems to be writing a file in place.</summary>
+    /// <summary>
+    /// Checks whether a file seems safe to read: it is absent, was renamed into place, or has not been written
+    /// recently.
+    /// </summary>
     public static bool IsAtRest(FileStamp stamp) =>
         !stamp.Exists || stamp.WasRenamedOver(default) || stamp.Age >= SettleTime;
 
     /// <summary>
-    /// Waits while someone may still be writing a file in place. Returns its stamp, or null if they keep on.
+    /// Waits while a file may still be being written in place. Returns its stamp, or null if it is still changing after
+    /// five seconds.
     /// </summary>
     public static FileStamp? WaitUntilSettled(string path)
     {
         var stamp = FileStamp.Of(path);
 
-        // A file from a machine whose clock is ahead has no age to go by, so the quiet is also timed here.
+        // A file's age is unreliable if it was written by a machine whose clock is ahead, so also measure here how long
+        // its stamp has stayed the same.
         var quiet = TimeSpan.Zero;
         for (var waited = TimeSpan.Zero; waited < RemovalTime; waited += PollInterval)
         {
@@ -65,12 +73,15 @@ internal sealed class FileWatch
         return null;
     }
 
-    /// <summary>The files that have changed, come or gone since they were last reported.</summary>
+    /// <summary>
+    /// Returns the files that were changed, created or deleted since they were last reported, and those that are due
+    /// for a retry.
+    /// </summary>
     /// <param name="immediately">Do not wait for files to settle.</param>
     public List<string> Poll(bool immediately = false)
     {
         List<string> changed = [];
-        foreach (var path in _paths().Union(_settled.Keys).Union(_seen.Keys).Union(_unread.Keys).ToList())
+        foreach (var path in _paths().Union(_settled.Keys).Union(_unsettled.Keys).Union(_awaitingRetry.Keys).ToList())
         {
             var stamp = FileStamp.Of(path);
             var known = _settled.GetValueOrDefault(path);
@@ -80,7 +91,7 @@ internal sealed class FileWatch
                 continue;
 
             changed.Add(path);
-            _unread.Remove(path);
+            _awaitingRetry.Remove(path);
             if (stamp.Exists)
                 _settled[path] = stamp;
             else
@@ -95,7 +106,7 @@ internal sealed class FileWatch
     /// The caller then keeps its last good version.
     /// </summary>
     /// <param name="load">Reads the files.</param>
-    /// <param name="report">Gets the error, as <see cref="HandleFailure"/> describes.</param>
+    /// <param name="report">Receives the error, as <see cref="HandleFailure"/> describes.</param>
     /// <param name="paths">The files that are read.</param>
     public T? TryLoad<T>(Func<T> load, Action<Exception> report, params string[] paths)
         where T : class
@@ -113,13 +124,14 @@ internal sealed class FileWatch
     }
 
     /// <summary>
-    /// Schedules a retry if the error may be temporary, such as a lack of descriptors. Then reports the error, unless a
-    /// file has changed again: a file that is being written may only look bad, and its next version will be loaded.
+    /// Schedules a retry if the error may be transient, such as running out of file descriptors. Then reports the
+    /// error, unless a file has changed again: a half-written file can look invalid, and its next version will be
+    /// loaded.
     /// </summary>
     public void HandleFailure(Exception error, Action<Exception> report, params string[] paths)
     {
         if (MayBeTemporary(error is FailureException ? error.InnerException : error))
-            _unread[paths[0]] = _clock.GetTimestamp();
+            _awaitingRetry[paths[0]] = _clock.GetTimestamp();
         if (paths.All(IsUnchanged))
             report(error);
     }
@@ -128,7 +140,7 @@ internal sealed class FileWatch
         error is not (null or FileNotFoundException or DirectoryNotFoundException)
         && (error is InsufficientMemoryException || FailureException.IsFileError(error));
 
-    // A rename cannot tear a read, so it does not count as a change here. Poll still reports it.
+    // A rename cannot corrupt a read in progress, so it does not count as a change here. Poll still reports it.
     private bool IsUnchanged(string path)
     {
         var stamp = FileStamp.Of(path);
@@ -139,17 +151,17 @@ internal sealed class FileWatch
     private void NoteSeen(string path, FileStamp stamp, FileStamp known)
     {
         if (stamp == known)
-            _seen.Remove(path);
-        else if (!_seen.TryGetValue(path, out var seen) || seen.Stamp != stamp)
-            _seen[path] = (stamp, _clock.GetTimestamp());
+            _unsettled.Remove(path);
+        else if (!_unsettled.TryGetValue(path, out var seen) || seen.Stamp != stamp)
+            _unsettled[path] = (stamp, _clock.GetTimestamp());
     }
 
     private bool HasSettled(string path, FileStamp stamp, FileStamp known)
     {
         var quietTime = stamp.Exists ? SettleTime : RemovalTime;
-        return stamp.WasRenamedOver(known) || _clock.GetElapsedTime(_seen[path].Since) >= quietTime;
+        return stamp.WasRenamedOver(known) || _clock.GetElapsedTime(_unsettled[path].Since) >= quietTime;
     }
 
     private bool IsRetryDue(string path, bool immediately) =>
-        _unread.TryGetValue(path, out var since) && (immediately || _clock.GetElapsedTime(since) >= RetryTime);
+        _awaitingRetry.TryGetValue(path, out var since) && (immediately || _clock.GetElapsedTime(since) >= RetryTime);
 }

@@ -6,8 +6,8 @@ using FastGeo.Policies;
 namespace FastGeo.Reloading;
 
 /// <summary>
-/// Keeps the databases, overrides and policies in step with their files. Files that change together come into force
-/// together. A bad first load stops the start; a bad reload keeps the last good version.
+/// Reloads the databases, overrides and policies when their files change. Files that change together are activated
+/// together. An error in the first load stops startup, but a failed reload keeps the last good version.
 /// </summary>
 internal sealed class Reloader
 {
@@ -18,14 +18,15 @@ internal sealed class Reloader
     private readonly Lock _reloading = new();
     private volatile Snapshot _current;
 
-    // Loaded, and waiting for other files that changed meanwhile.
+    // A change that has been loaded but not activated, because more files of the same update may still arrive.
     private ChangeSet? _loaded;
 
-    // The files of changes that were held back, and those among them that were refused.
+    // A change that includes the policy file is held back if any of its files is refused. _heldBack has all the files
+    // of such changes, and _blockers has the refused ones.
     private readonly HashSet<string> _heldBack = [];
     private readonly HashSet<string> _blockers = [];
 
-    /// <exception cref="FailureException">A file cannot be read or understood.</exception>
+    /// <exception cref="FailureException">A file cannot be read or parsed.</exception>
     public Reloader(EngineSettings settings)
     {
         var (databaseFiles, policyFile, log, clock) = (
@@ -49,10 +50,13 @@ internal sealed class Reloader
 
     public Snapshot Current => _current;
 
-    /// <summary>The loaded files. Its own set may be ahead of <see cref="Current"/>, so requests must not use it.</summary>
+    /// <summary>
+    /// The loaded database files. Requests must use <see cref="Current"/> instead, because during a reload the catalog
+    /// gets the new databases before the matching policies are published.
+    /// </summary>
     public DatabaseCatalog Catalog { get; }
 
-    /// <summary>Whether files have been loaded, and are about to come into force.</summary>
+    /// <summary>Whether changed files have been loaded and are waiting to be activated.</summary>
     public bool IsSwapping => _loaded is not null;
 
     public long DatabaseReloads { get; private set; }
@@ -71,15 +75,15 @@ internal sealed class Reloader
         }
     }
 
-    /// <summary>Looks at the files, and swaps in those that have changed once they have all paused.</summary>
-    /// <param name="immediately">Do not wait for a pause.</param>
+    /// <summary>Polls the files, and swaps in the changed ones once all files have stopped changing.</summary>
+    /// <param name="immediately">Do not wait for the files to stop changing.</param>
     public void Refresh(bool immediately)
     {
         lock (_reloading)
         {
             _changes.Poll(immediately, isAwaited: _loaded is not null);
 
-            // A file's second change starts the next version, so the loaded one is complete.
+            // If a loaded file has changed again, the next update has begun, so the loaded change is complete.
             var isSuperseded = _loaded is not null && _loaded.Paths.Overlaps(_changes.Changed);
             var isDue = immediately || _changes.HasPaused || _changes.IsOverdue;
             if (isSuperseded || (isDue && _changes.IsEmpty))
@@ -100,7 +104,7 @@ internal sealed class Reloader
         var paths = _changes.Changed.Concat(retried).ToList();
         var change = _loader.Read(paths);
 
-        // A file that is still unreadable is old news, and holds back no other.
+        // A retried file that is still unreadable has already been logged, and must not hold back other files.
         change.LeaveOut([.. retried.Intersect(change.Refused)]);
 
         var fixesBlocker = change.Paths.Except(change.Refused).Any(_blockers.Contains);
@@ -108,7 +112,8 @@ internal sealed class Reloader
         if (fixesBlocker)
             change.Add(_loader.Read(released));
 
-        // If a file changed during the reading, some of what was read may be of the next version.
+        // If a file changed while these were being read, the result may mix two updates. Discard it and read again
+        // later.
         if (!mustFinish && _changes.Poll(immediately: false, isAwaited: true))
             return;
 
@@ -123,7 +128,8 @@ internal sealed class Reloader
         _loaded ??= new();
         _loaded.Add(change);
 
-        // Otherwise the next look comes first, as more files of this change may have come during the verifying.
+        // Normally the commit waits for the next poll, because more files of the same update may have arrived during
+        // verification.
         if (mustFinish)
             Commit();
     }
@@ -134,7 +140,7 @@ internal sealed class Reloader
             return;
         _loaded = null;
 
-        // Rules that changed with their data may depend on it, and so neither may come into force alone.
+        // Policies that changed together with databases may depend on them, so activate all of the files or none.
         if (change.Refused.Count > 0 && _policyFile is not null && change.Paths.Contains(_policyFile))
             HoldBack(change);
         else
@@ -184,7 +190,7 @@ internal sealed class Reloader
         }
     }
 
-    // With no policies given, those in force stay.
+    // Publishes a new snapshot. If policies is null, the current policies are kept.
     private void Publish(IReadOnlyList<Policy>? policies)
     {
         var before = _current;

@@ -4,7 +4,7 @@ using FastGeo.Policies;
 namespace FastGeo.Reloading;
 
 /// <summary>
-/// The databases and the policies that are in force together. A request reads it once, so no verdict comes from the
-/// rules of one version and the data of another.
+/// The databases and policies that are active together. A request reads the snapshot once, so a verdict never combines
+/// the rules of one version with the data of another.
 /// </summary>
 internal sealed record Snapshot(DatabaseSet Databases, PolicySet Policies);
