@@ -97,7 +97,7 @@ public class SummaryBenchmarks : LookupBenchmarks
             using var row = csv.NewRow();
             for (var i = 0; i < columns.Count; i++)
             {
-                var value = Escaping.Unquote(summary[columns[i]], workspace.Unescaped);
+                var value = Escaping.Unquote(summary[columns[i]], workspace.Scratch);
                 var length = Encoding.UTF8.GetChars(value, cell);
                 row[i].Set(cell.AsSpan(0, length));
             }

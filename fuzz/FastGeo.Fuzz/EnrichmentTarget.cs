@@ -51,7 +51,7 @@ internal sealed class EnrichmentTarget : Target
         foreach (var batch in queue.Receive())
         {
             foreach (var row in batch.Rows)
-                rows.Append(batch.Bytes[row.Start..row.Gap]).Append(batch.Bytes[row.Gap..row.End]);
+                rows.Append(batch.Bytes[row.Start..row.InsertAt]).Append(batch.Bytes[row.InsertAt..row.End]);
         }
 
         return rows;

@@ -115,7 +115,7 @@ public sealed partial class GeoEngine
         var reloader = Reloader;
         var updater = _settings.Updater!;
         var files = _settings.Databases;
-        updater.WarnOfFoldersNotServed(files.Includes);
+        updater.WarnOfFoldersNotServed(files.HasFolder);
         VerifyFirstLoad(updater, afterPoll);
 
         _jobs.Every(FileWatch.PollInterval, "database", immediately =>
@@ -133,7 +133,7 @@ public sealed partial class GeoEngine
             _jobs.Every(FileWatch.PollInterval, "policy_fields", _ => warnings.RunIfChanged());
         }
 
-        _jobs.Run("update", () => updater.WarnOfFilesLeftBehind(files.Folders, files.WouldLoad));
+        _jobs.Run("update", () => updater.WarnOfOrphanedFiles(files.Folders, files.WouldLoad));
         if (updater.Downloads.Count > 0)
             _jobs.Every(UpdateCheckInterval, "update", _ => UpdateDue(damaged: []));
 

@@ -95,7 +95,7 @@ public sealed partial class GeoEngine : IAsyncDisposable
         if (!summary.Found)
             return null;
 
-        var json = workspace.Unescaped;
+        var json = workspace.Scratch;
         json.Clear();
         summary.WriteJson(fields: default, json);
         return new(json.Span.ToArray());

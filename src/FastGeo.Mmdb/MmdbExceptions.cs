@@ -6,11 +6,11 @@ public sealed class MmdbFormatException : Exception
     internal MmdbFormatException(string message, Exception? cause = null)
         : base(message, cause) { }
 
-    internal MmdbFormatException(long position, string fault, Exception? cause = null)
-        : base($"The database is damaged at byte {position}: {fault}.", cause)
+    internal MmdbFormatException(long position, string reason, Exception? cause = null)
+        : base($"The database is damaged at byte {position}: {reason}.", cause)
     {
         Position = position;
-        Fault = fault;
+        Reason = reason;
     }
 
     /// <summary>
@@ -25,7 +25,7 @@ public sealed class MmdbFormatException : Exception
     /// </summary>
     public bool IsOnlyBadText { get; internal init; }
 
-    internal string? Fault { get; }
+    internal string? Reason { get; }
 }
 
 /// <summary>A value is absent, or of another type than was asked for.</summary>

@@ -121,7 +121,7 @@ public sealed class MmdbMetadata
         {
             throw new MmdbFormatException(
                 start + error.Position.GetValueOrDefault(),
-                $"{error.Fault} (the metadata is cut short or damaged)",
+                $"{error.Reason} (the metadata is cut short or damaged)",
                 error
             );
         }

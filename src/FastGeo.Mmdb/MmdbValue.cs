@@ -17,16 +17,16 @@ public readonly partial struct MmdbValue
 {
     private readonly DataSection? _data;
     private readonly long _position;
-    private readonly Trail _trail;
+    private readonly ValuePath _valuePath;
 
     internal MmdbValue(DataSection data, uint offset)
-        : this(data, offset, new Trail(offset, 0, 0)) { }
+        : this(data, offset, new ValuePath(offset, 0, 0)) { }
 
-    private MmdbValue(DataSection? data, long position, Trail trail)
+    private MmdbValue(DataSection? data, long position, ValuePath valuePath)
     {
         _data = data;
         _position = position;
-        _trail = trail;
+        _valuePath = valuePath;
     }
 
     /// <summary>Whether there is a value here.</summary>
@@ -53,7 +53,7 @@ public readonly partial struct MmdbValue
 
     internal long Position => _position;
 
-    internal string Path => _data is null ? "" : _trail.ToPath(_data);
+    internal string Path => _data is null ? "" : _valuePath.ToPath(_data);
 
     private Field Field
     {
@@ -61,7 +61,7 @@ public readonly partial struct MmdbValue
         get => Exists ? _data!.Resolve(_position) : default;
     }
 
-    private MmdbValue Missing => new(_data, -1, _trail);
+    private MmdbValue Missing => new(_data, -1, _valuePath);
 
     /// <summary>The value under a key, or none if this is not a map that has it.</summary>
     public MmdbValue this[string key]
@@ -114,7 +114,7 @@ public readonly partial struct MmdbValue
 
             var data = _data!;
             var position = _position;
-            var trail = _trail;
+            var valuePath = _valuePath;
             data.Prefetch(position, lines: 3);
             foreach (ref readonly var step in path.Steps.AsSpan())
             {
@@ -129,10 +129,10 @@ public readonly partial struct MmdbValue
 
                 if (position < 0)
                     break;
-                trail = trail.Into(ordinal);
+                valuePath = valuePath.Into(ordinal);
             }
 
-            return new(data, position, trail);
+            return new(data, position, valuePath);
         }
     }
 
@@ -191,9 +191,9 @@ public readonly partial struct MmdbValue
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal MmdbValue Child(long position, int ordinal)
     {
-        if (_trail.Depth >= RecordCost.MaxDepth)
+        if (_valuePath.Depth >= RecordCost.MaxDepth)
             throw RecordCost.TooDeep(_data!, position);
-        return new(_data, position, _trail.Into(ordinal));
+        return new(_data, position, _valuePath.Into(ordinal));
     }
 
     private Field Require(MmdbKind kind)

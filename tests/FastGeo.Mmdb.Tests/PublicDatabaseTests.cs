@@ -9,7 +9,7 @@ public sealed class PublicDatabaseTests
 {
     private static string Folder => PublicFiles.In(PublicFiles.Databases);
 
-    public static TheoryData<string> Modes => [.. Oracle.Modes];
+    public static TheoryData<string> Modes => Effort.IsFull ? [.. Oracle.Modes] : ["map"];
 
     [Theory]
     [MemberData(nameof(Modes))]

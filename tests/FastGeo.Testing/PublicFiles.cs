@@ -7,7 +7,7 @@ public static class PublicFiles
     public const string VendorSamples = "FASTGEO_VENDOR_SAMPLES";
 
     // xunit skips a test whose exception's message starts with this.
-    private const string Skip = "$XunitDynamicSkip$";
+    internal const string Skip = "$XunitDynamicSkip$";
 
     /// <summary>The folder. Without one the test is skipped, or in CI it fails.</summary>
     public static string In(string variable) => In(variable, Environment.GetEnvironmentVariable);

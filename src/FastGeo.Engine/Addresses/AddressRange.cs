@@ -42,7 +42,7 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         }
 
         if (dash > 0 && !text.Contains((byte)'%'))
-            return Parse(text[..dash], text[(dash + dashLength)..], takesNumbers: false, out range);
+            return Parse(text[..dash], text[(dash + dashLength)..], allowNumbers: false, out range);
 
         return ParseCidr(text, out range);
     }
@@ -51,12 +51,12 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     public static string? Parse(
         ReadOnlySpan<byte> first,
         ReadOnlySpan<byte> last,
-        bool takesNumbers,
+        bool allowNumbers,
         out AddressRange range
     )
     {
-        var firstProblem = ParseBound(first, takesNumbers, out var start, out var startsInIPv6);
-        var lastProblem = ParseBound(last, takesNumbers, out var end, out var endsInIPv6);
+        var firstProblem = ParseBound(first, allowNumbers, out var start, out var startsInIPv6);
+        var lastProblem = ParseBound(last, allowNumbers, out var end, out var endsInIPv6);
         range = Unmapped(new(start, end));
         if ((firstProblem ?? lastProblem) is { } problem)
             return problem;
@@ -110,10 +110,10 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     }
 
     // Parses one end of a range. isIPv6 is null for a plain number, which could belong to either address family.
-    private static string? ParseBound(ReadOnlySpan<byte> text, bool takesNumbers, out UInt128 number, out bool? isIPv6)
+    private static string? ParseBound(ReadOnlySpan<byte> text, bool allowNumbers, out UInt128 number, out bool? isIPv6)
     {
         isIPv6 = null;
-        if (takesNumbers && UInt128.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number))
+        if (allowNumbers && UInt128.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number))
             return null;
 
         _ = MmdbAddress.TryParse(text, out var address, out var problem);

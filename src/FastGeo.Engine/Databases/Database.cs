@@ -77,10 +77,10 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     public Problem? WriteRecordOf(MmdbAddress address, string? path, Workspace workspace, ByteBuffer output)
     {
         if (!Covers(address))
-            return Problem.Family;
+            return Problem.IPv6NotSupported;
         var result = reader.Lookup(address);
         if (!result.Found)
-            return Problem.Absent(address);
+            return Problem.NoRecord(address);
         var offset = path is null ? result.Offset : result.Record[MmdbPath.Parse(path)].Offset;
         if (offset < 0)
             return Problem.NoSuchPath;
@@ -94,7 +94,7 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
     /// <summary>Appends the name and all metadata as one JSON object.</summary>
     public void WriteMetadata(Workspace workspace, ByteBuffer output)
     {
-        var json = workspace.JsonInto(output);
+        var json = workspace.JsonWriterFor(output);
         json.WriteStartObject();
         json.WriteString("name", name);
         foreach (var (key, value) in reader.Metadata.Raw.EnumerateMap())
@@ -136,7 +136,7 @@ internal sealed class Database(string name, MmdbReader reader, long cacheBudget)
                 workspace.Reader.Render(reader, offset, language, IsOverride, output);
                 break;
             case View.Raw:
-                var json = workspace.JsonInto(output);
+                var json = workspace.JsonWriterFor(output);
                 reader.ValueAt(offset).WriteTo(json);
                 json.Flush();
                 break;

@@ -68,13 +68,13 @@ internal sealed record DatabaseFiles(IReadOnlyList<string> Paths)
     /// <summary>Whether a file at this path would be loaded. The file need not exist.</summary>
     public bool WouldLoad(string file) => RankOf(file) < Paths.Count;
 
-    public bool IsNamed(string file) => Paths.Contains(file) || Overrides.Contains(file);
+    public bool IsListedExplicitly(string file) => Paths.Contains(file) || Overrides.Contains(file);
 
     /// <summary>The configured folders, and the folders that contain the configured files.</summary>
     public IEnumerable<string> Folders => Paths.Select(path => Path.GetDirectoryName(path)!).Distinct();
 
     /// <summary>Whether a folder is one of <see cref="Folders"/>.</summary>
-    public bool Includes(string folder) =>
+    public bool HasFolder(string folder) =>
         Folders.Contains(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 
     /// <summary>Lists the loaded databases in order of precedence, and gives each a unique name.</summary>

@@ -17,7 +17,7 @@ internal sealed class DatabaseSet(Database[] databases)
     [
         .. databases
             .SelectMany(database => database.Reader.Metadata.Languages.Take(MaxLanguagesOfFile))
-            .Union(Language.Usual)
+            .Union(Language.MaxMindTags)
             .Select(Language.Named),
     ];
 

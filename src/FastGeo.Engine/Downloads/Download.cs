@@ -21,6 +21,6 @@ internal abstract class Download(string folder, string name)
     /// <summary>
     /// Returns the path of the main file, followed by the paths of any extra databases from its archive.
     /// </summary>
-    public IEnumerable<string> PathsBy(DownloadState state) =>
+    public IEnumerable<string> FilePaths(DownloadState state) =>
         (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).Prepend(Path);
 }

@@ -14,7 +14,11 @@ internal static class DownloadSetup
         if (conf.Account is { } account)
         {
             downloads.AddRange(
-                account.Editions.Select(edition => new MaxMindDownload(account, edition, conf.Folder ?? dataFolder)
+                account.Editions.Select(edition => new MaxMindDownload(
+                    account,
+                    edition,
+                    Path.GetFullPath(conf.Folder ?? dataFolder)
+                )
                 {
                     RetryFor = conf.RetryFor ?? MaxMindRetries,
                 })
@@ -27,7 +31,7 @@ internal static class DownloadSetup
             // falls back to a name derived from its whole URL.
             var download = DownloadOf(url, url.NameIn(dataFolder));
             if (IsTaken(download))
-                download = DownloadOf(url, url.ReleasedName);
+                download = DownloadOf(url, url.LegacyName);
             if (IsTaken(download))
                 throw new UsageException($"Two downloads would both be saved as {download.Path}. Keep one of them.");
             downloads.Add(download);
@@ -42,9 +46,9 @@ internal static class DownloadSetup
     }
 
     /// <summary>Finds previously downloaded files in the folders that none of the given downloads updates.</summary>
-    public static IEnumerable<string> LeftBehind(IReadOnlyList<Download> downloads, IEnumerable<string> folders)
+    public static IEnumerable<string> FindOrphanedFiles(IReadOnlyList<Download> downloads, IEnumerable<string> folders)
     {
-        var updated = downloads.SelectMany(download => download.PathsBy(DownloadState.Load(download))).ToHashSet();
+        var updated = downloads.SelectMany(download => download.FilePaths(DownloadState.Load(download))).ToHashSet();
         return from folder in folders.Select(Path.GetFullPath).Select(Path.TrimEndingDirectorySeparator).Distinct()
             from name in DownloadState.NamesIn(folder)
             let first = Path.Join(folder, name + ".mmdb")

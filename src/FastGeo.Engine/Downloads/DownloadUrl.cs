@@ -45,7 +45,7 @@ internal sealed partial class DownloadUrl
     /// <summary>
     /// The name that version 1.1.0 gave the file. Its hash covers the whole URL, including any secret.
     /// </summary>
-    public string ReleasedName => NameFromUrl ?? $"{HostPart}-{ReleasedDigestOf(_url)[..8]}";
+    public string LegacyName => NameFromUrl ?? $"{HostPart}-{LegacyDigestOf(_url)[..8]}";
 
     private string HostPart => _url.IdnHost.Replace(':', '-');
 
@@ -80,7 +80,7 @@ internal sealed partial class DownloadUrl
     }
 
     /// <summary>Hashes the whole URL, to match the state files that version 1.1.0 wrote.</summary>
-    public static string ReleasedDigestOf(Uri url) => Digest(url.AbsoluteUri);
+    public static string LegacyDigestOf(Uri url) => Digest(url.AbsoluteUri);
 
     public Uri In(DateTimeOffset month) =>
         new(_text.Replace(Month, month.ToString("yyyy-MM", CultureInfo.InvariantCulture)));
@@ -93,8 +93,8 @@ internal sealed partial class DownloadUrl
     {
         if (Exists(Name))
             return Name;
-        if (Exists(ReleasedName))
-            return ReleasedName;
+        if (Exists(LegacyName))
+            return LegacyName;
 
         // Version 1.1.0 hashed the API key into the file name, and the key may have changed since. So look for a file
         // from the same host that has the same source URL or edition.

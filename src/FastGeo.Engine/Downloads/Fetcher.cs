@@ -48,7 +48,7 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
     /// Extracts the server's error message from the latest response's body, with the request's secrets masked. Returns
     /// an empty string if the body has no message.
     /// </summary>
-    public string ReasonIn(Stream body) => RefusalReason.In(body, _lastRequest.Urls, _lastRequest.Login);
+    public string ReadErrorMessage(Stream body) => ServerErrorMessage.In(body, _lastRequest.Urls, _lastRequest.Login);
 
     public void Dispose() => _client.Dispose();
 
@@ -100,7 +100,7 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
             using (response)
             {
                 if (status is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is not { } location)
-                    throw ExceptionFor(url, response, ReasonIn(response.Content.ReadAsStream()));
+                    throw ExceptionFor(url, response, ReadErrorMessage(response.Content.ReadAsStream()));
                 url = Redirected(url, location);
             }
         }

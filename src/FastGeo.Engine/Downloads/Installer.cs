@@ -28,7 +28,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
     {
         using var md5 = MD5.Create();
         using (var hashing = new CryptoStream(Stream.Null, md5, CryptoStreamMode.Write))
-            Unpacking.Copy(file, hashing, limit: long.MaxValue);
+            Unpacker.Copy(file, hashing, limit: long.MaxValue);
         return Convert.ToHexStringLower(md5.Hash!);
     }
 
@@ -87,7 +87,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
 
         try
         {
-            var unpacking = new Unpacking(
+            var unpacking = new Unpacker(
                 download.Path,
                 md5,
                 Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
@@ -101,7 +101,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         {
             // Some vendors report an error with status 200 and a text message instead of the file.
             packed.Position = 0;
-            if (fetcher.ReasonIn(packed) is { Length: > 0 } reason)
+            if (fetcher.ReadErrorMessage(packed) is { Length: > 0 } reason)
                 throw new NoFileException($"The download is not a sound database, but says: \"{reason}\".", error);
             if (error is FailureException)
                 throw;
@@ -114,7 +114,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         var total = response.Content.Headers.ContentLength;
         try
         {
-            Unpacking.Copy(response.Content.ReadAsStream(), packed, MaxBytes, () => Show(hasEnded: false));
+            Unpacker.Copy(response.Content.ReadAsStream(), packed, MaxBytes, () => Show(hasEnded: false));
         }
         catch (IOException error) when (error is HttpIOException || error.InnerException is SocketException)
         {

@@ -44,7 +44,7 @@ internal sealed class MaxMindDownload(MaxMindAccount account, string edition, st
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException)
         {
-            var reason = fetcher.ReasonIn(new MemoryStream(body, 0, length));
+            var reason = fetcher.ReadErrorMessage(new MemoryStream(body, 0, length));
             var said = reason.Length > 0 ? $", but with: \"{reason}\"" : "";
             throw new FailureException(
                 $"{account.Host.Host} did not answer with this edition's MD5 and date{said}.",

@@ -34,7 +34,7 @@ internal sealed class Updater(
     public IReadOnlyList<Download> Downloads => downloads;
 
     /// <summary>The files that the downloads keep up to date.</summary>
-    public IEnumerable<string> Paths => downloads.SelectMany(download => download.PathsBy(StateOf(download)));
+    public IEnumerable<string> Paths => downloads.SelectMany(download => download.FilePaths(StateOf(download)));
 
     /// <summary>
     /// Checks every download now, with retries, unless its server has asked for a pause. Returns whether all downloads
@@ -57,7 +57,7 @@ internal sealed class Updater(
         foreach (var download in downloads)
         {
             var state = StateOf(download);
-            var hasAllFiles = download.PathsBy(state).All(path => File.Exists(path) && !damaged.Contains(path));
+            var hasAllFiles = download.FilePaths(state).All(path => File.Exists(path) && !damaged.Contains(path));
             if (IsDue(state, every, hasAllFiles))
                 Update(download, retryFor: TimeSpan.Zero, cancellation);
         }
@@ -76,9 +76,9 @@ internal sealed class Updater(
         }
     }
 
-    public void WarnOfFilesLeftBehind(IEnumerable<string> folders, Func<string, bool> isUsed)
+    public void WarnOfOrphanedFiles(IEnumerable<string> folders, Func<string, bool> isUsed)
     {
-        foreach (var path in DownloadSetup.LeftBehind(downloads, folders).Where(isUsed))
+        foreach (var path in DownloadSetup.FindOrphanedFiles(downloads, folders).Where(isUsed))
         {
             log.Warn(
                 "download_left_behind",

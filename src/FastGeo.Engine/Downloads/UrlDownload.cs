@@ -23,7 +23,7 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
     }
 
     private static bool IsFrom(Uri source, DownloadState state) =>
-        state.Source == DownloadUrl.DigestOf(source) || state.Source == DownloadUrl.ReleasedDigestOf(source);
+        state.Source == DownloadUrl.DigestOf(source) || state.Source == DownloadUrl.LegacyDigestOf(source);
 
     private static string? ETagOf(HttpResponseMessage response) =>
         response.Headers.NonValidated.TryGetValues("ETag", out var tag) ? tag.ToString() : null;
@@ -43,7 +43,7 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, T
     private bool UpdateFrom(Uri source, DownloadState state, Installer installer, CancellationToken cancellation)
     {
         using var fetcher = new Fetcher(proxy: null, cancellation);
-        var hasCopy = IsFrom(source, state) && PathsBy(state).All(Installer.IsValid);
+        var hasCopy = IsFrom(source, state) && FilePaths(state).All(Installer.IsValid);
         if (hasCopy)
         {
             // Try HEAD first: MaxMind counts GET requests against its daily limit, but not HEAD requests.

@@ -12,7 +12,7 @@ internal readonly record struct FieldGroup(int First, int Last)
     /// Assigns each field its index and group. The fields <c>ip</c> and <c>network</c> come from the lookup rather than
     /// a record, and belong to no group.
     /// </summary>
-    public static SummaryField[] Number(IEnumerable<SummaryField> fields)
+    public static SummaryField[] AssignIndexes(IEnumerable<SummaryField> fields)
     {
         List<SummaryField> numbered = [];
         var group = -1;

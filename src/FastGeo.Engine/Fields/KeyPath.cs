@@ -6,12 +6,12 @@ namespace FastGeo.Fields;
 /// One path that is searched for in every record. A field's key has one path, except that a key for a map of names has
 /// one for each language that is tried.
 /// </summary>
-/// <param name="Number">
+/// <param name="Index">
 /// The path's index in the set that <see cref="PathsIn"/> returns, and so in the offsets that a search produces.
 /// </param>
 /// <param name="Key">The key that the path belongs to.</param>
 /// <param name="LanguageRank">For a map of names, the index into the list of languages to try.</param>
-internal readonly record struct KeyPath(int Number, RecordKey Key, int LanguageRank)
+internal readonly record struct KeyPath(int Index, RecordKey Key, int LanguageRank)
 {
     // The requested language, its alternative tag (such as pt for pt-BR), and English.
     private const int LanguagesTried = 3;

@@ -25,7 +25,7 @@ internal sealed class Language
     /// MaxMind's languages. These can always be chosen, because some files have names in more languages than their
     /// metadata lists.
     /// </summary>
-    public static IReadOnlyList<string> Usual { get; } = ["en", "de", "es", "fr", "ja", "pt-BR", "ru", "zh-CN"];
+    public static IReadOnlyList<string> MaxMindTags { get; } = ["en", "de", "es", "fr", "ja", "pt-BR", "ru", "zh-CN"];
 
     public static Language English { get; } = Named("en");
 
@@ -49,7 +49,7 @@ internal sealed class Language
     // An alternative tag that a record may use for this language: zh-CN for zh, and pt for pt-BR, but not zh for zh-TW.
     // It is the tag itself if there is no alternative.
     private string AlternativeTag =>
-        Usual
+        MaxMindTags
             .Prepend(_tag.Split('-')[0])
             .FirstOrDefault(other => other != _tag && LanguageTag.AreAlike(Key, Encoding.UTF8.GetBytes(other)), _tag);
 

@@ -58,7 +58,7 @@ internal sealed record SummaryField(string Name, FieldKind Kind, Merge Merge)
     public RecordKey[] Keys { get; init; } = [];
 
     /// <summary>How to derive the field when a record has no value under any of its keys.</summary>
-    public Derivation? Otherwise { get; init; }
+    public Derivation? Fallback { get; init; }
 
     /// <summary>The field's index in <see cref="SummaryFields.Stored"/>.</summary>
     public int Index { get; init; }

@@ -20,12 +20,12 @@ internal static class SummaryFields
         new("continent_code", FieldKind.ContinentCode, Merge.Place)
         {
             Keys = [Key("continent.code"), Flat("continent_code"), Flat("continent", KeyForm.Code)],
-            Otherwise = new(From: "country_code", Countries.ContinentOf),
+            Fallback = new(From: "country_code", Countries.ContinentOf),
         },
         new("continent", FieldKind.Text, Merge.Place)
         {
             Keys = [Names("continent.names"), Flat("continent_name"), Flat("continent", KeyForm.NotCode)],
-            Otherwise = new(From: "continent_code", Countries.NameOfContinent),
+            Fallback = new(From: "continent_code", Countries.NameOfContinent),
         },
         new("country_code", FieldKind.CountryCode, Merge.Place)
         {
@@ -48,12 +48,12 @@ internal static class SummaryFields
                 Flat("country_name").ExceptIf(RecordShape.HasUnknownCountry),
                 Flat("country", KeyForm.NotCode).ExceptIf(RecordShape.HasUnknownCountry),
             ],
-            Otherwise = new(From: "country_code", Countries.NameOf),
+            Fallback = new(From: "country_code", Countries.NameOf),
         },
         new("in_european_union", FieldKind.Flag, Merge.Place)
         {
             Keys = [Key("country.is_in_european_union"), Flat("is_in_european_union"), Flat("is_eu")],
-            Otherwise = new(From: "country_code", Countries.TrueIfInEuropeanUnion),
+            Fallback = new(From: "country_code", Countries.TrueIfInEuropeanUnion),
         },
         new("registered_country_code", FieldKind.CountryCode, Merge.Place)
         {
@@ -135,7 +135,7 @@ internal static class SummaryFields
     // Everything below is computed from the two tables above. Adding a field needs no change here.
 
     /// <summary>Every field that a rendered record stores: the public fields, followed by the hidden ones.</summary>
-    public static readonly SummaryField[] Stored = FieldGroup.Number([.. Shown, .. Hidden]);
+    public static readonly SummaryField[] Stored = FieldGroup.AssignIndexes([.. Shown, .. Hidden]);
 
     public static readonly SummaryField[] All = Stored[..Shown.Length];
 

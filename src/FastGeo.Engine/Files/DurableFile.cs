@@ -75,7 +75,7 @@ internal static class DurableFile
     )
     {
         path = Target(path);
-        ReplaceThrough(Beside(path, "tmp"), path, modeIfNew, write, isStillWanted);
+        ReplaceViaTempFile(Beside(path, "tmp"), path, modeIfNew, write, isStillWanted);
     }
 
     /// <summary>
@@ -132,7 +132,7 @@ internal static class DurableFile
     }
 
     /// <summary>Writes a temporary file, syncs it to disk, and then renames it over <paramref name="path"/>.</summary>
-    public static void ReplaceThrough(
+    public static void ReplaceViaTempFile(
         string tempPath,
         string path,
         UnixFileMode modeIfNew,

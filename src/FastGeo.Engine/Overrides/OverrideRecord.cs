@@ -161,7 +161,7 @@ internal sealed class OverrideRecord
 
     private object? Derived(SummaryField field)
     {
-        if (field.Otherwise is not { } derivation || _values[derivation.Origin.Index] is not string origin)
+        if (field.Fallback is not { } derivation || _values[derivation.Origin.Index] is not string origin)
             return null;
 
         var text = derivation.Convert(Encoding.UTF8.GetBytes(origin));

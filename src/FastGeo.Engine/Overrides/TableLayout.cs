@@ -53,7 +53,7 @@ internal sealed class TableLayout : RowLayout
         var start = row.Cell(_first);
         Span<byte> first = stackalloc byte[Math.Min(start.Length, MaxCellBytes)];
         start[..first.Length].CopyTo(first);
-        return AddressRange.Parse(first, row.Cell(_last), takesNumbers: true, out range);
+        return AddressRange.Parse(first, row.Cell(_last), allowNumbers: true, out range);
     }
 
     public override bool IsNetworkColumn(int column) => column == _first || column == _last;

@@ -38,7 +38,7 @@ internal sealed class TextSample(Stream source)
     /// <summary>
     /// Waits without a time limit for the first non-blank line, then reads whatever else arrives within the timeout.
     /// </summary>
-    public void ReadWhatComesWithin(TimeSpan timeout)
+    public void ReadAvailable(TimeSpan timeout)
     {
         while (CanReadMore && !HasLine)
             ReadMore();

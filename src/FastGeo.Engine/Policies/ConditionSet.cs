@@ -57,8 +57,8 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
     /// <param name="address">The address, or null if it is unknown.</param>
     /// <param name="summary">The address's summary in English. In the default value, every field is unknown.</param>
     /// <param name="scratch">A buffer for unescaping text.</param>
-    public bool HoldFor(MmdbAddress? address, in Summary summary, ByteBuffer scratch) =>
-        HoldForFields(summary, scratch) && MatchesAddress(address);
+    public bool MatchesAll(MmdbAddress? address, in Summary summary, ByteBuffer scratch) =>
+        MatchesFields(summary, scratch) && MatchesAddress(address);
 
     private bool MatchesAddress(MmdbAddress? address)
     {
@@ -71,7 +71,7 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
         return true;
     }
 
-    public bool HoldForFields(in Summary summary, ByteBuffer scratch)
+    public bool MatchesFields(in Summary summary, ByteBuffer scratch)
     {
         foreach (var condition in onFields)
         {

@@ -67,7 +67,7 @@ internal sealed record Policy(string Name, Rule[] Rules)
     {
         foreach (var rule in Rules.AsSpan(..^1))
         {
-            if (rule.Conditions.HoldFor(address, summary, workspace.Unescaped))
+            if (rule.Conditions.MatchesAll(address, summary, workspace.Scratch))
                 return rule;
         }
 

@@ -36,7 +36,7 @@ internal sealed class PolicySet(CountedPolicy[] policies)
     /// <summary>
     /// Creates the set that replaces this one. A policy whose name is in both sets keeps its counters.
     /// </summary>
-    public PolicySet FollowedBy(IEnumerable<Policy> next) =>
+    public PolicySet WithPolicies(IEnumerable<Policy> next) =>
         new([.. next.Select(policy => new CountedPolicy(policy, CountersOf(policy.Name)))]);
 
     private StripedCounters CountersOf(string name) => Named(Encoding.ASCII.GetBytes(name))?.Counters ?? new(count: 2);

@@ -95,7 +95,7 @@ internal sealed class ChangeLoader(
             return change.Policies is not null;
         }
 
-        if (!File.Exists(path) && !databaseFiles.IsNamed(path))
+        if (!File.Exists(path) && !databaseFiles.IsListedExplicitly(path))
         {
             change.Gone.Add(path);
             return true;

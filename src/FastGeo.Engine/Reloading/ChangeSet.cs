@@ -21,7 +21,7 @@ internal sealed class ChangeSet
     public List<string> Refused { get; } = [];
 
     /// <summary>Removes the given refused files from the change.</summary>
-    public void LeaveOut(IReadOnlyList<string> refused)
+    public void RemoveRefused(IReadOnlyList<string> refused)
     {
         Paths.ExceptWith(refused);
         Refused.RemoveAll(refused.Contains);

@@ -33,11 +33,11 @@ internal sealed class ChangeWatch(FileWatch files, TimeProvider clock)
 
     /// <summary>Polls the files, and returns whether any has changed since the last poll.</summary>
     /// <param name="immediately">Do not wait for files to settle.</param>
-    /// <param name="isAwaited">
+    /// <param name="hasPendingChange">
     /// Whether the caller has a loaded change that is waiting for the files to stop changing. That wait counts toward
     /// <see cref="IsOverdue"/>.
     /// </param>
-    public bool Poll(bool immediately, bool isAwaited)
+    public bool Poll(bool immediately, bool hasPendingChange)
     {
         var hasChanged = false;
         foreach (var path in files.Poll(immediately))
@@ -45,7 +45,7 @@ internal sealed class ChangeWatch(FileWatch files, TimeProvider clock)
 
         if (hasChanged)
             _lastChange = clock.GetTimestamp();
-        _waitingSince = IsEmpty && !isAwaited ? null : _waitingSince ?? clock.GetTimestamp();
+        _waitingSince = IsEmpty && !hasPendingChange ? null : _waitingSince ?? clock.GetTimestamp();
         return hasChanged;
     }
 

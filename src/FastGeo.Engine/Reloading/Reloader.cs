@@ -81,7 +81,7 @@ internal sealed class Reloader
     {
         lock (_reloading)
         {
-            _changes.Poll(immediately, isAwaited: _loaded is not null);
+            _changes.Poll(immediately, hasPendingChange: _loaded is not null);
 
             // If a loaded file has changed again, the next update has begun, so the loaded change is complete.
             var isSuperseded = _loaded is not null && _loaded.Paths.Overlaps(_changes.Changed);
@@ -105,7 +105,7 @@ internal sealed class Reloader
         var change = _loader.Read(paths);
 
         // A retried file that is still unreadable has already been logged, and must not hold back other files.
-        change.LeaveOut([.. retried.Intersect(change.Refused)]);
+        change.RemoveRefused([.. retried.Intersect(change.Refused)]);
 
         var fixesBlocker = change.Paths.Except(change.Refused).Any(_blockers.Contains);
         var released = _heldBack.Except(change.Paths).Except(_loaded?.Paths ?? []).ToList();
@@ -114,7 +114,7 @@ internal sealed class Reloader
 
         // If a file changed while these were being read, the result may mix two updates. Discard it and read again
         // later.
-        if (!mustFinish && _changes.Poll(immediately: false, isAwaited: true))
+        if (!mustFinish && _changes.Poll(immediately: false, hasPendingChange: true))
             return;
 
         _changes.Clear();
@@ -194,7 +194,7 @@ internal sealed class Reloader
     private void Publish(IReadOnlyList<Policy>? policies)
     {
         var before = _current;
-        _current = new(Catalog.Current, policies is null ? before.Policies : before.Policies.FollowedBy(policies));
+        _current = new(Catalog.Current, policies is null ? before.Policies : before.Policies.WithPolicies(policies));
 
         if (policies is not null)
         {

@@ -12,13 +12,14 @@ internal readonly record struct Problem(string Code, string Message)
     public const string ReservedCode = "address_reserved";
     public const string DamagedCode = "database_damaged";
 
-    public static Problem Family => new("address_family", "The address is IPv6, and this database holds only IPv4.");
+    public static Problem IPv6NotSupported =>
+        new("address_family", "The address is IPv6, and this database holds only IPv4.");
 
     public static Problem NoSuchPath => new("not_found", "The record has no value at this path.");
 
     public static Problem Invalid(string cause) => new(InvalidCode, cause);
 
-    public static Problem Absent(MmdbAddress address) =>
+    public static Problem NoRecord(MmdbAddress address) =>
         AddressSet.Reserved.Contains(address)
             ? new(ReservedCode, "The address is in a private or reserved range, and no database has a record for it.")
             : new(NotFoundCode, "No database has a record for the address.");

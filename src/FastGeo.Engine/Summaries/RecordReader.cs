@@ -14,7 +14,7 @@ internal sealed class RecordReader
     private const int MaxTextLength = 4 * 1024;
 
     private static readonly ulong DerivedFields = SummaryFields
-        .Stored.Where(field => field.Otherwise is not null)
+        .Stored.Where(field => field.Fallback is not null)
         .Aggregate(0UL, (bits, field) => bits | (1UL << field.Index));
 
     private static readonly SearchValues<byte> PlainNameBytes = SearchValues.Create(
@@ -131,7 +131,7 @@ internal sealed class RecordReader
     }
 
     private ReadOnlySpan<byte> Derived(SummaryField field, MmdbReader reader) =>
-        field.Otherwise is { } derivation ? derivation.Convert(TextOf(derivation.Origin, reader)) : default;
+        field.Fallback is { } derivation ? derivation.Convert(TextOf(derivation.Origin, reader)) : default;
 
     // Returns true if any of the field's keys is true, and null if the record neither has nor implies a value.
     private bool? FlagOf(SummaryField field, MmdbReader reader)
@@ -219,8 +219,8 @@ internal sealed class RecordReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Applies(in KeyPath keyPath) => _offsets[keyPath.Number] >= 0 && keyPath.Key.CountsIn(_shape);
+    private bool Applies(in KeyPath keyPath) => _offsets[keyPath.Index] >= 0 && keyPath.Key.CountsIn(_shape);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private MmdbValue ValueOf(in KeyPath keyPath, MmdbReader reader) => reader.ValueAt(_offsets[keyPath.Number]);
+    private MmdbValue ValueOf(in KeyPath keyPath, MmdbReader reader) => reader.ValueAt(_offsets[keyPath.Index]);
 }

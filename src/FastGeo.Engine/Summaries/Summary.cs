@@ -30,7 +30,7 @@ internal ref struct Summary
     {
         Address = address;
         Head = new(address, prefixLength, workspace.Head);
-        _records = workspace.Renderings;
+        _records = workspace.RenderedRecords;
         _records.Clear();
     }
 
@@ -122,7 +122,7 @@ internal ref struct Summary
         var bothHaveCustom = (newest.Groups & _knownGroups & CustomGroupBit) != 0;
         AssignGroups((newest.Groups & ~_knownGroups) | replaced, from: start);
         if (bothHaveCustom)
-            MergeCustom(newest[SummaryFields.Custom], workspace.Unescaped);
+            MergeCustom(newest[SummaryFields.Custom], workspace.Scratch);
         return isBetterPlace;
     }
 

@@ -66,7 +66,7 @@ internal static class WebServiceBody
     )
     {
         var record = reader.ValueAt(offset);
-        var json = workspace.JsonInto(output);
+        var json = workspace.JsonWriterFor(output);
         json.WriteStartObject();
         var isNested = CountryParts.Concat(CityParts).Any(part => record[part].Kind == MmdbKind.Map);
         if (isNested)

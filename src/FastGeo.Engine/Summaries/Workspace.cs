@@ -11,7 +11,7 @@ internal sealed class Workspace
     private long[] _offsets = [];
 
     /// <summary>The rendered records that the latest <see cref="Summary"/> reads from.</summary>
-    public ByteBuffer Renderings { get; } = new();
+    public ByteBuffer RenderedRecords { get; } = new();
 
     /// <summary>The buffer for the latest <see cref="AnswerHead"/>.</summary>
     public byte[] Head { get; } = new byte[AnswerHead.MaxLength];
@@ -22,7 +22,7 @@ internal sealed class Workspace
     public int[] GroupStarts { get; } = new int[SummaryFields.Groups.Length];
 
     /// <summary>A scratch buffer for short-lived text, such as an unescaped value or merged custom fields.</summary>
-    public ByteBuffer Unescaped { get; } = new(128);
+    public ByteBuffer Scratch { get; } = new(128);
 
     public RecordReader Reader => field ??= new();
 
@@ -40,7 +40,7 @@ internal sealed class Workspace
     }
 
     /// <summary>Returns the reusable JSON writer, reset so that it appends to the given buffer when flushed.</summary>
-    public Utf8JsonWriter JsonInto(ByteBuffer output)
+    public Utf8JsonWriter JsonWriterFor(ByteBuffer output)
     {
         _json ??= new(output, Escaping.JsonOptions);
         _json.Reset(output);

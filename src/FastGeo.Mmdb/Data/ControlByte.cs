@@ -14,7 +14,7 @@ internal static class ControlByte
     public const uint ShortestPointer = (uint)Field.Pointer << 13;
 
     /// <summary>How many offsets a pointer of two bytes can reach.</summary>
-    public const uint ShortestReach = 0x800;
+    public const uint ShortPointerRange = 0x800;
 
     // For each control byte: the length in the low byte, and the number of children in the high one.
     private static readonly ushort[] Steps = AllSteps();
@@ -25,7 +25,7 @@ internal static class ControlByte
     /// </summary>
     /// <param name="word">The eight bytes from the control byte on, big-endian.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (int Length, int Children) StepOver(ulong word)
+    public static (int Length, int Children) DecodeLength(ulong word)
     {
         var step = Steps[(int)(word >> 56)];
         return (step & 0xFF, step >> 8);

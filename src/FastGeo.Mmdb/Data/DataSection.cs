@@ -87,7 +87,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         // Nearly every key is a string of under 29 bytes near the start of the section, reached by the shortest
         // pointer.
         var target = (long)(WordAt(offset) >> 48) - ControlByte.ShortestPointer;
-        if ((ulong)target < ControlByte.ShortestReach && target + SizeCode.OneByte < length)
+        if ((ulong)target < ControlByte.ShortPointerRange && target + SizeCode.OneByte < length)
         {
             var size = (uint)(Source.Word(start + target) >> 56) - ControlByte.EmptyString;
             if (size < SizeCode.OneByte)
@@ -109,7 +109,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Skip(long offset)
     {
-        var (bytes, children) = ControlByte.StepOver(WordAt(offset));
+        var (bytes, children) = ControlByte.DecodeLength(WordAt(offset));
         return children == 0 && bytes > 0 ? offset + bytes : SkipAny(offset);
     }
 
@@ -242,7 +242,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
         for (long pending = 1; pending > 0; pending--)
         {
             var word = WordAt(offset);
-            var (bytes, children) = ControlByte.StepOver(word);
+            var (bytes, children) = ControlByte.DecodeLength(word);
             if (bytes > 0)
             {
                 offset += bytes;

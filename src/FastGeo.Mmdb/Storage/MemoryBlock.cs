@@ -19,12 +19,12 @@ internal sealed unsafe partial class MemoryBlock
     private readonly Action _release;
     private readonly long _pressure;
 
-    private MemoryBlock(void* start, long length, Action release, bool urgesCollection = true)
+    private MemoryBlock(void* start, long length, Action release, bool addsMemoryPressure = true)
     {
         Start = (byte*)start;
         Length = length;
         _release = release;
-        _pressure = Math.Clamp(urgesCollection ? length : 0, 1, int.MaxValue);
+        _pressure = Math.Clamp(addsMemoryPressure ? length : 0, 1, int.MaxValue);
         GC.AddMemoryPressure(_pressure);
     }
 
@@ -41,10 +41,10 @@ internal sealed unsafe partial class MemoryBlock
     /// <summary>Maps a file into memory, read-only.</summary>
     /// <param name="file">The file.</param>
     /// <param name="length">Its length.</param>
-    /// <param name="urgesCollection">
+    /// <param name="addsMemoryPressure">
     /// Whether to report the mapping's size to the GC as memory pressure, which may trigger a collection immediately.
     /// </param>
-    public static MemoryBlock Map(SafeFileHandle file, long length, bool urgesCollection)
+    public static MemoryBlock Map(SafeFileHandle file, long length, bool addsMemoryPressure)
     {
         using var mapping = MemoryMappedFile.CreateFromFile(
             file,
@@ -55,7 +55,12 @@ internal sealed unsafe partial class MemoryBlock
             leaveOpen: true
         );
         var view = mapping.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
-        return new((void*)view.SafeMemoryMappedViewHandle.DangerousGetHandle(), length, view.Dispose, urgesCollection);
+        return new(
+            (void*)view.SafeMemoryMappedViewHandle.DangerousGetHandle(),
+            length,
+            view.Dispose,
+            addsMemoryPressure
+        );
     }
 
     public static MemoryBlock Pin(ReadOnlyMemory<byte> bytes)

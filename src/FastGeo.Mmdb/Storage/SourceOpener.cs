@@ -50,7 +50,7 @@ internal static class SourceOpener
         try
         {
             return new(
-                MemoryBlock.Map(file, source.Length, urgesCollection: mode != MmdbMode.MapOnly),
+                MemoryBlock.Map(file, source.Length, addsMemoryPressure: mode != MmdbMode.MapOnly),
                 0,
                 source.Length
             );

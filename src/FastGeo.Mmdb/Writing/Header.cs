@@ -11,7 +11,7 @@ internal static class Header
     private const int LastShortKind = 7;
 
     // The smallest target offsets that need a pointer of three, four and five bytes.
-    private const uint ThreeByteBase = ControlByte.ShortestReach;
+    private const uint ThreeByteBase = ControlByte.ShortPointerRange;
     private const uint FourByteBase = ThreeByteBase + (1 << 19);
     private const uint FiveByteFrom = FourByteBase + (1 << 27);
 

@@ -26,10 +26,10 @@ internal sealed class TreeBuilder
     private int[] _links = new int[1024];
 
     /// <summary>The number of nodes ever created, including any that are now unreachable.</summary>
-    public int NodesMade { get; private set; } = 1;
+    public int NodesCreated { get; private set; } = 1;
 
     /// <summary>The number of tails ever created, including any that are now unreachable.</summary>
-    public int TailsMade => _tails.Count;
+    public int TailsCreated => _tails.Count;
 
     public int Child(int node, int bit) => _links[(2 * node) + bit];
 
@@ -116,11 +116,11 @@ internal sealed class TreeBuilder
 
     private int AddNode(int left, int right)
     {
-        if (2 * (NodesMade + 1) > _links.Length)
+        if (2 * (NodesCreated + 1) > _links.Length)
             Array.Resize(ref _links, checked(2 * _links.Length));
 
-        var node = NodesMade;
-        NodesMade++;
+        var node = NodesCreated;
+        NodesCreated++;
         _links[2 * node] = left;
         _links[(2 * node) + 1] = right;
         return node;

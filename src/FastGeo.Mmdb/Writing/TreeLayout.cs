@@ -34,9 +34,9 @@ internal sealed class TreeLayout
         _tree = tree;
         _data = data;
         _storesTails = storesTails;
-        _nodeNumbers = new int[tree.NodesMade];
-        _tailNumbers = new int[tree.TailsMade];
-        _inOrder = new(tree.NodesMade + tree.TailsMade);
+        _nodeNumbers = new int[tree.NodesCreated];
+        _tailNumbers = new int[tree.TailsCreated];
+        _inOrder = new(tree.NodesCreated + tree.TailsCreated);
         VisitNode(0);
     }
 

@@ -48,7 +48,7 @@ internal sealed class AccessControl
         var canSave = CheckWritable(stores.DataFolder, log);
         _usageFiles = canSave ? usageFiles : null;
 
-        Audit = new(stores.DataFolder, log, isKept: canSave);
+        Audit = new(stores.DataFolder, log, isEnabled: canSave);
         _edits = new(Audit, canSave ? new(stores.DataFolder, _file.Path) : null, clock);
         _refusals = new(Audit, clock);
 
@@ -108,7 +108,7 @@ internal sealed class AccessControl
         }
         catch (FailureException)
         {
-            Tokens.Set(TokenSource.Environment, [new(TokenLine.HashOfClear(secret), terms)]);
+            Tokens.Set(TokenSource.Environment, [new(TokenLine.HashOfSecret(secret), terms)]);
             _log.Warn(
                 "first_token_not_saved",
                 $"{_file.Path} cannot be written, so the first token lasts only until this server stops. "
@@ -150,7 +150,7 @@ internal sealed class AccessControl
             return null;
         try
         {
-            return new(TokenLine.HashOfClear(secret), new());
+            return new(TokenLine.HashOfSecret(secret), new());
         }
         catch (UsageException error)
         {

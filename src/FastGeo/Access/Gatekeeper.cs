@@ -61,7 +61,7 @@ internal sealed class Gatekeeper(TokenSources tokens, Scopes publicScopes, Refus
         Allowance? rateAllowance = null;
         if (token.Terms.Rate is { } rate)
         {
-            var passes = token.Meter.TryPass(rate, now.Uptime, out var remaining);
+            var passes = token.Meter.TryAdmit(rate, now.Uptime, out var remaining);
             rateAllowance = new(rate, remaining, SecondsToReset: 1);
             if (!passes)
                 return new(Verdict.RateLimited, token, rateAllowance);

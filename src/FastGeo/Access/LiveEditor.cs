@@ -24,9 +24,9 @@ internal sealed class LiveEditor(
     {
         var grant = editor.Create(secret, terms, actor);
         if (replica is null)
-            loader.RefreshIfAtRest();
+            loader.RefreshIfSettled();
         else
-            replica.Learn(grant);
+            replica.AddStored(grant);
 
         FlushAudit();
         return tokens.Current.Find(grant.Hash) ?? new(grant, editor.Destination, new());
@@ -56,7 +56,7 @@ internal sealed class LiveEditor(
 
         editor.Record(unstored.Select(token => token.Grant), AuditEvent.Revoked, actor);
         replica?.RevokeLater(blocked.Where(token => token.Source == TokenSource.Redis));
-        loader.RefreshIfAtRest();
+        loader.RefreshIfSettled();
         FlushAudit();
 
         var count = removed.Count + unstored.Count;

@@ -119,7 +119,7 @@ internal sealed class AnswerWriter
         {
             _databases.Summarize(address, _language, _workspace, out var summary);
             if (!summary.Found)
-                return Problem.Absent(summary.Address);
+                return Problem.NoRecord(summary.Address);
             if (_format == AnswerFormat.Csv)
                 WriteRow(summary);
             else
@@ -135,7 +135,7 @@ internal sealed class AnswerWriter
     private void WriteRow(in Summary summary)
     {
         for (var i = 0; i < _fields.Count; i++)
-            _output.AppendCsvValue(summary[_fields[i]], _workspace.Unescaped).Append(',');
+            _output.AppendCsvValue(summary[_fields[i]], _workspace.Scratch).Append(',');
 
         // The columns of the error and its code stay empty.
         _output.Append(',');
@@ -156,7 +156,7 @@ internal sealed class AnswerWriter
             _output.Append(',');
         }
 
-        var message = _workspace.Unescaped;
+        var message = _workspace.Scratch;
         message.Clear();
         message.Append(problem.Message);
         _output.AppendCsvText(message.Span).Append(',').Append(problem.Code);

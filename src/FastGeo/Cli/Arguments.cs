@@ -19,7 +19,7 @@ internal static class Arguments
         databases.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
 
     /// <summary>Parses a comma-separated list of field names. A null or empty list means all fields.</summary>
-    public static FieldList FieldsIn(string? names)
+    public static FieldList ParseFields(string? names)
     {
         if (FieldList.TryParse(Encoding.UTF8.GetBytes(names ?? ""), out var fields))
             return fields;
@@ -32,14 +32,14 @@ internal static class Arguments
     /// Rejects any item that starts with <c>--</c>. The parser would otherwise accept a misspelled option as one more
     /// item of a list argument.
     /// </summary>
-    public static void RefuseOptionsAmong(IEnumerable<string> items)
+    public static void RejectUnknownOptions(IEnumerable<string> items)
     {
         if (items.FirstOrDefault(item => item.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
             throw UnknownOption(unknown);
     }
 
     /// <summary>Creates an exception that describes the first error in a command line that failed to parse.</summary>
-    public static UsageException MistakeIn(ParseResult parsed)
+    public static UsageException ErrorFor(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
         if (parsed.UnmatchedTokens is not [var word, ..])

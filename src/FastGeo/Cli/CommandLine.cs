@@ -35,7 +35,7 @@ internal static class CommandLine
             // Response files (@FILE) are disabled, because a user name may start with @.
             var parsed = Root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
-                throw Arguments.MistakeIn(parsed);
+                throw Arguments.ErrorFor(parsed);
 
             // The parser must not handle SIGTERM: the server does its own graceful shutdown, and the other commands can
             // exit at once.

@@ -72,7 +72,7 @@ internal static class DbBuildCommand
 
         if (!isOneTable)
         {
-            using var progress = new Progress("networks merged", counts: true, besideResults: false);
+            using var progress = new Progress("networks merged", counts: true, writesToStdout: false);
             WarnOfMixedSchemas(files);
             Overlay.InsertAll(files, writer, progress);
         }
@@ -83,7 +83,7 @@ internal static class DbBuildCommand
 
     private static void ValidateArguments(string output, string[] inputs, string? type)
     {
-        Arguments.RefuseOptionsAmong([output, .. inputs]);
+        Arguments.RejectUnknownOptions([output, .. inputs]);
         if (output.Length == 0 || inputs.Contains(""))
             throw new UsageException("A file's name is empty.");
         if (type is "")
@@ -104,7 +104,7 @@ internal static class DbBuildCommand
 
     private static DatabaseFile Open(string path)
     {
-        using var progress = new Progress("rows read", counts: true, besideResults: false);
+        using var progress = new Progress("rows read", counts: true, writesToStdout: false);
         var file = OverrideFile.Open(path, MmdbMode.Auto, progress);
         if (file.Verify() is { } warning)
             Output.Messages.Warn("database_text_invalid", warning);
@@ -113,7 +113,7 @@ internal static class DbBuildCommand
 
     private static BadRows ReadTable(string path, MmdbWriter writer)
     {
-        using var progress = new Progress("rows read", counts: true, besideResults: false);
+        using var progress = new Progress("rows read", counts: true, writesToStdout: false);
         return OverrideFile.ReadTable(path, writer, progress);
     }
 
@@ -184,7 +184,7 @@ internal static class DbBuildCommand
     private static void WriteAndVerify(MmdbWriter writer, FileStream tempFile)
     {
         writer.WriteTo(tempFile);
-        using var progress = new Progress("verified", counts: false, besideResults: false);
+        using var progress = new Progress("verified", counts: false, writesToStdout: false);
         using var reader = MmdbReader.Open(tempFile.SafeFileHandle);
         try
         {

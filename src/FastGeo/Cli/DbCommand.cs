@@ -16,7 +16,11 @@ internal static class DbCommand
     /// Adds the FILE argument to a command and sets its action, which receives the opened database. If the database is
     /// corrupt, the error message names the file.
     /// </summary>
-    public static Command Reading(this Command command, MmdbMode mode, Action<ParseResult, Database, Output> action)
+    public static Command WithDatabaseFile(
+        this Command command,
+        MmdbMode mode,
+        Action<ParseResult, Database, Output> action
+    )
     {
         command.Arguments.Insert(0, File);
         command.SetAction(parsed => Run(parsed, mode, action));

@@ -16,7 +16,10 @@ internal static class DbGetCommand
     };
 
     public static Command Create() =>
-        new Command("get", "Print an address's whole record.") { Address, Path }.Reading(MmdbMode.MapOnly, Run);
+        new Command("get", "Print an address's whole record.") { Address, Path }.WithDatabaseFile(
+            MmdbMode.MapOnly,
+            Run
+        );
 
     private static void Run(ParseResult parsed, Database database, Output output)
     {

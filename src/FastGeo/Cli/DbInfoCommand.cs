@@ -13,7 +13,7 @@ internal static class DbInfoCommand
     };
 
     public static Command Create() =>
-        new Command("info", "Show a database's metadata.") { Json }.Reading(MmdbMode.MapOnly, Run);
+        new Command("info", "Show a database's metadata.") { Json }.WithDatabaseFile(MmdbMode.MapOnly, Run);
 
     private static void Run(ParseResult parsed, Database database, Output output)
     {

@@ -20,15 +20,16 @@ internal static class DbNetworksCommand
     };
 
     public static Command Create() =>
-        new Command("networks", "Print every network and its record, in address order.") { Within, Aliases }.Reading(
-            MmdbMode.Map,
-            Run
-        );
+        new Command("networks", "Print every network and its record, in address order.")
+        {
+            Within,
+            Aliases,
+        }.WithDatabaseFile(MmdbMode.Map, Run);
 
     private static void Run(ParseResult parsed, Database database, Output output)
     {
         IPNetwork? within = parsed.GetValue(Within) is { } text ? ParseRange(text) : null;
-        using var progress = new Progress("networks", counts: true, besideResults: true);
+        using var progress = new Progress("networks", counts: true, writesToStdout: true);
         var workspace = new Workspace();
         long count = 0;
         foreach (var network in database.Reader.Networks(within, parsed.GetValue(Aliases)))

@@ -27,7 +27,7 @@ internal static class DbUpdateCommand
             }
 
             var isUpToDate = updater.UpdateAll();
-            updater.WarnOfFilesLeftBehind(EngineSettings.DownloadFoldersOf(options), isUsed: _ => true);
+            updater.WarnOfOrphanedFiles(EngineSettings.DownloadFoldersOf(options), isUsed: _ => true);
             return isUpToDate ? 0 : 1;
         });
         return command;

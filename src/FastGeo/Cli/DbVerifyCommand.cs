@@ -24,7 +24,7 @@ internal static class DbVerifyCommand
             var subject = index == 0 ? file.Path : $"{name} in {file.Path}";
             try
             {
-                using var progress = new Progress("verified", counts: false, besideResults: false);
+                using var progress = new Progress("verified", counts: false, writesToStdout: false);
                 reader.Verify(progress);
             }
             catch (MmdbFormatException error)

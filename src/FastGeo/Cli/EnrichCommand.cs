@@ -115,7 +115,7 @@ internal static class EnrichCommand
         var reading = BackgroundJobs.RunOnNewThread(() => reader.ReadAll(inputs));
 
         var databases = LocalDatabases.Load(parsed);
-        WarnOfUnknownFields(databases, where, Arguments.FieldsIn(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
+        WarnOfUnknownFields(databases, where, Arguments.ParseFields(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
 
         var enricher = new Enricher(databases, Arguments.LanguageOf(parsed, databases), where, sink);
         try
@@ -136,7 +136,7 @@ internal static class EnrichCommand
         }
 
         output.Flush();
-        if (enricher.Shortfall is { } shortfall)
+        if (enricher.UnmatchedSummary is { } shortfall)
             Output.Messages.Info("rows_unplaced", shortfall);
         foreach (var warning in sink.Warnings)
             Output.Messages.Warn("rows_odd", warning);
@@ -161,7 +161,7 @@ internal static class EnrichCommand
 
     private static void EnrichAll(RowQueue queue, Enricher enricher, Output output, bool printsRows)
     {
-        using var progress = new Progress("rows", counts: true, besideResults: printsRows && !output.IsFile);
+        using var progress = new Progress("rows", counts: true, writesToStdout: printsRows && !output.IsFile);
         try
         {
             foreach (var batch in queue.Receive())
@@ -188,12 +188,12 @@ internal static class EnrichCommand
 
     private static RowSink SinkFor(ParseResult parsed, Output output)
     {
-        var fields = Arguments.FieldsIn(parsed.GetValue(Fields));
+        var fields = Arguments.ParseFields(parsed.GetValue(Fields));
         if (parsed.GetValue(Count) is not { } counted)
-            return new RowWriter(fields.IsAll ? Arguments.FieldsIn(DefaultFields) : fields, output.Buffer);
+            return new RowWriter(fields.IsAll ? Arguments.ParseFields(DefaultFields) : fields, output.Buffer);
 
         return fields.IsAll
-            ? new Tally(Arguments.FieldsIn(counted))
+            ? new Tally(Arguments.ParseFields(counted))
             : throw new UsageException("--count prints no rows, so it takes no --fields.");
     }
 
@@ -209,7 +209,7 @@ internal static class EnrichCommand
     private static Input[] InputsOf(ParseResult parsed)
     {
         var paths = parsed.GetValue(Files) ?? [];
-        Arguments.RefuseOptionsAmong(paths);
+        Arguments.RejectUnknownOptions(paths);
         if (Array.Find(paths, path => path is ['-', _] && !File.Exists(path)) is { } shortOption)
             throw Arguments.UnknownOption(shortOption);
         if (paths.Length == 0 && ProcessContext.Current.IsInputTerminal)

@@ -45,12 +45,12 @@ internal static class LookupCommand
     private static void Run(ParseResult parsed)
     {
         var addresses = parsed.GetValue(Addresses) ?? [];
-        Arguments.RefuseOptionsAmong(addresses);
+        Arguments.RejectUnknownOptions(addresses);
 
         var input = parsed.GetValue(Input) ?? DefaultInput(addresses);
         if (input is "")
             throw new UsageException("--input is empty. Name a file, or - for standard input.");
-        var fields = Arguments.FieldsIn(parsed.GetValue(Fields));
+        var fields = Arguments.ParseFields(parsed.GetValue(Fields));
 
         using var source = input is null ? Stream.Null : InputFile.Open(input);
         var databases = input is null ? LocalDatabases.OpenForFewLookups(parsed) : LocalDatabases.Load(parsed);
@@ -92,7 +92,7 @@ internal static class LookupCommand
 
     private static void AnswerList(Stream source, AnswerWriter answers, Output output)
     {
-        using var progress = new Progress("addresses", counts: true, besideResults: true);
+        using var progress = new Progress("addresses", counts: true, writesToStdout: true);
         var list = new AddressList(new NotifyingStream(source, beforeRead: SendAnswers));
         try
         {

@@ -52,7 +52,7 @@ internal static class NetworksCommand
             databases.WarnOfUnmatchableRules(query.Policy);
 
             var search = new NetworkSearch(query, databases);
-            using (var progress = new Progress("networks searched", counts: true, besideResults: false))
+            using (var progress = new Progress("networks searched", counts: true, writesToStdout: false))
             {
                 while (search.Step())
                     progress.Report(search.Progress);

@@ -36,7 +36,7 @@ internal static class OutputFile
         try
         {
             DurableFile.DeleteAbandonedTempFilesOf(target);
-            DurableFile.ReplaceThrough(tempFile, target, DurableFile.Shared, write, isStillWanted: null);
+            DurableFile.ReplaceViaTempFile(tempFile, target, DurableFile.Shared, write, isStillWanted: null);
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {

@@ -63,7 +63,7 @@ internal static class PolicyCommand
     private static void Check(ParseResult parsed)
     {
         var addresses = parsed.GetRequiredValue(Addresses);
-        Arguments.RefuseOptionsAmong(addresses);
+        Arguments.RejectUnknownOptions(addresses);
         var policy = Named(parsed.GetRequiredValue(Name), parsed);
         var databases = LocalDatabases.Map(parsed);
         databases.WarnOfUnmatchableRules(policy);

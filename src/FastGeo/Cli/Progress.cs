@@ -10,11 +10,11 @@ namespace FastGeo.Cli;
 /// </summary>
 /// <param name="unit">The text after the number, such as "rows".</param>
 /// <param name="counts">True if reported values are counts, false if they are fractions from 0 to 1.</param>
-/// <param name="besideResults">True if the command writes to standard output while it reports progress.</param>
-internal sealed class Progress(string unit, bool counts, bool besideResults) : IProgress<double>, IDisposable
+/// <param name="writesToStdout">True if the command writes to standard output while it reports progress.</param>
+internal sealed class Progress(string unit, bool counts, bool writesToStdout) : IProgress<double>, IDisposable
 {
     private readonly bool _isShown =
-        ProcessContext.Current.IsErrorTerminal && (!besideResults || !ProcessContext.Current.IsOutputTerminal);
+        ProcessContext.Current.IsErrorTerminal && (!writesToStdout || !ProcessContext.Current.IsOutputTerminal);
     private long _nextUpdateTick = Environment.TickCount64 + 200;
     private int _width;
 
@@ -25,7 +25,7 @@ internal sealed class Progress(string unit, bool counts, bool besideResults) : I
     /// </summary>
     public static Action<DownloadProgress> OfDownloads()
     {
-        var progress = new Progress("", counts: true, besideResults: false);
+        var progress = new Progress("", counts: true, writesToStdout: false);
         return download =>
         {
             var total = download.TotalBytes is { } bytes ? $" of {bytes / 1e6:0.0}" : "";

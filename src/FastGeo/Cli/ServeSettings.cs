@@ -143,7 +143,7 @@ internal static class ServeSettings
     private static UnixFileMode ParseSocketMode(string text) =>
         text is [_, _, _] or ['0', _, _, _] && !text.ContainsAnyExceptInRange('0', '7')
             ? (UnixFileMode)Convert.ToInt32(text, fromBase: 8)
-            : throw SocketMode.Wrong(text, "three octal digits, such as 660");
+            : throw SocketMode.InvalidValue(text, "three octal digits, such as 660");
 
     private static MmdbMode ParseMode(string text) =>
         text.ToLowerInvariant() switch
@@ -151,7 +151,7 @@ internal static class ServeSettings
             "auto" => MmdbMode.Auto,
             "snapshot" => MmdbMode.Snapshot,
             "map" => MmdbMode.Map,
-            _ => throw DbMode.Wrong(text, "auto, snapshot or map"),
+            _ => throw DbMode.InvalidValue(text, "auto, snapshot or map"),
         };
 
     private static Scopes ParsePublicScopes(string text)
@@ -160,24 +160,26 @@ internal static class ServeSettings
             return Scopes.None;
         if (ScopeNames.TryParse(text, out var scopes) && !scopes.HasFlag(Scopes.Admin))
             return scopes;
-        throw Public.Wrong(text, "lookup, export or metrics, joined by commas; admin always needs a token");
+        throw Public.InvalidValue(text, "lookup, export or metrics, joined by commas; admin always needs a token");
     }
 
     private static int ParseMegabytes(string text) =>
-        Digits.TryParse(text, out ushort megabytes) ? megabytes : throw CacheMb.Wrong(text, "a number from 0 to 65535");
+        Digits.TryParse(text, out ushort megabytes)
+            ? megabytes
+            : throw CacheMb.InvalidValue(text, "a number from 0 to 65535");
 
     private static bool ParseLane(string text) =>
         text.ToLowerInvariant() switch
         {
             "on" => true,
             "off" => false,
-            _ => throw Lane.Wrong(text, "on or off"),
+            _ => throw Lane.InvalidValue(text, "on or off"),
         };
 
     private static TimeSpan ParseInterval(string text) =>
         TimeText.TryParseDuration(text, out var interval)
             ? interval
-            : throw UpdateEvery.Wrong(text, "a duration such as 90m, 24h or 7d");
+            : throw UpdateEvery.InvalidValue(text, "a duration such as 90m, 24h or 7d");
 
     // GEOIPUPDATE_FREQUENCY is in hours. In geoipupdate's container, 0 means "run once and exit". That does not apply
     // to a server, so 0 selects the default interval.
@@ -194,14 +196,17 @@ internal static class ServeSettings
     private static IPNetwork ParseRange(string text) =>
         CidrBlock.TryParse(text, out var range)
             ? range
-            : throw TrustedProxy.Wrong(text, "an address or a CIDR range such as 10.0.0.0/8");
+            : throw TrustedProxy.InvalidValue(text, "an address or a CIDR range such as 10.0.0.0/8");
 
     private static string ParseHeaderName(string text)
     {
         var isName = text.All(character => char.IsAsciiLetterOrDigit(character) || character == '-');
         if (isName && !ReservedHeaders.Contains(text, StringComparer.OrdinalIgnoreCase))
             return text;
-        throw ClientIpHeader.Wrong(text, "a header such as X-Forwarded-For, Forwarded, X-Real-IP or CF-Connecting-IP");
+        throw ClientIpHeader.InvalidValue(
+            text,
+            "a header such as X-Forwarded-For, Forwarded, X-Real-IP or CF-Connecting-IP"
+        );
     }
 
     // Normalizes an origin to the form that browsers send: no trailing slash and no default port.
@@ -211,7 +216,7 @@ internal static class ServeSettings
             return text;
         Uri.TryCreate(text, UriKind.Absolute, out var url);
         if (url is not { PathAndQuery: "/", Host.Length: > 0 } || !Urls.HasValidHost(url))
-            throw CorsOrigin.Wrong(text, "an origin such as https://app.example.com, or *");
+            throw CorsOrigin.InvalidValue(text, "an origin such as https://app.example.com, or *");
 
         var host = url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host;
         var port = url.IsDefaultPort ? "" : $":{url.Port}";

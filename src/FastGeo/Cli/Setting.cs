@@ -37,6 +37,6 @@ internal sealed class Setting : Option<string[]>
 
     public string? One(ParseResult parsed) => All(parsed).FirstOrDefault();
 
-    public UsageException Wrong(string value, string expected) =>
+    public UsageException InvalidValue(string value, string expected) =>
         new($"{Name} (or {_variable}) is \"{value}\", and must be {expected}.");
 }

@@ -34,7 +34,7 @@ internal sealed class StoredTokens
     private static Actor Operator => new("command", UserName() ?? $"uid {Libc.UserId}");
 
     /// <summary>Adds the options that locate the tokens to a command, and sets its action.</summary>
-    public static Command Using(Command command, Action<ParseResult, StoredTokens, Output> action)
+    public static Command WithTokenStores(Command command, Action<ParseResult, StoredTokens, Output> action)
     {
         foreach (var setting in (Setting[])[Settings.DataDir, Settings.Tokens, Settings.Redis])
             command.Add(setting);

@@ -42,9 +42,9 @@ internal static class TokenCommand
         var revoke = new Command("revoke", "Revoke a token.") { Id };
         return new("token", "Make, list and revoke tokens.")
         {
-            StoredTokens.Using(generate, Generate),
-            StoredTokens.Using(list, List),
-            StoredTokens.Using(revoke, (parsed, stored, _) => Revoke(parsed, stored)),
+            StoredTokens.WithTokenStores(generate, Generate),
+            StoredTokens.WithTokenStores(list, List),
+            StoredTokens.WithTokenStores(revoke, (parsed, stored, _) => Revoke(parsed, stored)),
         };
     }
 

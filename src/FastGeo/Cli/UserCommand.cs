@@ -14,8 +14,8 @@ internal static class UserCommand
     public static Command Create() =>
         new("user", "List and remove the users who own tokens.")
         {
-            StoredTokens.Using(new("list", "List users with their usage.") { StoredTokens.Json }, List),
-            StoredTokens.Using(
+            StoredTokens.WithTokenStores(new("list", "List users with their usage.") { StoredTokens.Json }, List),
+            StoredTokens.WithTokenStores(
                 new("remove", "Remove a user, and revoke all of their tokens.") { Name, Yes },
                 (parsed, stored, _) => Remove(parsed, stored)
             ),

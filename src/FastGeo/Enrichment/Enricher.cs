@@ -27,7 +27,7 @@ internal sealed class Enricher(DatabaseSet databases, Language language, Conditi
     /// <summary>
     /// A message that says how many rows had no address or no record, or null if there were no such rows.
     /// </summary>
-    public string? Shortfall =>
+    public string? UnmatchedSummary =>
         _withoutAddress + _withoutRecord == 0
             ? null
             : $"Of {Rows:N0} row(s), {_withoutAddress:N0} had no address, and {_withoutRecord:N0} an unknown one.";
@@ -87,5 +87,5 @@ internal sealed class Enricher(DatabaseSet databases, Language language, Conditi
     }
 
     private bool Matches(MmdbAddress? address, in Summary summary) =>
-        where is null || where.HoldFor(address, summary, _workspace.Unescaped);
+        where is null || where.MatchesAll(address, summary, _workspace.Scratch);
 }

@@ -46,14 +46,14 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
         BeginRow(batch, written);
         _repeatedName ??= RepeatedName(batch.Form, row, written);
 
-        output.Append(batch.Bytes[row.Start..row.Gap]);
+        output.Append(batch.Bytes[row.Start..row.InsertAt]);
         if (batch.Form.Table is { } table)
             WriteCells(row, summary, table.Separator);
         else if (summary.Found && batch.Form.Kind == InputKind.JsonLines)
             WriteMember(summary);
         else if (summary.Found)
             WritePairs(summary);
-        output.Append(batch.Bytes[row.Gap..row.End]);
+        output.Append(batch.Bytes[row.InsertAt..row.End]);
     }
 
     private static string NameOf(SummaryField field) => $"geo_{field.Name}";

@@ -41,7 +41,7 @@ internal sealed class CandidateRules(int number, Rule[] rules, DatabaseSet datab
 
         foreach (var rule in rules.AsSpan(..^1))
         {
-            if (rule.Conditions.HoldForFields(summary, workspace.Unescaped))
+            if (rule.Conditions.MatchesFields(summary, workspace.Scratch))
                 return rule.Allows;
         }
 

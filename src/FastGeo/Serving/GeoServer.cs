@@ -107,7 +107,7 @@ internal sealed class GeoServer
 
     private async Task NotifySystemdWhenReadyAsync()
     {
-        while (await _application.Readiness.WhyNotAsync(CancellationToken.None) is not null)
+        while (await _application.Readiness.NotReadyReasonAsync(CancellationToken.None) is not null)
             await Task.Delay(ReadinessInterval, _clock);
         Systemd.Notify("READY=1", _log);
     }

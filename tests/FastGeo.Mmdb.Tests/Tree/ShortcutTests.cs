@@ -14,7 +14,8 @@ public sealed class ShortcutTests
         using var unpacked = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
         using var theirs = new MaxMind.Db.Reader(unpacked);
         var edges = 0;
-        foreach (var address in ours.Networks().SelectMany(each => Oracle.Around(each.Network).Take(2)))
+        var networks = ours.Networks().Where((_, index) => Effort.IsFull || index % 50 == 0);
+        foreach (var address in networks.SelectMany(each => Oracle.Around(each.Network).Take(2)))
         {
             var result = ours.Lookup(address);
             Assert.Equal(
@@ -24,7 +25,7 @@ public sealed class ShortcutTests
             edges++;
         }
 
-        Assert.True(edges > 500_000);
+        Assert.True(edges > (Effort.IsFull ? 500_000 : 10_000));
     }
 
     [Fact]

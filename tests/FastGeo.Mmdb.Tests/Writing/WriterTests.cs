@@ -47,6 +47,9 @@ public sealed class WriterTests
     [InlineData(17, 16_000_000, 32)]
     public void The_record_size_is_the_smallest_that_fits(int fillers, int bytesEach, int recordSize)
     {
+        if (recordSize == 32)
+            Effort.RequireFull();
+
         var writer = new MmdbWriter("Test", ipVersion: 4);
         for (var i = 0; i < fillers; i++)
             writer.Insert(IPNetwork.Parse($"1.0.{i}.0/24"), new byte[bytesEach + i]);

@@ -6,14 +6,14 @@ namespace FastGeo.Tests.Access;
 /// <summary>A revocation works while the things around it hang or fail.</summary>
 public sealed class RevocationTests : Site
 {
-    private static readonly string ReaderId = TokenLine.HashOfClear(Reader).Id;
+    private static readonly string ReaderId = TokenLine.HashOfSecret(Reader).Id;
 
     [Theory]
     [InlineData("2>")]
     [InlineData(">")]
     public void A_pipe_that_nobody_reads_holds_up_neither_a_revocation_nor_the_exit(string redirection)
     {
-        Needs.Linux();
+        Needs.NativeBinary();
         var port = Load.FreePort();
         _ = Child.Run("mkfifo", Folder["pipe"]).Ok;
 

@@ -143,11 +143,12 @@ public sealed class DbBuildCommandTests : Site
     }
 
     [Fact]
-    public void Every_public_test_database_is_the_same_once_it_is_rebuilt() =>
-        Assert.All(
-            Directory.GetFiles(Path.Join(PublicFiles.In(PublicFiles.Databases), "databases")),
-            AssertRebuildsAlike
-        );
+    public void Every_public_test_database_is_the_same_once_it_is_rebuilt()
+    {
+        var files = Directory.GetFiles(Path.Join(PublicFiles.In(PublicFiles.Databases), "databases"));
+        Assert.NotEmpty(files);
+        Assert.All(files, AssertRebuildsAlike);
+    }
 
     [Fact]
     public void A_real_City_file_is_the_same_once_it_is_rebuilt_and_hardly_larger()

@@ -31,8 +31,7 @@ public sealed class EnrichOptionsTests : Site
     );
 
     [Fact]
-    public void Whatever_is_asked_of_whatever_data_every_row_is_kept_or_counted() =>
-        Seeded.Check(Trials, Child.IsNative ? 300 : 24, trial =>
+    public void Whatever_is_asked_of_whatever_data_every_row_is_kept_or_counted() => Seeded.Check(Trials, 300, trial =>
         {
             var input = Folder.Write("input", string.Concat(LinesOf(trial).Select(line => line + "\n")));
             string[] options =

@@ -29,8 +29,7 @@ public sealed class InterruptionTests : Site
     [Fact]
     public void The_next_run_deletes_the_draft_of_a_killed_one_and_no_other_file()
     {
-        NeedsOwnProcess = true;
-        Needs.Unix();
+        Needs.NativeBinary();
         var killed = StartWriting();
         killed.Signal("KILL");
         killed.Finish();

@@ -27,7 +27,7 @@ public sealed class TokenCommandTests : Site
         Assert.Equal(1, Run("token", "revoke", "000000000000").Exit);
         Assert.Equal(0, Run("user", "remove", Name, "--yes").Exit);
         Assert.Equal(before, File.ReadAllBytes(Tokens));
-        Assert.Equal(0, Run("token", "revoke", TokenLine.HashOfClear(Secret).Id).Exit);
+        Assert.Equal(0, Run("token", "revoke", TokenLine.HashOfSecret(Secret).Id).Exit);
         Assert.Equal(before[..10], File.ReadAllBytes(Tokens));
     }
 

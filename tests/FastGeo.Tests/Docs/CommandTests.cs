@@ -126,7 +126,7 @@ public sealed partial class CommandTests : Site
         Variables["FASTGEO_POLICIES"] = Folder.Write("policies.txt", DocumentedCommands.BlockStarting("[shop]"));
         Variables["FASTGEO"] = Child.FastGeo[0];
         Variables["TOKEN"] = Admin;
-        Variables[ReaderId] = FastGeo.Access.Tokens.TokenLine.HashOfClear(Reader).Id;
+        Variables[ReaderId] = FastGeo.Access.Tokens.TokenLine.HashOfSecret(Reader).Id;
         MockFreeData();
 
         string LinesOf(Func<string, string> line) => string.Concat(addresses.Select(address => line(address) + "\n"));

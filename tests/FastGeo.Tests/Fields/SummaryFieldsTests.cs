@@ -301,7 +301,7 @@ public sealed class SummaryFieldsTests
             Merge.FirstThatHasIt,
             Merge.FirstThatHasIt,
         ];
-        var fields = FieldGroup.Number(merges.Select(merge => new SummaryField("any", FieldKind.Text, merge)));
+        var fields = FieldGroup.AssignIndexes(merges.Select(merge => new SummaryField("any", FieldKind.Text, merge)));
         Assert.Equal([new(1, 2), new(3, 3), new(4, 4), new FieldGroup(5, 5)], FieldGroup.AllOf(fields));
     }
 

@@ -7,6 +7,8 @@ public sealed class OutOfMemoryTests : Site
 {
     public OutOfMemoryTests()
     {
+        Needs.NativeBinary();
+
         // 24 MB, in hex.
         Variables["DOTNET_GCHeapHardLimit"] = "1800000";
 

@@ -41,7 +41,7 @@ public sealed class ReloadTests : Site
     [Fact]
     public void A_bad_file_is_reported_once_and_a_snapshot_holds_no_handle()
     {
-        NeedsOwnProcess = true;
+        Needs.NativeBinary();
         Assert.SkipUnless(OperatingSystem.IsLinux(), "It reads /proc.");
         var server = Serve();
         Swap(City, new DatabaseWriter().Add("1.0.0.0/8", new Raw(0, 200)).ToBytes());

@@ -22,7 +22,7 @@ public sealed class SupervisionTests : Site
     [Fact]
     public void SIGTERM_while_it_loads_ends_it_at_once_and_cleanly()
     {
-        NeedsOwnProcess = true;
+        Needs.NativeBinary();
         var (child, pipe) = StartLoadingFromPipe();
         using (pipe)
         {

@@ -17,7 +17,7 @@ internal abstract class Running : IDisposable
     protected static readonly TimeSpan FinishTimeout = TimeSpan.FromMinutes(3);
 
     public virtual Process Process =>
-        throw new InvalidOperationException($"This test must set {nameof(Site.NeedsOwnProcess)}.");
+        throw new InvalidOperationException("A test that needs a process must call Needs.NativeBinary.");
 
     public abstract bool HasExited { get; }
 

@@ -78,11 +78,15 @@ internal sealed partial class Server
         Send($"POST {target}", token, headers, System.Text.Encoding.UTF8.GetBytes(body));
 
     /// <summary>The sum of the samples whose lines hold all of these parts.</summary>
-    public double Metric(params string[] parts) =>
-        Get("/metrics", Site.Admin)
-            .Text.Split('\n')
+    public double Metric(params string[] parts)
+    {
+        // A misspelled name would otherwise give 0, and a test that expects 0 could not fail.
+        var text = Get("/metrics", Site.Admin).Text;
+        Assert.Contains(parts[0].Split('{')[0], text);
+        return text.Split('\n')
             .Where(line => !line.StartsWith('#') && parts.All(line.Contains))
             .Sum(line => double.Parse(line.Split(' ')[^1], CultureInfo.InvariantCulture));
+    }
 
     /// <summary>Sends SIGTERM, and expects a clean exit.</summary>
     public void Stop()

@@ -30,9 +30,6 @@ public abstract class Site : IDisposable
     /// <summary>A command that the product is started through, such as one that sets a limit.</summary>
     internal string[] Launcher { get; set; } = [];
 
-    /// <summary>Set by a test that kills the product, or looks at its process or its process-wide metrics.</summary>
-    internal bool NeedsOwnProcess { get; set; }
-
     public void Dispose()
     {
         foreach (var started in Enumerable.Reverse(_started))
@@ -54,7 +51,7 @@ public abstract class Site : IDisposable
     /// </summary>
     internal Running Start(params string[] arguments)
     {
-        var needsProcess = Child.IsNative || NeedsOwnProcess || Launcher.Length > 0 || Variables.Keys.Any(IsForRuntime);
+        var needsProcess = Child.IsNative || Launcher.Length > 0 || Variables.Keys.Any(IsForRuntime);
         return needsProcess
             ? StartOther([.. Launcher, .. Child.FastGeo, .. arguments])
             : Own(new InProcessCommand(arguments, AllVariables()));

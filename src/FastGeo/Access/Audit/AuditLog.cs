@@ -10,10 +10,10 @@ namespace FastGeo.Access.Audit;
 /// <summary>The audit log, which both the server and the commands append to.</summary>
 /// <param name="dataFolder">The folder that holds the log file.</param>
 /// <param name="log">Receives one warning if the file cannot be written.</param>
-/// <param name="isKept">
+/// <param name="isEnabled">
 /// False if the caller has already found and reported that the folder is read-only. Events are then discarded.
 /// </param>
-internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
+internal sealed class AuditLog(string dataFolder, Log log, bool isEnabled = true)
 {
     private const int MaxBytesRead = 4 << 20;
     private const int MaxUnwritten = 500_000;
@@ -30,7 +30,7 @@ internal sealed class AuditLog(string dataFolder, Log log, bool isKept = true)
     /// <summary>Queues events in memory, so that no change, especially a revocation, waits for the disk.</summary>
     public void Add(IEnumerable<AuditEvent> events)
     {
-        if (!isKept)
+        if (!isEnabled)
             return;
 
         foreach (var each in events.Take(MaxUnwritten - _unwritten.Count))

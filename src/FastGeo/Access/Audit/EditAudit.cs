@@ -29,7 +29,7 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
     private readonly Dictionary<string, List<AuditEvent>> _recordsByToken = [];
     private FileStamp _readUpTo = audit.End;
 
-    public void Note(TokenSet before, TokenSet after)
+    public void QueueChanges(TokenSet before, TokenSet after)
     {
         var addedOrChanged = after.All.Where(token => before.Find(token.Hash)?.Terms != token.Terms);
         var removed = before.All.Where(token => after.Find(token.Hash) is null);
@@ -48,13 +48,13 @@ internal sealed class EditAudit(AuditLog audit, AuditBaseline? baseline, TimePro
     /// <summary>
     /// Logs any differences between a source's tokens at startup and what the audit log last recorded.
     /// </summary>
-    public void NoteFirst(TokenSource source, List<Token> tokens)
+    public void LogStartupChanges(TokenSource source, List<Token> tokens)
     {
         var changes = _lastKnown.ChangesTo(source, tokens);
         audit.Add(changes.Select(change => EventOf(change.Action, change.Grant, source)));
     }
 
-    public void NoteFileTokens(List<Token> tokens)
+    public void QueueBaseline(List<Token> tokens)
     {
         lock (_pendingLock)
             _unsavedBaseline = tokens;

@@ -20,7 +20,7 @@ internal sealed class RedisTokens(RedisLink link)
     public const string Revoked = "revoked";
 
     /// <summary>The propagation delay. Every replica that can reach Redis reads a change within this time.</summary>
-    public static readonly TimeSpan SpreadTime = TimeSpan.FromSeconds(2);
+    public static readonly TimeSpan PropagationDelay = TimeSpan.FromSeconds(2);
 
     private const int EntriesPerCall = 1000;
     private const int MaxRewrites = 10;
@@ -158,7 +158,7 @@ internal sealed class RedisTokens(RedisLink link)
         var clock = Stopwatch.StartNew();
         while (true)
         {
-            var isLastPoll = clock.Elapsed >= SpreadTime;
+            var isLastPoll = clock.Elapsed >= PropagationDelay;
             var state = (Propagation)(int)link.Call(redis => redis.ScriptEvaluate(PropagationScript, keys, arguments));
             if (state != Propagation.Stored)
                 return state == Propagation.Acknowledged;
@@ -167,7 +167,7 @@ internal sealed class RedisTokens(RedisLink link)
             Thread.Sleep(PollInterval);
         }
 
-        Replicas.RemoveSilent(listedAtFirst, ReadRevision());
+        Replicas.RemoveUnresponsive(listedAtFirst, ReadRevision());
         return true;
     }
 }

@@ -39,7 +39,7 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
     {
         lock (_known)
         {
-            var unreported = book.Read(count => count.Own > count.Shared).ToLookup(reading => reading.Count.Day);
+            var unreported = book.Read(count => count.Own > count.SentToRedis).ToLookup(reading => reading.Count.Day);
             var lostDays = 0;
             foreach (var day in days.Union(unreported.Select(counts => counts.Key)))
             {
@@ -69,7 +69,7 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
         LearnFromOthers(day, known);
         Raise(key, known.Where(entry => entry.Value > stored.GetValueOrDefault(entry.Key)));
         foreach (var reading in unreported)
-            reading.Count.Shared = reading.Own;
+            reading.Count.SentToRedis = reading.Own;
 
         var wasLost = stored.Count == 0 && _stored.Contains(day);
         if (known.Count > 0)
@@ -92,9 +92,9 @@ internal sealed class RedisUsage(RedisLink link, UsageBook book)
         foreach (var token in ofOthers.GroupBy(entry => entry.Key.Split(':')[0], entry => entry.Value))
         {
             // Sum would throw on overflow if a damaged store held huge counts. This addition wraps around instead, and
-            // Learn ignores a total that is lower than the known one.
+            // RaiseElsewhereTo ignores a total that is lower than the known one.
             var total = token.Aggregate((sum, count) => unchecked(sum + count));
-            book.MeterOf(token.Key).On(day).Learn(total);
+            book.MeterOf(token.Key).On(day).RaiseElsewhereTo(total);
         }
     }
 

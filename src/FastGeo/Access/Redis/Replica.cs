@@ -60,7 +60,7 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
         ReconcileUsage();
     }
 
-    public void Learn(Grant grant) => _copy.Learn(grant);
+    public void AddStored(Grant grant) => _copy.AddStored(grant);
 
     /// <summary>Queues revocations to be sent to Redis, however long it stays unavailable.</summary>
     public void RevokeLater(IEnumerable<Token> tokens)
@@ -134,7 +134,7 @@ internal sealed class Replica(RedisTokens shared, RedisUsage usage, TokenSources
         if (listed is null || listed != _listedRevision)
             _listedSince = clock.GetTimestamp();
 
-        var isSure = clock.GetElapsedTime(_listedSince) >= RedisTokens.SpreadTime;
+        var isSure = clock.GetElapsedTime(_listedSince) >= RedisTokens.PropagationDelay;
         var revision = isSure ? _copy.Revision ?? "" : Unsure;
         if (revision != listed)
             shared.Replicas.Set(_name, revision);

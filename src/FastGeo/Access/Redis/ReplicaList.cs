@@ -29,7 +29,7 @@ internal sealed class ReplicaList(RedisLink link)
     /// Removes the replicas that lack the current revision and whose entry has not changed since
     /// <paramref name="listedEarlier"/>, so that later changes do not wait for a dead replica.
     /// </summary>
-    public void RemoveSilent(Dictionary<string, string> listedEarlier, string? revision)
+    public void RemoveUnresponsive(Dictionary<string, string> listedEarlier, string? revision)
     {
         foreach (var (replica, _) in Read().Intersect(listedEarlier).Where(listed => listed.Value != revision))
             Remove(replica);

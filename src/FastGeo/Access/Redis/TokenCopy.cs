@@ -19,7 +19,7 @@ internal sealed class TokenCopy(RedisTokens shared, Action<List<Grant>> apply)
     public string? Revision { get; private set; }
 
     /// <summary>Adds a token that is already stored in Redis.</summary>
-    public void Learn(Grant grant)
+    public void AddStored(Grant grant)
     {
         _known.TryAdd(grant.Hash.ToString(), TokenLine.Format(grant));
         Apply();

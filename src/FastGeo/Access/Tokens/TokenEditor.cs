@@ -34,7 +34,7 @@ internal sealed class TokenEditor(TokenFile file, RedisTokens? redis, AuditLog a
 
     public Grant Create(string secret, TokenTerms terms, Actor actor)
     {
-        var grant = new Grant(TokenLine.HashOfClear(secret), terms with { Created = clock.GetUtcNow() });
+        var grant = new Grant(TokenLine.HashOfSecret(secret), terms with { Created = clock.GetUtcNow() });
         if (redis is null)
         {
             file.Add(grant);

@@ -25,7 +25,7 @@ internal sealed class TokenFile(string path)
     /// Set by the server while it is using tokens from this file. A missing file is then an error, because an edit
     /// would otherwise create a new file without those tokens.
     /// </summary>
-    public bool HoldsTokensInForce { get; set; }
+    public bool HasActiveTokens { get; set; }
 
     /// <summary>Reads the tokens, with a message for each invalid or duplicate line.</summary>
     /// <param name="isBeingWritten">
@@ -90,7 +90,7 @@ internal sealed class TokenFile(string path)
     private FileStamp? WaitUntilSettled()
     {
         var stamp = FileWatch.WaitUntilSettled(path);
-        if (HoldsTokensInForce && !Exists)
+        if (HasActiveTokens && !Exists)
         {
             throw new FailureException(
                 $"{path} is missing, and its last tokens are still in force. Put it back, or make it empty, first."

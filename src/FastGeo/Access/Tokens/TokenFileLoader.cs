@@ -20,7 +20,7 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     private HashSet<TokenHash> _missedLastTime = [];
 
     /// <summary>The number of loads that failed to read the file or found invalid or duplicate lines.</summary>
-    public long Faults { get; private set; }
+    public long FailedLoads { get; private set; }
 
     public int BadLines { get; private set; }
 
@@ -55,7 +55,7 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     /// Applies an edit that was just made, without waiting for the next poll. If the file is missing or may still be
     /// being written, the usual settling delay applies.
     /// </summary>
-    public void RefreshIfAtRest()
+    public void RefreshIfSettled()
     {
         var stamp = FileStamp.Of(file.Path);
         Refresh(immediately: stamp.Exists && FileWatch.IsAtRest(stamp));
@@ -112,12 +112,12 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     private void Apply(List<Grant> grants)
     {
         sources.Set(TokenSource.File, grants);
-        file.HoldsTokensInForce = grants.Count > 0;
+        file.HasActiveTokens = grants.Count > 0;
     }
 
     private void ReportUnreadable(Exception error)
     {
-        Faults++;
+        FailedLoads++;
         log.WarnOnce(
             "token_file_fault",
             $"Cannot read the token file, so its last tokens stay in force: {error.Message}"
@@ -128,7 +128,7 @@ internal sealed class TokenFileLoader(TokenFile file, TokenSources sources, Log 
     {
         BadLines = problems.Count;
         if (BadLines > 0)
-            Faults++;
+            FailedLoads++;
 
         foreach (var problem in problems.Take(MaxProblemsLogged))
             log.Warn("token_line_ignored", problem);

@@ -59,7 +59,7 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
 
     /// <summary>Validates a plaintext secret and returns its hash.</summary>
     /// <exception cref="UsageException">The secret is too short, or cannot be sent in an HTTP header.</exception>
-    public static TokenHash HashOfClear(string secret)
+    public static TokenHash HashOfSecret(string secret)
     {
         if (secret.Length < TokenTerms.MinSecretLength)
             throw new UsageException($"a token needs at least {TokenTerms.MinSecretLength} characters");
@@ -101,7 +101,7 @@ internal readonly partial record struct TokenLine(TokenHash? Hash, TokenTerms? T
         // that anyone could guess.
         return NotAToken().IsMatch(word)
             ? throw new UsageException("the line must start with a token, followed by spaces and key=value pairs")
-            : HashOfClear(word);
+            : HashOfSecret(word);
     }
 
     private static string Quoted(string value) =>

@@ -44,11 +44,11 @@ internal sealed class TokenSources(UsageBook usage, EditAudit edits)
             Publish();
 
             if (earlier is null)
-                edits.NoteFirst(source, tokens);
+                edits.LogStartupChanges(source, tokens);
             else
-                edits.Note(before, _loaded);
+                edits.QueueChanges(before, _loaded);
             if (source == TokenSource.File)
-                edits.NoteFileTokens(tokens);
+                edits.QueueBaseline(tokens);
         }
 
         // Reuse the object for an unchanged token, so that reloading a large file creates less garbage.

@@ -21,7 +21,7 @@ internal sealed class DayCount(DateOnly day)
     public long Saved { get; set; }
 
     /// <summary>How much of <see cref="Own"/> Redis has acknowledged.</summary>
-    public long Shared { get; set; }
+    public long SentToRedis { get; set; }
 
     public void Add(long amount) => Interlocked.Add(ref _own, amount);
 
@@ -47,7 +47,7 @@ internal sealed class DayCount(DateOnly day)
     /// Updates <see cref="Elsewhere"/> from a store's value. The count never decreases, so a store that has lost data
     /// cannot give quota back.
     /// </summary>
-    public void Learn(long elsewhere)
+    public void RaiseElsewhereTo(long elsewhere)
     {
         var known = Elsewhere;
         while (elsewhere > known)

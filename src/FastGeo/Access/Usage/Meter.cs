@@ -28,7 +28,7 @@ internal sealed class Meter
     /// Admits a request if it is within the rate limit. Uses the generic cell rate algorithm (GCRA), and allows a burst
     /// of one second's worth of requests.
     /// </summary>
-    public bool TryPass(int rate, TimeSpan uptime, out long remaining)
+    public bool TryAdmit(int rate, TimeSpan uptime, out long remaining)
     {
         var now = uptime.Ticks * TimeSpan.NanosecondsPerTick;
         var interval = NanosecondsPerSecond / rate;

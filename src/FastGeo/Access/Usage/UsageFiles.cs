@@ -24,7 +24,7 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
             try
             {
                 foreach (var (id, total) in Read(PathOf(day)))
-                    book.MeterOf(id).On(day).Learn(total);
+                    book.MeterOf(id).On(day).RaiseElsewhereTo(total);
             }
             catch (Exception error) when (error is JsonException || FailureException.IsExpected(error))
             {
@@ -78,7 +78,7 @@ internal sealed class UsageFiles(string dataFolder, UsageBook book, Log log)
         foreach (var (id, count, own) in changed)
         {
             count.Saved = own;
-            count.Learn(totals[id] - own);
+            count.RaiseElsewhereTo(totals[id] - own);
         }
     }
 

@@ -39,7 +39,7 @@ internal sealed class JsonAddresses
     /// <summary>
     /// Returns every string value with its path. The list is empty if the line is not exactly one valid JSON object.
     /// </summary>
-    public List<(string Path, string Text)> TextsIn(ReadOnlySpan<byte> line)
+    public List<(string Path, string Text)> StringsIn(ReadOnlySpan<byte> line)
     {
         _wantedPath = null;
         _texts.Clear();

@@ -34,7 +34,7 @@ internal static class HeaderSearch
 
     public static bool IsNamed(string cell, string? column) => cell.Equals(column, StringComparison.OrdinalIgnoreCase);
 
-    public static bool IsLikeName(string cell) =>
+    public static bool LooksLikeColumnName(string cell) =>
         cell.Length is > 0 and <= MaxNameLength && !char.IsAsciiDigit(cell[0]) && !cell.Contains(':');
 
     private static int? FindAboveAddresses(List<string[]> rows, int addressColumn, int usualWidth, string? column)
@@ -45,7 +45,7 @@ internal static class HeaderSearch
             where cells.Length > addressColumn && cells.Length >= Math.Min(usualWidth, 2)
             where CanBeAddressColumnName(cells[addressColumn]) && !IsComment(cells)
             orderby cells.Any(cell => IsNamed(cell, column)) descending, Math.Min(
-                cells.Count(IsLikeName),
+                cells.Count(LooksLikeColumnName),
                 usualWidth
             ) descending, SuggestsAddresses(cells[addressColumn]) descending, cells.Length
                 == usualWidth descending, IsAboveEmptyRow(rows, row.Index)
@@ -64,10 +64,10 @@ internal static class HeaderSearch
 
         var first = rows.FindIndex(row => row.Count(cell => cell.Length > 0) > 1);
         if (first >= 0)
-            return rows[first].All(cell => cell.Length == 0 || IsLikeName(cell)) ? first : null;
+            return rows[first].All(cell => cell.Length == 0 || LooksLikeColumnName(cell)) ? first : null;
 
         var isOneColumn =
-            rows is [[var name], ..] && IsLikeName(name) && !name.Contains(' ') && SuggestsAddresses(name);
+            rows is [[var name], ..] && LooksLikeColumnName(name) && !name.Contains(' ') && SuggestsAddresses(name);
         return isOneColumn ? 0 : null;
     }
 

@@ -28,7 +28,7 @@ internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
         RefusePackedFiles(start.Bytes.Span);
         var sample = start.WholeLines.IsEmpty ? start.Bytes : start.WholeLines;
         if (kind is InputKind.Table)
-            return new(InputKind.Table, TableShape.Likeliest(sample, column));
+            return new(InputKind.Table, TableShape.BestGuess(sample, column));
         if (kind is { } given)
             return new(given);
 
@@ -41,8 +41,8 @@ internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
         if (lines.Count > 0 && 2 * lines.Count(StartsObject) >= lines.Count)
             return new(InputKind.JsonLines);
 
-        var table = TableShape.Likeliest(sample, column);
-        return table.IsConvincing ? new(InputKind.Table, table) : new(InputKind.Text);
+        var table = TableShape.BestGuess(sample, column);
+        return table.LooksLikeTable ? new(InputKind.Table, table) : new(InputKind.Text);
     }
 
     private static bool StartsObject(string line) =>

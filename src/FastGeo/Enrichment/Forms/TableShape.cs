@@ -54,7 +54,7 @@ internal sealed class TableShape
     /// <summary>
     /// Whether the input really looks like a table, and not like a log that happens to contain the separator.
     /// </summary>
-    public bool IsConvincing => Header is null ? IsTableWithoutHeader : IsTableWithHeader;
+    public bool LooksLikeTable => Header is null ? IsTableWithoutHeader : IsTableWithHeader;
 
     private bool IsTableWithHeader
     {
@@ -73,7 +73,7 @@ internal sealed class TableShape
 
             // A full header and a consistent width are enough, because the address column may hold mostly lists or
             // ranges instead of single addresses.
-            var namesEveryColumn = Header.Length > 1 && Header.All(HeaderSearch.IsLikeName);
+            var namesEveryColumn = Header.Length > 1 && Header.All(HeaderSearch.LooksLikeColumnName);
             if (namesEveryColumn && !isProse && IsMostlyOfWidth(Header.Length))
                 return true;
 
@@ -98,10 +98,10 @@ internal sealed class TableShape
     /// Tries each separator and returns the most table-like result. The caller must check whether even that result
     /// looks like a table.
     /// </summary>
-    public static TableShape Likeliest(ReadOnlyMemory<byte> start, string? column) =>
+    public static TableShape BestGuess(ReadOnlyMemory<byte> start, string? column) =>
         TableReader
             .Separators.Select(separator => new TableShape(start, separator, column))
-            .OrderByDescending(shape => shape.IsConvincing)
+            .OrderByDescending(shape => shape.LooksLikeTable)
             .ThenByDescending(shape => shape.Header?.Length > 1)
             .ThenByDescending(shape => shape._addressRows)
             .ThenByDescending(shape => shape.Header?.Length ?? shape._usualWidth)

@@ -66,7 +66,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
         if (source.CanSeek)
             start.ReadAll();
         else
-            start.ReadWhatComesWithin(SampleTimeout);
+            start.ReadAvailable(SampleTimeout);
 
         var form = InputForm.Of(start, kind, column);
         queue.Current.Form = form;

@@ -14,15 +14,15 @@ internal static class JsonRows
     public static void Read(LineReader lines, TextSample start, string? column, RowQueue queue)
     {
         var json = new JsonAddresses();
-        var sample = TextFile.Lines(start.WholeLines).SelectMany(line => json.TextsIn(line.Span)).ToList();
+        var sample = TextFile.Lines(start.WholeLines).SelectMany(line => json.StringsIn(line.Span)).ToList();
         var path = column is null ? DetectAddressPath(sample) : ValidatePath(column, sample, start.IsWholeText);
         while (lines.TryRead(out var line))
         {
             // If the sample had no address, the first line that has one determines the path.
-            path ??= DetectAddressPath(json.TextsIn(line));
+            path ??= DetectAddressPath(json.StringsIn(line));
             var address = path is null ? null : json.At(path, line);
             var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
-            queue.Current.Add(line, role, address, gap: address is null ? 0 : line.LastIndexOf((byte)'}'));
+            queue.Current.Add(line, role, address, insertAt: address is null ? 0 : line.LastIndexOf((byte)'}'));
         }
     }
 
@@ -47,7 +47,10 @@ internal static class JsonRows
     }
 
     private static byte[]? DetectAddressPath(List<(string Path, string Text)> texts) =>
-        AddressHolder.Among(texts, "members", MessageText.Quoted).Select(Encoding.UTF8.GetBytes).FirstOrDefault();
+        AddressColumnDetector
+            .Among(texts, "members", MessageText.Quoted)
+            .Select(Encoding.UTF8.GetBytes)
+            .FirstOrDefault();
 
     // Checks the --column path against the sample. In a log with many kinds of event, a correct path may first appear
     // after the sample. So a missing path is an error only if it is probably a typo: either the sample is the whole

@@ -19,14 +19,14 @@ internal enum RowRole : byte
 /// <summary>The position of a row in its batch's bytes.</summary>
 /// <param name="Role">The kind of row.</param>
 /// <param name="Start">The offset of the row's first byte.</param>
-/// <param name="Gap">
+/// <param name="InsertAt">
 /// The offset at which the new fields are inserted: before the line ending, or before the closing brace in JSON.
 /// </param>
 /// <param name="End">The offset just past the line ending.</param>
 /// <param name="MissingCells">
 /// How many cells the row is short of the table's width. Negative if the row has too many.
 /// </param>
-internal readonly record struct Row(RowRole Role, int Start, int Gap, int End, int MissingCells);
+internal readonly record struct Row(RowRole Role, int Start, int InsertAt, int End, int MissingCells);
 
 /// <summary>A batch of rows from one input, with each row's original bytes and parsed address.</summary>
 internal sealed class RowBatch
@@ -54,12 +54,12 @@ internal sealed class RowBatch
         address is null ? RowRole.WithoutAddress : RowRole.WithAddress;
 
     /// <summary>Adds a row. The insertion offset is relative to the start of the row, not of the batch.</summary>
-    public void Add(ReadOnlySpan<byte> written, RowRole role, MmdbAddress? address, int gap, int missingCells = 0)
+    public void Add(ReadOnlySpan<byte> written, RowRole role, MmdbAddress? address, int insertAt, int missingCells = 0)
     {
         var start = _bytes.Length;
         _bytes.Append(written);
         HasOtherEncoding |= !Utf8.IsValid(written);
-        _rows.Add(new(role, start, start + gap, _bytes.Length, missingCells));
+        _rows.Add(new(role, start, start + insertAt, _bytes.Length, missingCells));
         _addresses.Add(address.GetValueOrDefault().Unmap());
     }
 

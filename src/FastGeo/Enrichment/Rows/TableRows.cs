@@ -40,12 +40,15 @@ internal sealed class TableRows(TableShape shape, RowQueue queue)
     {
         var written = _written.GetSpan(row.Written.Length)[..row.Written.Length];
         Encoding.Latin1.GetBytes(row.Written, written);
-        var gap = LineReader.LengthWithoutEnding(written);
-        queue.Current.Add(written, role, address, gap, missingCells: shape.Width - row.CellCount);
+        var insertAt = LineReader.LengthWithoutEnding(written);
+        queue.Current.Add(written, role, address, insertAt, missingCells: shape.Width - row.CellCount);
     }
 
     private int? DetectAddressColumn(IEnumerable<string[]> rows) =>
-        AddressHolder.Among(rows.SelectMany(row => row.Index()), "columns", NameOf).Cast<int?>().FirstOrDefault();
+        AddressColumnDetector
+            .Among(rows.SelectMany(row => row.Index()), "columns", NameOf)
+            .Cast<int?>()
+            .FirstOrDefault();
 
     private string NameOf(int index) =>
         shape.Header?.ElementAtOrDefault(index) is { Length: > 0 } name

@@ -14,7 +14,7 @@ internal static class TextRows
         {
             var address = AddressFinder.Find(line, number);
             var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
-            queue.Current.Add(line, role, address, gap: LineReader.LengthWithoutEnding(line));
+            queue.Current.Add(line, role, address, insertAt: LineReader.LengthWithoutEnding(line));
         }
     }
 

@@ -56,13 +56,15 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
 
     private Func<HttpContext, Task>? Run(Route route, SlowHandler? slow, in Request request, Exchange exchange)
     {
-        if (!route.IsForProxies)
+        if (!route.IsForwardAuth)
             cors.AddHeaders(request.Origin, exchange.Reply);
         if (route.IsPrivate)
             exchange.Reply.Headers.Append(HeaderLines.NoStore);
         try
         {
-            var admission = route.IsForProxies ? AdmitProxy(route, request, exchange) : Admit(route, request, exchange);
+            var admission = route.IsForwardAuth
+                ? AdmitProxy(route, request, exchange)
+                : Admit(route, request, exchange);
             Admissions.Apply(admission, exchange);
             if (!admission.IsAdmitted)
                 return null;
@@ -85,7 +87,7 @@ internal sealed class Api(RouteTable routes, Gatekeeper gatekeeper, Cors cors, L
     // When the request is admitted, leave out the rate-limit headers of the proxy's token, since visitors may see them.
     private Admission AdmitProxy(Route route, in Request request, Exchange exchange)
     {
-        var secrets = Credentials.AllIn(request, exchange.Scratch, exchange.Workspace.Unescaped);
+        var secrets = Credentials.CandidatesIn(request, exchange.Scratch, exchange.Workspace.Scratch);
         var admission = gatekeeper.AdmitAny(route.Audience, route.Cost, secrets, request.RequestTime);
         return admission.IsAdmitted ? admission with { Allowance = null } : admission;
     }

@@ -39,7 +39,7 @@ internal static class Credentials
     /// the visitor's values, so a few candidates from each end of each list are enough. The visitor cannot crowd the
     /// proxy's token out, however many values it sends.
     /// </remarks>
-    public static ReadOnlySpan<byte> AllIn(scoped in Request request, ByteBuffer scratch, ByteBuffer lines)
+    public static ReadOnlySpan<byte> CandidatesIn(scoped in Request request, ByteBuffer scratch, ByteBuffer lines)
     {
         lines.Clear();
 

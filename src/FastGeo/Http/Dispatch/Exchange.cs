@@ -40,7 +40,7 @@ internal sealed class Exchange : IResettable
 
     /// <summary>The total capacity of the buffers that can grow during a request.</summary>
     public long BufferBytes =>
-        Reply.Body.Capacity + Scratch.Capacity + Workspace.Renderings.Capacity + Workspace.Unescaped.Capacity;
+        Reply.Body.Capacity + Scratch.Capacity + Workspace.RenderedRecords.Capacity + Workspace.Scratch.Capacity;
 
     public Route? Route { get; set; }
 
@@ -48,13 +48,13 @@ internal sealed class Exchange : IResettable
     public Token? Token { get; set; }
 
     /// <summary>The address that was looked up.</summary>
-    public MmdbAddress? Subject { get; set; }
+    public MmdbAddress? LookupAddress { get; set; }
 
     public void Reset()
     {
         Route = null;
         Token = null;
-        Subject = null;
+        LookupAddress = null;
         Reply.Clear();
         Scratch.Clear();
     }

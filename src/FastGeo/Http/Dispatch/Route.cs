@@ -39,7 +39,7 @@ internal sealed class Route(Verb verb, string template, Audience audience, Cost 
     /// Whether this is a forward-auth route. A proxy sends it copies of its visitors' requests, so nothing that a
     /// visitor sends may affect the verdict.
     /// </summary>
-    public bool IsForProxies { get; init; }
+    public bool IsForwardAuth { get; init; }
 
     /// <summary>The route's position in the table, which also indexes its request counters.</summary>
     public int Index { get; set; }

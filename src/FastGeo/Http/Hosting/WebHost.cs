@@ -48,7 +48,7 @@ internal sealed class WebHost : IAsyncDisposable
 
         IConnectionListenerFactory transport = _fastLane is null
             ? new PortableTransport(Bind, budget)
-            : new LoopTransport(Bind, FirstServerAt, budget, log);
+            : new LoopTransport(Bind, InitialHandlerFor, budget, log);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
         builder.Services.RemoveAll<IConnectionListenerFactory>().AddSingleton(transport);
@@ -109,7 +109,7 @@ internal sealed class WebHost : IAsyncDisposable
             account.AddFixed(MemoryCosts.Http2);
         else
             EarlyStatusWriter.AddTo(connection);
-        return account.ChargeHeadsOfAsync(kestrel, connection);
+        return account.ServeAsCurrentAsync(kestrel, connection);
     }
 
     private static void Limit(KestrelServerLimits limits)
@@ -134,7 +134,7 @@ internal sealed class WebHost : IAsyncDisposable
 
     private Socket Bind(EndPoint endPoint) => ListenerAt(endPoint).Bind();
 
-    private FirstServer FirstServerAt(EndPoint endPoint) =>
+    private InitialHandler InitialHandlerFor(EndPoint endPoint) =>
         ListenerAt(endPoint).IsHttps ? BeginTls : connection => LaneConnection.ServeAsync(connection, _fastLane!);
 
     // Kestrel would report these exceptions only to its own logger, which is not configured.

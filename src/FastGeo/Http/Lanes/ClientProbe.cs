@@ -22,7 +22,7 @@ internal sealed class ClientProbe(HttpContext context)
 
     /// <summary>Probes the client. Call this between steps of the work, before the response has started.</summary>
     /// <exception cref="OperationCanceledException">The client has disconnected.</exception>
-    public async ValueTask ThrowIfLeftAsync()
+    public async ValueTask ThrowIfDisconnectedAsync()
     {
         context.RequestAborted.ThrowIfCancellationRequested();
         if (_output is null || !_connection.HasStoppedSending || Environment.TickCount64 < _dueAt)

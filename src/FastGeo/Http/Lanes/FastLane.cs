@@ -13,8 +13,8 @@ namespace FastGeo.Http.Lanes;
 internal enum BatchEnd
 {
     AllAnswered,
-    HalfHead,
-    HalfBody,
+    IncompleteHead,
+    IncompleteBody,
 
     /// <summary>The output buffer is full, and must be flushed before more requests are handled.</summary>
     OutputFull,
@@ -117,7 +117,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
             return BatchEnd.AllAnswered;
         var kind = _parser.Parse(input, ref request, out framing);
         if (kind != HeadKind.Plain)
-            return kind == HeadKind.Incomplete ? BatchEnd.HalfHead : BatchEnd.HandOver;
+            return kind == HeadKind.Incomplete ? BatchEnd.IncompleteHead : BatchEnd.HandOver;
         var route = api.FindQuickRoute(ref request, exchange);
         if (route is null)
             return BatchEnd.HandOver;
@@ -125,7 +125,7 @@ internal sealed class FastLane(Api api, Traffic traffic, Proxies proxies, TimePr
         // Wait for the body only if the route reads it. A proxy may forward its visitor's Content-Length without the
         // body, so hand other routes to Kestrel, which responds without waiting.
         if (input.Length < framing.HeadLength + framing.BodyLength)
-            return route.Verb == Verb.Post ? BatchEnd.HalfBody : BatchEnd.HandOver;
+            return route.Verb == Verb.Post ? BatchEnd.IncompleteBody : BatchEnd.HandOver;
 
         request.Body = input.Slice(framing.HeadLength, framing.BodyLength);
         input = input[(framing.HeadLength + framing.BodyLength)..];

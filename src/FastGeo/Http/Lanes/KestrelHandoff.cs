@@ -59,7 +59,7 @@ internal sealed class KestrelHandoff : ForwardingReader, IConnectionHeartbeatFea
     }
 
     /// <summary>Records the request that Kestrel has started, so that its end can be detected.</summary>
-    public void Follow(IHttpRequestFeature request) => _request = request;
+    public void TrackRequest(IHttpRequestFeature request) => _request = request;
 
     public override ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
     {

@@ -124,7 +124,7 @@ internal sealed class KestrelLane(Api api, Traffic traffic, Proxies proxies, Tim
     )
     {
         var parsed = context.Features.GetRequiredFeature<IHttpRequestFeature>();
-        context.Features.Get<KestrelHandoff>()?.Follow(parsed);
+        context.Features.Get<KestrelHandoff>()?.TrackRequest(parsed);
 
         var headers = parsed.Headers;
         if (HasAmbiguousFraming(parsed))

@@ -55,7 +55,7 @@ internal static class LaneConnection
 
                 // The read is cancelled when a body times out. Hand the request to Kestrel, which deals with slow
                 // bodies.
-                if (read.IsCanceled && batch.End == BatchEnd.HalfBody)
+                if (read.IsCanceled && batch.End == BatchEnd.IncompleteBody)
                     batch = batch with { End = BatchEnd.HandOver };
 
                 var consumed =
@@ -68,7 +68,7 @@ internal static class LaneConnection
                 if (batch.Written > 0)
                 {
                     connection.Expect(Expecting.Nothing);
-                    connection.Account.NoteAnswer();
+                    connection.Account.NoteResponse();
                     connection.Writer.ClosesNext = batch.End == BatchEnd.Close;
                     await output.FlushAsync();
                 }
@@ -96,8 +96,8 @@ internal static class LaneConnection
         end switch
         {
             BatchEnd.AllAnswered => Expecting.Request,
-            BatchEnd.HalfHead => Expecting.RestOfHead,
-            BatchEnd.HalfBody => Expecting.RestOfBody,
+            BatchEnd.IncompleteHead => Expecting.RestOfHead,
+            BatchEnd.IncompleteBody => Expecting.RestOfBody,
             _ => Expecting.Nothing,
         };
 

@@ -129,7 +129,7 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
     /// Records that a response has been written, and releases the charge for parsed heads. Also releases the charge for
     /// input, unless another request is still waiting.
     /// </summary>
-    public void NoteAnswer()
+    public void NoteResponse()
     {
         _headBytes = 0;
         if (_requestBytes == 0)
@@ -145,7 +145,7 @@ internal sealed class ClientAccount(ClientBudget budget, BaseConnectionContext c
     public void NoteProgress() => _lastProgress = Environment.TickCount64;
 
     /// <summary>Lets Kestrel serve a connection, with this as the <see cref="Current"/> account.</summary>
-    public async Task ChargeHeadsOfAsync(ConnectionDelegate kestrel, ConnectionContext served)
+    public async Task ServeAsCurrentAsync(ConnectionDelegate kestrel, ConnectionContext served)
     {
         CurrentAccount.Value = this;
         try

@@ -37,7 +37,7 @@ internal sealed class RequestCharge
     public void End()
     {
         Add(-_bytes);
-        _account!.NoteAnswer();
+        _account!.NoteResponse();
         _account = null;
         _bufferBytes = 0;
     }

@@ -84,7 +84,7 @@ internal sealed class AccessLog(string path)
         _lines.Append(",\"method\":\""u8).Append(entry.Caller.Method).Append('"');
         _lines.Append(",\"route\":\""u8).Append(entry.Route ?? "unknown").Append('"');
         _lines.Append(",\"status\":"u8).AppendNumber(entry.Status);
-        if (entry.Subject is { } subject)
+        if (entry.LookupAddress is { } subject)
             _lines.Append(",\"ip\":\""u8).Append(subject).Append('"');
         if (entry.Token is { } token)
         {
@@ -100,7 +100,7 @@ internal sealed class AccessLog(string path)
     public readonly record struct Entry(
         Caller Caller,
         string? Route,
-        MmdbAddress? Subject,
+        MmdbAddress? LookupAddress,
         int Status,
         Token? Token,
         LaneKind Lane

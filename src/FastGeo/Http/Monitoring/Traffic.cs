@@ -55,7 +55,11 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
             _count++;
             _counters.CountAnswer(exchange.Route, status, lane);
             if (caller is { } known)
-                accessLog!.Add(new(known, exchange.Route?.Template, exchange.Subject, status, exchange.Token, lane));
+            {
+                accessLog!.Add(
+                    new(known, exchange.Route?.Template, exchange.LookupAddress, status, exchange.Token, lane)
+                );
+            }
         }
 
         public readonly void End(TimeSpan elapsed, Workspace workspace)

@@ -40,7 +40,7 @@ internal sealed class DatabaseRoutes(GeoEngine engine, Parameters parameters, Ex
             if (!CidrBlock.TryParse(text, out var prefix))
                 return Errors.Parameter("within is a CIDR range, such as 81.2.69.0/24.");
             if (!database.Covers(new(prefix.BaseAddress)))
-                return Problem.Family;
+                return Problem.IPv6NotSupported;
             within = prefix;
         }
 

@@ -35,7 +35,7 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
             return;
         if (!summary.Found)
         {
-            exchange.Fail(Problem.Absent(summary.Address));
+            exchange.Fail(Problem.NoRecord(summary.Address));
             return;
         }
 
@@ -77,7 +77,7 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
         }
         else if (!summary.Found && field != SummaryFields.Ip)
         {
-            exchange.Fail(Problem.Absent(summary.Address));
+            exchange.Fail(Problem.NoRecord(summary.Address));
         }
         else if (summary[field].IsEmpty)
         {
@@ -85,7 +85,7 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
         }
         else
         {
-            var text = Escaping.Unquote(summary[field], exchange.Workspace.Unescaped);
+            var text = Escaping.Unquote(summary[field], exchange.Workspace.Scratch);
             exchange.Reply.Body.Append(text).Append('\n');
             exchange.Reply.Answer(200, HeaderLines.PlainText);
         }
@@ -109,7 +109,7 @@ internal sealed class LookupRoutes(GeoEngine engine, Parameters parameters)
         if (!Parameters.TryGetFields(request, exchange, out var fields))
             return;
 
-        GeoHeaders.Write(summary, fields, exchange.Workspace.Unescaped, reply.Headers);
+        GeoHeaders.Write(summary, fields, exchange.Workspace.Scratch, reply.Headers);
         reply.Answer(204);
     }
 }

@@ -115,7 +115,7 @@ internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log l
         bool hasMore;
         do
         {
-            await probe.ThrowIfLeftAsync();
+            await probe.ThrowIfDisconnectedAsync();
             hasMore = await Workers.RunAsync(search.Step, aborted);
             charge.NoteProgress();
             charge.Add(search.FoundBytes - charged);

@@ -48,7 +48,7 @@ internal sealed class Parameters(Proxies proxies)
         }
 
         address = address.Unmap();
-        exchange.Subject = address;
+        exchange.LookupAddress = address;
         return true;
     }
 
@@ -57,7 +57,7 @@ internal sealed class Parameters(Proxies proxies)
         exchange.Reply.Headers.Append(HeaderLines.NoStore);
         var client = proxies.ClientOf(request);
         address = client.GetValueOrDefault();
-        exchange.Subject = client;
+        exchange.LookupAddress = client;
         if (client is null)
             exchange.Fail(_callerUnknown);
         return client is not null;

@@ -14,7 +14,7 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
 {
     public IEnumerable<Route> All =>
         [
-            new(Verb.Any, "/v1/check/{policy}", Audience.Readers, Cost.One) { Quick = Check, IsForProxies = true },
+            new(Verb.Any, "/v1/check/{policy}", Audience.Readers, Cost.One) { Quick = Check, IsForwardAuth = true },
             new(Verb.Get, "/v1/policies/{policy}/{ip}", Audience.Readers, Cost.One) { Quick = Decision },
             new(Verb.Get, "/v1/policies", Audience.Readers) { Quick = List },
         ];
@@ -34,14 +34,14 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
             return;
         }
 
-        exchange.Subject = parameters.CallerOf(request);
-        if (!Decide(policy, databases, exchange.Subject, exchange, out var summary).Allows)
+        exchange.LookupAddress = parameters.CallerOf(request);
+        if (!Decide(policy, databases, exchange.LookupAddress, exchange, out var summary).Allows)
         {
             exchange.Fail(Errors.Denied);
             return;
         }
 
-        GeoHeaders.Write(summary, fields: default, exchange.Workspace.Unescaped, reply.Headers);
+        GeoHeaders.Write(summary, fields: default, exchange.Workspace.Scratch, reply.Headers);
         reply.Answer(200);
     }
 

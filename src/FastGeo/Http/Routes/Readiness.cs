@@ -8,7 +8,7 @@ internal sealed class Readiness(GeoEngine engine, AccessControl access)
     /// <summary>
     /// Returns why the server is not ready, or null if it is. Waits for database verification first, which is quick.
     /// </summary>
-    public async Task<string?> WhyNotAsync(CancellationToken cancellation)
+    public async Task<string?> NotReadyReasonAsync(CancellationToken cancellation)
     {
         var isValid = await engine.Verified.WaitAsync(cancellation);
         if (!isValid)

@@ -78,7 +78,7 @@ internal sealed class RequestBody(RequestCharge charge, UploadBudget? uploads = 
 
                 if (length > BufferBytes && uploads is not null)
                 {
-                    _lease ??= uploads.Enter(aborted);
+                    _lease ??= uploads.CreateLease(aborted);
                     await _lease.TakeAsync(read.Buffer.Length);
                     charge.Add(read.Buffer.Length);
                 }

@@ -52,7 +52,7 @@ internal sealed class StatusRoutes(
     private Func<HttpContext, Task> Ready(in Request request, Exchange exchange) =>
         async context =>
         {
-            if (await readiness.WhyNotAsync(context.RequestAborted) is { } cause)
+            if (await readiness.NotReadyReasonAsync(context.RequestAborted) is { } cause)
                 exchange.Fail(Errors.Unavailable(cause));
             else
                 Ok(exchange.Reply);
@@ -132,7 +132,7 @@ internal sealed class StatusRoutes(
         text.Counter(
             "fastgeo_token_file_faults_total",
             "Reads of the token file that failed or found bad lines.",
-            file.Faults
+            file.FailedLoads
         );
         text.Gauge("fastgeo_token_file_bad_lines", "Lines of the token file that grant nothing.", file.BadLines);
         if (access.Replica is not { } replica)

@@ -38,7 +38,7 @@ internal sealed class UploadBudget(long sharedBytes, int reserveBytes, TimeProvi
         return new(bytes - reserve, reserve, clock);
     }
 
-    public Lease Enter(CancellationToken aborted) => new(this, clock.GetTimestamp(), aborted);
+    public Lease CreateLease(CancellationToken aborted) => new(this, clock.GetTimestamp(), aborted);
 
     private async ValueTask TakeAsync(Lease lease, long bytes)
     {

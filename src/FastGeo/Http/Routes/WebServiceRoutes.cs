@@ -31,7 +31,7 @@ internal sealed class WebServiceRoutes(GeoEngine engine, Parameters parameters)
             engine.Current.Databases.Summarize(address, Language.English, exchange.Workspace, out var summary);
             if (!summary.Found)
             {
-                exchange.Fail(Problem.Absent(address));
+                exchange.Fail(Problem.NoRecord(address));
                 return;
             }
 

@@ -10,7 +10,7 @@ namespace FastGeo.Http.Transport;
 
 /// <summary>Serves a new connection until it ends, or until it needs Kestrel.</summary>
 /// <returns>Whether it needs Kestrel.</returns>
-internal delegate ValueTask<bool> FirstServer(SocketConnection connection);
+internal delegate ValueTask<bool> InitialHandler(SocketConnection connection);
 
 /// <summary>
 /// A listening socket that the socket loops serve. Kestrel is given a connection only when the connection first needs
@@ -22,7 +22,7 @@ internal sealed class LoopListener : IConnectionListener
 
     private readonly Socket _socket;
     private readonly LoopGroup _loops;
-    private readonly FirstServer _serveFirst;
+    private readonly InitialHandler _serveFirst;
     private readonly Log _log;
     private readonly Acceptor[] _acceptors;
     private readonly Channel<ConnectionContext> _forKestrel = Channel.CreateUnbounded<ConnectionContext>();
@@ -33,7 +33,7 @@ internal sealed class LoopListener : IConnectionListener
         LoopGroup loops,
         ConnectionSlots slots,
         ClientBudget budget,
-        FirstServer serveFirst,
+        InitialHandler serveFirst,
         Log log
     )
     {

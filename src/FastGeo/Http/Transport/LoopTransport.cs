@@ -10,12 +10,12 @@ namespace FastGeo.Http.Transport;
 /// FastGeo's own transport for Kestrel, on Linux: one loop for each processor, shared by all listeners.
 /// </summary>
 /// <param name="bind">Creates a socket that is bound, but not yet listening.</param>
-/// <param name="firstServerAt">Returns the handler that serves a listener's new connections before Kestrel.</param>
+/// <param name="initialHandlerFor">Returns the handler that serves a listener's new connections before Kestrel.</param>
 /// <param name="budget">The memory that connections may hold.</param>
 /// <param name="log">Logs unexpected exceptions that end a connection.</param>
 internal sealed class LoopTransport(
     Func<EndPoint, Socket> bind,
-    Func<EndPoint, FirstServer> firstServerAt,
+    Func<EndPoint, InitialHandler> initialHandlerFor,
     ClientBudget budget,
     Log log
 ) : IConnectionListenerFactory
@@ -29,7 +29,14 @@ internal sealed class LoopTransport(
     {
         _slots ??= ConnectionSlots.WithinDescriptorLimit();
         return new(
-            new LoopListener(bind(endpoint), Loops.Value, _slots.ForListener(), budget, firstServerAt(endpoint), log)
+            new LoopListener(
+                bind(endpoint),
+                Loops.Value,
+                _slots.ForListener(),
+                budget,
+                initialHandlerFor(endpoint),
+                log
+            )
         );
     }
 }

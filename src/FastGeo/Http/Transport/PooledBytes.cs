@@ -22,7 +22,7 @@ internal struct PooledBytes
     /// <summary>
     /// Returns at least this much free space at the end. This may move the queued bytes to a new array.
     /// </summary>
-    public ArraySegment<byte> GetRoom(int size)
+    public ArraySegment<byte> GetBuffer(int size)
     {
         if (_array is null || _array.Length - _end < size)
             MoveTo(ArrayPool<byte>.Shared.Rent(Length + size));

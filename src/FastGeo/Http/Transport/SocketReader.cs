@@ -115,7 +115,7 @@ internal sealed class SocketReader(SocketConnection connection) : PipeReader
     /// <summary>Receives once. The caller holds the lock, or has not yet shared the connection.</summary>
     public void Receive()
     {
-        var buffer = _bytes.GetRoom(Limits.ReadBytesPerTurn).AsSpan(0, Limits.ReadBytesPerTurn);
+        var buffer = _bytes.GetBuffer(Limits.ReadBytesPerTurn).AsSpan(0, Limits.ReadBytesPerTurn);
         var count = SocketCalls.Receive(connection.Descriptor, buffer);
         if (count > 0)
         {

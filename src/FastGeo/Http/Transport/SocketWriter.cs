@@ -21,9 +21,9 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
 
     private FlushResult Result => new(isCanceled: false, isCompleted: connection.IsClosed);
 
-    public override Memory<byte> GetMemory(int sizeHint = 0) => GetRoom(sizeHint);
+    public override Memory<byte> GetMemory(int sizeHint = 0) => GetBuffer(sizeHint);
 
-    public override Span<byte> GetSpan(int sizeHint = 0) => GetRoom(sizeHint);
+    public override Span<byte> GetSpan(int sizeHint = 0) => GetBuffer(sizeHint);
 
     public override void Advance(int bytes) => _bytes.Advance(bytes);
 
@@ -66,8 +66,8 @@ internal sealed class SocketWriter(SocketConnection connection) : PipeWriter
     public Waiter? TakeTurn() => _waiter.IsWaiting && TrySendAll() ? _waiter.End(Result) : null;
 
     // The first buffer is large enough that a batch of responses seldom has to be copied to a bigger one.
-    private ArraySegment<byte> GetRoom(int sizeHint) =>
-        _bytes.GetRoom(Math.Max(sizeHint, _bytes.Length == 0 ? 2 * Limits.WriteBufferBytes : 1));
+    private ArraySegment<byte> GetBuffer(int sizeHint) =>
+        _bytes.GetBuffer(Math.Max(sizeHint, _bytes.Length == 0 ? 2 * Limits.WriteBufferBytes : 1));
 
     private bool TrySendAll()
     {

@@ -30,7 +30,7 @@ public sealed class EditAuditTests : Site
     {
         AddToken($"{Other}1 user=changed\n{Other}2 user=removed");
         Serve().Stop();
-        _ = Run("token", "revoke", TokenLine.HashOfClear(Reader).Id).Ok;
+        _ = Run("token", "revoke", TokenLine.HashOfSecret(Reader).Id).Ok;
         File.WriteAllText(Tokens, $"{Admin} user=root scopes=admin\n{Reader} user=alice\n");
         AddToken($"{Other}1 user=changed scopes=admin\n{Other}3 user=added");
         _ = Run("token", "generate", "--user", "bob").Ok;

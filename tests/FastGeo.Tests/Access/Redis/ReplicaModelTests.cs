@@ -79,7 +79,7 @@ public abstract class ReplicaModelTests(int seed) : Site
         }
 
         var token = _live[_random.Next(_live.Count)];
-        var id = TokenLine.HashOfClear(token).Id;
+        var id = TokenLine.HashOfSecret(token).Id;
         if (_random.Next(2) == 0)
             _ = Run("token", "revoke", id).Ok;
         else

@@ -95,7 +95,7 @@ public sealed class ReplicaTests : Site
         Assert.Equal((503, 200), (server.Get("/readyz").Status, server.Get(Fixtures.Lookup).Status));
 
         _redis.Start();
-        var hash = TokenLine.HashOfClear(Reader + 2);
+        var hash = TokenLine.HashOfSecret(Reader + 2);
         _redis.Ask("hset", "{fastgeo}:v1:tokens", $"{hash}", $"sha256:{hash} user=carol scopes=lookup");
         _redis.Ask("hset", $"{{fastgeo}}:v1:usage:{DateTime.UtcNow:yyyy-MM-dd}", $"{hash.Id}:0123456789ab", "42");
         _redis.Ask("set", "{fastgeo}:v1:revision", "0123456789ABCDEF");

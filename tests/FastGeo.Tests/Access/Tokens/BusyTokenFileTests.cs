@@ -1,5 +1,9 @@
+using FastGeo.Access;
 using FastGeo.Access.Tokens;
 using FastGeo.Background;
+using FastGeo.Reloading;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
 
 namespace FastGeo.Tests.Access.Tokens;
 
@@ -14,9 +18,9 @@ public sealed class BusyTokenFileTests : Site
     [InlineData("the route")]
     public void A_token_stops_while_a_script_appends_without_pause_and_no_line_is_lost(string way)
     {
-        Needs.Unix();
+        Effort.RequireFull();
         var server = Serve();
-        var id = TokenLine.HashOfClear(Reader).Id;
+        var id = TokenLine.HashOfSecret(Reader).Id;
         var appends =
             $"i=0; while [ ! -e \"$0.stop\" ]; do i=$((i+1)); echo {Secret}-$i; sleep 0.05; done >> \"$0\"; echo $i";
         if (way == "an edit")
@@ -70,8 +74,29 @@ public sealed class BusyTokenFileTests : Site
         File.CreateSymbolicLink(Folder["data/release/tokens"], "../tokens.txt");
         Directory.CreateSymbolicLink(Folder["current"], Folder["data/release"]);
 
-        _ = Run("token", "revoke", TokenLine.HashOfClear(Reader).Id, "--tokens", Folder["current/tokens"]).Ok;
+        _ = Run("token", "revoke", TokenLine.HashOfSecret(Reader).Id, "--tokens", Folder["current/tokens"]).Ok;
         Assert.DoesNotContain(Reader, File.ReadAllText(Tokens));
+    }
+
+    [Fact]
+    public void A_token_that_two_reads_of_a_busy_file_lack_stops_within_twelve_seconds()
+    {
+        var clock = new FakeTimeProvider();
+        var stores = new TokenStores(Folder["data"], new(Tokens), IsFileNamed: false, Redis: null);
+        var access = new AccessControl(stores, Scopes.None, new(NullLogger.Instance, clock), clock);
+        var start = clock.GetTimestamp();
+        File.WriteAllText(Tokens, $"{Admin}\n");
+
+        while (access.Tokens.Current.Find(TokenLine.HashOfSecret(Reader)) is not null)
+        {
+            Assert.InRange(clock.GetElapsedTime(start).TotalSeconds, 0, 12);
+            AddToken("# still writing");
+            access.FileLoader.Refresh(immediately: false);
+            clock.Advance(FileWatch.PollInterval);
+        }
+
+        Assert.InRange(clock.GetElapsedTime(start).TotalSeconds, 10, 12);
+        Assert.NotNull(access.Tokens.Current.Find(TokenLine.HashOfSecret(Admin)));
     }
 
     [Fact]

@@ -19,7 +19,7 @@ public sealed class TokenFileTests : Site
         Assert.Empty(problems);
         var terms = new TokenTerms { User = "李 雷", Scopes = Scopes.Lookup | Scopes.Export };
         Assert.Equal(
-            [new(TokenLine.HashOfClear(Secret), terms), new Grant(TokenLine.HashOfClear(Reader), new())],
+            [new(TokenLine.HashOfSecret(Secret), terms), new Grant(TokenLine.HashOfSecret(Reader), new())],
             grants
         );
     }
@@ -60,7 +60,7 @@ public sealed class TokenFileTests : Site
         using (var writer = new StreamWriter(stream) { AutoFlush = true })
         {
             writer.WriteLine(Admin);
-            adding = BackgroundJobs.RunOnNewThread(() => file.Add(new(TokenLine.HashOfClear(Secret), new())));
+            adding = BackgroundJobs.RunOnNewThread(() => file.Add(new(TokenLine.HashOfSecret(Secret), new())));
             Wait.Until(() => File.Exists(Folder["data/.tokens.txt.lock"]), "the edit has begun");
             writer.WriteLine(Reader);
         }

@@ -47,14 +47,15 @@ public sealed class TokenSourcesTests : Site
     }
 
     [Fact]
-    public void Swapping_a_file_of_100_000_tokens_under_load_gives_no_false_401()
+    public void Swapping_a_large_file_of_tokens_under_load_gives_no_false_401()
     {
+        var count = Effort.Of(100_000);
         var others =
             File.ReadAllText(Tokens)
-            + string.Concat(Enumerable.Range(0, 100_000).Select(i => $"{Secret}-{i} user=u{i}\n"));
+            + string.Concat(Enumerable.Range(0, count).Select(i => $"{Secret}-{i} user=u{i}\n"));
         File.WriteAllText(Tokens, others);
         var server = Serve();
-        using var load = Load.Lookups(server, $"{Secret}-99999");
+        using var load = Load.Lookups(server, $"{Secret}-{count - 1}");
         for (var round = 0; round < 4; round++)
         {
             var content = Encoding.ASCII.GetBytes($"{Secret}-round{round}\n{others}");

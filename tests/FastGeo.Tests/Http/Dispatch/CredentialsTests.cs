@@ -44,7 +44,7 @@ public sealed class CredentialsTests(SharedServer shared) : IClassFixture<Shared
         var scratch = new ByteBuffer();
         var request = new Request { ApiKey = Repeated($"{key},"), Authorization = Repeated($"Bearer {key},") };
         request.Query.Parse(Repeated($"token={key}&"), scratch);
-        Assert.InRange(Credentials.AllIn(request, scratch, lines: new()).Count((byte)'\n'), 1, 26);
+        Assert.InRange(Credentials.CandidatesIn(request, scratch, lines: new()).Count((byte)'\n'), 1, 26);
 
         static byte[] Repeated(string text) => Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(text, 2000)));
     }

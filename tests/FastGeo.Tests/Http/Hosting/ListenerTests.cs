@@ -23,7 +23,7 @@ public sealed class ListenerTests : Site
     {
         Needs.Unix();
         var url = $"unix:{Folder["s.sock"]}";
-        NeedsOwnProcess = true;
+        Needs.NativeBinary();
         var killed = Serve("--listen", url).Process;
         killed.Signal("KILL");
         killed.Finish();

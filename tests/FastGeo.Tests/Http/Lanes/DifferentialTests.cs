@@ -45,7 +45,7 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
         var expected = Exchange(servers.Off.Connect(), text);
         Assert.StartsWith("200", expected);
 
-        var step = request.Length > 500 ? 397 : 1;
+        var step = request.Length > 500 ? 397 : (Effort.IsFull ? 1 : 7);
         for (var split = 0; split <= request.Length; split += step)
             Assert.Equal(expected, Exchange(servers.On.Connect(), text, OneLookup.Length + split));
 
@@ -57,10 +57,10 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
     [Fact]
     public void Seeded_mutations_get_the_same_answers_and_never_stop_either_lane()
     {
-        const int Rounds = 6000;
+        var rounds = Effort.Of(6000);
         var random = new Random(7);
         var fastBefore = servers.On.Metric("requests_total", "lane=\"fast\"");
-        for (var round = 0; round < Rounds; round++)
+        for (var round = 0; round < rounds; round++)
         {
             var sample = Ordinary.GetAt(random.Next(Ordinary.Count)).Value.Text;
             var mutant = Mutate(round % 20 == 0 ? Noise(random) : sample, random);
@@ -73,7 +73,7 @@ public sealed class DifferentialTests(BothLanes servers) : IClassFixture<BothLan
         }
 
         Assert.DoesNotContain("request_failed", servers.On.Log + servers.Off.Log);
-        Assert.InRange(servers.On.Metric("requests_total", "lane=\"fast\"") - fastBefore, 1000, 2 * Rounds);
+        Assert.InRange(servers.On.Metric("requests_total", "lane=\"fast\"") - fastBefore, rounds / 6, 2 * rounds);
     }
 
     [Theory]

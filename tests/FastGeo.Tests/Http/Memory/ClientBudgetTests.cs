@@ -48,10 +48,10 @@ public sealed class ClientBudgetTests
     {
         var account = Client("any", forRequest: 100);
         account.AddInput(4096);
-        account.NoteAnswer();
+        account.NoteResponse();
         Assert.Equal(100 + (2 * 4096), _budget.HeldBytes);
         account.AddForRequest(-100);
-        account.NoteAnswer();
+        account.NoteResponse();
         Assert.Equal(0, _budget.HeldBytes);
     }
 

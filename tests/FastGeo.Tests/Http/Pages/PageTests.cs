@@ -104,7 +104,7 @@ public sealed class PageTests : Site
     {
         await using var browser = await LaunchAsync();
         var elsewhere = Own(new UpdateHost { Status = 200 });
-        var alice = TokenLine.HashOfClear(Reader).Id;
+        var alice = TokenLine.HashOfSecret(Reader).Id;
         foreach (var age in Enumerable.Range(0, 30))
         {
             var weekendDip = age % 7 < 2 ? 30_000 : 0;

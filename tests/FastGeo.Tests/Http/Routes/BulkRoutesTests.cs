@@ -123,6 +123,7 @@ public sealed class BulkRoutesTests(SharedServer shared) : IClassFixture<SharedS
     [Fact]
     public void A_million_addresses_come_back_in_order_to_a_client_that_sends_first_while_lookups_go_on()
     {
+        Effort.RequireFull();
         using var load = Load.Lookups(_server);
         var answer = _server.Post("/v1/lookup?fields=ip", string.Join('\n', Fixtures.Million));
         Assert.True(load.Finish() > 2);

@@ -35,8 +35,7 @@ public sealed class ClosingTests : Site
     [InlineData("off")]
     public void Clients_that_leave_at_any_point_leave_nothing_behind(string lane)
     {
-        NeedsOwnProcess = true;
-        Needs.Linux();
+        Needs.NativeBinary();
         var server = ServeWithTls("--fast-lane", lane);
         var list = Wire.Request("POST /v1/lookup", ListOf(100_000));
         var tooLarge = Wire.Head("POST /v1/lookup", headers: "Content-Length: 99999999");
@@ -76,6 +75,9 @@ public sealed class ClosingTests : Site
     [InlineData("off", true)]
     public void SIGTERM_closes_idle_connections_and_finishes_a_request_that_has_begun(string lane, bool overTls)
     {
+        // Kestrel alone counts a request as begun only once it has parsed some of it. A signal in process can come sooner.
+        if (lane == "off")
+            Needs.NativeBinary();
         Needs.Unix();
         var server = ServeWithTls("--fast-lane", lane);
         var protocol = overTls ? SslApplicationProtocol.Http11 : (SslApplicationProtocol?)null;

@@ -3,14 +3,14 @@ namespace FastGeo.Tests.Http.Transport;
 public sealed class DescriptorTests : Site
 {
     // A JIT build holds two descriptors for each of its assemblies.
-    private static readonly int Limit = Child.IsNative ? 256 : 512;
+    private const int Limit = 256;
 
     [Theory]
     [InlineData("on")]
     [InlineData("off")]
     public void More_connections_than_descriptors_keep_no_revoked_token_alive_and_wait_their_turn(string lane)
     {
-        Needs.Linux();
+        Needs.NativeBinary();
         Launcher = ["sh", "-c", $"ulimit -n {Limit}; exec \"$@\"", "-"];
         var server = ServeWithTls("--fast-lane", lane);
         using var first = server.Connect();
@@ -39,7 +39,7 @@ public sealed class DescriptorTests : Site
     [Fact]
     public void A_low_soft_limit_is_raised_to_the_hard_one()
     {
-        Needs.Linux();
+        Needs.NativeBinary();
         Launcher = ["sh", "-c", "ulimit -S -n 512; ulimit -H -n 1000; exec \"$@\"", "-"];
         var server = Serve();
         Assert.Matches("open files +1000 +1000", File.ReadAllText($"/proc/{server.Process.Id}/limits"));

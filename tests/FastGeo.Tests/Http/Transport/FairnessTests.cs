@@ -78,7 +78,7 @@ public sealed class FairnessTests : Site
 
     private async Task<List<string>> RoutesInOrderAsync(string lane, SslApplicationProtocol? protocol, byte[] flood)
     {
-        Needs.Linux();
+        Needs.NativeBinary();
         var log = Folder["access.log"];
         var server = ServeWithTls("--fast-lane", lane, "--access-log", log);
         using var flooder = server.Connect(protocol);

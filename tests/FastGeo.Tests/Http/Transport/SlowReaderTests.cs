@@ -49,7 +49,7 @@ public sealed class SlowReaderTests : Site
     [InlineData("off", true)]
     public void A_search_stops_when_its_client_leaves(string lane, bool overTls)
     {
-        var server = ServeSlowSearch(lane, rules: Child.IsNative ? 10_000 : 1000);
+        var server = ServeSlowSearch(lane, rules: 10_000);
         using (var wire = server.Connect(overTls ? SslApplicationProtocol.Http11 : null))
         {
             // Closing with anything unread would be a reset, which might overtake the request.
@@ -68,7 +68,7 @@ public sealed class SlowReaderTests : Site
     [InlineData("off", "HTTP/1.1")]
     public void A_search_goes_on_for_a_client_that_has_only_closed_its_sending_side(string lane, string version)
     {
-        using var wire = ServeSlowSearch(lane, rules: Child.IsNative ? 1000 : 50).Connect();
+        using var wire = ServeSlowSearch(lane, rules: 1000).Connect();
         wire.Send(Wire.Head("GET /v1/networks?policy=slow&verdict=allow&family=4", Admin).Replace("HTTP/1.1", version));
         wire.Socket.Shutdown(SocketShutdown.Send);
         using var answer = new StreamReader(wire.Stream);
@@ -104,6 +104,7 @@ public sealed class SlowReaderTests : Site
     // Each network has a record of its own, and each record goes through every rule.
     private Server ServeSlowSearch(string lane, int rules)
     {
+        Effort.RequireFull();
         var rows = Fixtures.Million.Take(60_000).Select(address => $"{address},{address}\n");
         var table = Folder.Write("own.csv", "network,city\n" + string.Concat(rows));
         var denials = Enumerable.Range(0, rules).Select(i => $"deny city=Nowhere{i}\n");

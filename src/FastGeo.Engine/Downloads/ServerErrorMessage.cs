@@ -5,7 +5,7 @@ using System.Text.RegularExpressions;
 namespace FastGeo.Downloads;
 
 /// <summary>Extracts a server's error message from a response body, as one short line with secrets masked.</summary>
-internal static partial class RefusalReason
+internal static partial class ServerErrorMessage
 {
     private const int MaxBodyBytes = 4096;
     private const int MaxLength = 300;

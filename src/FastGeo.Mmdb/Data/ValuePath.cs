@@ -7,13 +7,13 @@ namespace FastGeo.Mmdb.Data;
 /// is converted to text only for an error. The value's offset alone would not identify the path, since many paths can
 /// lead to one shared value.
 /// </summary>
-internal readonly record struct Trail(uint Root, uint Depth, ulong Ordinals)
+internal readonly record struct ValuePath(uint Root, uint Depth, ulong Ordinals)
 {
     // Ordinals has one byte for each level. The value 255 stands for any index of 255 or more.
     private const int Levels = sizeof(ulong);
     private const int Unknown = byte.MaxValue;
 
-    public Trail Into(int ordinal)
+    public ValuePath Into(int ordinal)
     {
         var added = Depth < Levels ? (ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth) : 0;
         return new(Root, Depth + 1, Ordinals | added);

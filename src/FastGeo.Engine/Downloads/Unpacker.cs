@@ -12,7 +12,7 @@ namespace FastGeo.Downloads;
 /// <param name="path">The destination of the first database.</param>
 /// <param name="md5">The first database's expected MD5, or null if the server gave none.</param>
 /// <param name="limit">The maximum total size of the unpacked databases, in bytes.</param>
-internal sealed class Unpacking(string path, string? md5, long limit)
+internal sealed class Unpacker(string path, string? md5, long limit)
 {
     private const int MaxNameLength = 64;
 

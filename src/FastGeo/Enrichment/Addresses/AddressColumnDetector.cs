@@ -6,7 +6,7 @@ namespace FastGeo.Enrichment.Addresses;
 /// <summary>
 /// Chooses the table column or JSON member that holds the addresses, when <c>--column</c> is not given.
 /// </summary>
-internal static class AddressHolder
+internal static class AddressColumnDetector
 {
     private const int MaxNamesShown = 10;
 
