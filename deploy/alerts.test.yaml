@@ -21,6 +21,36 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: 'fastgeo_list_updated_timestamp_seconds{instance="a",list="tor"}'
+        values: 60+0x300
+      - series: 'fastgeo_list_update_interval_seconds{instance="a",list="tor"}'
+        values: 3600+0x300
+      - series: 'fastgeo_list_updated_timestamp_seconds{instance="a",list="own-file"}'
+        values: 60+0x300
+    alert_rule_test:
+      - { alertname: FastGeoListIsStale, eval_time: 3h, exp_alerts: [] }
+      - alertname: FastGeoListIsStale
+        eval_time: 4h
+        exp_alerts:
+          - exp_labels: { instance: a, list: tor, severity: warning }
+            exp_annotations:
+              summary: a has missed three updates of the list tor.
+
+  - interval: 1m
+    input_series:
+      - series: 'fastgeo_list_networks{instance="a",list="tor"}'
+        values: 1200+0x20 0+0x30
+    alert_rule_test:
+      - { alertname: FastGeoListIsEmpty, eval_time: 20m, exp_alerts: [] }
+      - alertname: FastGeoListIsEmpty
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: { instance: a, list: tor, severity: warning }
+            exp_annotations:
+              summary: The list tor is empty on a, so rules that use it match nobody.
+
+  - interval: 1m
+    input_series:
       - series: 'fastgeo_database_reload_failures_total{instance="a"}'
         values: 0+0x10 1+0x10
     alert_rule_test:
@@ -30,7 +60,7 @@ tests:
         exp_alerts:
           - exp_labels: { instance: a, severity: warning }
             exp_annotations:
-              summary: a refused a changed database or override, and serves the one before.
+              summary: a refused a changed database, override or list, and serves the one before.
 
   - interval: 1m
     input_series:

@@ -12,11 +12,27 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} serves {{ $labels.database }}, which is over 45 days old."
 
+      # Only a downloaded list has an interval. A list in your own file changes only when you say.
+      - alert: FastGeoListIsStale
+        expr: |
+          time() - (fastgeo_list_updated_timestamp_seconds > 0) > 3 * fastgeo_list_update_interval_seconds
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has missed three updates of the list {{ $labels.list }}."
+
+      - alert: FastGeoListIsEmpty
+        expr: fastgeo_list_networks == 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The list {{ $labels.list }} is empty on {{ $labels.instance }}, so rules that use it match nobody."
+
       - alert: FastGeoDatabaseReloadFailed
         expr: increase(fastgeo_database_reload_failures_total[1h]) > 0
         labels: { severity: warning }
         annotations:
-          summary: "{{ $labels.instance }} refused a changed database or override, and serves the one before."
+          summary: "{{ $labels.instance }} refused a changed database, override or list, and serves the one before."
 
       - alert: FastGeoPolicyReloadFailed
         expr: increase(fastgeo_policy_reload_failures_total[1h]) > 0

@@ -24,7 +24,11 @@ public class RequestBenchmarks
         "GET /v1/lookup/81.2.69.142 HTTP/1.1\r\nHost: 127.0.0.1:8080\r\n"
             + $"Authorization: Bearer {TokenEditor.NewSecret()}\r\nUser-Agent: curl/8.5.0\r\nAccept: */*\r\n\r\n"
     );
-    private readonly Traffic _traffic = new(new(), new([], "X-Forwarded-For"), null);
+    private readonly Traffic _traffic = new(
+        new(),
+        new(new([], [], "X-Forwarded-For"), new(EngineSettings.ForReading(new()))),
+        null
+    );
     private TokenSet _one = null!;
     private TokenSet _many = null!;
 

@@ -19,7 +19,7 @@ internal sealed class PolicyTarget : Target
         IReadOnlyList<Policy> policies;
         try
         {
-            policies = PolicyFile.Parse(input, "policies.txt");
+            policies = PolicyFile.Parse(input, "policies.txt", listNames: ["tor", "vpn"]);
         }
         catch (FailureException fault)
         {

@@ -8,6 +8,7 @@ Dictionary<string, Lazy<Target>> targets = new()
     ["addresses"] = new(() => new AddressTarget()),
     ["forwarding"] = new(() => new ForwardingTarget()),
     ["tokens"] = new(() => new TokenTarget()),
+    ["bulk"] = new(() => new BulkTarget()),
     ["lists"] = new(() => new ListTarget()),
     ["geoip-conf"] = new(() => new GeoIpConfTarget()),
     ["databases"] = new(() => new DatabaseTarget()),

@@ -4,7 +4,7 @@ var rig = new Rig(Brief: args.Contains("--brief"), IPv4());
 Dictionary<string, Action<Rig>> parts = new()
 {
     ["clients"] = Clients.CompareKinds,
-    ["lists"] = Clients.CompareLists,
+    ["posts"] = Clients.CompareLists,
     ["throughput"] = Throughput.Run,
     ["latency"] = Latency.Compare,
     ["background"] = Background.Run,
@@ -15,6 +15,7 @@ Dictionary<string, Action<Rig>> parts = new()
     ["single"] = Enrichment.Single,
     ["build"] = OwnData.Build,
     ["override"] = OwnData.Override,
+    ["lists"] = NetworkLists.Run,
     ["check"] = Policies.Check,
     ["networks"] = Policies.Networks,
     ["growth"] = Growth.Run,

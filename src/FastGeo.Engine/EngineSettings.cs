@@ -1,14 +1,17 @@
 using FastGeo.Databases;
 using FastGeo.Diagnostics;
 using FastGeo.Downloads;
+using FastGeo.Lists;
 using FastGeo.Mmdb;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FastGeo;
 
 /// <summary>The files and downloads that a <see cref="GeoOptions"/> resolves to. Nothing has been loaded yet.</summary>
-internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProvider Clock)
+internal sealed record EngineSettings(DatabaseFiles Databases, ListFiles Lists, Log Log, TimeProvider Clock)
 {
+    private const int ConcurrentListDownloads = 32;
+
     public string? PolicyFile { get; init; }
 
     public MmdbMode Mode { get; init; }
@@ -17,6 +20,9 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
 
     /// <summary>Null for a command that only reads what has been downloaded.</summary>
     public Updater? Updater { get; init; }
+
+    /// <inheritdoc cref="Updater"/>
+    public Updater? ListUpdater { get; init; }
 
     public TimeSpan UpdateInterval { get; init; }
 
@@ -36,12 +42,13 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
         var log = LogOf(options);
         var updater = UpdaterOf(options, log);
         var databases = DatabasesOf(options) with { Downloaded = [.. updater.Paths] };
-        return new(databases, log, options.Clock)
+        return new(databases, ListsOf(options), log, options.Clock)
         {
             PolicyFile = options.PolicyFile,
             Mode = options.DatabaseMode,
             CacheBudget = (long)options.CacheMegabytes << 20,
             Updater = updater,
+            ListUpdater = ListUpdaterOf(options, log),
             UpdateInterval = options.UpdateInterval,
         };
     }
@@ -49,7 +56,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
     /// <summary>Builds the settings for a command that loads the databases once and needs no MaxMind account.</summary>
     /// <inheritdoc cref="Of" path="/exception"/>
     public static EngineSettings ForReading(GeoOptions options) =>
-        new(DatabasesOf(options), LogOf(options), options.Clock);
+        new(DatabasesOf(options), ListsOf(options), LogOf(options), options.Clock);
 
     /// <inheritdoc cref="Of" path="/exception"/>
     public static Updater UpdaterOf(GeoOptions options, Log log)
@@ -57,9 +64,28 @@ internal sealed record EngineSettings(DatabaseFiles Databases, Log Log, TimeProv
         var dataFolder = DataFolderOf(options);
         var conf = GeoIpConf.Load(options.GeoIpConfFile, options.ReadVariable);
         string[] urls = [.. options.DatabaseUrls, .. options.FreeData ? DownloadUrl.FreeData : []];
-        var downloads = DownloadSetup.Of(conf, urls, dataFolder, options.Clock);
-        return new(downloads, dataFolder, new(log, options.ShowProgress), log, options.Clock);
+        var downloads = DownloadSetup.Of(conf, urls, dataFolder, new(log, options.ShowProgress), options.Clock);
+        return new(downloads, dataFolder, log, options.Clock);
     }
+
+    /// <summary>Creates the updater for the lists. They have their own, so that they never wait for a large database.</summary>
+    /// <inheritdoc cref="Of" path="/exception"/>
+    public static Updater ListUpdaterOf(GeoOptions options, Log log)
+    {
+        var dataFolder = DataFolderOf(options);
+        var downloads =
+            from list in ListOptions.Parse(options.Lists)
+            where list.Urls.Count > 0
+            select new ListDownload(list, dataFolder, log, options.Clock)
+            {
+                RetryFor = list.ShortestInterval > TimeSpan.Zero ? TimeSpan.Zero : Retries.ForUrls,
+                IsForced = options.ForcesUpdates,
+            };
+        return new([.. downloads], dataFolder, log, options.Clock) { Concurrency = ConcurrentListDownloads };
+    }
+
+    /// <inheritdoc cref="Of" path="/exception"/>
+    public static ListFiles ListsOf(GeoOptions options) => new(ListOptions.Parse(options.Lists), DataFolderOf(options));
 
     /// <summary>Returns the download folders. The databases in them are used if the options name no database.</summary>
     public static string[] DownloadFoldersOf(GeoOptions options)

@@ -1,13 +1,14 @@
 using FastGeo.Background;
 using FastGeo.Common;
 using FastGeo.Downloads;
+using FastGeo.Lists;
 using FastGeo.Reloading;
 
 namespace FastGeo;
 
 // How an engine starts and stops. Startup has two steps, so that the server can answer requests during the second. The
 // constructor loads the files. StartAsync then verifies the large databases, starts watching the files for changes, and
-// downloads any database that is missing or damaged.
+// downloads any database or list that is missing or damaged.
 public sealed partial class GeoEngine
 {
     private static readonly TimeSpan UpdateCheckInterval = TimeSpan.FromSeconds(1);
@@ -16,6 +17,7 @@ public sealed partial class GeoEngine
     private readonly BackgroundJobs _jobs;
     private readonly TaskCompletionSource<bool> _verified = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _isAwaitingDownload;
+
     private Task _starting = Task.CompletedTask;
 
     // Null once the engine is disposed, so that the databases can be collected.
@@ -33,8 +35,11 @@ public sealed partial class GeoEngine
         _reloader = new(settings);
     }
 
-    /// <summary>The active databases and policies. Read this once per request, as a reload may replace it.</summary>
+    /// <summary>The active databases, lists and policies. Read this once per request, as a reload may replace it.</summary>
     internal Snapshot Current => Reloader.Current;
+
+    /// <summary>How often downloads are checked, unless a list has its own interval.</summary>
+    internal TimeSpan UpdateInterval => _settings.UpdateInterval;
 
     internal Reloader Reloader => _reloader ?? throw new ObjectDisposedException(nameof(GeoEngine));
 
@@ -114,6 +119,7 @@ public sealed partial class GeoEngine
     {
         var reloader = Reloader;
         var updater = _settings.Updater!;
+        var listUpdater = _settings.ListUpdater!;
         var files = _settings.Databases;
         updater.WarnOfFoldersNotServed(files.HasFolder);
         VerifyFirstLoad(updater, afterPoll);
@@ -126,6 +132,7 @@ public sealed partial class GeoEngine
         if (_isAwaitingDownload)
             _jobs.Run("update", DownloadFirst);
         _isAwaitingDownload = false;
+        ListMessages.WarnOfMissing(reloader.Current.Lists, _settings.Log);
 
         if (_settings.PolicyFile is not null)
         {
@@ -135,16 +142,22 @@ public sealed partial class GeoEngine
 
         _jobs.Run("update", () => updater.WarnOfOrphanedFiles(files.Folders, files.WouldLoad));
         if (updater.Downloads.Count > 0)
-            _jobs.Every(UpdateCheckInterval, "update", _ => UpdateDue(damaged: []));
+            _jobs.Every(UpdateCheckInterval, "update", _ => UpdateDue(updater));
+        if (listUpdater.Downloads.Count > 0)
+            _jobs.Every(UpdateCheckInterval, "list_update", _ => UpdateDue(listUpdater));
 
         void DownloadFirst()
         {
-            UpdateDue(reloader.Catalog.DamagedDownloads);
+            listUpdater.UpdateMissing(
+                _settings.UpdateInterval,
+                reloader.Current.Lists.MissingDownloads,
+                _jobs.Stopping
+            );
+            updater.UpdateMissing(_settings.UpdateInterval, reloader.Catalog.DamagedDownloads, _jobs.Stopping);
             reloader.Refresh(immediately: true);
         }
 
-        void UpdateDue(IReadOnlyList<string> damaged) =>
-            updater.UpdateDue(_settings.UpdateInterval, damaged, _jobs.Stopping);
+        void UpdateDue(Updater of) => of.UpdateDue(_settings.UpdateInterval, damaged: [], _jobs.Stopping);
     }
 
     private void VerifyFirstLoad(Updater updater, Action? afterwards)
@@ -155,7 +168,8 @@ public sealed partial class GeoEngine
             Pacer.Run(Reloader.VerifyLargeFiles, _jobs.Stopping);
             afterwards?.Invoke();
             var served = updater.Paths.Where(_settings.Databases.WouldLoad);
-            _isAwaitingDownload = Reloader.Catalog.DamagedDownloads.Count > 0 || !served.All(File.Exists);
+            var lacksDatabase = Reloader.Catalog.DamagedDownloads.Count > 0 || !served.All(File.Exists);
+            _isAwaitingDownload = lacksDatabase || Current.Lists.MissingDownloads.Count > 0;
             isValid = true;
         }
         finally

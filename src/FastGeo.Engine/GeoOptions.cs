@@ -22,6 +22,12 @@ public sealed class GeoOptions
     /// </summary>
     public IList<string> Overrides { get; } = [];
 
+    /// <summary>
+    /// <c>--list</c>: lists of networks. Each is a name from the catalogue such as <c>tor</c>, or <c>all</c>, or your own
+    /// as <c>NAME=FILE</c> or <c>NAME=URL</c>.
+    /// </summary>
+    public IList<string> Lists { get; } = [];
+
     /// <summary><c>--policies</c>: the file of policies for <see cref="GeoEngine.Check"/>.</summary>
     public string? PolicyFile { get; set; }
 
@@ -67,6 +73,9 @@ public sealed class GeoOptions
 
     internal Action<DownloadProgress> ShowProgress { get; set; } = _ => { };
 
+    /// <summary>Whether to accept downloads that have shrunk. Only <c>db update --force</c> sets this.</summary>
+    internal bool ForcesUpdates { get; set; }
+
     internal TimeProvider Clock { get; set; } = TimeProvider.System;
 
     /// <summary>
@@ -77,6 +86,7 @@ public sealed class GeoOptions
     {
         Require(!Databases.Any(string.IsNullOrWhiteSpace), nameof(Databases), "not have an empty path");
         Require(!Overrides.Any(string.IsNullOrWhiteSpace), nameof(Overrides), "not have an empty path");
+        Require(!Lists.Any(string.IsNullOrWhiteSpace), nameof(Lists), "not have an empty entry");
         Require(PolicyFile?.Trim() is not "", nameof(PolicyFile), "be a path or null");
         Require(DataDirectory?.Trim() is not "", nameof(DataDirectory), "be a path or null");
         Require(GeoIpConfFile?.Trim() is not "", nameof(GeoIpConfFile), "be a path or null");

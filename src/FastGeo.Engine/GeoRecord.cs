@@ -111,6 +111,12 @@ public sealed class GeoRecord
     /// <summary>Whether the network is known to be anycast.</summary>
     public bool IsAnycast => Flag(",\"is_anycast\":"u8);
 
+    /// <summary>Whether the address is known to belong to a crawler, such as a search engine's.</summary>
+    public bool IsCrawler => Flag(",\"is_crawler\":"u8);
+
+    /// <summary>The names of the lists that the address is on, in alphabetical order. It is empty if there are none.</summary>
+    public IReadOnlyList<string> Lists => field ??= ReadLists();
+
     /// <summary>Your own fields from overrides, by their lower-case names. It is empty if there are none.</summary>
     public IReadOnlyDictionary<string, string> Custom => field ??= ReadCustom();
 
@@ -153,6 +159,20 @@ public sealed class GeoRecord
     {
         var value = After(key);
         return value.IsEmpty ? null : T.Parse(value[..value.IndexOfAny(",}"u8)], CultureInfo.InvariantCulture);
+    }
+
+    private ReadOnlyCollection<string> ReadLists()
+    {
+        var value = After(SummaryFields.Lists.JsonStart);
+        if (value.IsEmpty)
+            return [];
+
+        List<string> names = [];
+        var reader = new Utf8JsonReader(value);
+        reader.Read();
+        while (reader.Read() && reader.TokenType == JsonTokenType.String)
+            names.Add(reader.GetString()!);
+        return names.AsReadOnly();
     }
 
     private ReadOnlyDictionary<string, string> ReadCustom()

@@ -59,6 +59,7 @@ public sealed class GeoRecordJsonConverter : JsonConverter<GeoRecord>
             FieldKind.Flag => json.Append(value.GetBoolean() ? "true" : "false"),
             FieldKind.WholeNumber => json.AppendNumber(value.GetInt64()),
             FieldKind.Coordinate => json.AppendCoordinate(FiniteNumberOf(value)),
+            FieldKind.ListNames => AppendNames(value, json),
             FieldKind.Custom => AppendCustom(value, json),
             _ => json.AppendJsonString(value.GetString()!),
         };
@@ -67,6 +68,14 @@ public sealed class GeoRecordJsonConverter : JsonConverter<GeoRecord>
         double.IsFinite(value.GetDouble())
             ? value.GetDouble()
             : throw new FormatException("A coordinate is too large.");
+
+    private static ByteBuffer AppendNames(JsonElement names, ByteBuffer json)
+    {
+        json.Append('[');
+        foreach (var (index, name) in names.EnumerateArray().Index())
+            json.Append(index > 0 ? "," : "").AppendJsonString(name.ToString());
+        return json.Append(']');
+    }
 
     private static ByteBuffer AppendCustom(JsonElement custom, ByteBuffer json)
     {

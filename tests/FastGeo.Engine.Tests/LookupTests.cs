@@ -11,7 +11,7 @@ public sealed partial class LookupTests : EngineTest
 {
     // Every field, with text that looks like JSON, and custom fields that are named like standard ones.
     private const string Full = """
-        {"ip":"10.1.2.3","network":"10.1.0.0/16","continent_code":"EU","continent":"Europe","country_code":"IT","country":"Italy","in_european_union":true,"registered_country_code":"FI","region_code":"25","region":"x,\"city\":\"y","city":"Milano <è>","postal_code":"20121","latitude":45.4642,"longitude":-9.19,"accuracy_radius":20,"time_zone":"Europe/Rome","asn":4200000000,"as_organization":"A\\B}}","isp":"Fibra","connection_type":"Cable/DSL","is_vpn":true,"is_tor":true,"is_proxy":true,"is_relay":true,"is_hosting":true,"is_anycast":true,"custom":{"site":"HQ","rate":"1.5"}}
+        {"ip":"10.1.2.3","network":"10.1.0.0/16","continent_code":"EU","continent":"Europe","country_code":"IT","country":"Italy","in_european_union":true,"registered_country_code":"FI","region_code":"25","region":"x,\"city\":\"y","city":"Milano <è>","postal_code":"20121","latitude":45.4642,"longitude":-9.19,"accuracy_radius":20,"time_zone":"Europe/Rome","asn":4200000000,"as_organization":"A\\B}}","isp":"Fibra","connection_type":"Cable/DSL","is_vpn":true,"is_tor":true,"is_proxy":true,"is_relay":true,"is_hosting":true,"is_anycast":true,"is_crawler":true,"lists":["gptbot","Index"],"custom":{"site":"HQ","rate":"1.5"}}
         """;
 
     [Theory]
@@ -21,7 +21,7 @@ public sealed partial class LookupTests : EngineTest
     {
         CultureInfo.CurrentCulture = new(culture);
         Assert.Equal(culture == "tr-TR" ? "İ" : "I", "i".ToUpper(CultureInfo.CurrentCulture));
-        await using var geo = await GeoEngine.OpenAsync(new() { Overrides = { FullTable() } });
+        await using var geo = await GeoEngine.OpenAsync(FullOptions());
         var record = geo.Lookup("::ffff:10.1.2.3")!;
 
         Assert.Equal(Full, record.ToString());
@@ -59,7 +59,7 @@ public sealed partial class LookupTests : EngineTest
     [Fact]
     public async Task A_record_serializes_as_the_summary_with_the_serializers_escaping_and_reads_back()
     {
-        await using var geo = await GeoEngine.OpenAsync(new() { Overrides = { FullTable() } });
+        await using var geo = await GeoEngine.OpenAsync(FullOptions());
         var record = geo.Lookup("10.1.2.3");
 
         foreach (
@@ -135,6 +135,12 @@ public sealed partial class LookupTests : EngineTest
 
     [Fact]
     public void A_decision_that_was_never_made_denies() => Assert.False(default(GeoDecision).IsAllowed);
+
+    private GeoOptions FullOptions()
+    {
+        var list = Folder.Write("list.txt", "10.1.0.0/16");
+        return new() { Overrides = { FullTable() }, Lists = { $"Index={list}", $"GPTBOT={list}" } };
+    }
 
     private string FullTable() =>
         Folder.Write(

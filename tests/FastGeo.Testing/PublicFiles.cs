@@ -5,6 +5,7 @@ public static class PublicFiles
 {
     public const string Databases = "FASTGEO_TEST_DATA";
     public const string VendorSamples = "FASTGEO_VENDOR_SAMPLES";
+    public const string ListSamples = "FASTGEO_LIST_SAMPLES";
 
     // xunit skips a test whose exception's message starts with this.
     internal const string Skip = "$XunitDynamicSkip$";

@@ -30,22 +30,12 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     /// <summary>
     /// Parses a CIDR block, a single address, or <c>first-last</c>. Returns an error message, or null on success.
     /// </summary>
-    public static string? Parse(ReadOnlySpan<byte> text, out AddressRange range)
-    {
-        var dash = text.IndexOf((byte)'-');
-        var dashLength = 1;
-        if (dash < 0)
-        {
-            // Also accept an en dash, which word processors substitute for a hyphen.
-            dash = text.IndexOf("–"u8);
-            dashLength = "–"u8.Length;
-        }
+    public static string? Parse(ReadOnlySpan<byte> text, out AddressRange range) =>
+        Parse(text, clearsHostBits: false, out range);
 
-        if (dash > 0 && !text.Contains((byte)'%'))
-            return Parse(text[..dash], text[(dash + dashLength)..], allowNumbers: false, out range);
-
-        return ParseCidr(text, out range);
-    }
+    /// <summary>Parses the same forms, but reads <c>10.1.2.3/8</c> as <c>10.0.0.0/8</c> instead of rejecting it.</summary>
+    public static string? ParseClearingHostBits(ReadOnlySpan<byte> text, out AddressRange range) =>
+        Parse(text, clearsHostBits: true, out range);
 
     /// <summary>Parses a range from its first and last address. Returns an error message, or null on success.</summary>
     public static string? Parse(
@@ -66,6 +56,21 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     }
 
     public bool Contains(UInt128 number) => First <= number && number <= Last;
+
+    public bool Overlaps(AddressRange other) => First <= other.Last && other.First <= Last;
+
+    /// <summary>Checks for an overlap with any of some ranges, which must be in order and must not overlap each other.</summary>
+    public bool OverlapsAny(ReadOnlySpan<AddressRange> sorted)
+    {
+        // Binary search for the last range that starts at or before the end of this one.
+        while (sorted.Length > 1)
+        {
+            var middle = sorted.Length / 2;
+            sorted = Last < sorted[middle].First ? sorted[..middle] : sorted[middle..];
+        }
+
+        return sorted is [var only] && Overlaps(only);
+    }
 
     /// <summary>
     /// Appends this range to a sorted list, merging it into the last range if the two overlap or are adjacent. No range
@@ -92,17 +97,53 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     /// <summary>Removes the two blocks that represent IPv4 from an IPv6 range such as <c>::/0</c>.</summary>
     public IEnumerable<AddressRange> WithoutIPv4() => Without(IPv4).SelectMany(part => part.Without(Mapped));
 
+    /// <summary>Splits a range that may cross the end of IPv4 into an IPv4 part and IPv6 parts.</summary>
+    public IEnumerable<AddressRange> ByFamily()
+    {
+        if (!IsIPv6 || First > Mapped.Last)
+            return [this];
+        return First <= IPv4.Last ? WithoutIPv4().Prepend(new(First, IPv4.Last)) : WithoutIPv4();
+    }
+
+    /// <summary>Formats the range as an address, a CIDR block or <c>first-last</c>, whichever is the shortest that fits.</summary>
+    public override string ToString()
+    {
+        if (First == Last)
+            return FirstAddress.ToString();
+
+        var hostBits = Cidr.HostBitsAt(First, Last);
+        return Cidr.LastOf(First, hostBits) == Last
+            ? $"{FirstAddress}/{(IsIPv6 ? 128 : 32) - hostBits}"
+            : $"{FirstAddress}-{LastAddress}";
+    }
+
     private static AddressRange Unmapped(AddressRange range) =>
         range.First >= Mapped.First && range.Last <= Mapped.Last ? new((uint)range.First, (uint)range.Last) : range;
 
-    private static string? ParseCidr(ReadOnlySpan<byte> text, out AddressRange range)
+    private static string? Parse(ReadOnlySpan<byte> text, bool clearsHostBits, out AddressRange range)
+    {
+        var dash = text.IndexOf((byte)'-');
+        var dashLength = 1;
+        if (dash < 0)
+        {
+            // Also accept an en dash, which word processors substitute for a hyphen.
+            dash = text.IndexOf("–"u8);
+            dashLength = "–"u8.Length;
+        }
+
+        if (dash > 0 && !text.Contains((byte)'%'))
+            return Parse(text[..dash], text[(dash + dashLength)..], allowNumbers: false, out range);
+        return ParseCidr(text, clearsHostBits, out range);
+    }
+
+    private static string? ParseCidr(ReadOnlySpan<byte> text, bool clearsHostBits, out AddressRange range)
     {
         range = default;
         if (CidrBlock.Parse(text, out var block) is { } problem)
             return problem;
 
         var (address, length) = block;
-        if (block.FirstAddress != address)
+        if (!clearsHostBits && block.FirstAddress != address)
             return $"The network has bits set past its length. Is it {block.FirstAddress}/{length}, or {address} alone?";
 
         range = Unmapped(Of(address, length));

@@ -33,14 +33,7 @@ internal sealed class AddressSet
     public bool Contains(MmdbAddress address)
     {
         var number = address.ToNumber();
-        ReadOnlySpan<AddressRange> remaining = RangesOf(address.IsIPv6);
-        while (remaining.Length > 1)
-        {
-            var middle = remaining.Length / 2;
-            remaining = number < remaining[middle].First ? remaining[..middle] : remaining[middle..];
-        }
-
-        return remaining is [var only] && only.Contains(number);
+        return new AddressRange(number, number).OverlapsAny(RangesOf(address.IsIPv6));
     }
 
     private static (AddressRange, bool) RangeOf(IPNetwork network)

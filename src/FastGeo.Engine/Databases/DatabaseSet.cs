@@ -6,12 +6,14 @@ using FastGeo.Summaries;
 namespace FastGeo.Databases;
 
 /// <summary>The active databases, in order of precedence. A set is immutable: a reload creates a new one.</summary>
-internal sealed class DatabaseSet(Database[] databases)
+internal sealed class DatabaseSet(Database[] databases, Database? lists = null)
 {
     private const int MaxLanguagesOfFile = 256;
 
     // Longer than any file's name.
     private const int MaxNameLength = 260;
+
+    private readonly Database[] _searched = lists is null ? databases : [.. databases, lists];
 
     private readonly Language[] _languages =
     [
@@ -21,7 +23,13 @@ internal sealed class DatabaseSet(Database[] databases)
             .Select(Language.Named),
     ];
 
+    /// <summary>The overrides and databases, as users know them.</summary>
     public IReadOnlyList<Database> All => databases;
+
+    /// <summary>Every database that a lookup reads: <see cref="All"/>, and then the one that is built from the lists.</summary>
+    public IReadOnlyList<Database> Searched => _searched;
+
+    public DatabaseSet WithLists(Database? listDatabase) => new(databases, listDatabase);
 
     public Database? Named(ReadOnlySpan<byte> name)
     {
@@ -46,23 +54,23 @@ internal sealed class DatabaseSet(Database[] databases)
         address = address.Unmap();
 
         // Walk all the trees before fetching any record, so that the CPU cache misses overlap.
-        var offsets = workspace.Offsets(databases.Length);
+        var offsets = workspace.Offsets(_searched.Length);
         var prefixLength = 0;
         for (var i = 0; i < offsets.Length; i++)
         {
-            var result = databases[i].Lookup(address);
+            var result = _searched[i].Lookup(address);
             offsets[i] = result.Offset;
 
             // A miss also narrows the reported network: a wider one could include addresses that this database has.
             prefixLength = Math.Max(prefixLength, result.PrefixLength);
             if (!result.Found && address.IsIPv6)
             {
-                var embedded = EmbeddedIPv4.Lookup(databases[i].Reader, address);
+                var embedded = EmbeddedIPv4.Lookup(_searched[i].Reader, address);
                 offsets[i] = embedded.Offset;
                 prefixLength = Math.Max(prefixLength, embedded.PrefixLength);
             }
 
-            databases[i].PrefetchIndex(offsets[i], language);
+            _searched[i].PrefetchIndex(offsets[i], language);
         }
 
         // The constructor formats the address and its network, while the index prefetches are still in flight.
@@ -70,7 +78,7 @@ internal sealed class DatabaseSet(Database[] databases)
         for (var i = 0; i < offsets.Length; i++)
         {
             if (offsets[i] >= 0)
-                summary.Add(databases[i], offsets[i], language, workspace);
+                summary.Add(_searched[i], offsets[i], language, workspace);
         }
     }
 
@@ -83,7 +91,7 @@ internal sealed class DatabaseSet(Database[] databases)
         var offsets = workspace.Offsets(addresses.Length);
         try
         {
-            foreach (var database in databases)
+            foreach (var database in _searched)
             {
                 database.Reader.Prefetch(addresses);
                 for (var i = 0; i < offsets.Length; i++)

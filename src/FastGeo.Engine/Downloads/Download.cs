@@ -1,22 +1,32 @@
 namespace FastGeo.Downloads;
 
-/// <summary>A remote source that keeps a local database file up to date.</summary>
-internal abstract class Download(string folder, string name)
+/// <summary>A remote source that keeps a local file up to date.</summary>
+internal abstract class Download(string folder, string name, string extension = ".mmdb")
 {
+    /// <summary>The file's name, without its extension.</summary>
     public string Name => name;
+
+    /// <summary>The name that messages use.</summary>
+    public virtual string Title => name;
 
     public string Folder => folder;
 
-    public string Path { get; } = System.IO.Path.GetFullPath(System.IO.Path.Join(folder, name + ".mmdb"));
+    public string Path { get; } = System.IO.Path.GetFullPath(System.IO.Path.Join(folder, name + extension));
 
     /// <summary>How long <c>db update</c> keeps retrying after a transient error.</summary>
     public required TimeSpan RetryFor { get; init; }
+
+    /// <summary>The least time between two attempts that the server's terms allow, even after a failure.</summary>
+    public virtual TimeSpan ShortestInterval => TimeSpan.Zero;
+
+    /// <summary>Returns how often to check, given the update interval that the user chose.</summary>
+    public virtual TimeSpan IntervalFor(TimeSpan chosen) => chosen;
 
     /// <summary>
     /// Installs a newer file if the server has one, and returns whether it did. May update <paramref name="state"/>,
     /// for example with the new file's ETag and modification time.
     /// </summary>
-    public abstract bool Update(DownloadState state, Installer installer, CancellationToken cancellation);
+    public abstract bool Update(DownloadState state, CancellationToken cancellation);
 
     /// <summary>
     /// Returns the path of the main file, followed by the paths of any extra databases from its archive.

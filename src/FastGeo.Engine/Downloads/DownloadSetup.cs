@@ -5,10 +5,15 @@ internal static class DownloadSetup
 {
     // Downloads from MaxMind are retried for as long as geoipupdate retries them by default.
     private static readonly TimeSpan MaxMindRetries = TimeSpan.FromMinutes(5);
-    private static readonly TimeSpan UrlRetries = TimeSpan.FromSeconds(20);
 
     /// <exception cref="UsageException">A URL is invalid, or two downloads would share a file.</exception>
-    public static List<Download> Of(GeoIpConf conf, IEnumerable<string> urls, string dataFolder, TimeProvider clock)
+    public static List<Download> Of(
+        GeoIpConf conf,
+        IEnumerable<string> urls,
+        string dataFolder,
+        Installer installer,
+        TimeProvider clock
+    )
     {
         List<Download> downloads = [];
         if (conf.Account is { } account)
@@ -17,7 +22,8 @@ internal static class DownloadSetup
                 account.Editions.Select(edition => new MaxMindDownload(
                     account,
                     edition,
-                    Path.GetFullPath(conf.Folder ?? dataFolder)
+                    Path.GetFullPath(conf.Folder ?? dataFolder),
+                    installer
                 )
                 {
                     RetryFor = conf.RetryFor ?? MaxMindRetries,
@@ -40,7 +46,7 @@ internal static class DownloadSetup
         return downloads;
 
         UrlDownload DownloadOf(DownloadUrl url, string name) =>
-            new(url, dataFolder, name, clock) { RetryFor = conf.RetryFor ?? UrlRetries };
+            new(url, dataFolder, name, installer, clock) { RetryFor = conf.RetryFor ?? Retries.ForUrls };
 
         bool IsTaken(Download download) => downloads.Exists(other => other.Path == download.Path);
     }

@@ -8,7 +8,7 @@ using FastGeo.Parsing;
 
 namespace FastGeo.Downloads;
 
-/// <summary>A <c>--db-url</c> value, and the name of the local file that it is downloaded to.</summary>
+/// <summary>A URL to download, and the name of the local file if it is a database.</summary>
 /// <remarks>
 /// The file name appears in logs and responses, and must stay the same when the API key or the month changes. So it
 /// contains neither the key nor the month.
@@ -47,6 +47,18 @@ internal sealed partial class DownloadUrl
     /// </summary>
     public string LegacyName => NameFromUrl ?? $"{HostPart}-{LegacyDigestOf(_url)[..8]}";
 
+    /// <summary>The URL as it may be shown: its server and any ordinary file name, since the rest could hold a key.</summary>
+    public string Masked
+    {
+        get
+        {
+            var last = _url.Segments[^1];
+            var fileName = last.Contains('.') ? IfPlain(last) : null;
+            var folders = _url.Segments.Length > (fileName is null ? 1 : 2) ? "…/" : "";
+            return $"{_url.Scheme}://{_url.Authority}/{folders}{fileName}";
+        }
+    }
+
     private string HostPart => _url.IdnHost.Replace(':', '-');
 
     private string? NameFromUrl
@@ -78,6 +90,10 @@ internal sealed partial class DownloadUrl
         var place = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
         return Digest($"{place}?{string.Join('&', query)}".TrimEnd('?'));
     }
+
+    /// <summary>Hashes several valid URLs together, leaving out the same secrets.</summary>
+    public static string DigestOf(IEnumerable<string> urls) =>
+        Digest(string.Join(' ', urls.Select(url => DigestOf(Parse(url)._url))));
 
     /// <summary>Hashes the whole URL, to match the state files that version 1.1.0 wrote.</summary>
     public static string LegacyDigestOf(Uri url) => Digest(url.AbsoluteUri);

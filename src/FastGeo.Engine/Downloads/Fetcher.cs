@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Http.Headers;
 using System.Security.Authentication;
 using System.Text;
 
@@ -27,16 +26,16 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
 
     /// <summary>Sends a GET, and returns the 200 or 304 response with its body unread.</summary>
     /// <exception cref="FailureException">Any other outcome.</exception>
-    public HttpResponseMessage Get(Uri url, string? login, Action<HttpRequestHeaders>? addHeaders = null) =>
-        SendWithRedirects(HttpMethod.Get, url, login, addHeaders);
+    public HttpResponseMessage Get(Uri url, string? login, Validators known = default) =>
+        SendWithRedirects(HttpMethod.Get, url, login, known);
 
     /// <summary>Sends a HEAD, and returns the 200 or 304 response, or null if the request fails.</summary>
     /// <exception cref="FailureException">The server answered 429, or 408 or 5xx with a Retry-After header.</exception>
-    public HttpResponseMessage? TryHead(Uri url, string? login, Action<HttpRequestHeaders> addHeaders)
+    public HttpResponseMessage? TryHead(Uri url, string? login, Validators known)
     {
         try
         {
-            return SendWithRedirects(HttpMethod.Head, url, login, addHeaders);
+            return SendWithRedirects(HttpMethod.Head, url, login, known);
         }
         catch (FailureException error) when (error is not BackOffException { RetryAfter: not null })
         {
@@ -68,28 +67,23 @@ internal sealed class Fetcher(IWebProxy? proxy, CancellationToken cancellation) 
             ),
             408 or >= 500 => new BackOffException(answered, retryAfter, isOverLimit: false),
             401 or 403 => new NoFileException(
-                $"{answered} Check the account, its key, and that it may have this database."
+                $"{answered} Check the account, its key, and that it may have this file."
             ),
             _ => new NoFileException(answered),
         };
     }
 
-    private HttpResponseMessage SendWithRedirects(
-        HttpMethod method,
-        Uri url,
-        string? login,
-        Action<HttpRequestHeaders>? addHeaders
-    )
+    private HttpResponseMessage SendWithRedirects(HttpMethod method, Uri url, string? login, Validators known)
     {
         var origin = url;
         for (var redirects = 0; redirects <= MaxRedirects; redirects++)
         {
             using var request = new HttpRequestMessage(method, url);
-            request.Headers.UserAgent.ParseAdd("fastgeo");
+            request.Headers.UserAgent.Add(new("FastGeo", Product.Version));
             var isAtOrigin = url.Scheme == origin.Scheme && url.Authority == origin.Authority;
             if (login is not null && isAtOrigin)
                 request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));
-            addHeaders?.Invoke(request.Headers);
+            known.AddTo(request.Headers);
 
             _lastRequest = ([origin, url], login);
             var response = Send(request);

@@ -3,9 +3,10 @@ using System.Text.Json;
 namespace FastGeo.Downloads;
 
 /// <summary>Downloads one edition from MaxMind's update service, using the same protocol as geoipupdate.</summary>
-internal sealed class MaxMindDownload(MaxMindAccount account, string edition, string folder) : Download(folder, edition)
+internal sealed class MaxMindDownload(MaxMindAccount account, string edition, string folder, Installer installer)
+    : Download(folder, edition)
 {
-    public override bool Update(DownloadState state, Installer installer, CancellationToken cancellation)
+    public override bool Update(DownloadState state, CancellationToken cancellation)
     {
         using var fetcher = new Fetcher(account.Proxy, cancellation);
         var host = account.Host.AbsoluteUri.TrimEnd('/');

@@ -8,6 +8,9 @@ internal static class Retries
 {
     private const double Growth = 1.5;
 
+    /// <summary>How long <c>db update</c> retries a download from a plain URL, unless told otherwise.</summary>
+    public static readonly TimeSpan ForUrls = TimeSpan.FromSeconds(20);
+
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
 

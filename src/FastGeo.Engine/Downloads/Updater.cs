@@ -1,3 +1,6 @@
+using System.Collections.Concurrent;
+using FastGeo.Background;
+using FastGeo.Common;
 using FastGeo.Diagnostics;
 using FastGeo.Files;
 using FastGeo.Formatting;
@@ -5,22 +8,15 @@ using FastGeo.Formatting;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// Checks downloads for updates, on demand or when they are due, and backs off after failures. Not thread-safe.
+/// Checks downloads for updates, on demand or when they are due, and backs off after failures.  One caller at a time may use it.
 /// </summary>
 /// <param name="downloads">The downloads.</param>
 /// <param name="dataFolder">
 /// FastGeo's own folder. Any other download folder is treated as shared with other programs.
 /// </param>
-/// <param name="installer">Installs each downloaded file.</param>
 /// <param name="log">Receives the outcome of each check.</param>
 /// <param name="clock">The clock that decides when a check is due.</param>
-internal sealed class Updater(
-    IReadOnlyList<Download> downloads,
-    string dataFolder,
-    Installer installer,
-    Log log,
-    TimeProvider clock
-)
+internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFolder, Log log, TimeProvider clock)
 {
     private const UnixFileMode SharedFolder =
         DurableFile.Private | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute;
@@ -29,7 +25,10 @@ internal sealed class Updater(
     private static readonly TimeSpan LongestDelay = TimeSpan.FromHours(24);
 
     // In-memory state for downloads whose folder is not writable, so that they still back off.
-    private readonly Dictionary<Download, DownloadState> _unsaved = [];
+    private readonly ConcurrentDictionary<Download, DownloadState> _unsaved = [];
+
+    /// <summary>How many downloads may run at the same time, so that a slow server does not delay the others.</summary>
+    public int Concurrency { get; init; } = 1;
 
     public IReadOnlyList<Download> Downloads => downloads;
 
@@ -40,27 +39,26 @@ internal sealed class Updater(
     /// Checks every download now, with retries, unless its server has asked for a pause. Returns whether all downloads
     /// are now up to date.
     /// </summary>
-    public bool UpdateAll()
-    {
-        var areUpToDate = true;
-        foreach (var download in downloads)
-            areUpToDate &= Update(download, download.RetryFor, CancellationToken.None);
-        return areUpToDate;
-    }
+    public bool UpdateAll() => Update(downloads, withRetries: true, CancellationToken.None);
 
     /// <summary>
     /// Checks each download that is due, without retries. A download with a missing or damaged file is due immediately,
     /// unless it is backing off after a failure.
     /// </summary>
-    public void UpdateDue(TimeSpan every, IReadOnlyList<string> damaged, CancellationToken cancellation)
+    public void UpdateDue(TimeSpan every, IReadOnlyList<string> damaged, CancellationToken cancellation) =>
+        Update([.. downloads.Where(download => IsDue(download, every, damaged))], withRetries: false, cancellation);
+
+    /// <summary>
+    /// Makes the first attempt at each download with a missing or damaged file, unless it is backing off. If another
+    /// process is making that attempt, this waits for it.
+    /// </summary>
+    public void UpdateMissing(TimeSpan every, IReadOnlyList<string> damaged, CancellationToken cancellation)
     {
-        foreach (var download in downloads)
-        {
-            var state = StateOf(download);
-            var hasAllFiles = download.FilePaths(state).All(path => File.Exists(path) && !damaged.Contains(path));
-            if (IsDue(state, every, hasAllFiles))
-                Update(download, retryFor: TimeSpan.Zero, cancellation);
-        }
+        var missing = downloads.Where(download => !HasAllFiles(download, StateOf(download), damaged)).ToList();
+        var due = missing.FindAll(download => IsDue(download, every, damaged));
+        Update(due, withRetries: false, cancellation);
+        foreach (var download in missing.Except(due).Where(download => !_unsaved.ContainsKey(download)))
+            DurableFile.WaitForWriter(download.Path);
     }
 
     public void WarnOfFoldersNotServed(Func<string, bool> isServed)
@@ -93,21 +91,44 @@ internal sealed class Updater(
     private static TimeSpan DelayAfter(int failures) =>
         Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
 
+    private static bool HasAllFiles(Download download, DownloadState state, IReadOnlyList<string> damaged) =>
+        download.FilePaths(state).All(path => File.Exists(path) && !damaged.Contains(path));
+
     private DownloadState StateOf(Download download) =>
         _unsaved.GetValueOrDefault(download) ?? DownloadState.Load(download);
 
-    private bool IsDue(DownloadState state, TimeSpan every, bool hasAllFiles)
+    private bool IsDue(Download download, TimeSpan every, IReadOnlyList<string> damaged)
     {
+        var state = StateOf(download);
         var now = clock.GetUtcNow();
         if (now < state.NotBefore)
             return false;
 
-        var wait = hasAllFiles ? every : TimeSpan.Zero;
+        var interval = download.IntervalFor(every);
+        var wait = HasAllFiles(download, state, damaged) ? interval : TimeSpan.Zero;
         if (state.Failures > 0)
-            wait = Shorter(every, DelayAfter(state.Failures));
+            wait = Shorter(interval, DelayAfter(state.Failures));
 
         var hasClockGoneBack = now < state.Checked;
         return now - state.Checked >= wait || hasClockGoneBack;
+    }
+
+    // Returns whether all of the downloads are now up to date.
+    private bool Update(IReadOnlyList<Download> due, bool withRetries, CancellationToken cancellation)
+    {
+        var queue = new ConcurrentQueue<Download>(due);
+        var workers = Enumerable
+            .Range(0, Math.Min(Concurrency, due.Count))
+            .Select(_ => BackgroundJobs.RunOnNewThread(() => Pacer.Run(UpdateQueued, cancellation)));
+        return Task.WhenAll(workers).GetAwaiter().GetResult().All(areUpToDate => areUpToDate);
+
+        bool UpdateQueued()
+        {
+            var areUpToDate = true;
+            while (queue.TryDequeue(out var download))
+                areUpToDate &= Update(download, withRetries ? download.RetryFor : TimeSpan.Zero, cancellation);
+            return areUpToDate;
+        }
     }
 
     // Catches file errors, so that an unwritable folder fails only the downloads that go to that folder.
@@ -120,30 +141,46 @@ internal sealed class Updater(
 
             using var held = DurableFile.Lock(download.Path);
             var isUpToDate = UpdateUnderLock(download, retryFor, cancellation);
-            _unsaved.Remove(download);
+            _unsaved.TryRemove(download, out _);
             return isUpToDate;
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {
             var state = StateOf(download);
             _unsaved[download] = state with { Checked = clock.GetUtcNow(), Failures = state.Failures + 1 };
-            log.Error("update_failed", $"{download.Name}: cannot write in {download.Folder}: {error.Message}");
+            log.Error("update_failed", $"{download.Title}: cannot write in {download.Folder}: {error.Message}");
             return false;
         }
+    }
+
+    // Returns whether the download counts as up to date, although it may not be checked yet.
+    private bool ReportPause(Download download, DownloadState state)
+    {
+        var until = TimeText.Of(state.NotBefore);
+        var isUpToDate = state.Failures == 0 && File.Exists(download.Path);
+        if (isUpToDate)
+        {
+            log.Info("update_checked", $"{download.Title}: up to date. Its publisher allows no check before {until}.");
+        }
+        else
+        {
+            log.Error(
+                "update_postponed",
+                $"{download.Title}: its server asked for a pause, so it is not tried again before {until}."
+            );
+        }
+        return isUpToDate;
     }
 
     private bool UpdateUnderLock(Download download, TimeSpan retryFor, CancellationToken cancellation)
     {
         var state = DownloadState.Load(download);
         if (clock.GetUtcNow() < state.NotBefore)
-        {
-            var until = TimeText.Of(state.NotBefore);
-            log.Error(
-                "update_postponed",
-                $"{download.Name}: its server asked for a pause, so it is not tried again before {until}."
-            );
-            return false;
-        }
+            return ReportPause(download, state);
+
+        // Set before the state is copied, because a request that is cancelled still counts against the server's limit.
+        if (download.ShortestInterval > TimeSpan.Zero)
+            state.NotBefore = clock.GetUtcNow() + download.ShortestInterval;
 
         var before = state with { };
 
@@ -153,15 +190,10 @@ internal sealed class Updater(
         state.Save(download);
         try
         {
-            var hadNewer = Retries.Run(
-                () => download.Update(state, installer, cancellation),
-                retryFor,
-                WarnOfRetry,
-                cancellation
-            );
+            var hadNewer = Retries.Run(() => download.Update(state, cancellation), retryFor, WarnOfRetry, cancellation);
             log.Info(
                 "update_checked",
-                hadNewer ? $"{download.Name}: updated {download.Path}." : $"{download.Name}: up to date."
+                hadNewer ? $"{download.Title}: updated {download.Path}." : $"{download.Title}: up to date."
             );
             state.Failures = 0;
         }
@@ -175,14 +207,18 @@ internal sealed class Updater(
         {
             var now = clock.GetUtcNow();
             if (error is BackOffException pause)
-                state.NotBefore = now + Shorter(LongestDelay, pause.RetryAfter ?? DelayAfter(state.Failures));
+            {
+                var end = now + Shorter(LongestDelay, pause.RetryAfter ?? DelayAfter(state.Failures));
+                state.NotBefore = end > state.NotBefore ? end : state.NotBefore;
+            }
+
             var retry = state.NotBefore > now ? $" It is not tried again before {TimeText.Of(state.NotBefore)}." : "";
-            log.Error("update_failed", $"{download.Name}: {error.Message} Nothing was replaced.{retry}");
+            log.Error("update_failed", $"{download.Title}: {error.Message} Nothing was replaced.{retry}");
         }
 
         state.Save(download);
         return state.Failures == 0;
 
-        void WarnOfRetry(string message) => log.Warn("update_retried", $"{download.Name}: {message}");
+        void WarnOfRetry(string message) => log.Warn("update_retried", $"{download.Title}: {message}");
     }
 }

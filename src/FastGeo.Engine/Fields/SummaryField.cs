@@ -22,6 +22,9 @@ internal enum FieldKind
     /// <summary>A boolean, or the text <c>true</c> or <c>false</c>. It is shown only when it is true.</summary>
     Flag,
 
+    /// <summary>An array of the names of lists. Outside JSON, the names are joined by commas.</summary>
+    ListNames,
+
     /// <summary>A map of user-defined strings. Each member can also be selected as <c>custom.NAME</c>.</summary>
     Custom,
 }

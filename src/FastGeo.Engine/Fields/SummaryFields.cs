@@ -9,6 +9,9 @@ namespace FastGeo.Fields;
 /// </summary>
 internal static class SummaryFields
 {
+    /// <summary>Where the database of lists keeps their names. It is a key that no vendor's file has.</summary>
+    public const string ListsKey = "fastgeo_lists";
+
     /// <summary>
     /// The public fields, in output order. A field's keys are tried in order, and the first that has a value wins.
     /// MaxMind, DB-IP and IP2Location use nested keys; IPinfo, IPLocate and ip-location-db use flat keys.
@@ -121,6 +124,8 @@ internal static class SummaryFields
         Flag("is_relay", [Key("is_relay"), Key("traits.is_relay"), Key("relay")]),
         Flag("is_hosting", [.. Traits("is_hosting_provider"), Key("is_hosting"), Key("hosting")]),
         Flag("is_anycast", [.. Traits("is_anycast"), Key("anycast")]),
+        Flag("is_crawler", [Key("is_crawler"), Key("traits.is_crawler")]),
+        new("lists", FieldKind.ListNames, Merge.FirstThatHasIt) { Keys = [Key(ListsKey)] },
         new("custom", FieldKind.Custom, Merge.FirstThatHasIt) { Keys = [Key("custom")] },
     ];
 
@@ -145,6 +150,8 @@ internal static class SummaryFields
 
     public static readonly SummaryField CountryCode = Named("country_code");
 
+    public static readonly SummaryField Crawler = Named("is_crawler");
+    public static readonly SummaryField Lists = Named("lists");
     public static readonly SummaryField Custom = Named("custom");
 
     public static readonly SummaryField Anonymous = Named("is_anonymous");

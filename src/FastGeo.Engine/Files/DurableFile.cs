@@ -43,6 +43,19 @@ internal static class DurableFile
         }
     }
 
+    /// <summary>Waits until no other writer holds a file's lock. It gives up silently if the lock cannot be taken.</summary>
+    public static void WaitForWriter(string path)
+    {
+        try
+        {
+            Lock(path).Dispose();
+        }
+        catch (Exception error) when (FailureException.IsFileError(error))
+        {
+            // The folder is read-only, or the other writer is slow. The caller goes on without the file.
+        }
+    }
+
     public static void Replace(string path, ReadOnlyMemory<byte> content) =>
         Replace(path, Private, tempFile => tempFile.Write(content.Span));
 

@@ -71,11 +71,13 @@ internal static class Escaping
     }
 
     /// <summary>
-    /// Returns the unescaped text of a JSON string, or any other JSON value unchanged. The result is valid until the
+    /// Returns the unescaped text of a JSON string, the names in an array of lists joined by commas, or any other JSON value unchanged. The result is valid until the
     /// next write to the scratch buffer.
     /// </summary>
     public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json, ByteBuffer scratch)
     {
+        if (json is [(byte)'[', .. var names, _])
+            return WithoutQuotes(names, scratch);
         if (json is not [(byte)'"', .. var inner, _])
             return json;
         if (!inner.Contains((byte)'\\'))
@@ -96,7 +98,7 @@ internal static class Escaping
         char separator = ','
     )
     {
-        if (json is not [(byte)'"' or (byte)'{', .. var inner, _])
+        if (json is not [(byte)'"' or (byte)'{' or (byte)'[', .. var inner, _])
             return output.Append(json);
 
         // Most names start with a letter and have nothing to escape, in JSON or in CSV.
@@ -151,6 +153,19 @@ internal static class Escaping
 
     public static ByteBuffer AppendPercentEncoded(this ByteBuffer output, byte value) =>
         output.Append('%').AppendHex(value);
+
+    private static Span<byte> WithoutQuotes(ReadOnlySpan<byte> names, ByteBuffer scratch)
+    {
+        var text = scratch.GetSpan(names.Length);
+        var length = 0;
+        foreach (var each in names)
+        {
+            if (each != '"')
+                text[length++] = each;
+        }
+
+        return text[..length];
+    }
 
     private static bool IsFormula(ReadOnlySpan<byte> cell) =>
         cell is [(byte)'\t' or (byte)'\r', ..]

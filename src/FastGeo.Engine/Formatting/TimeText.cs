@@ -21,6 +21,16 @@ internal static class TimeText
 
     public static string Of(DateOnly day) => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
+    /// <summary>Formats an age in its largest whole unit, such as <c>5m</c>, <c>3h</c> or <c>12d</c>.</summary>
+    public static string Roughly(TimeSpan age) =>
+        age switch
+        {
+            { TotalDays: >= 1 } => $"{age.Days}d",
+            { TotalHours: >= 1 } => $"{age.Hours}h",
+            { TotalMinutes: >= 1 } => $"{age.Minutes}m",
+            _ => $"{Math.Max(0, (int)age.TotalSeconds)}s",
+        };
+
     /// <summary>Parses an ISO 8601 date or time. Without a zone it is UTC.</summary>
     public static bool TryParseTime(string text, out DateTimeOffset time) =>
         DateTimeOffset.TryParseExact(

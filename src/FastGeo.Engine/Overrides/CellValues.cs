@@ -78,7 +78,7 @@ internal static class CellValues
         return Digits.TryParse(digits, out ushort radius) ? radius : null;
     }
 
-    private static bool? FlagOf(string text)
+    public static bool? FlagOf(string text)
     {
         if (Trues.Contains(text, StringComparer.OrdinalIgnoreCase))
             return true;

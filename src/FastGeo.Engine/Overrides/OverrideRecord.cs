@@ -73,6 +73,12 @@ internal sealed class OverrideRecord
             _custom[field.Name[CustomFields.Prefix.Length..]] = text;
             HasValue = true;
         }
+        else if (field.Index == SummaryFields.Crawler.Index)
+        {
+            // Version 1.2.0 kept this column under custom, with any text in it, and policies may rely on that.
+            Set(CustomFields.FieldNamed(field.Name), text);
+            _values[field.Index] = CellValues.FlagOf(text);
+        }
         else if (
             field.Index == SummaryFields.CountryCode.Index
             && text.Equals("ZZ", StringComparison.OrdinalIgnoreCase)

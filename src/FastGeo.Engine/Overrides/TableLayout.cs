@@ -97,6 +97,7 @@ internal sealed class TableLayout : RowLayout
     private static SummaryField FieldNamed(string name) =>
         SummaryFields.Find(Encoding.UTF8.GetBytes(name)) is { Merge: not Merge.Address } field
         && field != SummaryFields.Custom
+        && field != SummaryFields.Lists
             ? field
             : CustomFields.FieldNamed(name);
 }

@@ -13,7 +13,8 @@ namespace FastGeo.Policies;
 /// A mistyped condition would silently never match, so anything that looks like a mistake throws
 /// <see cref="UsageException"/>.
 /// </remarks>
-internal sealed class ConditionParser
+/// <param name="listNames">The names of the configured lists.</param>
+internal sealed class ConditionParser(IReadOnlyList<string> listNames)
 {
     private const string Reserved = "reserved";
 
@@ -30,12 +31,12 @@ internal sealed class ConditionParser
     /// <summary>
     /// Parses the conditions in an option or query parameter. Error messages start with <paramref name="name"/>.
     /// </summary>
-    public static ConditionSet Parse(string text, string name)
+    public static ConditionSet Parse(string text, string name, IReadOnlyList<string> listNames)
     {
         try
         {
             var line = new LineScanner(text);
-            return line.IsAtEnd ? throw new UsageException("there is no condition") : TakeAll(ref line);
+            return line.IsAtEnd ? throw new UsageException("there is no condition") : TakeAll(ref line, listNames);
         }
         catch (UsageException error)
         {
@@ -44,9 +45,9 @@ internal sealed class ConditionParser
     }
 
     /// <summary>Parses the rest of a line as conditions.</summary>
-    public static ConditionSet TakeAll(ref LineScanner line)
+    public static ConditionSet TakeAll(ref LineScanner line, IReadOnlyList<string> listNames)
     {
-        var parser = new ConditionParser();
+        var parser = new ConditionParser(listNames);
         while (!line.IsAtEnd)
             parser.TakeCondition(ref line);
         return new([.. parser._onAddress], [.. parser._onFields]);
@@ -68,10 +69,13 @@ internal sealed class ConditionParser
 
     private static string TakeBareValue(ref LineScanner line, string name)
     {
-        // In "city= is_tor", the next condition must not be mistaken for the value.
+        // In "city= is_tor", the next condition must not be mistaken for the value. The word "lists" is exempt, because
+        // files from before it was a field may have it as a value.
         var followsSpace = line.IsAtSpace;
         var value = line.IsAtEnd ? "" : line.TakeWord(stops: ",");
-        if (followsSpace && (value.Contains('=') || IsName(value.TrimStart('!'))))
+        var isCondition =
+            value.Contains('=') || (IsName(value.TrimStart('!')) && FieldNamed(value) != SummaryFields.Lists);
+        if (followsSpace && isCondition)
             throw new UsageException($"{name} lacks a value before {MessageText.Quoted(value)}");
 
         var hasWrongQuotes = value.AsSpan().ContainsAny(TypographicQuotes) || value is ['\'' or '‘', .., '\'' or '’'];
@@ -142,6 +146,8 @@ internal sealed class ConditionParser
             AddPresence(name, isNegated == ConditionValues.FlagOf(name, values));
         else if (field.Merge == Merge.Address)
             _onAddress.Add(new(ConditionValues.NetworksOf(values), isNegated));
+        else if (field.Kind == FieldKind.ListNames)
+            _onFields.Add(new(field, ConditionValues.ListsOf(values, listNames), isNegated));
         else
             _onFields.Add(ConditionValues.ComparisonOf(field, values, isNegated));
     }

@@ -21,8 +21,22 @@ internal sealed record FieldCondition(SummaryField Field, ValueSet? Values, bool
     public bool Matches(in Summary summary, ByteBuffer scratch)
     {
         var value = summary[Field];
-        var matches = !value.IsEmpty && (Values is null || Values.Contains(Escaping.Unquote(value, scratch)));
+        var matches = !value.IsEmpty && (Values is null || IsAmong(Values, Escaping.Unquote(value, scratch)));
         return matches != IsNegated;
+    }
+
+    private bool IsAmong(ValueSet values, ReadOnlySpan<byte> text)
+    {
+        if (Field.Kind != FieldKind.ListNames)
+            return values.Contains(text);
+
+        foreach (var name in text.Split((byte)','))
+        {
+            if (values.Contains(text[name]))
+                return true;
+        }
+
+        return false;
     }
 }
 
@@ -48,7 +62,7 @@ internal sealed class ConditionSet(AddressCondition[] onAddress, FieldCondition[
     /// </summary>
     public IEnumerable<string> Contradictions =>
         from condition in onFields
-        where condition is { Values: not null, IsNegated: false }
+        where condition is { Values: not null, IsNegated: false, Field.Kind: not FieldKind.ListNames }
         group condition.Values!.All by condition.Field.Name into lists
         where !lists.First().Any(value => lists.All(list => list.Contains(value)))
         let example = $"{lists.Key}={lists.First().First()},{lists.Last().First()}"

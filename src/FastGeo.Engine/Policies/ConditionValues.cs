@@ -3,6 +3,7 @@ using System.Text;
 using FastGeo.Addresses;
 using FastGeo.Fields;
 using FastGeo.Formatting;
+using FastGeo.Lists;
 using FastGeo.Mmdb;
 using FastGeo.Parsing;
 
@@ -17,6 +18,20 @@ internal static class ConditionValues
         values is [var only] && bool.TryParse(only, out var flag)
             ? flag
             : throw new UsageException($"{name} is only true or false. Did you mean \"{name}\" or \"!{name}\"?");
+
+    public static ValueSet ListsOf(List<string> values, IReadOnlyList<string> listNames)
+    {
+        if (values.Except(listNames, NameRules.Comparer).FirstOrDefault() is not { } unknown)
+            return new(values);
+
+        var advice =
+            $"Add --list {(NameRules.IsValid(unknown) ? unknown : "NAME")}=FILE, or a URL in place of the file";
+        if (Catalogue.Find(unknown) is { } published)
+            advice = $"Add --list {published.Name}";
+        else if (Spelling.Nearest(unknown, listNames.Concat(Catalogue.Names)) is { } near)
+            advice += $". Or did you mean \"{near}\"?";
+        throw new UsageException($"no list {MessageText.Quoted(unknown)} is configured. {advice}");
+    }
 
     public static AddressSet NetworksOf(List<string> values) => new(values.ConvertAll(RangeOf));
 

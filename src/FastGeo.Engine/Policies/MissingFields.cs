@@ -2,6 +2,7 @@ using FastGeo.Common;
 using FastGeo.Databases;
 using FastGeo.Fields;
 using FastGeo.Formatting;
+using FastGeo.Lists;
 using FastGeo.Mmdb;
 using FastGeo.Summaries;
 
@@ -24,7 +25,7 @@ internal sealed class MissingFields
         var scanner = new MissingFields();
         var unseen = fields.Where(field => field.Merge != Merge.Address).DistinctBy(field => field.Name).ToList();
         var queue = new Queue<IEnumerator<(MmdbReader, long)>>(
-            databases.All.Select(each => RecordsOf(each.Reader).GetEnumerator())
+            databases.Searched.Select(each => RecordsOf(each.Reader).GetEnumerator())
         );
         while (unseen.Count > 0 && queue.TryDequeue(out var records))
         {
@@ -36,7 +37,15 @@ internal sealed class MissingFields
             queue.Enqueue(records);
         }
 
-        return unseen.ConvertAll(field => $"No loaded database has {field.Name}, so it is unknown for every address.");
+        return unseen.ConvertAll(field =>
+            $"No loaded database has {field.Name}, so it is unknown for every address.{AdviceFor(field)}"
+        );
+    }
+
+    private static string AdviceFor(SummaryField field)
+    {
+        var lists = Catalogue.All.Where(list => list.Flag == field.Name).Select(list => list.Name).ToList();
+        return lists.Count == 0 ? "" : $" It comes with --list {string.Join(',', lists)}.";
     }
 
     private static IEnumerable<(MmdbReader Reader, long Offset)> RecordsOf(MmdbReader reader)

@@ -9,13 +9,12 @@ namespace FastGeo.Policies;
 /// <summary>
 /// Parses a policy file. One invalid line rejects the whole file, because skipping a deny rule would let people in.
 /// </summary>
-internal sealed class PolicyFile
+/// <param name="listNames">The names of the configured lists.</param>
+internal sealed class PolicyFile(IReadOnlyList<string> listNames)
 {
-    public const int MaxNameLength = 64;
-
     private static readonly string[] Keywords = ["allow", "deny", "default"];
 
-    private readonly OrderedDictionary<string, Policy> _policies = new(StringComparer.OrdinalIgnoreCase);
+    private readonly OrderedDictionary<string, Policy> _policies = new(NameRules.Comparer);
     private readonly List<Rule> _rules = [];
 
     // The name of the policy being parsed. Null before the first [name] line and after each default line.
@@ -23,14 +22,14 @@ internal sealed class PolicyFile
     private int _line;
 
     /// <exception cref="FailureException">The file cannot be read or parsed.</exception>
-    public static IReadOnlyList<Policy> Read(string path)
+    public static IReadOnlyList<Policy> Read(string path, IReadOnlyList<string> listNames)
     {
         if (Directory.Exists(path))
             throw new FailureException($"{path}: this is a folder, not a policy file.");
 
         try
         {
-            return Parse(TextFile.ReadFile(path), path);
+            return Parse(TextFile.ReadFile(path), path, listNames);
         }
         catch (Exception error) when (DatabaseFile.IsLoadError(error))
         {
@@ -39,9 +38,9 @@ internal sealed class PolicyFile
     }
 
     /// <exception cref="FailureException">A line is invalid, or the file has no policy.</exception>
-    public static IReadOnlyList<Policy> Parse(ReadOnlyMemory<byte> utf8, string path)
+    public static IReadOnlyList<Policy> Parse(ReadOnlyMemory<byte> utf8, string path, IReadOnlyList<string> listNames)
     {
-        var file = new PolicyFile();
+        var file = new PolicyFile(listNames);
         try
         {
             foreach (var line in TextFile.Lines(utf8))
@@ -57,11 +56,6 @@ internal sealed class PolicyFile
             throw new FailureException($"{path} has no policy. One starts with its [name], and ends with a default.");
         return [.. file._policies.Values];
     }
-
-    private static bool IsName(string name) =>
-        name.Length is > 0 and <= MaxNameLength
-        && char.IsAsciiLetterOrDigit(name[0])
-        && name.All(each => char.IsAsciiLetterOrDigit(each) || each is '-' or '_' or '.');
 
     private static UsageException Expected(string what, string word, string[] choices)
     {
@@ -97,11 +91,9 @@ internal sealed class PolicyFile
     {
         RequireClosed();
         var name = line.TakeWord(stops: "]");
-        if (!IsName(name) || !line.TryTake("]"))
+        if (!NameRules.IsValid(name) || !line.TryTake("]"))
         {
-            throw new UsageException(
-                $"a name is up to {MaxNameLength} letters, digits, -, _ and dots in brackets, as in [shop]"
-            );
+            throw new UsageException($"a name is {NameRules.Description} in brackets, as in [shop]");
         }
         if (_policies.ContainsKey(name))
             throw new UsageException($"there already is a policy [{name}]");
@@ -128,7 +120,7 @@ internal sealed class PolicyFile
         else if (line.IsAtEnd)
             throw new UsageException($"{keyword} has no condition. Did you mean \"default {keyword}\"?");
         else
-            _rules.Add(new(allows, ConditionParser.TakeAll(ref line), _line));
+            _rules.Add(new(allows, ConditionParser.TakeAll(ref line, listNames), _line));
     }
 
     private void Close(string name, string verdict)

@@ -1,5 +1,4 @@
 using FastGeo.Databases;
-using FastGeo.Diagnostics;
 using FastGeo.Files;
 using FastGeo.Policies;
 
@@ -9,13 +8,7 @@ namespace FastGeo.Reloading;
 /// Loads changed files without activating them. Each bad version of a file is logged once, and does not stop the other
 /// files from loading.
 /// </summary>
-internal sealed class ChangeLoader(
-    DatabaseCatalog catalog,
-    DatabaseFiles databaseFiles,
-    string? policyFile,
-    FileWatch watch,
-    Log log
-)
+internal sealed class ChangeLoader(DatabaseCatalog catalog, EngineSettings settings, FileWatch watch)
 {
     // The version of each file that was last reported as bad.
     private readonly Dictionary<string, FileStamp> _reported = [];
@@ -75,27 +68,50 @@ internal sealed class ChangeLoader(
 
         _reported[path] = stamp;
         var failure = error as FailureException ?? DatabaseFile.Failure(path, error);
-        if (path == policyFile)
+        if (path == settings.PolicyFile)
         {
             PolicyFailures++;
-            log.Error("policy_reload_failed", $"{failure.Message} The last good policies stay in force.");
+            settings.Log.Error("policy_reload_failed", $"{failure.Message} The last good policies stay in force.");
+            return;
+        }
+
+        DatabaseFailures++;
+        if (settings.Lists.Paths.Contains(path))
+        {
+            settings.Log.Error("list_reload_failed", $"{failure.Message} The last good list stays in force.");
         }
         else
         {
-            DatabaseFailures++;
-            log.Error("database_reload_failed", $"{failure.Message} The databases loaded before keep serving.");
+            settings.Log.Error(
+                "database_reload_failed",
+                $"{failure.Message} The databases loaded before keep serving."
+            );
         }
     }
 
     private bool TryRead(string path, ChangeSet change)
     {
-        if (path == policyFile)
+        if (path == settings.PolicyFile)
         {
-            change.Policies = TryLoad(path, () => PolicyFile.Read(path));
+            change.Policies = TryLoad(path, () => PolicyFile.Read(path, settings.Lists.Names));
             return change.Policies is not null;
         }
 
-        if (!File.Exists(path) && !databaseFiles.IsListedExplicitly(path))
+        if (!settings.Lists.Paths.Contains(path))
+            return TryReadDatabase(path, change);
+        if (TryLoad(path, () => settings.Lists.Read(path)) is not { } list)
+            return false;
+
+        // One geofeed can be both a list and an override.
+        if (settings.Databases.IsListedExplicitly(path) && !TryReadDatabase(path, change))
+            return false;
+        change.Lists.Add(list);
+        return true;
+    }
+
+    private bool TryReadDatabase(string path, ChangeSet change)
+    {
+        if (!File.Exists(path) && !settings.Databases.IsListedExplicitly(path))
         {
             change.Gone.Add(path);
             return true;

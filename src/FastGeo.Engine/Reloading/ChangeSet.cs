@@ -1,4 +1,5 @@
 using FastGeo.Databases;
+using FastGeo.Lists;
 using FastGeo.Policies;
 
 namespace FastGeo.Reloading;
@@ -10,6 +11,8 @@ internal sealed class ChangeSet
     public HashSet<string> Paths { get; } = [];
 
     public List<DatabaseFile> Databases { get; } = [];
+
+    public List<ListFile> Lists { get; } = [];
 
     /// <summary>The new policies, or null if the policy file is not part of this change or was refused.</summary>
     public IReadOnlyList<Policy>? Policies { get; set; }
@@ -32,6 +35,7 @@ internal sealed class ChangeSet
     {
         Paths.UnionWith(other.Paths);
         Databases.AddRange(other.Databases);
+        Lists.AddRange(other.Lists);
         Policies ??= other.Policies;
         Gone.AddRange(other.Gone);
         Refused.AddRange(other.Refused);

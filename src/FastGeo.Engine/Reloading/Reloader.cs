@@ -1,12 +1,13 @@
 using FastGeo.Databases;
 using FastGeo.Diagnostics;
 using FastGeo.Formatting;
+using FastGeo.Lists;
 using FastGeo.Policies;
 
 namespace FastGeo.Reloading;
 
 /// <summary>
-/// Reloads the databases, overrides and policies when their files change. Files that change together are activated
+/// Reloads the databases, overrides, lists and policies when their files change. Files that change together are activated
 /// together. An error in the first load stops startup, but a failed reload keeps the last good version.
 /// </summary>
 internal sealed class Reloader
@@ -29,23 +30,23 @@ internal sealed class Reloader
     /// <exception cref="FailureException">A file cannot be read or parsed.</exception>
     public Reloader(EngineSettings settings)
     {
-        var (databaseFiles, policyFile, log, clock) = (
-            settings.Databases,
-            settings.PolicyFile,
-            settings.Log,
-            settings.Clock
-        );
-        _policyFile = policyFile;
-        _log = log;
-        var watch = new FileWatch(() => databaseFiles.List().Concat(policyFile is null ? [] : [policyFile]), clock);
-        _changes = new(watch, clock);
+        _policyFile = settings.PolicyFile;
+        _log = settings.Log;
 
-        var policies = policyFile is null ? null : PolicyFile.Read(policyFile);
-        Catalog = new(databaseFiles, settings.Mode, settings.CacheBudget, log);
+        string[] fixedPaths = _policyFile is null ? [.. settings.Lists.Paths] : [.. settings.Lists.Paths, _policyFile];
+        var watch = new FileWatch(() => settings.Databases.List().Concat(fixedPaths), settings.Clock);
+        _changes = new(watch, settings.Clock);
+
+        var policies = _policyFile is null ? null : PolicyFile.Read(_policyFile, settings.Lists.Names);
+        var listFiles = settings.Lists.ReadAll(_log);
+        var lists = ListSet.Of(settings.Lists, listFiles);
+        ListMessages.WarnOfSkippedLines(listFiles, _log);
+
+        Catalog = new(settings.Databases, settings.Mode, settings.CacheBudget, _log);
         Catalog.VerifySmallFiles();
-        _loader = new(Catalog, databaseFiles, policyFile, watch, log);
-        _current = new(Catalog.Current, PolicySet.Empty);
-        Publish(policies);
+        _loader = new(Catalog, settings, watch);
+        _current = new(Catalog.Current, PolicySet.Empty) { Lists = lists };
+        Publish(lists, policies);
     }
 
     public Snapshot Current => _current;
@@ -71,7 +72,7 @@ internal sealed class Reloader
         lock (_reloading)
         {
             Catalog.VerifyLargeFiles();
-            Publish(policies: null);
+            Publish(_current.Lists, policies: null);
         }
     }
 
@@ -166,8 +167,11 @@ internal sealed class Reloader
         if (change.Refused.Count == change.Paths.Count)
             return;
 
+        var listsBefore = _current.Lists;
+        ListSet lists;
         try
         {
+            lists = listsBefore.With(change.Lists);
             Catalog.Replace(change.Databases, change.Gone);
         }
         catch (OutOfMemoryException error)
@@ -177,7 +181,9 @@ internal sealed class Reloader
             return;
         }
 
-        Publish(change.Policies);
+        Publish(lists, change.Policies);
+        ListMessages.WarnOfSkippedLines(change.Lists, _log);
+        ListMessages.LogChanges(listsBefore, lists, _log);
         _loader.ForgetFailures(change.Paths.Except(change.Refused));
         DatabaseReloads += change.Databases.Count;
         foreach (var file in change.Databases)
@@ -191,10 +197,10 @@ internal sealed class Reloader
     }
 
     // Publishes a new snapshot. If policies is null, the current policies are kept.
-    private void Publish(IReadOnlyList<Policy>? policies)
+    private void Publish(ListSet lists, IReadOnlyList<Policy>? policies)
     {
-        var before = _current;
-        _current = new(Catalog.Current, policies is null ? before.Policies : before.Policies.WithPolicies(policies));
+        var policySet = policies is null ? _current.Policies : _current.Policies.WithPolicies(policies);
+        _current = new(Catalog.Current.WithLists(lists.Database), policySet) { Lists = lists };
 
         if (policies is not null)
         {

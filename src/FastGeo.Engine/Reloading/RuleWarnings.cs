@@ -8,16 +8,18 @@ namespace FastGeo.Reloading;
 /// </summary>
 internal sealed class RuleWarnings(Reloader reloader, Log log)
 {
-    // The snapshot that was last checked. The reference is weak so that replaced databases can be collected.
-    private readonly WeakReference _lastChecked = new(target: null);
+    // The policies and databases that were last checked. The references are weak so that replaced databases can be
+    // collected.
+    private WeakReference[] _lastChecked = [];
 
     public void RunIfChanged()
     {
         var snapshot = reloader.Current;
-        if (ReferenceEquals(_lastChecked.Target, snapshot))
+        object[] parts = [snapshot.Policies, .. snapshot.Databases.Searched];
+        if (parts.SequenceEqual(_lastChecked.Select(part => part.Target)))
             return;
 
-        _lastChecked.Target = snapshot;
+        _lastChecked = Array.ConvertAll(parts, part => new WeakReference(part));
         var policies = snapshot.Policies.All.Select(each => each.Policy);
         foreach (var warning in Policy.WarningsFor(policies, snapshot.Databases))
             log.Warn("condition_doubtful", warning);

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using FastGeo.Fields;
 using FastGeo.Formatting;
 using FastGeo.Mmdb;
+using FastGeo.Parsing;
 
 namespace FastGeo.Summaries;
 
@@ -26,7 +27,7 @@ internal sealed class RecordReader
     // For each path, the offset of its value in the current record, or -1 if the record has none.
     private readonly long[] _offsets = new long[KeyPath.PathCount];
     private readonly byte[] _text = new byte[MaxTextLength];
-    private readonly ByteBuffer _custom = new(capacity: 128);
+    private readonly ByteBuffer _json = new(capacity: 128);
     private RecordShape _shape;
 
     /// <summary>Appends the <see cref="RenderedRecord"/> of the record at an offset.</summary>
@@ -49,6 +50,8 @@ internal sealed class RecordReader
                 writer.AddWholeNumber(field, WholeNumberOf(field, reader));
             else if (field.Kind == FieldKind.Coordinate)
                 writer.AddCoordinate(field, field.Index == Latitude.Index ? latitude : longitude);
+            else if (field.Kind == FieldKind.ListNames)
+                writer.AddJson(field, ListNamesOf(field, reader));
             else
                 writer.AddJson(field, CustomOf(field, reader));
         }
@@ -157,10 +160,27 @@ internal sealed class RecordReader
         return 0;
     }
 
+    // Converts the names to a JSON array. Only valid names are kept, so none has a comma or needs escaping.
+    private ReadOnlySpan<byte> ListNamesOf(SummaryField field, MmdbReader reader)
+    {
+        _json.Clear();
+        if (ValueOf(KeyPath.Of(field)[0], reader) is not { Kind: MmdbKind.Array } names)
+            return default;
+
+        foreach (var item in names.EnumerateArray())
+        {
+            var name = Scalars.TextOf(item, _text);
+            if (NameRules.IsValid(name))
+                _json.Append(_json.Length == 0 ? '[' : ',').AppendJsonString(name);
+        }
+
+        return _json.Length == 0 ? default : _json.Append(']').Span;
+    }
+
     // Converts the scalar members of the custom map to a JSON object of strings. Returns an empty span if it has none.
     private ReadOnlySpan<byte> CustomOf(SummaryField field, MmdbReader reader)
     {
-        _custom.Clear();
+        _json.Clear();
         if (ValueOf(KeyPath.Of(field)[0], reader) is not { Kind: MmdbKind.Map } map)
             return default;
 
@@ -177,20 +197,20 @@ internal sealed class RecordReader
                 continue;
             }
 
-            _custom.Append(_custom.Length == 0 ? '{' : ',');
+            _json.Append(_json.Length == 0 ? '{' : ',');
             if (name.ContainsAnyExcept(PlainNameBytes))
-                _custom.AppendJsonString(CustomFields.Normalize(key.GetString()));
+                _json.AppendJsonString(CustomFields.Normalize(key.GetString()));
             else
-                _custom.AppendJsonString(name);
+                _json.AppendJsonString(name);
 
-            _custom.Append(':');
+            _json.Append(':');
             if (value.Kind == MmdbKind.String)
-                _custom.AppendJsonString(Scalars.TextOf(value, _text));
+                _json.AppendJsonString(Scalars.TextOf(value, _text));
             else
-                _custom.AppendJsonString(value.ToString());
+                _json.AppendJsonString(value.ToString());
         }
 
-        return _custom.Length == 0 ? default : _custom.Append('}').Span;
+        return _json.Length == 0 ? default : _json.Append('}').Span;
     }
 
     // Vendors use 0,0 for an unknown location, so that pair is treated as missing.

@@ -22,6 +22,8 @@ internal static class WebServiceTraits
         ("is_relay", SummaryFields.Named("is_relay")),
         ("is_hosting_provider", SummaryFields.Named("is_hosting")),
         ("is_anycast", SummaryFields.Named("is_anycast")),
+        ("is_crawler", SummaryFields.Crawler),
+        ("lists", SummaryFields.Lists),
     ];
 
     /// <summary>Every key that is written here, and so must not also be copied from the record.</summary>

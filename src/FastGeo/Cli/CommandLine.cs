@@ -21,6 +21,7 @@ internal static class CommandLine
                 DbUpdateCommand.Create(),
                 DbBuildCommand.Create(),
             },
+            ListsCommand.Create(),
             PolicyCommand.Create(),
             NetworksCommand.Create(),
             TokenCommand.Create(),

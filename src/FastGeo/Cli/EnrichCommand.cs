@@ -106,7 +106,9 @@ internal static class EnrichCommand
 
     private static void Enrich(ParseResult parsed, Output output)
     {
-        var where = parsed.GetValue(Where) is { } conditions ? ConditionParser.Parse(conditions, Where.Name) : null;
+        var where = parsed.GetValue(Where) is { } conditions
+            ? ConditionParser.Parse(conditions, Where.Name, Settings.ListNames(parsed))
+            : null;
         var sink = SinkFor(parsed, output);
         var inputs = InputsOf(parsed);
 

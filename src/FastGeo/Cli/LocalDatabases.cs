@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FastGeo.Databases;
 using FastGeo.Fields;
+using FastGeo.Lists;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
 
@@ -17,8 +18,13 @@ internal static class LocalDatabases
     /// <summary>Adds the options that locate the databases to a command.</summary>
     public static Command WithDatabases(this Command command)
     {
-        foreach (var setting in (Setting[])[Settings.Db, Settings.Override, Settings.DataDir, Settings.GeoIpConfFile])
+        foreach (
+            var setting in (Setting[])
+                [Settings.Db, Settings.Override, Settings.List, Settings.DataDir, Settings.GeoIpConfFile]
+        )
+        {
             command.Add(setting);
+        }
         return command;
     }
 
@@ -57,6 +63,8 @@ internal static class LocalDatabases
     private static DatabaseSet Open(ParseResult parsed, MmdbMode mode, long cacheBudget)
     {
         var settings = EngineSettings.ForReading(Settings.EngineOptions(parsed));
-        return new GeoEngine(settings with { Mode = mode, CacheBudget = cacheBudget }).Current.Databases;
+        var loaded = new GeoEngine(settings with { Mode = mode, CacheBudget = cacheBudget }).Current;
+        ListMessages.RequireDownloaded(loaded.Lists);
+        return loaded.Databases;
     }
 }

@@ -35,7 +35,8 @@ internal static class NetworksCommand
         var query = NetworkQuery.Parse(
             key => parsed.GetValue<string>($"--{key}"),
             "--",
-            name => PolicyCommand.Named(name, parsed)
+            name => PolicyCommand.Named(name, parsed),
+            Settings.ListNames(parsed)
         );
         var found = Search(query, parsed);
 

@@ -47,7 +47,8 @@ internal static class PolicyCommand
     private static IReadOnlyList<Policy> ReadAll(ParseResult parsed) =>
         PolicyFile.Read(
             Settings.Policies.One(parsed)
-                ?? throw new UsageException("Name the policy file with --policies or FASTGEO_POLICIES.")
+                ?? throw new UsageException("Name the policy file with --policies or FASTGEO_POLICIES."),
+            Settings.ListNames(parsed)
         );
 
     private static void List(ParseResult parsed)

@@ -4,7 +4,9 @@ using System.Net.Sockets;
 using FastGeo.Access;
 using FastGeo.Addresses;
 using FastGeo.Formatting;
+using FastGeo.Http.Dispatch;
 using FastGeo.Http.Hosting;
+using FastGeo.Lists;
 using FastGeo.Mmdb;
 using FastGeo.Parsing;
 using FastGeo.Platform;
@@ -43,8 +45,8 @@ internal static class ServeSettings
     );
     private static readonly Setting TrustedProxy = new(
         "--trusted-proxy",
-        "CIDR",
-        "Peers whose forwarding header is believed.",
+        "CIDR|LIST",
+        "Peers whose forwarding header is believed: a network, or a list such as cloudflare.",
         repeats: true
     );
     private static readonly Setting ClientIpHeader = new(
@@ -80,6 +82,7 @@ internal static class ServeSettings
             SocketMode,
             Settings.Db,
             Settings.Override,
+            Settings.List,
             Settings.Policies,
             DbMode,
             Settings.DataDir,
@@ -104,8 +107,11 @@ internal static class ServeSettings
     public static ServerOptions Read(ParseResult parsed, LineLogger logger, TimeProvider clock)
     {
         var listeners = ListenersOf(parsed);
-        var trusted = TrustedProxy.All(parsed).SelectMany(list => list.Split(',')).Select(ParseRange);
+
         var engine = Settings.EngineOptions(parsed).WithDownloads(parsed);
+        var proxies = TrustedProxiesOf(parsed);
+        foreach (var name in proxies.Lists)
+            engine.Lists.Add(name);
         engine.Logger = logger;
         engine.Clock = clock;
         engine.DatabaseMode = ParseMode(DbMode.One(parsed) ?? "auto");
@@ -118,7 +124,7 @@ internal static class ServeSettings
             PublicScopes = ParsePublicScopes(Public.One(parsed) ?? "none"),
 
             UsesFastLane = ParseLane(Lane.One(parsed) ?? "on"),
-            Proxies = new(trusted, ParseHeaderName(ClientIpHeader.One(parsed) ?? "X-Forwarded-For")),
+            Proxies = proxies,
             CorsOrigins = [.. CorsOrigin.All(parsed).Select(ParseOrigin)],
             AccessLog = AccessLogFile.One(parsed),
             Engine = EngineSettings.Of(engine),
@@ -193,10 +199,32 @@ internal static class ServeSettings
         return hours == 0 ? null : $"{hours}h";
     }
 
-    private static IPNetwork ParseRange(string text) =>
-        CidrBlock.TryParse(text, out var range)
-            ? range
-            : throw TrustedProxy.InvalidValue(text, "an address or a CIDR range such as 10.0.0.0/8");
+    private static TrustedProxies TrustedProxiesOf(ParseResult parsed)
+    {
+        var knownLists = Settings.ListNames(parsed).Concat(Catalogue.Names).ToHashSet(NameRules.Comparer);
+        List<IPNetwork> networks = [];
+        List<string> lists = [];
+        foreach (var text in TrustedProxy.All(parsed).SelectMany(value => value.Split(',')))
+        {
+            if (CidrBlock.TryParse(text, out var network))
+            {
+                networks.Add(network);
+            }
+            else if (knownLists.Contains(text.Trim()))
+            {
+                lists.Add(text.Trim());
+            }
+            else
+            {
+                throw TrustedProxy.InvalidValue(
+                    text,
+                    "an address or a CIDR range such as 10.0.0.0/8, or a list such as cloudflare"
+                );
+            }
+        }
+
+        return new(networks, lists, ParseHeaderName(ClientIpHeader.One(parsed) ?? "X-Forwarded-For"));
+    }
 
     private static string ParseHeaderName(string text)
     {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using FastGeo.Access;
 using FastGeo.Access.Redis;
 using FastGeo.Access.Tokens;
+using FastGeo.Lists;
 using FastGeo.Platform;
 
 namespace FastGeo.Cli;
@@ -28,6 +29,14 @@ internal static class Settings
             "--override",
             "FILE",
             "Your own networks, asked before all databases: a table, a geofeed or a .mmdb.",
+            repeats: true
+        );
+
+    public static Setting List { get; } =
+        new(
+            "--list",
+            "NAME[=SOURCE]",
+            "A list of networks: from the catalogue, such as tor or all, or from your own file or URL.",
             repeats: true
         );
 
@@ -73,8 +82,13 @@ internal static class Settings
         };
         Array.ForEach(Db.All(parsed), options.Databases.Add);
         Array.ForEach(Override.All(parsed), options.Overrides.Add);
+        Array.ForEach(List.All(parsed), options.Lists.Add);
         return options;
     }
+
+    /// <summary>Returns the names of the configured lists, which conditions may use.</summary>
+    public static IReadOnlyList<string> ListNames(ParseResult parsed) =>
+        ListOptions.Parse(List.All(parsed)).ConvertAll(list => list.Name);
 
     /// <summary>Adds the options that say what to download.</summary>
     public static GeoOptions WithDownloads(this GeoOptions options, ParseResult parsed)

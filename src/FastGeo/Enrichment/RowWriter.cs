@@ -116,6 +116,8 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
             output.Append(' ').Append(_names[i]).Append('=');
             if (value is [(byte)'"', .. var text, _] && !text.ContainsAny(NeedQuotes))
                 output.Append(text);
+            else if (value is [(byte)'[', ..])
+                output.Append(Escaping.Unquote(value, _unescaped));
             else if (value is [(byte)'{', ..])
                 output.AppendJsonString(value);
             else

@@ -34,7 +34,7 @@ internal sealed class CandidateRules(int number, Rule[] rules, DatabaseSet datab
         for (var i = 0; i < offsets.Length; i++)
         {
             // An override's location takes precedence even if it has no country, so read the whole record.
-            var database = databases.All[i];
+            var database = databases.Searched[i];
             if (offsets[i] >= 0)
                 summary.Add(database, offsets[i], database.IsOverride ? Language.English : _language, workspace);
         }

@@ -20,8 +20,14 @@ internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, Net
     /// </param>
     /// <param name="prefix">The prefix for option names in error messages.</param>
     /// <param name="policyNamed">Finds a policy, or throws.</param>
+    /// <param name="listNames">The names of the configured lists.</param>
     /// <exception cref="UsageException">A value is invalid or missing.</exception>
-    public static NetworkQuery Parse(Func<string, string?> valueOf, string prefix, Func<string, Policy> policyNamed)
+    public static NetworkQuery Parse(
+        Func<string, string?> valueOf,
+        string prefix,
+        Func<string, Policy> policyNamed,
+        IReadOnlyList<string> listNames
+    )
     {
         int? family = valueOf("family") switch
         {
@@ -43,7 +49,7 @@ internal sealed record NetworkQuery(Policy Policy, bool Allows, int? Family, Net
         return (valueOf("where"), valueOf("policy"), valueOf("verdict")) switch
         {
             ({ } where, null, null) => Query(
-                Policy.Where(ConditionParser.Parse(where, $"{prefix}where")),
+                Policy.Where(ConditionParser.Parse(where, $"{prefix}where", listNames)),
                 allows: true
             ),
             (null, { } policy, { } verdict) => Rule.ParseVerdict(verdict) is { } allows

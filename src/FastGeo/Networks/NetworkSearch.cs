@@ -26,8 +26,8 @@ internal sealed class NetworkSearch
     public NetworkSearch(NetworkQuery query, DatabaseSet databases)
     {
         _query = query;
-        _verdicts = new(databases.All.Count);
-        _sweep = new(databases.All.Select(database => database.Reader));
+        _verdicts = new(databases.Searched.Count);
+        _sweep = new(databases.Searched.Select(database => database.Reader));
         var zones = new Zones(query.Policy, databases);
         _ipv4Zones = zones.Of(isIPv6: false);
         _ipv6Zones = zones.Of(isIPv6: true);

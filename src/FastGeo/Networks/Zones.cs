@@ -25,7 +25,7 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
 
     public Queue<Zone> Of(bool isIPv6)
     {
-        var readers = databases.All.Select(database => database.Reader);
+        var readers = databases.Searched.Select(database => database.Reader);
         List<AddressRange> borrowing = isIPv6 ? [.. EmbeddedIPv4.RangesIn(readers)] : [];
         var end = isIPv6 ? UInt128.MaxValue : uint.MaxValue;
         var boundaries = BoundariesOf(borrowing.Append(AddressRange.Mapped), isIPv6);

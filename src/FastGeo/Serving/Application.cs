@@ -17,9 +17,11 @@ internal sealed class Application
         Readiness = new(engine, access);
         Clients = ClientBudget.WithinMemoryLimit(log);
         var exports = new ExportSlots(Limits.Exports);
-        var parameters = new Parameters(options.Proxies);
-        var traffic = new Traffic(Routes, options.Proxies, accessLog);
+        var proxies = new Proxies(options.Proxies, engine);
+        var parameters = new Parameters(proxies);
+        var traffic = new Traffic(Routes, proxies, accessLog);
         Routes.Add(new LookupRoutes(engine, parameters).All);
+        Routes.Add(new ListRoutes(engine).All);
         Routes.Add(new PolicyRoutes(engine, parameters).All);
         Routes.Add(new WebServiceRoutes(engine, parameters).All);
         Routes.Add(new DatabaseRoutes(engine, parameters, exports).All);
@@ -30,8 +32,8 @@ internal sealed class Application
         Routes.Add(PageRoutes.All);
 
         var api = new Api(Routes, access.Gatekeeper, new Cors(options.CorsOrigins), log);
-        FastLane = new(api, traffic, options.Proxies, clock);
-        KestrelLane = new(api, traffic, options.Proxies, clock);
+        FastLane = new(api, traffic, proxies, clock);
+        KestrelLane = new(api, traffic, proxies, clock);
     }
 
     public RouteTable Routes { get; } = new();

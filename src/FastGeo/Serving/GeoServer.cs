@@ -3,6 +3,7 @@ using FastGeo.Background;
 using FastGeo.Diagnostics;
 using FastGeo.Http.Hosting;
 using FastGeo.Http.Monitoring;
+using FastGeo.Lists;
 using FastGeo.Platform;
 using FastGeo.Reloading;
 
@@ -115,6 +116,8 @@ internal sealed class GeoServer
     private void LogStart(List<Listener> listeners)
     {
         var hasDownloads = _options.Engine.Updater!.Downloads.Count > 0;
+        foreach (var list in _engine.Current.Lists.All.Where(list => !list.IsMissing))
+            ListMessages.LogLoaded(list, _log);
         StartupMessages.Log(listeners, _engine.Reloader.Catalog, hasDownloads, _log, _clock.GetUtcNow());
         var firstSecret = _access.MakeFirstToken();
         if (firstSecret is not null)

@@ -15,7 +15,7 @@ internal sealed record ServerOptions
 
     public required bool UsesFastLane { get; init; }
 
-    public required Proxies Proxies { get; init; }
+    public required TrustedProxies Proxies { get; init; }
 
     public required string[] CorsOrigins { get; init; }
 

@@ -61,9 +61,7 @@ public sealed class LookupTests : SampleDatabase
         using var reader = MmdbReader.Open(FilePath);
         var path = MmdbPath.Parse("country.iso_code");
         Assert.True(Read());
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        var found = Read();
-        Assert.Equal((true, 0), (found, GC.GetAllocatedBytesForCurrentThread() - before));
+        Assert.Equal(0, Allocations.Of(() => Read()));
 
         bool Read() => reader.Lookup("1.2.3.4").Record[path].ValueEquals("SE"u8) && reader.Lookup("2001:db8::1").Found;
     }

@@ -1,4 +1,3 @@
-using System.Security.Cryptography.X509Certificates;
 using System.Text.RegularExpressions;
 
 namespace FastGeo.Tests.Docs;
@@ -42,6 +41,7 @@ public sealed partial class CommandTests : Site
 
         AssertOptionsExist(command);
         Prepare(isBuiltIn);
+        PrepareLists(command);
         command = Optional().Replace(command, "");
         foreach (var (pattern, value) in Placeholders)
             command = Regex.Replace(command, pattern, _ => value);
@@ -127,19 +127,18 @@ public sealed partial class CommandTests : Site
         Variables["FASTGEO"] = Child.FastGeo[0];
         Variables["TOKEN"] = Admin;
         Variables[ReaderId] = FastGeo.Access.Tokens.TokenLine.HashOfSecret(Reader).Id;
-        MockFreeData();
+        _ = Publishers.Start(this);
 
         string LinesOf(Func<string, string> line) => string.Concat(addresses.Select(address => line(address) + "\n"));
     }
 
-    // Every HTTPS request goes to this proxy, which plays DB-IP's server.
-    private void MockFreeData()
+    // A reader of the page on lists has saved its files, and has downloaded the lists before looking anything up.
+    private void PrepareLists(string command)
     {
-        _ = Fixtures.Tls(Folder, port: 0, name: "download.db-ip.com");
-        var proxy = Own(new FileHost(X509Certificate2.CreateFromPemFile(Folder["cert.pem"], Folder["key.pem"])));
-        proxy.Files[$"/free/dbip-city-lite-{DateTime.UtcNow:yyyy-MM}.mmdb.gz"] = Packing.Gzip(File.ReadAllBytes(City));
-        proxy.Files[$"/free/dbip-asn-lite-{DateTime.UtcNow:yyyy-MM}.mmdb.gz"] = Packing.Gzip(File.ReadAllBytes(Asn));
-        Variables["HTTPS_PROXY"] = proxy.Url;
-        Variables["SSL_CERT_FILE"] = Folder["cert.pem"];
+        Folder.Write("blocked.txt", DocumentedCommands.BlockStarting("# Scrapers"));
+        if (command.Contains("payments"))
+            Folder.Write("policies.txt", DocumentedCommands.BlockStarting("[shop]\nallow lists="));
+        if (command.Contains("--list") && !command.Contains("serve") && !command.Contains("db update"))
+            _ = Run("db", "update", "--list", "all").Ok;
     }
 }

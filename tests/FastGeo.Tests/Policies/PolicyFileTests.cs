@@ -130,5 +130,5 @@ public sealed class PolicyFileTests : Site
     }
 
     private static string Refusal(byte[] text) =>
-        Assert.Throws<FailureException>(() => PolicyFile.Parse(text, "policies.txt")).Message;
+        Assert.Throws<FailureException>(() => PolicyFile.Parse(text, "policies.txt", listNames: [])).Message;
 }

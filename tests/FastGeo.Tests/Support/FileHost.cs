@@ -58,6 +58,8 @@ internal sealed class FileHost : IDisposable
     /// <summary>The method and path of each request.</summary>
     public ConcurrentQueue<string> Requests { get; } = new();
 
+    public void Put(string path, string text) => Files[path] = System.Text.Encoding.UTF8.GetBytes(text);
+
     public void AnswerNextWith(int status, string body = "") =>
         Mishaps.Enqueue(context =>
         {

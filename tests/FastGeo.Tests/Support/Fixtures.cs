@@ -133,12 +133,19 @@ internal static class Fixtures
     }
 
     /// <summary>Writes a self-signed certificate for this machine, and returns the options that serve it.</summary>
-    public static string[] Tls(TempFolder folder, int port, string name = "localhost")
+    public static string[] Tls(
+        TempFolder folder,
+        int port,
+        string name = "localhost",
+        params IEnumerable<string> otherNames
+    )
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
         var names = new SubjectAlternativeNameBuilder();
         names.AddDnsName(name == "localhost" || name.Contains('.') ? name : "localhost");
+        foreach (var other in otherNames)
+            names.AddDnsName(other);
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         using var certificate = request.CreateSelfSigned(

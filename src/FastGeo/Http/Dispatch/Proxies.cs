@@ -5,13 +5,25 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Http.Dispatch;
 
-/// <summary>Finds the caller's address behind the proxies that the operator trusts.</summary>
-internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
-{
-    private readonly AddressSet _trusted = new(trusted);
-    private readonly HopSyntax _syntax = ForwardingHeader.SyntaxOf(headerName);
+/// <summary>The proxies that the operator trusts.</summary>
+/// <param name="Networks">The proxies that were given by address.</param>
+/// <param name="Lists">The names of the lists whose addresses are proxies.</param>
+/// <param name="HeaderName">The header in which they report the caller.</param>
+internal sealed record TrustedProxies(
+    IReadOnlyList<IPNetwork> Networks,
+    IReadOnlyList<string> Lists,
+    string HeaderName
+);
 
-    public string HeaderName => headerName;
+/// <summary>Finds the caller's address behind the proxies that the operator trusts.</summary>
+internal sealed class Proxies(TrustedProxies trusted, GeoEngine engine)
+{
+    private readonly AddressSet _networks = new(trusted.Networks);
+    private readonly HopSyntax _syntax = ForwardingHeader.SyntaxOf(trusted.HeaderName);
+
+    private readonly string[] _lists = [.. trusted.Lists];
+
+    public string HeaderName => trusted.HeaderName;
 
     /// <summary>
     /// Converts a socket peer's address. A Unix socket's peer has none, but is local, so it counts as 127.0.0.1.
@@ -27,7 +39,7 @@ internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
     {
         var client = request.Peer;
         var hops = new ForwardingHeader(request.Forwarding, _syntax);
-        while (!hops.IsEmpty && _trusted.Contains(client))
+        while (!hops.IsEmpty && IsTrusted(client))
         {
             if (!hops.TryTakeLast(out client))
                 return null;
@@ -35,5 +47,19 @@ internal sealed class Proxies(IEnumerable<IPNetwork> trusted, string headerName)
         }
 
         return client;
+    }
+
+    private bool IsTrusted(MmdbAddress address)
+    {
+        if (_networks.Contains(address))
+            return true;
+
+        foreach (var list in _lists)
+        {
+            if (engine.Current.Lists.Named(list).Contains(address))
+                return true;
+        }
+
+        return false;
     }
 }

@@ -6,13 +6,16 @@ import { builtOn, dayOf, make, part, set } from "./page.js";
  * @typedef {{ id: string, user: string, name?: string, scopes: string[], expires?: string, expired: boolean,
  *   rate?: string, quota?: string, source: string, usage: Usage }} Token
  * @typedef {{ username: string, tokens: number, usage_month: number }} User
+ * @typedef {{ name: string, networks: number, updated: string | null }} List
  * @typedef {{ time: string, action: string, token_id?: string, user?: string, via?: string,
  *   by?: string, code?: string, count?: number }} AuditEvent
  */
 
 const MAX_ROWS = 100;
 const CHART_DAYS = 30;
-const DAY = 86_400_000;
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
 
 /** @param {number} count */
 const number = (count) => count.toLocaleString("en");
@@ -92,6 +95,22 @@ export function showDatabases(databases) {
       return `${number(Math.max(0, days))} days`;
     },
   });
+}
+
+/** @param {List[]} lists */
+export function showLists(lists) {
+  table("lists", lists, "No list is loaded. --list names them.", {
+    Name: (list) => list.name,
+    Networks: (list) => number(list.networks),
+    Age: (list) => (list.updated ? ageOf(list.updated) : "not downloaded"),
+  });
+}
+
+/** @param {string} time */
+function ageOf(time) {
+  const age = Math.max(0, Date.now() - Date.parse(time));
+  if (age >= 2 * DAY) return `${number(Math.floor(age / DAY))} days`;
+  return age >= 2 * HOUR ? `${Math.floor(age / HOUR)} hours` : `${Math.floor(age / MINUTE)} min`;
 }
 
 /** @param {import("./admin-policies.js").Policy[]} policies */

@@ -1,5 +1,5 @@
 import { loadPolicies, tryAddress } from "./admin-policies.js";
-import { showAudit, showDatabases, showTokens, showUsage, showUsers } from "./admin-views.js";
+import { showAudit, showDatabases, showLists, showTokens, showUsage, showUsers } from "./admin-views.js";
 import { ApiError, call, copies, find, onSubmit, part, say } from "./page.js";
 
 /** @typedef {import("./admin-views.js").Token} Token */
@@ -19,7 +19,7 @@ let session;
 /** @param {unknown} [reason] */
 function signOut(reason) {
   session = undefined;
-  for (const id of ["tokens", "users", "audit", "databases", "policies"]) part(id).replaceChildren();
+  for (const id of ["tokens", "users", "audit", "databases", "lists", "policies"]) part(id).replaceChildren();
   say("trial-result");
   part("console").hidden = true;
   part("sign-in").hidden = false;
@@ -30,8 +30,8 @@ function signOut(reason) {
 /** @param {string} secret */
 async function load(secret) {
   try {
-    const paths = ["user/me", "v1/tokens", "v1/users", "v1/databases", "v1/audit?limit=50"];
-    const [me, tokens, users, databases, audit] = await Promise.all(paths.map((path) => call(secret, path)));
+    const paths = ["user/me", "v1/tokens", "v1/users", "v1/databases", "v1/lists", "v1/audit?limit=50"];
+    const [me, tokens, users, databases, lists, audit] = await Promise.all(paths.map((path) => call(secret, path)));
     await loadPolicies(secret);
     const isNew = !session;
     session = { secret, me, tokens, users };
@@ -42,6 +42,7 @@ async function load(secret) {
     part("console").hidden = false;
     say("error");
     showDatabases(databases);
+    showLists(lists);
     showAudit(audit);
     showMatches();
     if (isNew) search.focus();

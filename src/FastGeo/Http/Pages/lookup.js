@@ -3,7 +3,7 @@ import { builtOn, call, copies, find, make, onSubmit, part, say, set } from "./p
 /** @typedef {import("./page.js").Database} Database */
 /**
  * @typedef {{ ip: string, city?: string, region?: string, country?: string, country_code?: string,
- *   latitude?: number, longitude?: number, custom?: Record<string, string> }} Summary
+ *   latitude?: number, longitude?: number, lists?: string[], custom?: Record<string, string> }} Summary
  */
 
 /** What each source asks to have said, by its name or database type. @type {[RegExp, string, string][]} */
@@ -35,7 +35,7 @@ function showSummary(summary) {
   const own = Object.entries(custom).map(([name, value]) => [`custom.${name}`, value]);
   const rows = [...Object.entries(usual), ...own].flatMap(([field, value]) => [
     make("dt", field),
-    make("dd", String(value)),
+    make("dd", Array.isArray(value) ? value.join(", ") : String(value)),
   ]);
   part("summary").replaceChildren(...rows);
   showOnMap(summary);

@@ -75,7 +75,12 @@ internal sealed class NetworkRoutes(GeoEngine engine, ExportSlots exports, Log l
         try
         {
             var (databases, policies) = engine.Current;
-            var query = NetworkQuery.Parse(key => values[key], prefix: "", name => PolicyNamed(name, policies));
+            var query = NetworkQuery.Parse(
+                key => values[key],
+                prefix: "",
+                name => PolicyNamed(name, policies),
+                engine.Current.Lists.Names
+            );
             return context =>
                 exports.RunAsync(context, exchange, () => AnswerAsync(query, databases, context, exchange));
         }

@@ -65,6 +65,7 @@ internal sealed class StatusRoutes(
             traffic.WriteMetrics(text);
             clients.WriteMetrics(text);
             WriteDatabaseMetrics(text);
+            WriteListMetrics(text);
             WritePolicyMetrics(text);
             WriteAccessMetrics(text);
             text.Counter(
@@ -95,7 +96,7 @@ internal sealed class StatusRoutes(
         );
         text.Counter(
             "fastgeo_database_reload_failures_total",
-            "Changed database files that were refused.",
+            "Changed database and list files that were refused.",
             engine.Reloader.DatabaseFailures
         );
 
@@ -107,6 +108,22 @@ internal sealed class StatusRoutes(
             "Rows of the overrides in force that were skipped.",
             engine.Reloader.Catalog.BadRows
         );
+    }
+
+    private void WriteListMetrics(PrometheusText text)
+    {
+        var lists = engine.Current.Lists.All;
+        text.Family("fastgeo_list_networks", "gauge", "Networks on each list.");
+        foreach (var list in lists)
+            text.Sample(list.Networks.Count, ("list", list.Name));
+
+        text.Family("fastgeo_list_updated_timestamp_seconds", "gauge", "When each list was last known to be current.");
+        foreach (var list in lists)
+            text.Sample(list.Updated?.ToUnixTimeSeconds() ?? 0, ("list", list.Name));
+
+        text.Family("fastgeo_list_update_interval_seconds", "gauge", "How often each downloaded list is refreshed.");
+        foreach (var list in lists.Select(list => list.Definition).Where(list => list.Urls.Count > 0))
+            text.Sample(list.IntervalFor(engine.UpdateInterval).TotalSeconds, ("list", list.Name));
     }
 
     private void WritePolicyMetrics(PrometheusText text)

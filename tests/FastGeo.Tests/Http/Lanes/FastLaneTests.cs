@@ -32,19 +32,24 @@ public sealed class FastLaneTests : Site
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void A_warm_lookup_allocates_nothing(bool hasOverrides)
+    public void A_warm_lookup_allocates_nothing(bool hasOwnData)
     {
         var first = Folder.Write("first.csv", "network,site,is_vpn\n0.0.0.0/0,Ours,false");
         var second = Folder.Write("second.csv", "network,floor,country_code\n0.0.0.0/1,3,NO");
         var policies = Folder.Write(
             "policies.txt",
-            "[in]\ndeny city=Köln\ndeny ip=10.0.0.0/8\ndeny custom.site=Theirs\ndefault allow\n[out]\ndefault deny"
+            $"[in]\ndeny city=Köln\ndeny ip=10.0.0.0/8\ndeny custom.site=Theirs\ndeny lists{(hasOwnData ? "=cdn" : "")}\ndefault allow\n[out]\ndefault deny"
         );
-        string[] overrides = hasOverrides ? ["--override", first, "--override", second] : [];
+        string[] overrides = hasOwnData ? ["--override", first, "--override", second] : [];
+        var everyone = Folder.Write("everyone.txt", "0.0.0.0/0");
+        var proxies = Folder.Write("proxies.txt", "127.0.0.1");
+        string[] lists = hasOwnData
+            ? ["--list", $"tor={everyone}", "--list", $"ours={everyone}", "--list", $"cdn={proxies}"]
+            : [];
         var server = new InProcess(
             this,
             new FakeTimeProvider(),
-            ["--policies", policies, "--trusted-proxy", "127.0.0.1", .. overrides]
+            ["--policies", policies, "--trusted-proxy", hasOwnData ? "cdn" : "127.0.0.1", .. overrides, .. lists]
         );
         string[] names = ["a lookup", "a browser's", "a token in the query", "headers", "the web service"];
         var checks =
@@ -53,12 +58,12 @@ public sealed class FastLaneTests : Site
         var requests = Encoding.ASCII.GetBytes(string.Concat(names.Select(Named)) + LimitedLookup + checks);
         var output = new ByteBuffer(64 * 1024);
         var peer = MmdbAddress.Parse("127.0.0.1");
-        server.Lane.Answer(new(requests), output, peer, closesAfter: false);
-        output.Clear();
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        server.Lane.Answer(new(requests), output, peer, closesAfter: false);
-        var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+        var allocated = Allocations.Of(() =>
+        {
+            output.Clear();
+            server.Lane.Answer(new(requests), output, peer, closesAfter: false);
+        });
 
         Assert.Equal(0, allocated);
         Assert.Equal(7, output.Span.Count("HTTP/1.1 20"u8));

@@ -44,7 +44,14 @@ public sealed class MonitoringTests : Site
     public void The_alert_rules_use_only_metrics_that_a_server_has()
     {
         var own = Folder.Write("own.csv", "network,site\n10.0.0.0/8,Office\n");
-        var server = Serve("--override", own, "--redis", $"redis://127.0.0.1:{Load.FreePort()}");
+        var server = Serve(
+            "--override",
+            own,
+            "--list",
+            $"tor=http://127.0.0.1:{Load.FreePort()}/",
+            "--redis",
+            $"redis://127.0.0.1:{Load.FreePort()}"
+        );
         var metrics = server.Get("/metrics", Admin).Text;
         Assert.Contains("\nfastgeo_override_info{database=\"own\"} 1\n", metrics);
 

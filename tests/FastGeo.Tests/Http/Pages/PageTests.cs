@@ -72,6 +72,36 @@ public sealed class PageTests : Site
     }
 
     [Fact]
+    public async Task Both_pages_show_lists()
+    {
+        await using var browser = await LaunchAsync();
+        var file = Folder.Write("list.txt", "6.9.6.0/24\n7.7.7.7");
+        File.SetLastWriteTimeUtc(file, DateTime.UtcNow.AddHours(-5.5));
+        var server = Serve(
+            "--list",
+            $"tor={file}",
+            "--list",
+            $"ours={file}",
+            "--list",
+            $"vpn=http://127.0.0.1:{Load.FreePort()}/"
+        );
+
+        var admin = await OpenAsync(browser, $"{server.Url}admin");
+        await admin.GetByLabel("Admin token").FillAsync(Admin);
+        await admin.Keyboard.PressAsync("Enter");
+        await Expect(admin.Locator("#lists td"))
+            .ToHaveTextAsync(["ours", "2", "5 hours", "tor", "2", "5 hours", "vpn", "0", "not downloaded"]);
+        await ShootAsync(admin, "lists");
+
+        var lookup = await OpenAsync(browser, server.Url.ToString());
+        await lookup.GetByLabel("Token").FillAsync(Reader);
+        await lookup.GetByLabel("IP address").FillAsync("6.9.6.6");
+        await lookup.Keyboard.PressAsync("Enter");
+        await Expect(lookup.Locator("#summary dd")).ToHaveTextAsync(["6.9.6.6", "6.9.6.0/24", "true", "ours, tor"]);
+        Assert.Empty(_complaints);
+    }
+
+    [Fact]
     public async Task The_admin_page_counts_a_policys_verdicts_and_tries_an_address()
     {
         await using var browser = await LaunchAsync();

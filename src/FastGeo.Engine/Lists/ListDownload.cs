@@ -1,0 +1,130 @@
+using System.Net;
+using FastGeo.Databases;
+using FastGeo.Diagnostics;
+using FastGeo.Downloads;
+
+namespace FastGeo.Lists;
+
+/// <summary>Downloads all of a list's URLs, and replaces the stored copy only if every one of them is good.</summary>
+internal sealed class ListDownload(ListDefinition list, string folder, Log log, TimeProvider clock)
+    : Download(folder, list.StoredName, StoredList.Extension)
+{
+    // A publisher that sends a byte now and then must not hold up the start, or the other lists.
+    private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(2);
+
+    public override string Title => list.Name;
+
+    public override TimeSpan ShortestInterval => list.ShortestInterval;
+
+    /// <summary>Whether to accept a list that has shrunk or seems to be cut short.</summary>
+    public bool IsForced { get; init; }
+
+    public override TimeSpan IntervalFor(TimeSpan chosen) => list.IntervalFor(chosen);
+
+    public override bool Update(DownloadState state, CancellationToken cancellation)
+    {
+        var previous = ReadPrevious();
+        var sources = DownloadAll(previous, cancellation);
+        var next = new StoredList(StoredList.CurrentVersion, clock.GetUtcNow(), sources);
+        var hasChanged = previous is null || !next.Networks.SequenceEqual(previous.Networks);
+        if (
+            hasChanged
+            && previous is not null
+            && !IsForced
+            && CoverageOf(next).DescribeShrinkingFrom(CoverageOf(previous)) is { } shrinking
+        )
+        {
+            throw new FailureException(
+                $"The download {shrinking}. If that is right, run \"fastgeo db update --force\"."
+            );
+        }
+
+        // An unchanged list is saved too, so that every process which uses it learns that it is still current.
+        next.Save(Path);
+        return hasChanged;
+    }
+
+    private static Coverage CoverageOf(StoredList stored)
+    {
+        var networks = ListNetworks.Of(stored.Networks);
+        return Coverage.Of(networks.Ranges.SelectMany(range => range.ByFamily())) with { Networks = networks.Count };
+    }
+
+    private StoredList? ReadPrevious()
+    {
+        try
+        {
+            return StoredList.Read(Path);
+        }
+        catch (FailureException)
+        {
+            return null;
+        }
+    }
+
+    private StoredSource[] DownloadAll(StoredList? previous, CancellationToken cancellation)
+    {
+        using var deadline = new CancellationTokenSource(TimeLimit, clock);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, deadline.Token);
+        using var fetcher = new Fetcher(proxy: null, either.Token);
+        try
+        {
+            return
+            [
+                .. list.Urls.Select(
+                    (_, index) => DownloadOne(index, previous?.Sources.ElementAtOrDefault(index), fetcher)
+                ),
+            ];
+        }
+        catch (Exception error) when (deadline.IsCancellationRequested)
+        {
+            throw new FailureException($"The download did not finish in {TimeLimit.TotalMinutes} minutes.", error);
+        }
+    }
+
+    private StoredSource DownloadOne(int index, StoredSource? previous, Fetcher fetcher)
+    {
+        var url = DownloadUrl.Parse(list.Urls[index]);
+        var shown = list.Sources.ElementAt(index);
+        using var response = fetcher.Get(
+            url.In(clock.GetUtcNow()),
+            url.Login,
+            new(previous?.ETag, previous?.LastModified)
+        );
+        if (response.StatusCode == HttpStatusCode.NotModified && previous is not null)
+            return previous;
+
+        try
+        {
+            return Read(response, previous, warning => log.Warn("list_doubtful", $"{list.Name}: {shown} {warning}"));
+        }
+        catch (IOException error)
+        {
+            throw new TransientDownloadException($"The download broke off: {error.Message.TrimEnd('.')}.", error);
+        }
+        catch (FailureException error)
+        {
+            throw DatabaseFile.Failure(shown, error);
+        }
+    }
+
+    private StoredSource Read(HttpResponseMessage response, StoredSource? previous, Action<string> warn)
+    {
+        ListReader.CheckSize(response.Content.Headers.ContentLength ?? 0);
+        var content = ListReader.Read(response.Content.ReadAsStream());
+        var networks = DownloadChecks.WithoutReserved(content.Networks, out var reserved);
+        DownloadChecks.RequirePlausible(networks);
+
+        var (tag, modified) = Validators.Of(response);
+        var source = new StoredSource(tag, modified, content.EndsInMidLine, networks);
+        var isCutShort = content.EndsInBadLine || (previous is not null && DownloadChecks.IsCutShort(source, previous));
+        if (isCutShort && !IsForced)
+            throw new FailureException("It is cut short in the middle of a line.");
+
+        foreach (var warning in content.Warnings)
+            warn(warning);
+        if (reserved > 0)
+            warn($"has {reserved} private or reserved range(s), which are left out.");
+        return source;
+    }
+}
