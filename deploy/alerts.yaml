@@ -2,6 +2,48 @@
 groups:
   - name: fastgeo
     rules:
+      # This finds a target by its job's name, or by its having answered as FastGeo in the last day.
+      - alert: FastGeoIsDown
+        expr: |
+          up{job=~"(?i).*fastgeo.*"} == 0
+          or (up == 0 and on (job, instance) last_over_time(fastgeo_build_info[1d]))
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} does not answer, so its proxies now fail open or closed."
+
+      # /readyz answers 503 during an ordinary first download. The second line catches a series' very first error.
+      - alert: FastGeoAnswersWithErrors
+        expr: |
+          sum by (job, instance) (
+            increase(fastgeo_requests_total{status=~"5..",route!="/readyz"}[5m]) > 0
+            or (fastgeo_requests_total{status=~"5..",route!="/readyz"} unless fastgeo_requests_total offset 5m)
+          )
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} has answered with 5xx errors in the last five minutes."
+
+      # Both over 10 denials a minute, and three times the share of checks that it was in the six hours before.
+      - alert: FastGeoDenialsJumped
+        expr: |
+          sum by (job, policy) (rate(fastgeo_policy_decisions_total{verdict="deny"}[10m])) * 60 > 10
+          and
+            sum by (job, policy) (rate(fastgeo_policy_decisions_total{verdict="deny"}[10m]))
+              / sum by (job, policy) (rate(fastgeo_policy_decisions_total[10m]))
+          > 3 * sum by (job, policy) (rate(fastgeo_policy_decisions_total{verdict="deny"}[6h] offset 30m))
+              / sum by (job, policy) (rate(fastgeo_policy_decisions_total[6h] offset 30m))
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The policy {{ $labels.policy }} denies over three times its usual share of visitors."
+
+      # One failure is usually mended by the next attempt, a minute later.
+      - alert: FastGeoDownloadsAreFailing
+        expr: increase(fastgeo_download_failures_total[6h]) >= 2
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} keeps failing to download {{ $labels.source }}, or refusing what it gets."
+
       # DB-IP's Lite files are monthly, and GeoLite2's twice a week. An override changes only when its owner says.
       - alert: FastGeoDataIsStale
         expr: |

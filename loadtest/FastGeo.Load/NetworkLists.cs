@@ -62,13 +62,16 @@ internal static class NetworkLists
             [.. servers.Select(server => (server.Label, Client.Pipelined, server))]
         );
 
-        // Polling the files allocates a little, and lookups must add nothing to that.
+        // Polling the files and scraping the metrics allocate a little. The smallest object would add 24 bytes a request.
         const string Allocated = "fastgeo_allocated_bytes_total";
-        var before = servers[^1].Metric(Allocated);
-        var requests = Client.Pipelined.Run(servers[^1], rig).Requests;
-        Console.WriteLine(
-            $"With {servers[^1].Label}: {(servers[^1].Metric(Allocated) - before) / requests:0.00} bytes allocated a request.\n"
-        );
+        foreach (var server in servers)
+        {
+            var before = server.Metric(Allocated);
+            var requests = Client.Pipelined.Run(server, rig).Requests;
+            Console.WriteLine(
+                $"With {server.Label}: {(server.Metric(Allocated) - before) / requests:0.00} bytes allocated a request.\n"
+            );
+        }
     }
 
     private static void CompareStarts(Rig rig, params (string Label, string[] Lists)[] setups)

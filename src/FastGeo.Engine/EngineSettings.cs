@@ -65,6 +65,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, ListFiles Lists, 
         var conf = GeoIpConf.Load(options.GeoIpConfFile, options.ReadVariable);
         string[] urls = [.. options.DatabaseUrls, .. options.FreeData ? DownloadUrl.FreeData : []];
         var downloads = DownloadSetup.Of(conf, urls, dataFolder, new(log, options.ShowProgress), options.Clock);
+        downloads.ForEach(download => download.IsForced = options.ForcesUpdates);
         return new(downloads, dataFolder, log, options.Clock);
     }
 

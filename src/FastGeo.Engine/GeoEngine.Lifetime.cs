@@ -41,6 +41,10 @@ public sealed partial class GeoEngine
     /// <summary>How often downloads are checked, unless a list has its own interval.</summary>
     internal TimeSpan UpdateInterval => _settings.UpdateInterval;
 
+    /// <summary>For each download, how often it has failed or been refused since the start.</summary>
+    internal IEnumerable<(string Source, long Count)> DownloadFailures =>
+        _settings.Updater!.Failures.Concat(_settings.ListUpdater!.Failures);
+
     internal Reloader Reloader => _reloader ?? throw new ObjectDisposedException(nameof(GeoEngine));
 
     /// <summary>
@@ -134,6 +138,8 @@ public sealed partial class GeoEngine
         _isAwaitingDownload = false;
         ListMessages.WarnOfMissing(reloader.Current.Lists, _settings.Log);
 
+        var shrinkWarnings = new ShrinkWarnings(reloader, _settings.Log);
+        _jobs.Every(FileWatch.PollInterval, "coverage", _ => shrinkWarnings.RunIfChanged());
         if (_settings.PolicyFile is not null)
         {
             var warnings = new RuleWarnings(reloader, _settings.Log);

@@ -71,7 +71,7 @@ public sealed partial class GeoEngine : IAsyncDisposable
         var named = policies.Named(ToUtf8(policy, stackalloc byte[MaxStackBytes]))
             ?? throw UnknownPolicy(policy, policies);
         MmdbAddress? known = address is null ? null : new(address);
-        return new(named.Policy.Decide(known, databases, ThreadWorkspace, out _));
+        return new(named.Policy.Decide(known, databases, ThreadWorkspace, out _), named.Policy.IsReportOnly);
     }
 
     private static ReadOnlySpan<byte> ToUtf8(string? text, Span<byte> buffer) =>

@@ -73,7 +73,7 @@ public sealed class GeoOptions
 
     internal Action<DownloadProgress> ShowProgress { get; set; } = _ => { };
 
-    /// <summary>Whether to accept downloads that have shrunk. Only <c>db update --force</c> sets this.</summary>
+    /// <summary>Whether to accept downloads that have shrunk or were rolled back. Only <c>db update --force</c> sets this.</summary>
     internal bool ForcesUpdates { get; set; }
 
     internal TimeProvider Clock { get; set; } = TimeProvider.System;

@@ -76,6 +76,6 @@ public sealed class DocumentationTests : EngineTest
         Console.WriteLine(JsonSerializer.Serialize(colleague));
 
         GeoDecision decision = geo.Check("shop", IPAddress.Parse("81.2.69.142"));
-        Console.WriteLine($"{decision.IsAllowed}, by line {decision.Line}");
+        Console.WriteLine($"{decision.IsAllowed}, by line {decision.Line}: {decision.Rule}");
     }
 }

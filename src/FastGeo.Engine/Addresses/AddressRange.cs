@@ -17,6 +17,9 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
 
     public bool IsIPv6 => Last > uint.MaxValue;
 
+    /// <summary>The number of addresses. It overflows only for the whole of IPv6.</summary>
+    public UInt128 Size => Last - First + 1;
+
     public MmdbAddress FirstAddress => AddressBits.ToAddress(First, IsIPv6);
 
     public MmdbAddress LastAddress => AddressBits.ToAddress(Last, IsIPv6);

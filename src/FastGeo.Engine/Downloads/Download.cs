@@ -1,5 +1,14 @@
 namespace FastGeo.Downloads;
 
+internal enum UpdateResult
+{
+    UpToDate,
+    Updated,
+
+    /// <summary>The server still has a version that the user has rolled back, so it was not installed.</summary>
+    RolledBack,
+}
+
 /// <summary>A remote source that keeps a local file up to date.</summary>
 internal abstract class Download(string folder, string name, string extension = ".mmdb")
 {
@@ -16,6 +25,9 @@ internal abstract class Download(string folder, string name, string extension = 
     /// <summary>How long <c>db update</c> keeps retrying after a transient error.</summary>
     public required TimeSpan RetryFor { get; init; }
 
+    /// <summary>Whether to accept a file that has shrunk, or that the user has rolled back.</summary>
+    public bool IsForced { get; set; }
+
     /// <summary>The least time between two attempts that the server's terms allow, even after a failure.</summary>
     public virtual TimeSpan ShortestInterval => TimeSpan.Zero;
 
@@ -23,10 +35,10 @@ internal abstract class Download(string folder, string name, string extension = 
     public virtual TimeSpan IntervalFor(TimeSpan chosen) => chosen;
 
     /// <summary>
-    /// Installs a newer file if the server has one, and returns whether it did. May update <paramref name="state"/>,
+    /// Installs a newer file if the server has one. May update <paramref name="state"/>,
     /// for example with the new file's ETag and modification time.
     /// </summary>
-    public abstract bool Update(DownloadState state, CancellationToken cancellation);
+    public abstract UpdateResult Update(DownloadState state, CancellationToken cancellation);
 
     /// <summary>
     /// Returns the path of the main file, followed by the paths of any extra databases from its archive.

@@ -17,3 +17,8 @@ internal sealed class BackOffException(string message, TimeSpan? retryAfter, boo
 
 /// <summary>The server does not have the file, denies access to it, or sent something that is not a database.</summary>
 internal sealed class NoFileException(string message, Exception? cause = null) : FailureException(message, cause);
+
+/// <summary>The download is valid, but has lost most of its addresses.</summary>
+/// <param name="shrinking">The clause from <see cref="Databases.Coverage.DescribeShrinkingFrom"/>.</param>
+internal sealed class ShrinkingException(string shrinking)
+    : FailureException($"The download {shrinking}. If that is right, run \"fastgeo db update --force\".");

@@ -41,6 +41,15 @@ internal sealed record DownloadState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? FormerExtras { get; set; }
 
+    /// <summary>The digests of the versions that the user has rolled back. Only a forced update installs one again.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? RolledBack { get; set; }
+
+    public bool WasRolledBack(string digest) => RolledBack?.Contains(digest, StringComparer.OrdinalIgnoreCase) == true;
+
+    /// <summary>Forgets that these versions were rolled back, once they have been installed again.</summary>
+    public void NoteInstalled(IEnumerable<string> digests) => RolledBack = RolledBack?.Except(digests).ToArray();
+
     public void NoteExtras(string[] extras)
     {
         FormerExtras = [.. (FormerExtras ?? []).Union(Extras ?? []).Except(extras)];
@@ -72,9 +81,11 @@ internal sealed record DownloadState
         }
     }
 
-    public void Save(Download download) =>
+    public void Save(Download download) => Save(download.Folder, download.Name);
+
+    public void Save(string folder, string name) =>
         DurableFile.Replace(
-            PathFor(download.Folder, download.Name),
+            PathFor(folder, name),
             JsonSerializer.SerializeToUtf8Bytes(this, UpdatesJson.Default.DownloadState)
         );
 

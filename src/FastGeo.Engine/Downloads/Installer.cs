@@ -32,6 +32,12 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         return Convert.ToHexStringLower(md5.Hash!);
     }
 
+    public static string Md5Of(string path)
+    {
+        using var file = File.OpenRead(path);
+        return Md5Of(file);
+    }
+
     /// <summary>
     /// Returns the path for an extra database from an archive. The path sorts just after that of the archive's first
     /// database, so the first keeps its precedence.
@@ -67,13 +73,19 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
     }
 
     /// <summary>
-    /// Installs the databases in a response's body, and returns the names of the extra ones. The caller must hold the
+    /// Installs the databases in a response's body, and notes the extra ones in the state. The caller must hold the
     /// lock on the download's path.
     /// </summary>
     /// <exception cref="FailureException">
     /// The download is truncated, too large, has the wrong MD5, or is not a valid database.
     /// </exception>
-    public string[] Install(HttpResponseMessage response, Fetcher fetcher, Download download, string? md5)
+    public UpdateResult Install(
+        HttpResponseMessage response,
+        Fetcher fetcher,
+        Download download,
+        DownloadState state,
+        string? md5
+    )
     {
         using var packed = new FileStream(
             Path.Join(download.Folder, $".{Path.GetFileName(download.Path)}.download"),
@@ -88,14 +100,19 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         try
         {
             var unpacking = new Unpacker(
-                download.Path,
+                download,
+                state,
                 md5,
                 Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
             );
-            unpacking.InstallAll(packed);
+            var result = unpacking.InstallAll(packed);
+            if (result == UpdateResult.RolledBack)
+                return result;
+
             foreach (var warning in unpacking.Warnings)
                 log.Warn("update_older", warning);
-            return [.. unpacking.Extras];
+            state.NoteExtras([.. unpacking.Extras]);
+            return result;
         }
         catch (Exception error) when (error is FailureException or MmdbFormatException || Archives.IsCorruption(error))
         {

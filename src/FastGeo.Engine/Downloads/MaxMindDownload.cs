@@ -6,28 +6,24 @@ namespace FastGeo.Downloads;
 internal sealed class MaxMindDownload(MaxMindAccount account, string edition, string folder, Installer installer)
     : Download(folder, edition)
 {
-    public override bool Update(DownloadState state, CancellationToken cancellation)
+    public override UpdateResult Update(DownloadState state, CancellationToken cancellation)
     {
         using var fetcher = new Fetcher(account.Proxy, cancellation);
         var host = account.Host.AbsoluteUri.TrimEnd('/');
         var login = $"{account.Id}:{account.LicenseKey}";
         using var metadata = fetcher.Get(new($"{host}/geoip/updates/metadata?edition_id={Name}"), login);
         var (md5, date) = LatestIn(metadata, fetcher);
-        if (File.Exists(Path))
-        {
-            using var current = File.OpenRead(Path);
-            if (Installer.Md5Of(current).Equals(md5, StringComparison.OrdinalIgnoreCase))
-                return false;
-        }
+        if (File.Exists(Path) && Installer.Md5Of(Path).Equals(md5, StringComparison.OrdinalIgnoreCase))
+            return UpdateResult.UpToDate;
+        if (state.WasRolledBack(md5) && !IsForced)
+            return UpdateResult.RolledBack;
 
         var day = Uri.EscapeDataString(date.Replace("-", ""));
         using var response = fetcher.Get(
             new($"{host}/geoip/databases/{Name}/download?date={day}&suffix=tar.gz"),
             login
         );
-        var extras = installer.Install(response, fetcher, this, md5);
-        state.NoteExtras(extras);
-        return true;
+        return installer.Install(response, fetcher, this, state, md5);
     }
 
     private (string Md5, string Date) LatestIn(HttpResponseMessage response, Fetcher fetcher)

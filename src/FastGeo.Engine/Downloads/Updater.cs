@@ -18,6 +18,9 @@ namespace FastGeo.Downloads;
 /// <param name="clock">The clock that decides when a check is due.</param>
 internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFolder, Log log, TimeProvider clock)
 {
+    private const string RolledBackMessage =
+        "the server still has the version that was rolled back. \"fastgeo db update --force\" installs it.";
+
     private const UnixFileMode SharedFolder =
         DurableFile.Private | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute;
 
@@ -27,10 +30,16 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
     // In-memory state for downloads whose folder is not writable, so that they still back off.
     private readonly ConcurrentDictionary<Download, DownloadState> _unsaved = [];
 
+    private readonly ConcurrentDictionary<Download, long> _failures = [];
+
     /// <summary>How many downloads may run at the same time, so that a slow server does not delay the others.</summary>
     public int Concurrency { get; init; } = 1;
 
     public IReadOnlyList<Download> Downloads => downloads;
+
+    /// <summary>For each download, how many of this updater's attempts have failed or been refused.</summary>
+    public IEnumerable<(string Source, long Count)> Failures =>
+        downloads.Select(download => (download.Title, _failures.GetValueOrDefault(download)));
 
     /// <summary>The files that the downloads keep up to date.</summary>
     public IEnumerable<string> Paths => downloads.SelectMany(download => download.FilePaths(StateOf(download)));
@@ -94,6 +103,22 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
     private static bool HasAllFiles(Download download, DownloadState state, IReadOnlyList<string> damaged) =>
         download.FilePaths(state).All(path => File.Exists(path) && !damaged.Contains(path));
 
+    private static string Describe(UpdateResult result, Download download) =>
+        result switch
+        {
+            UpdateResult.UpToDate => "up to date.",
+            UpdateResult.Updated when File.Exists(DurableFile.PreviousOf(download.Path)) =>
+                $"updated {download.Path}. \"fastgeo db rollback {download.Title}\" undoes that.",
+            UpdateResult.Updated => $"updated {download.Path}.",
+            _ => RolledBackMessage,
+        };
+
+    private void ReportFailure(Download download, string message)
+    {
+        _failures.AddOrUpdate(download, 1, (_, count) => count + 1);
+        log.Error("update_failed", $"{download.Title}: {message}");
+    }
+
     private DownloadState StateOf(Download download) =>
         _unsaved.GetValueOrDefault(download) ?? DownloadState.Load(download);
 
@@ -148,7 +173,7 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         {
             var state = StateOf(download);
             _unsaved[download] = state with { Checked = clock.GetUtcNow(), Failures = state.Failures + 1 };
-            log.Error("update_failed", $"{download.Title}: cannot write in {download.Folder}: {error.Message}");
+            ReportFailure(download, $"cannot write in {download.Folder}: {error.Message}");
             return false;
         }
     }
@@ -190,11 +215,10 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         state.Save(download);
         try
         {
-            var hadNewer = Retries.Run(() => download.Update(state, cancellation), retryFor, WarnOfRetry, cancellation);
-            log.Info(
-                "update_checked",
-                hadNewer ? $"{download.Title}: updated {download.Path}." : $"{download.Title}: up to date."
-            );
+            var result = Retries.Run(() => download.Update(state, cancellation), retryFor, WarnOfRetry, cancellation);
+            if (result == UpdateResult.RolledBack && !File.Exists(download.Path))
+                throw new FailureException($"There is no file, and {RolledBackMessage}");
+            log.Info("update_checked", $"{download.Title}: {Describe(result, download)}");
             state.Failures = 0;
         }
         catch when (cancellation.IsCancellationRequested)
@@ -213,7 +237,7 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
             }
 
             var retry = state.NotBefore > now ? $" It is not tried again before {TimeText.Of(state.NotBefore)}." : "";
-            log.Error("update_failed", $"{download.Title}: {error.Message} Nothing was replaced.{retry}");
+            ReportFailure(download, $"{error.Message} Nothing was replaced.{retry}");
         }
 
         state.Save(download);

@@ -4,7 +4,7 @@ namespace FastGeo.Downloads;
 internal sealed class UrlDownload(DownloadUrl url, string folder, string name, Installer installer, TimeProvider clock)
     : Download(folder, name)
 {
-    public override bool Update(DownloadState state, CancellationToken cancellation)
+    public override UpdateResult Update(DownloadState state, CancellationToken cancellation)
     {
         var now = clock.GetUtcNow();
         var current = url.In(now);
@@ -22,10 +22,13 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, I
     private static bool IsFrom(Uri source, DownloadState state) =>
         state.Source == DownloadUrl.DigestOf(source) || state.Source == DownloadUrl.LegacyDigestOf(source);
 
-    private bool UpdateFrom(Uri source, DownloadState state, CancellationToken cancellation)
+    private UpdateResult UpdateFrom(Uri source, DownloadState state, CancellationToken cancellation)
     {
         using var fetcher = new Fetcher(proxy: null, cancellation);
-        var hasCopy = IsFrom(source, state) && FilePaths(state).All(Installer.IsValid);
+
+        // After a rollback the saved validators are those of the build that was taken out, which a forced update wants.
+        var wantsRolledBack = IsForced && state.RolledBack is [_, ..];
+        var hasCopy = !wantsRolledBack && IsFrom(source, state) && FilePaths(state).All(Installer.IsValid);
         var known = hasCopy ? new Validators(state.ETag, state.LastModified) : default;
         if (hasCopy)
         {
@@ -33,17 +36,16 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, I
             state.Source = DownloadUrl.DigestOf(source);
             using var head = fetcher.TryHead(source, url.Login, known);
             if (head is not null && known.Match(head))
-                return false;
+                return UpdateResult.UpToDate;
         }
 
         using var response = fetcher.Get(source, url.Login, known);
         if (hasCopy && known.Match(response))
-            return false;
+            return UpdateResult.UpToDate;
 
-        var extras = installer.Install(response, fetcher, this, md5: null);
-        state.NoteExtras(extras);
+        var result = installer.Install(response, fetcher, this, state, md5: null);
         state.Source = DownloadUrl.DigestOf(source);
         (state.ETag, state.LastModified) = Validators.Of(response);
-        return true;
+        return result;
     }
 }

@@ -11,8 +11,8 @@ internal struct FieldList
     private Indexes _indexes;
     private byte _count;
 
-    // The selected custom.NAME fields. Their indexes continue after those of SummaryFields.All.
-    private List<SummaryField>? _customFields;
+    // The selected custom.NAME and decision fields. Their indexes continue after those of SummaryFields.All.
+    private List<SummaryField>? _extraFields;
 
     /// <summary>
     /// The error for a name that is not a field. It does not quote the name, which could be a misplaced token.
@@ -37,7 +37,7 @@ internal struct FieldList
             var index = IsAll ? position : _indexes[position];
             return index < SummaryFields.All.Length
                 ? SummaryFields.All[index]
-                : _customFields![index - SummaryFields.All.Length];
+                : _extraFields![index - SummaryFields.All.Length];
         }
     }
 
@@ -50,7 +50,7 @@ internal struct FieldList
     }
 
     /// <summary>Parses comma-separated field names. An empty list selects every field.</summary>
-    public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list)
+    public static bool TryParse(ReadOnlySpan<byte> names, out FieldList list, bool withDecision = false)
     {
         list = default;
         if (names.IsEmpty)
@@ -61,9 +61,12 @@ internal struct FieldList
             var name = names[range].Trim(" +"u8);
             if (name.IsEmpty)
                 continue;
-            if (SummaryFields.Find(name) is not { } field || list._count == Capacity)
+            var field = SummaryFields.Find(name) ?? (withDecision ? DecisionFields.Find(name) : null);
+            if (field is null || list._count == Capacity)
                 return false;
-            list.AddOnce(field.Member is null ? (byte)field.Index : list.IndexOfCustom(field));
+
+            var isExtra = field.Member is not null || field.Merge == Merge.Decision;
+            list.AddOnce(isExtra ? list.IndexOfExtra(field) : (byte)field.Index);
         }
 
         return true;
@@ -79,12 +82,12 @@ internal struct FieldList
         return columns;
     }
 
-    private byte IndexOfCustom(SummaryField field)
+    private byte IndexOfExtra(SummaryField field)
     {
-        _customFields ??= [];
-        if (!_customFields.Exists(each => each.Name == field.Name))
-            _customFields.Add(field);
-        return (byte)(SummaryFields.All.Length + _customFields.FindIndex(each => each.Name == field.Name));
+        _extraFields ??= [];
+        if (!_extraFields.Exists(each => each.Name == field.Name))
+            _extraFields.Add(field);
+        return (byte)(SummaryFields.All.Length + _extraFields.FindIndex(each => each.Name == field.Name));
     }
 
     private void AddOnce(byte index)

@@ -32,6 +32,9 @@ internal enum FieldKind
 /// <summary>Which database a field comes from, when several have a record for the address.</summary>
 internal enum Merge
 {
+    /// <summary>Not from a database: the field is one of the <see cref="DecisionFields"/>.</summary>
+    Decision,
+
     /// <summary>Not from a database: the field is the address that was looked up, or its network.</summary>
     Address,
 
@@ -74,6 +77,8 @@ internal sealed record SummaryField(string Name, FieldKind Kind, Merge Merge)
     /// other fields.
     /// </summary>
     public byte[]? Member { get; init; }
+
+    public bool IsFromDatabase => Merge > Merge.Address;
 
     public bool IsText => Kind is FieldKind.Text or FieldKind.CountryCode or FieldKind.ContinentCode;
 

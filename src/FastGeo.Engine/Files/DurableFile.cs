@@ -91,6 +91,34 @@ internal static class DurableFile
         ReplaceViaTempFile(Beside(path, "tmp"), path, modeIfNew, write, isStillWanted);
     }
 
+    /// <summary>Returns the hidden path at which <see cref="KeepAsPrevious"/> keeps a file.</summary>
+    public static string PreviousOf(string path) => Beside(Target(path), "previous");
+
+    /// <summary>
+    /// Keeps a file's content under another name, before the file is replaced. The caller must hold the file's lock.
+    /// </summary>
+    public static void KeepAsPrevious(string path)
+    {
+        var previous = PreviousOf(path);
+        var tempPath = previous + ".tmp";
+        File.Delete(tempPath);
+        if (Libc.TryLink(Target(path), tempPath))
+        {
+            File.Move(tempPath, previous, overwrite: true);
+            return;
+        }
+
+        using var source = File.OpenRead(path);
+        ReplaceViaTempFile(tempPath, previous, Shared, source.CopyTo, isStillWanted: null);
+    }
+
+    /// <summary>Puts back what <see cref="KeepAsPrevious"/> kept, atomically. The caller must hold the file's lock.</summary>
+    public static void RestorePrevious(string path)
+    {
+        File.Move(PreviousOf(path), Target(path), overwrite: true);
+        Libc.SyncFolder(Path.GetDirectoryName(Target(path))!);
+    }
+
     /// <summary>
     /// Appends lines to a log file. The file is reopened on each call, so it can be rotated. If a killed process left
     /// an incomplete last line, a newline is added first so that the new lines stay intact.
@@ -142,6 +170,16 @@ internal static class DurableFile
         {
             return false;
         }
+    }
+
+    /// <summary>Checks, without writing anything, whether <see cref="AppendLines"/> can be expected to work.</summary>
+    public static bool MayAppendTo(string path)
+    {
+        if (File.Exists(path))
+            return Libc.MayWrite(path);
+
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path));
+        return !Directory.Exists(path) && Directory.Exists(folder) && Libc.MayWrite(folder);
     }
 
     /// <summary>Writes a temporary file, syncs it to disk, and then renames it over <paramref name="path"/>.</summary>

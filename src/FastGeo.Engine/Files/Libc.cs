@@ -15,6 +15,7 @@ internal static partial class Libc
     private const int CurrentFolder = -100;
     private const int BasicFields = 0x7FF;
     private const int CloseOnExec = 0x80000;
+    private const int WriteAccess = 2;
     private const int TypeBits = 0xF000;
     private const int RegularType = 0x8000;
     private const int SocketType = 0xC000;
@@ -27,6 +28,9 @@ internal static partial class Libc
     /// <summary>Checks whether a path is a device, pipe, socket or folder, which a rename must never replace.</summary>
     public static bool IsSpecial(string path) =>
         StatusOf(path) is { } status && (status.Mode & TypeBits) != RegularType;
+
+    /// <summary>Checks whether this user may write a file or folder. On other systems it assumes so.</summary>
+    public static bool MayWrite(string path) => !OperatingSystem.IsLinux() || Access(path, WriteAccess) == 0;
 
     /// <summary>The user that this process runs as.</summary>
     public static uint? UserId => OperatingSystem.IsLinux() ? EffectiveUser() : null;
@@ -44,6 +48,9 @@ internal static partial class Libc
         if (StatusOf(from) is { } status)
             _ = ChangeOwner((int)to.DangerousGetHandle(), status.User, status.Group);
     }
+
+    /// <summary>Gives a file a second name. Returns false where the system has no hard links.</summary>
+    public static bool TryLink(string existing, string name) => OperatingSystem.IsLinux() && Link(existing, name) == 0;
 
     /// <summary>Makes a rename in a folder survive a power cut.</summary>
     public static void SyncFolder(string path)
@@ -66,6 +73,12 @@ internal static partial class Libc
     // With a null buffer, realpath allocates the result, and the marshaller frees it.
     [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
     private static partial string? RealPath(string path, nint buffer);
+
+    [LibraryImport("libc", EntryPoint = "access", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Access(string path, int mode);
+
+    [LibraryImport("libc", EntryPoint = "link", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Link(string existing, string name);
 
     [LibraryImport("libc", EntryPoint = "geteuid")]
     private static partial uint EffectiveUser();

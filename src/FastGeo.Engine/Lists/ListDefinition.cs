@@ -6,6 +6,7 @@ namespace FastGeo.Lists;
 internal sealed record ListDefinition(string Name)
 {
     private const int DigestLength = 8;
+    private const string StoredSuffix = ".list";
 
     /// <summary>The summary field that is true for the list's addresses, or null if there is none.</summary>
     public string? Flag { get; init; }
@@ -38,9 +39,15 @@ internal sealed record ListDefinition(string Name)
         get
         {
             var digest = HasCatalogueUrls ? "" : $"@{DownloadUrl.DigestOf(Urls)[..DigestLength]}";
-            return $"{Name.ToLowerInvariant()}{digest}.list";
+            return $"{Name.ToLowerInvariant()}{digest}{StoredSuffix}";
         }
     }
+
+    /// <summary>Returns the list's name from a <see cref="StoredName"/>, or null if the name is not a list's.</summary>
+    public static string? NameOfStored(string storedName) =>
+        storedName.EndsWith(StoredSuffix, StringComparison.Ordinal)
+            ? storedName[..^StoredSuffix.Length].Split('@')[0]
+            : null;
 
     /// <summary>Returns how often the list is refreshed, given the update interval that the user chose.</summary>
     public TimeSpan IntervalFor(TimeSpan chosen) =>

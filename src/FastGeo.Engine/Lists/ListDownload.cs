@@ -2,6 +2,7 @@ using System.Net;
 using FastGeo.Databases;
 using FastGeo.Diagnostics;
 using FastGeo.Downloads;
+using FastGeo.Files;
 
 namespace FastGeo.Lists;
 
@@ -16,51 +17,37 @@ internal sealed class ListDownload(ListDefinition list, string folder, Log log, 
 
     public override TimeSpan ShortestInterval => list.ShortestInterval;
 
-    /// <summary>Whether to accept a list that has shrunk or seems to be cut short.</summary>
-    public bool IsForced { get; init; }
-
     public override TimeSpan IntervalFor(TimeSpan chosen) => list.IntervalFor(chosen);
 
-    public override bool Update(DownloadState state, CancellationToken cancellation)
+    public override UpdateResult Update(DownloadState state, CancellationToken cancellation)
     {
-        var previous = ReadPrevious();
+        var previous = StoredList.TryRead(Path);
         var sources = DownloadAll(previous, cancellation);
         var next = new StoredList(StoredList.CurrentVersion, clock.GetUtcNow(), sources);
-        var hasChanged = previous is null || !next.Networks.SequenceEqual(previous.Networks);
-        if (
-            hasChanged
-            && previous is not null
-            && !IsForced
-            && CoverageOf(next).DescribeShrinkingFrom(CoverageOf(previous)) is { } shrinking
-        )
+        var digest = next.ComputeDigest();
+        if (digest == previous?.ComputeDigest())
         {
-            throw new FailureException(
-                $"The download {shrinking}. If that is right, run \"fastgeo db update --force\"."
-            );
+            // An unchanged list is saved too, so that every process which uses it learns that it is still current.
+            next.Save(Path);
+            return UpdateResult.UpToDate;
         }
 
-        // An unchanged list is saved too, so that every process which uses it learns that it is still current.
+        if (state.WasRolledBack(digest) && !IsForced)
+            return UpdateResult.RolledBack;
+
+        if (previous is not null)
+        {
+            if (!IsForced && CoverageOf(next).DescribeShrinkingFrom(CoverageOf(previous)) is { } shrinking)
+                throw new ShrinkingException(shrinking);
+            DurableFile.KeepAsPrevious(Path);
+        }
+
         next.Save(Path);
-        return hasChanged;
+        state.NoteInstalled([digest]);
+        return UpdateResult.Updated;
     }
 
-    private static Coverage CoverageOf(StoredList stored)
-    {
-        var networks = ListNetworks.Of(stored.Networks);
-        return Coverage.Of(networks.Ranges.SelectMany(range => range.ByFamily())) with { Networks = networks.Count };
-    }
-
-    private StoredList? ReadPrevious()
-    {
-        try
-        {
-            return StoredList.Read(Path);
-        }
-        catch (FailureException)
-        {
-            return null;
-        }
-    }
+    private static Coverage CoverageOf(StoredList stored) => ListNetworks.Of(stored.Networks).Measure();
 
     private StoredSource[] DownloadAll(StoredList? previous, CancellationToken cancellation)
     {

@@ -1,38 +1,59 @@
 using FastGeo.Addresses;
 using FastGeo.Common;
+using FastGeo.Databases;
+using FastGeo.Mmdb;
 
 namespace FastGeo.Lists;
 
 /// <summary>The addresses on a list, or in one of its files.</summary>
-/// <param name="Ranges">The addresses, in order. No two ranges overlap or are adjacent.</param>
-/// <param name="Count">The number of different networks that were listed, before neighbours were merged.</param>
-internal sealed record ListNetworks(AddressRange[] Ranges, int Count)
+internal sealed class ListNetworks
 {
-    public static ListNetworks Of(IEnumerable<AddressRange> networks)
-    {
-        var sorted = networks.ToArray();
-        Array.Sort(sorted, Compare);
+    private readonly PackedRanges _ranges = new();
 
-        var count = 0;
+    private ListNetworks(AddressRange[] networks)
+    {
+        Array.Sort(networks, Compare);
         List<AddressRange> merged = [];
-        for (var i = 0; i < sorted.Length; i++)
+        for (var i = 0; i < networks.Length; i++)
         {
             Pacer.CountItem();
-            if (i == 0 || sorted[i] != sorted[i - 1])
-                count++;
-            sorted[i].AppendTo(merged);
+            if (i == 0 || networks[i] != networks[i - 1])
+                Count++;
+            networks[i].AppendTo(merged);
         }
 
-        return new([.. merged], count);
+        foreach (var range in merged)
+        {
+            Pacer.CountItem();
+            _ranges.Add(range);
+        }
     }
+
+    /// <summary>The number of different networks that were listed, before neighbours were merged.</summary>
+    public int Count { get; private init; }
+
+    /// <summary>The addresses, in order. No two ranges overlap or are adjacent.</summary>
+    public IEnumerable<AddressRange> Ranges => _ranges.InOrder();
+
+    // Only the lists of trusted proxies are searched by themselves, so the others are never unpacked.
+    private AddressRange[] Unpacked => field ??= [.. Ranges];
+
+    public static ListNetworks Of(IEnumerable<AddressRange> networks) => new([.. networks]);
 
     public static ListNetworks Union(IReadOnlyList<ListNetworks> parts) =>
         parts is [var only]
             ? only
-            : Of(parts.SelectMany(part => part.Ranges)) with
-            {
-                Count = parts.Sum(part => part.Count),
-            };
+            : new([.. parts.SelectMany(part => part.Ranges)]) { Count = parts.Sum(part => part.Count) };
+
+    public bool Contains(MmdbAddress address)
+    {
+        var number = address.ToNumber();
+        return new AddressRange(number, number).OverlapsAny(Unpacked);
+    }
+
+    public bool HasSameAddresses(ListNetworks other) => _ranges.HasSameAddresses(other._ranges);
+
+    public Coverage Measure() => Coverage.Of(Ranges) with { Networks = Count };
 
     private static int Compare(AddressRange one, AddressRange other)
     {

@@ -1,8 +1,6 @@
 using System.Text.Json;
-using FastGeo.Addresses;
 using FastGeo.Databases;
 using FastGeo.Formatting;
-using FastGeo.Mmdb;
 using FastGeo.Parsing;
 
 namespace FastGeo.Lists;
@@ -20,13 +18,7 @@ internal sealed record LoadedList(ListDefinition Definition, ListNetworks Networ
 
     public bool IsMissing => Updated is null;
 
-    public bool Contains(MmdbAddress address)
-    {
-        var number = address.ToNumber();
-        return new AddressRange(number, number).OverlapsAny(Networks.Ranges);
-    }
-
-    public bool HasAddressesOf(LoadedList other) => Networks.Ranges.AsSpan().SequenceEqual(other.Networks.Ranges);
+    public bool HasAddressesOf(LoadedList other) => Networks.HasSameAddresses(other.Networks);
 
     /// <summary>Writes the members <c>networks</c> and <c>updated</c> of a JSON object.</summary>
     public void WriteState(Utf8JsonWriter json)

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using FastGeo.Addresses;
@@ -45,6 +47,35 @@ internal sealed record StoredList(int Version, DateTimeOffset Updated, StoredSou
         {
             throw DatabaseFile.Failure(path, error);
         }
+    }
+
+    /// <summary>Returns null if the file is missing, damaged or cannot be read.</summary>
+    public static StoredList? TryRead(string path)
+    {
+        try
+        {
+            return Read(path);
+        }
+        catch (FailureException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Hashes the list's addresses. The order and form in which the publisher wrote them do not matter.</summary>
+    public string ComputeDigest()
+    {
+        var hash = new XxHash128();
+        Span<byte> bytes = stackalloc byte[32];
+        foreach (var range in ListNetworks.Of(Networks).Ranges)
+        {
+            Pacer.CountItem();
+            BinaryPrimitives.WriteUInt128BigEndian(bytes, range.First);
+            BinaryPrimitives.WriteUInt128BigEndian(bytes[16..], range.Last);
+            hash.Append(bytes);
+        }
+
+        return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 
     /// <summary>Replaces the file atomically. The caller must hold the file's lock.</summary>

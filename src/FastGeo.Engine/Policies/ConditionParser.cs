@@ -14,7 +14,8 @@ namespace FastGeo.Policies;
 /// <see cref="UsageException"/>.
 /// </remarks>
 /// <param name="listNames">The names of the configured lists.</param>
-internal sealed class ConditionParser(IReadOnlyList<string> listNames)
+/// <param name="withDecision">Whether conditions may also name the <see cref="DecisionFields"/>.</param>
+internal sealed class ConditionParser(IReadOnlyList<string> listNames, bool withDecision)
 {
     private const string Reserved = "reserved";
 
@@ -31,12 +32,19 @@ internal sealed class ConditionParser(IReadOnlyList<string> listNames)
     /// <summary>
     /// Parses the conditions in an option or query parameter. Error messages start with <paramref name="name"/>.
     /// </summary>
-    public static ConditionSet Parse(string text, string name, IReadOnlyList<string> listNames)
+    public static ConditionSet Parse(
+        string text,
+        string name,
+        IReadOnlyList<string> listNames,
+        bool withDecision = false
+    )
     {
         try
         {
             var line = new LineScanner(text);
-            return line.IsAtEnd ? throw new UsageException("there is no condition") : TakeAll(ref line, listNames);
+            return line.IsAtEnd
+                ? throw new UsageException("there is no condition")
+                : TakeAll(ref line, listNames, withDecision);
         }
         catch (UsageException error)
         {
@@ -45,15 +53,15 @@ internal sealed class ConditionParser(IReadOnlyList<string> listNames)
     }
 
     /// <summary>Parses the rest of a line as conditions.</summary>
-    public static ConditionSet TakeAll(ref LineScanner line, IReadOnlyList<string> listNames)
+    public static ConditionSet TakeAll(ref LineScanner line, IReadOnlyList<string> listNames, bool withDecision = false)
     {
-        var parser = new ConditionParser(listNames);
+        var parser = new ConditionParser(listNames, withDecision);
         while (!line.IsAtEnd)
             parser.TakeCondition(ref line);
         return new([.. parser._onAddress], [.. parser._onFields]);
     }
 
-    private static List<string> TakeValues(ref LineScanner line, string name)
+    private List<string> TakeValues(ref LineScanner line, string name)
     {
         List<string> values = [];
         do
@@ -67,7 +75,7 @@ internal sealed class ConditionParser(IReadOnlyList<string> listNames)
         return values;
     }
 
-    private static string TakeBareValue(ref LineScanner line, string name)
+    private string TakeBareValue(ref LineScanner line, string name)
     {
         // In "city= is_tor", the next condition must not be mistaken for the value. The word "lists" is exempt, because
         // files from before it was a field may have it as a value.
@@ -93,18 +101,23 @@ internal sealed class ConditionParser(IReadOnlyList<string> listNames)
         return value;
     }
 
-    private static bool IsName(string word) => IsReserved(word) || FieldNamed(word) is not null;
+    private bool IsName(string word) => IsReserved(word) || FieldNamed(word) is not null;
 
     private static bool IsReserved(string name) => name.Equals(Reserved, StringComparison.OrdinalIgnoreCase);
 
-    private static SummaryField? FieldNamed(string name) => SummaryFields.Find(Encoding.UTF8.GetBytes(name));
+    private SummaryField? FieldNamed(string name)
+    {
+        var utf8 = Encoding.UTF8.GetBytes(name);
+        return SummaryFields.Find(utf8) ?? (withDecision ? DecisionFields.Find(utf8) : null);
+    }
 
-    private static UsageException UnknownField(string name, bool followsValue)
+    private UsageException UnknownField(string name, bool followsValue)
     {
         var known = SummaryFields.All.Select(field => field.Name).Append(Reserved).ToList();
         var near = Spelling.Nearest(name, known) ?? FieldNamed($"is_{name}")?.Name;
         var advice = near switch
         {
+            _ when DecisionFields.Find(Encoding.UTF8.GetBytes(name)) is not null => "Only enrich --policy has it",
             not null => $"Did you mean \"{near}\"?",
             null when followsValue =>
                 "Commas part values, spaces part conditions, and a value with spaces needs quotes",

@@ -55,6 +55,7 @@ internal static class ConditionValues
             { Kind: FieldKind.Custom, Member: null } => throw new UsageException(
                 "custom has no value of its own. Name one of its fields, as in custom.site"
             ),
+            { Name: "verdict" } => OneOf(["allow", "deny"], field, value),
             { Name: "continent" } => OneOf(Countries.ContinentNames, field, value),
             { Name: "region_code" } when value is [_, _, '-', _, ..] => throw RegionWithCountry(value),
             _ => value,

@@ -23,7 +23,7 @@ internal sealed class MissingFields
     public static List<string> WarningsFor(IEnumerable<SummaryField> fields, DatabaseSet databases)
     {
         var scanner = new MissingFields();
-        var unseen = fields.Where(field => field.Merge != Merge.Address).DistinctBy(field => field.Name).ToList();
+        var unseen = fields.Where(field => field.IsFromDatabase).DistinctBy(field => field.Name).ToList();
         var queue = new Queue<IEnumerator<(MmdbReader, long)>>(
             databases.Searched.Select(each => RecordsOf(each.Reader).GetEnumerator())
         );

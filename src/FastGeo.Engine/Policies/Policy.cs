@@ -1,40 +1,25 @@
 using FastGeo.Databases;
 using FastGeo.Fields;
-using FastGeo.Formatting;
 using FastGeo.Mmdb;
 using FastGeo.Summaries;
 
 namespace FastGeo.Policies;
 
-/// <summary>One line of a policy. The last, <c>default</c>, has no conditions.</summary>
-internal sealed record Rule(bool Allows, ConditionSet Conditions, int Line)
-{
-    public static string NameOf(bool allows) => allows ? "allow" : "deny";
-
-    /// <summary>Returns true for <c>allow</c>, false for <c>deny</c>, and null for any other word.</summary>
-    public static bool? ParseVerdict(string? word) =>
-        word?.ToLowerInvariant() switch
-        {
-            "allow" => true,
-            "deny" => false,
-            _ => null,
-        };
-
-    /// <summary>Appends <c>{"ip","verdict","line"}</c>.</summary>
-    public void WriteDecision(MmdbAddress address, ByteBuffer output)
-    {
-        output.Append("{\"ip\":\""u8).Append(address);
-        output.Append("\",\"verdict\":\""u8).Append(NameOf(Allows));
-        output.Append("\",\"line\":"u8).AppendNumber(Line).Append('}');
-    }
-}
-
 /// <summary>A named list of rules. The first rule that matches decides.</summary>
 internal sealed record Policy(string Name, Rule[] Rules)
 {
+    /// <summary>Whether a proxy's check lets everyone in, and only reports the verdict.</summary>
+    public bool IsReportOnly { get; init; }
+
     /// <summary>Creates a policy that allows addresses that match the conditions, and denies all others.</summary>
     public static Policy Where(ConditionSet conditions) =>
-        new("", [new(Allows: true, conditions, Line: 1), new(Allows: false, ConditionSet.None, Line: 2)]);
+        new(
+            "",
+            [
+                new(Allows: true, conditions, Line: 1, Text: "allow"),
+                new(Allows: false, ConditionSet.None, Line: 2, Text: "default deny"),
+            ]
+        );
 
     /// <summary>
     /// Returns warnings about conditions that are valid but probably mistaken: those that contradict each other, and
@@ -46,6 +31,11 @@ internal sealed record Policy(string Name, Rule[] Rules)
         var missingFields = MissingFields.WarningsFor(conditions.SelectMany(each => each.Fields), databases);
         return [.. conditions.SelectMany(each => each.Contradictions), .. missingFields];
     }
+
+    /// <summary>Whether two versions of a policy differ in nothing but comments and layout.</summary>
+    public bool HasSameRules(Policy other) =>
+        IsReportOnly == other.IsReportOnly
+        && Rules.Select(rule => rule.Text).SequenceEqual(other.Rules.Select(rule => rule.Text));
 
     /// <summary>Looks up an address, and returns the first rule that matches it.</summary>
     /// <param name="address">The address, or null if it is unknown. Every field is then unknown too.</param>

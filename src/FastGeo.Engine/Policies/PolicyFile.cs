@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using FastGeo.Common;
 using FastGeo.Databases;
 using FastGeo.Formatting;
@@ -10,8 +11,10 @@ namespace FastGeo.Policies;
 /// Parses a policy file. One invalid line rejects the whole file, because skipping a deny rule would let people in.
 /// </summary>
 /// <param name="listNames">The names of the configured lists.</param>
-internal sealed class PolicyFile(IReadOnlyList<string> listNames)
+internal sealed partial class PolicyFile(IReadOnlyList<string> listNames)
 {
+    private const string ReportOnly = "report-only";
+
     private static readonly string[] Keywords = ["allow", "deny", "default"];
 
     private readonly OrderedDictionary<string, Policy> _policies = new(NameRules.Comparer);
@@ -19,6 +22,7 @@ internal sealed class PolicyFile(IReadOnlyList<string> listNames)
 
     // The name of the policy being parsed. Null before the first [name] line and after each default line.
     private string? _policyName;
+    private bool _isReportOnly;
     private int _line;
 
     /// <exception cref="FailureException">The file cannot be read or parsed.</exception>
@@ -68,6 +72,19 @@ internal sealed class PolicyFile(IReadOnlyList<string> listNames)
         character is '\uFFFD' or '\u200B' or '\uFEFF' or '\u00AD' or '\u200E' or '\u200F' or '\u2060'
         || (char.IsControl(character) && character != '\t');
 
+    // Returns the part of a line that has been scanned, with single spaces outside quotes.
+    private static string TextTaken(string text, LineScanner line) =>
+        QuotedOrSpaces()
+            .Replace(text[..^line.LengthLeft], match => match.ValueSpan[0] == '"' ? match.Value : " ")
+            .TrimEnd();
+
+    [GeneratedRegex(
+        """
+            "(\\.|[^"\\])*"|\s+
+            """
+    )]
+    private static partial Regex QuotedOrSpaces();
+
     private void Add(string text)
     {
         Pacer.Checkpoint();
@@ -79,7 +96,7 @@ internal sealed class PolicyFile(IReadOnlyList<string> listNames)
         if (line.TryTake("["))
             Open(ref line);
         else
-            AddRule(ref line);
+            AddRule(ref line, text);
 
         if (!line.IsAtEnd)
             throw new UsageException($"{MessageText.Quoted(line.TakeWord())} is left over at the end");
@@ -98,9 +115,18 @@ internal sealed class PolicyFile(IReadOnlyList<string> listNames)
         if (_policies.ContainsKey(name))
             throw new UsageException($"there already is a policy [{name}]");
         _policyName = name;
+        _isReportOnly = !line.IsAtEnd;
+        if (
+            _isReportOnly
+            && line.TakeWord() is var mode
+            && !mode.Equals(ReportOnly, StringComparison.OrdinalIgnoreCase)
+        )
+        {
+            throw Expected($"only {ReportOnly} may follow a [name]", mode, [ReportOnly]);
+        }
     }
 
-    private void AddRule(ref LineScanner line)
+    private void AddRule(ref LineScanner line, string text)
     {
         var keyword = line.TakeWord();
         if (!Keywords.Contains(keyword, StringComparer.OrdinalIgnoreCase))
@@ -116,18 +142,29 @@ internal sealed class PolicyFile(IReadOnlyList<string> listNames)
         }
 
         if (Rule.ParseVerdict(keyword) is not { } allows)
-            Close(_policyName, verdict: line.TakeWord());
+        {
+            Close(_policyName, ref line, text);
+        }
         else if (line.IsAtEnd)
+        {
             throw new UsageException($"{keyword} has no condition. Did you mean \"default {keyword}\"?");
+        }
         else
-            _rules.Add(new(allows, ConditionParser.TakeAll(ref line, listNames), _line));
+        {
+            var conditions = ConditionParser.TakeAll(ref line, listNames);
+            _rules.Add(new(allows, conditions, _line, TextTaken(text, line)));
+        }
     }
 
-    private void Close(string name, string verdict)
+    private void Close(string name, ref LineScanner line, string text)
     {
+        var verdict = line.TakeWord();
         var allows = Rule.ParseVerdict(verdict)
             ?? throw Expected("the default is allow or deny", verdict, Keywords[..2]);
-        _policies[name] = new(name, [.. _rules, new(allows, ConditionSet.None, _line)]);
+        _policies[name] = new(name, [.. _rules, new(allows, ConditionSet.None, _line, TextTaken(text, line))])
+        {
+            IsReportOnly = _isReportOnly,
+        };
         _rules.Clear();
         _policyName = null;
     }

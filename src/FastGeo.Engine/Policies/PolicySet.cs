@@ -1,5 +1,6 @@
 using System.Text;
 using FastGeo.Diagnostics;
+using FastGeo.Parsing;
 
 namespace FastGeo.Policies;
 
@@ -38,6 +39,16 @@ internal sealed class PolicySet(CountedPolicy[] policies)
     /// </summary>
     public PolicySet WithPolicies(IEnumerable<Policy> next) =>
         new([.. next.Select(policy => new CountedPolicy(policy, CountersOf(policy.Name)))]);
+
+    /// <summary>Returns the names of the policies that were added, changed or removed since an earlier set.</summary>
+    public List<string> ChangesSince(PolicySet earlier) =>
+        [.. NamesNotIn(earlier).Union(earlier.NamesNotIn(this), NameRules.Comparer)];
+
+    private IEnumerable<string> NamesNotIn(PolicySet other) =>
+        from each in policies
+        let counterpart = other.Named(Encoding.ASCII.GetBytes(each.Policy.Name))
+        where counterpart is null || !each.Policy.HasSameRules(counterpart.Policy)
+        select each.Policy.Name;
 
     private StripedCounters CountersOf(string name) => Named(Encoding.ASCII.GetBytes(name))?.Counters ?? new(count: 2);
 }

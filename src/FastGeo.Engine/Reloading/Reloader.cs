@@ -49,6 +49,9 @@ internal sealed class Reloader
         Publish(lists, policies);
     }
 
+    /// <summary>Raised with the names of the policies that a reload has added, changed or removed.</summary>
+    public event Action<IReadOnlyList<string>>? PoliciesChanged;
+
     public Snapshot Current => _current;
 
     /// <summary>
@@ -59,6 +62,9 @@ internal sealed class Reloader
 
     /// <summary>Whether changed files have been loaded and are waiting to be activated.</summary>
     public bool IsSwapping => _loaded is not null;
+
+    /// <summary>Whether the policy file was refused or held back, so that the rules in force are older than the file.</summary>
+    public bool HasOutdatedPolicies { get; private set; }
 
     public long DatabaseReloads { get; private set; }
 
@@ -150,6 +156,7 @@ internal sealed class Reloader
 
     private void HoldBack(ChangeSet change)
     {
+        HasOutdatedPolicies = true;
         _heldBack.UnionWith(change.Paths);
         _blockers.UnionWith(change.Refused);
         foreach (var path in change.Paths.Except(change.Refused))
@@ -199,13 +206,16 @@ internal sealed class Reloader
     // Publishes a new snapshot. If policies is null, the current policies are kept.
     private void Publish(ListSet lists, IReadOnlyList<Policy>? policies)
     {
-        var policySet = policies is null ? _current.Policies : _current.Policies.WithPolicies(policies);
-        _current = new(Catalog.Current.WithLists(lists.Database), policySet) { Lists = lists };
+        var before = _current.Policies;
+        var after = policies is null ? before : before.WithPolicies(policies);
+        _current = new(Catalog.Current.WithLists(lists.Database), after) { Lists = lists };
+        if (policies is null)
+            return;
 
-        if (policies is not null)
-        {
-            var names = string.Join(", ", policies.Select(policy => policy.Name));
-            _log.Info("policies_loaded", $"Loaded {names} from {_policyFile}.");
-        }
+        HasOutdatedPolicies = false;
+        var names = policies.Select(policy => policy.IsReportOnly ? $"{policy.Name} (report-only)" : policy.Name);
+        _log.Info("policies_loaded", $"Loaded {string.Join(", ", names)} from {_policyFile}.");
+        if (after.ChangesSince(before) is [_, ..] changed)
+            PoliciesChanged?.Invoke(changed);
     }
 }

@@ -45,6 +45,9 @@ internal ref struct Summary
 
     public long PlaceOffset { get; private set; }
 
+    /// <summary>A policy's decision on the address, if the caller has set one.</summary>
+    public DecisionFields? Decision { get; set; }
+
     public readonly bool Found => PlaceDatabase is not null;
 
     /// <summary>A bit for each group of fields that some record has.</summary>
@@ -58,8 +61,8 @@ internal ref struct Summary
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            if (field.Merge == Merge.Address)
-                return AddressField(field);
+            if (!field.IsFromDatabase)
+                return field.Merge == Merge.Address ? AddressField(field) : Decision?.ValueOf(field);
 
             var value = Found ? RecordAt(StartOf(field.Group))[field] : default;
             return field.Member is null ? value : CustomFields.Find(value, field.Member);

@@ -31,13 +31,7 @@ internal sealed class AccessControl
         _log = log;
         _file = stores.File;
         var fromEnvironment = EnvironmentGrant();
-        if (stores.IsNamedFileMissing)
-        {
-            throw new FailureException(
-                $"{_file.Path}: there is no such token file. "
-                    + "\"fastgeo token generate --user NAME --tokens FILE\" makes one."
-            );
-        }
+        RequireNamedFile(stores);
 
         var hasTokenSource = _file.Exists || fromEnvironment is not null || stores.Redis is not null;
         _isFirstStart = !hasTokenSource && publicScopes == Scopes.None;
@@ -91,6 +85,16 @@ internal sealed class AccessControl
             ("redis", () => Replica?.Leave()),
         ];
 
+    /// <summary>Reads the token sources as a start would, but writes nothing and does not connect to Redis.</summary>
+    /// <exception cref="FailureException">A token source is missing or invalid.</exception>
+    public static void Check(TokenStores stores, Log log)
+    {
+        _ = EnvironmentGrant();
+        RequireNamedFile(stores);
+        foreach (var problem in stores.File.Exists ? stores.File.Read().Problems : [])
+            log.Warn("token_line_ignored", problem);
+    }
+
     /// <summary>
     /// Creates an admin token and returns its secret, if the server started with no token source and no public scope.
     /// Otherwise returns null.
@@ -129,6 +133,17 @@ internal sealed class AccessControl
 
         jobs.Every(Replica.Interval, "redis", _ => Replica.ReconcileTokens());
         jobs.Every(Replica.Interval, "redis_usage", _ => Replica.ReconcileUsage());
+    }
+
+    private static void RequireNamedFile(TokenStores stores)
+    {
+        if (stores.IsNamedFileMissing)
+        {
+            throw new FailureException(
+                $"{stores.File.Path}: there is no such token file. "
+                    + "\"fastgeo token generate --user NAME --tokens FILE\" makes one."
+            );
+        }
     }
 
     private static bool CheckWritable(string dataFolder, Log log)

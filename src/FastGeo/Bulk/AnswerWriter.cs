@@ -3,6 +3,7 @@ using FastGeo.Databases;
 using FastGeo.Fields;
 using FastGeo.Formatting;
 using FastGeo.Mmdb;
+using FastGeo.Policies;
 using FastGeo.Summaries;
 
 namespace FastGeo.Bulk;
@@ -53,7 +54,13 @@ internal sealed class AnswerWriter
             WriteColumnNames();
     }
 
+    /// <summary>If set, each answer is this policy's decision as JSON, and not the summary.</summary>
+    public Policy? Policy { get; init; }
+
     public long Count { get; private set; }
+
+    /// <summary>The number of addresses that the policy allowed.</summary>
+    public long Allowed { get; private set; }
 
     /// <summary>
     /// The number of entries that were not valid addresses or hit a corrupt record. An address that has no record does
@@ -118,6 +125,14 @@ internal sealed class AnswerWriter
         try
         {
             _databases.Summarize(address, _language, _workspace, out var summary);
+            if (Policy is not null)
+            {
+                var rule = Policy.Decide(summary.Address, summary, _workspace);
+                Allowed += rule.Allows ? 1 : 0;
+                rule.WriteDecision(summary, _output);
+                return null;
+            }
+
             if (!summary.Found)
                 return Problem.NoRecord(summary.Address);
             if (_format == AnswerFormat.Csv)

@@ -19,13 +19,18 @@ internal static class Arguments
         databases.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));
 
     /// <summary>Parses a comma-separated list of field names. A null or empty list means all fields.</summary>
-    public static FieldList ParseFields(string? names)
+    public static FieldList ParseFields(string? names, bool withDecision = false)
     {
-        if (FieldList.TryParse(Encoding.UTF8.GetBytes(names ?? ""), out var fields))
+        if (FieldList.TryParse(Encoding.UTF8.GetBytes(names ?? ""), out var fields, withDecision))
             return fields;
 
-        var unknown = Array.Find(names!.Split(','), name => !FieldList.TryParse(Encoding.UTF8.GetBytes(name), out _));
-        throw new UsageException($"{MessageText.Quoted(unknown ?? names)}: {FieldList.Unknown}");
+        var unknown = Array.Find(names!.Split(','), name =>
+            !FieldList.TryParse(Encoding.UTF8.GetBytes(name), out _, withDecision)
+        ) ?? names;
+        var isDecision = DecisionFields.Find(Encoding.UTF8.GetBytes(unknown.Trim())) is not null;
+        throw new UsageException(
+            $"{MessageText.Quoted(unknown)}: {(isDecision ? "Only enrich --policy has this field." : FieldList.Unknown)}"
+        );
     }
 
     /// <summary>

@@ -12,13 +12,15 @@ internal static class CommandLine
             ServeCommand.Create(),
             LookupCommand.Create(),
             EnrichCommand.Create(),
-            new Command("db", "Inspect, verify, download and build databases.")
+            new Command("db", "Inspect, verify, compare, download and build databases.")
             {
                 DbInfoCommand.Create(),
                 DbGetCommand.Create(),
                 DbNetworksCommand.Create(),
                 DbVerifyCommand.Create(),
+                DbDiffCommand.Create(),
                 DbUpdateCommand.Create(),
+                DbRollbackCommand.Create(),
                 DbBuildCommand.Create(),
             },
             ListsCommand.Create(),

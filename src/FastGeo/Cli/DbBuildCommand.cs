@@ -31,6 +31,11 @@ internal static class DbBuildCommand
         Description = "Report bad rows, and build without them.",
     };
 
+    private static readonly Option<bool> Force = new("--force")
+    {
+        Description = "Replace the output even with a much smaller database.",
+    };
+
     public static Command Create()
     {
         var command = new Command("build", "Build a database from tables, geofeeds and other databases.")
@@ -39,6 +44,7 @@ internal static class DbBuildCommand
             Inputs,
             Type,
             SkipBadRows,
+            Force,
         };
         command.SetAction(Run);
         return command;
@@ -77,7 +83,12 @@ internal static class DbBuildCommand
             Overlay.InsertAll(files, writer, progress);
         }
 
-        OutputFile.Write(output, tempFile => WriteAndVerify(writer, tempFile));
+        OutputFile.Write(output, tempFile =>
+        {
+            WriteAndVerify(writer, tempFile);
+            if (!parsed.GetValue(Force))
+                RejectShrinking(output, tempFile);
+        });
         Output.Messages.Info("database_built", $"Built {output}: {FileStamp.Of(output).Size:N0} bytes.");
     }
 
@@ -179,6 +190,21 @@ internal static class DbBuildCommand
             );
         }
         return DateTimeOffset.FromUnixTimeSeconds(seconds);
+    }
+
+    // If the output was forgotten, the first input is taken for it, and a vendor's file would be replaced by a table.
+    private static void RejectShrinking(string output, FileStream tempFile)
+    {
+        if (Coverage.OfFile(output) is not { } existing)
+            return;
+
+        using var built = MmdbReader.Open(tempFile.SafeFileHandle);
+        if (Coverage.Of(built).DescribeShrinkingFrom(existing) is { } shrinking)
+        {
+            throw new FailureException(
+                $"{output} is not replaced, because the result {shrinking}. The output comes before the inputs. If this is right, add --force."
+            );
+        }
     }
 
     private static void WriteAndVerify(MmdbWriter writer, FileStream tempFile)

@@ -6,7 +6,7 @@ internal static class DbUpdateCommand
 {
     private static readonly Option<bool> Force = new("--force")
     {
-        Description = "Accept a download that is much smaller than the one that it replaces.",
+        Description = "Accept a download that is much smaller than the one that it replaces, or that was rolled back.",
     };
 
     public static Command Create()

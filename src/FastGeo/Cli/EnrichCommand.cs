@@ -41,6 +41,12 @@ internal static class EnrichCommand
         "FIELD[,FIELD]",
         "In place of the rows, print how many have each value."
     );
+    private static readonly Option<string> PolicyName = Arguments.Option(
+        "--policy",
+        "NAME",
+        "Judge each row by this policy, and add the fields verdict and rule."
+    );
+
     private static readonly Option<string> Format = new Option<string>("--format")
     {
         Description = "What the input is. By default that is told from its start.",
@@ -61,6 +67,8 @@ internal static class EnrichCommand
             Arguments.Lang,
             Where,
             Count,
+            Settings.Policies,
+            PolicyName,
             Format,
             OutputPath,
         };
@@ -106,10 +114,12 @@ internal static class EnrichCommand
 
     private static void Enrich(ParseResult parsed, Output output)
     {
+        var policy = PolicyCommand.Chosen(PolicyName, parsed);
+        var withDecision = policy is not null;
         var where = parsed.GetValue(Where) is { } conditions
-            ? ConditionParser.Parse(conditions, Where.Name, Settings.ListNames(parsed))
+            ? ConditionParser.Parse(conditions, Where.Name, Settings.ListNames(parsed), withDecision)
             : null;
-        var sink = SinkFor(parsed, output);
+        var sink = SinkFor(parsed, withDecision, output);
         var inputs = InputsOf(parsed);
 
         var queue = new RowQueue();
@@ -117,9 +127,10 @@ internal static class EnrichCommand
         var reading = BackgroundJobs.RunOnNewThread(() => reader.ReadAll(inputs));
 
         var databases = LocalDatabases.Load(parsed);
-        WarnOfUnknownFields(databases, where, Arguments.ParseFields(parsed.GetValue(Count) ?? parsed.GetValue(Fields)));
+        var named = Arguments.ParseFields(parsed.GetValue(Count) ?? parsed.GetValue(Fields), withDecision);
+        WarnOfUnknownFields(databases, policy, where, named);
 
-        var enricher = new Enricher(databases, Arguments.LanguageOf(parsed, databases), where, sink);
+        var enricher = new Enricher(databases, Arguments.LanguageOf(parsed, databases), policy, where, sink);
         try
         {
             EnrichAll(queue, enricher, output, printsRows: sink is RowWriter);
@@ -144,10 +155,12 @@ internal static class EnrichCommand
             Output.Messages.Warn("rows_odd", warning);
     }
 
-    private static void WarnOfUnknownFields(DatabaseSet databases, ConditionSet? where, FieldList named)
+    private static void WarnOfUnknownFields(DatabaseSet databases, Policy? policy, ConditionSet? where, FieldList named)
     {
         try
         {
+            if (policy is not null)
+                databases.WarnOfUnmatchableRules(policy);
             if (where is not null)
                 databases.WarnOfUnmatchableRules(Policy.Where(where));
 
@@ -188,14 +201,18 @@ internal static class EnrichCommand
             BarChart.Draw(tally, output);
     }
 
-    private static RowSink SinkFor(ParseResult parsed, Output output)
+    private static RowSink SinkFor(ParseResult parsed, bool withDecision, Output output)
     {
-        var fields = Arguments.ParseFields(parsed.GetValue(Fields));
+        var fields = Arguments.ParseFields(parsed.GetValue(Fields), withDecision);
+        var defaults = Arguments.ParseFields(
+            withDecision ? $"{DefaultFields},verdict,rule" : DefaultFields,
+            withDecision
+        );
         if (parsed.GetValue(Count) is not { } counted)
-            return new RowWriter(fields.IsAll ? Arguments.ParseFields(DefaultFields) : fields, output.Buffer);
+            return new RowWriter(fields.IsAll ? defaults : fields, output.Buffer);
 
         return fields.IsAll
-            ? new Tally(Arguments.ParseFields(counted))
+            ? new Tally(Arguments.ParseFields(counted, withDecision))
             : throw new UsageException("--count prints no rows, so it takes no --fields.");
     }
 

@@ -45,6 +45,18 @@ internal static class LocalDatabases
     /// </summary>
     public static DatabaseSet Load(ParseResult parsed) => Open(parsed, MmdbMode.Auto, CacheBudget);
 
+    /// <summary>Opens one database in place of those that the options name, as <see cref="Map"/> would.</summary>
+    /// <param name="path">The database.</param>
+    /// <param name="withOwnData">Whether the options' overrides and lists apply.</param>
+    /// <param name="parsed">The command line.</param>
+    public static DatabaseSet MapOne(string path, bool withOwnData, ParseResult parsed)
+    {
+        var options = withOwnData ? Settings.EngineOptions(parsed) : new() { Logger = Output.Logger };
+        options.Databases.Clear();
+        options.Databases.Add(path);
+        return Open(options, MmdbMode.Map, cacheBudget: 0);
+    }
+
     public static void WarnOfUnmatchableRules(this DatabaseSet databases, params IReadOnlyList<Policy> policies)
     {
         foreach (var warning in Policy.WarningsFor(policies, databases))
@@ -60,9 +72,12 @@ internal static class LocalDatabases
             Output.Messages.Warn("field_missing", warning + hint);
     }
 
-    private static DatabaseSet Open(ParseResult parsed, MmdbMode mode, long cacheBudget)
+    private static DatabaseSet Open(ParseResult parsed, MmdbMode mode, long cacheBudget) =>
+        Open(Settings.EngineOptions(parsed), mode, cacheBudget);
+
+    private static DatabaseSet Open(GeoOptions options, MmdbMode mode, long cacheBudget)
     {
-        var settings = EngineSettings.ForReading(Settings.EngineOptions(parsed));
+        var settings = EngineSettings.ForReading(options);
         var loaded = new GeoEngine(settings with { Mode = mode, CacheBudget = cacheBudget }).Current;
         ListMessages.RequireDownloaded(loaded.Lists);
         return loaded.Databases;

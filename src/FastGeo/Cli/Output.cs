@@ -29,15 +29,17 @@ internal sealed class Output(Stream? file = null) : IDisposable
     public void Line(string text) => Buffer.Append(text).Append('\n');
 
     /// <summary>Writes rows in aligned columns.</summary>
-    public void Table(IReadOnlyList<string[]> rows)
+    public void Table(IReadOnlyList<string[]> rows, Func<int, bool>? alignsRight = null)
     {
         var columns = Enumerable.Range(0, rows[0].Length);
         var widths = columns.Select(column => rows.Max(row => row[column].Length)).ToArray();
         foreach (var row in rows)
         {
-            var cells = row.Select((cell, column) => WithoutControls(cell).PadRight(widths[column]));
-            Line(string.Join("  ", cells).TrimEnd());
+            Line(string.Join("  ", row.Select(WithoutControls).Select(Padded)).TrimEnd());
         }
+
+        string Padded(string cell, int column) =>
+            alignsRight?.Invoke(column) == true ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]);
     }
 
     public void FlushIfFull()

@@ -1,8 +1,7 @@
 using System.CommandLine;
-using System.Text;
-using FastGeo.Databases;
+using FastGeo.Bulk;
+using FastGeo.Fields;
 using FastGeo.Formatting;
-using FastGeo.Mmdb;
 using FastGeo.Policies;
 using FastGeo.Summaries;
 
@@ -11,17 +10,22 @@ namespace FastGeo.Cli;
 internal static class PolicyCommand
 {
     private static readonly Argument<string> Name = new("NAME") { Description = "The policy." };
-    private static readonly Argument<string[]> Addresses = new("ADDRESS") { Arity = ArgumentArity.OneOrMore };
+    private static readonly Option<bool> Quiet = new("--quiet")
+    {
+        Description = "Print nothing, and exit 0 only if every address is allowed.",
+    };
 
     public static Command Create()
     {
         var list = new Command("list", "Check the policy file, and print its policies' names.") { Settings.Policies };
         list.SetAction(List);
 
-        var check = new Command("check", "Print a policy's verdict on each address, and the line that decided.")
+        var check = new Command("check", "Print a policy's verdict on each address, and the rule that decided.")
         {
             Name,
-            Addresses,
+            AddressInput.Addresses,
+            AddressInput.List,
+            Quiet,
             Settings.Policies,
         };
         check.SetAction(Check);
@@ -44,6 +48,19 @@ internal static class PolicyCommand
             );
     }
 
+    /// <summary>Returns the policy that <c>--policy</c> names, or null if that option is absent.</summary>
+    /// <inheritdoc cref="Named" path="/exception"/>
+    public static Policy? Chosen(Option<string> option, ParseResult parsed)
+    {
+        if (parsed.GetValue(option) is { } name)
+            return Named(name, parsed);
+
+        // The environment variable may be set for other commands, but the flag was meant for this one.
+        return parsed.GetResult(Settings.Policies) is null
+            ? null
+            : throw new UsageException($"--policies also needs {option.Name} NAME.");
+    }
+
     private static IReadOnlyList<Policy> ReadAll(ParseResult parsed) =>
         PolicyFile.Read(
             Settings.Policies.One(parsed)
@@ -61,55 +78,35 @@ internal static class PolicyCommand
             output.Line(policy.Name);
     }
 
-    private static void Check(ParseResult parsed)
+    private static int Check(ParseResult parsed)
     {
-        var addresses = parsed.GetRequiredValue(Addresses);
-        Arguments.RejectUnknownOptions(addresses);
+        using var input = new AddressInput(parsed);
+        var isQuiet = parsed.GetValue(Quiet);
         var policy = Named(parsed.GetRequiredValue(Name), parsed);
-        var databases = LocalDatabases.Map(parsed);
-        databases.WarnOfUnmatchableRules(policy);
+        var databases = input.HasList ? LocalDatabases.Load(parsed) : LocalDatabases.Map(parsed);
+        if (!isQuiet)
+            databases.WarnOfUnmatchableRules(policy);
 
-        using var output = new Output();
-        var workspace = new Workspace();
-        var failures = 0;
-        foreach (var text in addresses)
+        using var output = new Output(isQuiet ? Stream.Null : null);
+        var answers = new AnswerWriter(
+            databases,
+            Language.English,
+            fields: default,
+            AnswerFormat.JsonLines,
+            new Workspace(),
+            new EntryGroup(),
+            output.Buffer
+        )
         {
-            if (WriteDecision(policy, text, databases, workspace, output.Buffer) is { } problem)
-            {
-                failures++;
-                problem.WriteFor(Encoding.UTF8.GetBytes(text), output.Buffer);
-            }
+            Policy = policy,
+        };
+        input.AnswerAll(answers, output);
 
-            output.Buffer.Append('\n');
-        }
+        // An empty input must not pass for an allowed address, as when a script's variable is not set.
+        if (isQuiet)
+            return answers.Count > 0 && answers.Allowed == answers.Count ? 0 : 1;
 
-        if (failures > 0)
-        {
-            throw new FailureException(
-                $"{failures} of {addresses.Length} could not be checked. Each has its error in the output."
-            );
-        }
-    }
-
-    private static Problem? WriteDecision(
-        Policy policy,
-        string text,
-        DatabaseSet databases,
-        Workspace workspace,
-        ByteBuffer output
-    )
-    {
-        if (!MmdbAddress.TryParse(text, out var address, out var cause))
-            return Problem.Invalid(cause);
-
-        try
-        {
-            policy.Decide(address, databases, workspace, out var summary).WriteDecision(summary.Address, output);
-            return null;
-        }
-        catch (MmdbFormatException error)
-        {
-            return Problem.Damaged(error);
-        }
+        AddressInput.ThrowIfAnyFailed(answers, "checked");
+        return 0;
     }
 }

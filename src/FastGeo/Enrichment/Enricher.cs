@@ -10,9 +10,16 @@ namespace FastGeo.Enrichment;
 /// <summary>Looks up each row's address, and passes on the rows for which the conditions hold.</summary>
 /// <param name="databases">The databases to search.</param>
 /// <param name="language">The language of the place names in the output.</param>
+/// <param name="policy">The policy that judges each address, if there is one.</param>
 /// <param name="where">The conditions, if there are any.</param>
 /// <param name="sink">Receives the rows that match.</param>
-internal sealed class Enricher(DatabaseSet databases, Language language, ConditionSet? where, RowSink sink)
+internal sealed class Enricher(
+    DatabaseSet databases,
+    Language language,
+    Policy? policy,
+    ConditionSet? where,
+    RowSink sink
+)
 {
     // Lookups are prefetched in groups of this size, so that their cache misses overlap.
     private const int GroupSize = 32;
@@ -55,16 +62,22 @@ internal sealed class Enricher(DatabaseSet databases, Language language, Conditi
     private void AddWithAddress(RowBatch batch, in Row row, MmdbAddress address)
     {
         // Conditions are always evaluated against the English names, whatever the output language.
-        var firstLanguage = where is null ? language : Language.English;
+        var firstLanguage = where is null && policy is null ? language : Language.English;
         databases.Summarize(address, firstLanguage, _workspace, out var summary);
         Rows++;
         if (!summary.Found)
             _withoutRecord++;
+        var decision = policy?.Decide(address, summary, _workspace).Fields;
+        summary.Decision = decision;
         if (!Matches(address, summary))
             return;
 
         if (firstLanguage != language)
+        {
             databases.Summarize(address, language, _workspace, out summary);
+            summary.Decision = decision;
+        }
+
         sink.Add(batch, row, summary);
     }
 

@@ -49,14 +49,17 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
         output.Append(batch.Bytes[row.Start..row.InsertAt]);
         if (batch.Form.Table is { } table)
             WriteCells(row, summary, table.Separator);
-        else if (summary.Found && batch.Form.Kind == InputKind.JsonLines)
+        else if (HasFields(summary) && batch.Form.Kind == InputKind.JsonLines)
             WriteMember(summary);
-        else if (summary.Found)
+        else if (HasFields(summary))
             WritePairs(summary);
         output.Append(batch.Bytes[row.InsertAt..row.End]);
     }
 
     private static string NameOf(SummaryField field) => $"geo_{field.Name}";
+
+    // An address that no database knows still gets a verdict.
+    private static bool HasFields(in Summary summary) => summary.Found || summary.Decision is not null;
 
     private string? RepeatedName(InputForm form, in Row row, ReadOnlySpan<byte> written) =>
         row.Role switch
@@ -94,7 +97,7 @@ internal sealed class RowWriter(FieldList fields, ByteBuffer output) : RowSink
             output.Append(separator);
             if (row.Role == RowRole.Header)
                 output.AppendCsvText(_names[i], separator);
-            else if (summary.Found)
+            else if (HasFields(summary))
                 output.AppendCsvValue(summary[_fields[i]], _unescaped, separator);
         }
     }

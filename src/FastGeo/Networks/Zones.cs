@@ -1,6 +1,7 @@
 using FastGeo.Addresses;
 using FastGeo.Common;
 using FastGeo.Databases;
+using FastGeo.Mmdb;
 using FastGeo.Policies;
 
 namespace FastGeo.Networks;
@@ -13,19 +14,22 @@ namespace FastGeo.Networks;
 /// <param name="BorrowsFromIPv4">
 /// True if a database with no record for an address in the zone uses the record of the embedded IPv4 address.
 /// </param>
-internal sealed record Zone(UInt128 Last, CandidateRules? CandidateRules, bool BorrowsFromIPv4);
+internal sealed record Zone(UInt128 Last, CandidateRules? CandidateRules, bool BorrowsFromIPv4)
+{
+    /// <summary>Whether the answer for these records comes from an embedded IPv4 address, and so varies within the range.</summary>
+    public bool DependsOnIPv4(ReadOnlySpan<long> offsets) => BorrowsFromIPv4 && offsets.Contains(-1);
+}
 
 /// <summary>
 /// Splits an address family into zones for one policy, by sweeping over the boundaries of the policy's ranges.
 /// </summary>
-internal sealed class Zones(Policy policy, DatabaseSet databases)
+internal sealed class Zones(Policy policy, IReadOnlyList<MmdbReader> readers)
 {
     // Most zones have the same few sets of candidate rules. Sharing the objects lets those zones share cached verdicts.
     private readonly Dictionary<string, CandidateRules> _candidatesByKey = [];
 
     public Queue<Zone> Of(bool isIPv6)
     {
-        var readers = databases.Searched.Select(database => database.Reader);
         List<AddressRange> borrowing = isIPv6 ? [.. EmbeddedIPv4.RangesIn(readers)] : [];
         var end = isIPv6 ? UInt128.MaxValue : uint.MaxValue;
         var boundaries = BoundariesOf(borrowing.Append(AddressRange.Mapped), isIPv6);
@@ -104,7 +108,7 @@ internal sealed class Zones(Policy policy, DatabaseSet databases)
         // The last rule has no conditions on fields, so only its verdict matters for the key.
         var key = $"{string.Join(',', rules.SkipLast(1).Select(rule => rule.Line))} {rules[^1].Allows}";
         if (!_candidatesByKey.ContainsKey(key))
-            _candidatesByKey[key] = new(_candidatesByKey.Count + 1, [.. rules], databases);
+            _candidatesByKey[key] = new(_candidatesByKey.Count + 1, [.. rules]);
         return _candidatesByKey[key];
     }
 

@@ -16,13 +16,15 @@ internal sealed class Application
         var (log, clock) = (options.Engine.Log, options.Engine.Clock);
         Readiness = new(engine, access);
         Clients = ClientBudget.WithinMemoryLimit(log);
+        var denials = new Denials();
         var exports = new ExportSlots(Limits.Exports);
         var proxies = new Proxies(options.Proxies, engine);
         var parameters = new Parameters(proxies);
         var traffic = new Traffic(Routes, proxies, accessLog);
         Routes.Add(new LookupRoutes(engine, parameters).All);
         Routes.Add(new ListRoutes(engine).All);
-        Routes.Add(new PolicyRoutes(engine, parameters).All);
+        Routes.Add(new PolicyRoutes(engine, parameters, denials).All);
+        Routes.Add(new DenialRoutes(denials, parameters).All);
         Routes.Add(new WebServiceRoutes(engine, parameters).All);
         Routes.Add(new DatabaseRoutes(engine, parameters, exports).All);
         Routes.Add(new NetworkRoutes(engine, exports, log).All);

@@ -1,4 +1,5 @@
 using FastGeo.Access;
+using FastGeo.Access.Audit;
 using FastGeo.Background;
 using FastGeo.Diagnostics;
 using FastGeo.Http.Hosting;
@@ -40,6 +41,8 @@ internal sealed class GeoServer
         _accessLog?.Check();
         _access = new(options.Stores, options.PublicScopes, _log, _clock);
         _engine = loading.GetAwaiter().GetResult();
+        _engine.Reloader.PoliciesChanged += names =>
+            _access.Audit.Add([AuditEvent.OfChangedPolicies(names, _clock.GetUtcNow())]);
         _application = new(options, _engine, _access, _accessLog);
     }
 

@@ -19,6 +19,7 @@ public sealed class GatekeeperTests : Site
         ("/v1/check", "lookup"),
         ("/v1/policies", "lookup"),
         ("/v1/lists", "lookup"),
+        ("/v1/denials", "admin"),
         ("/v1/networks", "export"),
         ("/v1/databases", "lookup"),
         ("/geoip/", "lookup"),

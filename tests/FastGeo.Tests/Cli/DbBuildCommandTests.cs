@@ -164,7 +164,7 @@ public sealed class DbBuildCommandTests : Site
     // Each network of either file is looked up in the other, since equal neighbours may have been merged.
     private void AssertRebuildsAlike(string path)
     {
-        _ = Run("db", "build", Built, path).Ok;
+        _ = Run("db", "build", Built, path, "--force").Ok;
         using var original = MmdbReader.Open(path);
         using var rebuilt = MmdbReader.Open(Built, MmdbMode.Snapshot);
         foreach (var (one, other) in new[] { (original, rebuilt), (rebuilt, original) })

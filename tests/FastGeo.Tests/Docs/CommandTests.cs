@@ -13,6 +13,7 @@ public sealed partial class CommandTests : Site
         (@"ADDRESS(\.\.\.)?", "2001:218::1"),
         (@"OUTPUT\.mmdb INPUT\.\.\.", "built.mmdb offices.csv"),
         (@"\bFILE\b", "GeoLite2-City.mmdb"),
+        ("OLD NEW", "old.mmdb new.mmdb"),
         ("CONDITIONS", "country_code=US"),
         ("check NAME", "check shop"),
         ("remove NAME", "remove alice --yes"),
@@ -46,7 +47,7 @@ public sealed partial class CommandTests : Site
         foreach (var (pattern, value) in Placeholders)
             command = Regex.Replace(command, pattern, _ => value);
 
-        if (command.StartsWith("fastgeo serve", StringComparison.Ordinal))
+        if (command.StartsWith("fastgeo serve", StringComparison.Ordinal) && !command.Contains("--check"))
         {
             var server = new Server(
                 StartShell($"exec $FASTGEO {command["fastgeo ".Length..]} --listen http://127.0.0.1:0")
@@ -108,6 +109,8 @@ public sealed partial class CommandTests : Site
     private void Prepare(bool isBuiltIn)
     {
         File.Copy(City, Folder["GeoLite2-City.mmdb"]);
+        File.Copy(Asn, Folder["old.mmdb"]);
+        File.Copy(City, Folder["new.mmdb"]);
         if (!isBuiltIn)
         {
             File.Copy(City, Folder["data/city.mmdb"]);

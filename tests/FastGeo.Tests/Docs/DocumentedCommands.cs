@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace FastGeo.Tests.Docs;
 
-/// <summary>Finds the shell commands in the README and the docs.</summary>
+/// <summary>Finds the shell commands in the README and the docs. The guide's depend on each other, so <see cref="GuideTests"/> runs those.</summary>
 internal static partial class DocumentedCommands
 {
     /// <summary>Those in blocks and in running text that call FastGeo, by its command or with curl.</summary>
@@ -19,6 +19,7 @@ internal static partial class DocumentedCommands
     private static IEnumerable<string> Pages =>
         Directory
             .GetFiles(Repository.PathOf("docs"), "*.md")
+            .Where(path => !path.EndsWith("geo-blocking.md", StringComparison.Ordinal))
             .Order()
             .Prepend(Repository.PathOf("README.md"))
             .Select(File.ReadAllText);

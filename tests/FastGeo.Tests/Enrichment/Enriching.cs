@@ -28,7 +28,13 @@ internal static class Enriching
 
         Assert.True(FieldList.TryParse("country_code"u8, out var fields));
         var output = new ByteBuffer();
-        var enricher = new Enricher(Databases, Language.English, where: null, new RowWriter(fields, output));
+        var enricher = new Enricher(
+            Databases,
+            Language.English,
+            policy: null,
+            where: null,
+            new RowWriter(fields, output)
+        );
         foreach (var batch in queue.Receive())
             enricher.Add(batch, afterGroup: () => { });
         reading.GetAwaiter().GetResult();

@@ -25,6 +25,8 @@ public sealed class ProxyRecipeTests : Site
             def header(name):
                 return ",".join(value for key, value in environ.items() if re.sub(r"\W", "_", key) == name)
             start_response("200 OK", [])
+            if environ["QUERY_STRING"] == "path":
+                return [environ["PATH_INFO"].encode()]
             return [f"{header('HTTP_X_GEO_COUNTRY_CODE')} {header('HTTP_X_GEO_CITY')}".encode()]
 
         make_server("127.0.0.1", int(sys.argv[1]), application, Server).serve_forever()
@@ -121,6 +123,26 @@ public sealed class ProxyRecipeTests : Site
         StartBehind(proxy, Check);
         using var wire = new Wire(_port, from: InLondon);
         Assert.Equal("GB London", wire.Ask("POST /upload", token: null, body: new byte[3 << 20]).Text);
+    }
+
+    [Theory]
+    [InlineData("nginx")]
+    [InlineData("caddy")]
+    [InlineData("traefik")]
+    public void The_exempt_path_is_open_to_all_and_leads_nowhere_else(string proxy)
+    {
+        var server = StartBehind(proxy, Check);
+        Assert.All(["/webhooks/../admin", "/webhooks/%2e%2e/admin", "/webhooks", "/page?to=/webhooks/pay"], path =>
+            Assert.Matches("^(301|40[03])$", Ask(Denied, $"GET {path}"))
+        );
+
+        // A proxy may refuse these, or may clean the path. The application must not be given the path as it was sent.
+        Assert.All(["/admin/../webhooks/pay", "/admin/%2e%2e/webhooks/pay"], path =>
+            Assert.Matches("^(40[03]|/webhooks/pay)$", Ask(Denied, $"GET {path}?path"))
+        );
+
+        server.Stop();
+        Assert.Equal(" ", Ask(Denied, "POST /webhooks/pay?id=1.5", "X-Geo-Country-Code: XX\r\nx-geo-city: Forged"));
     }
 
     [Fact]

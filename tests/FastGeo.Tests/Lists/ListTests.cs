@@ -22,7 +22,7 @@ public sealed class ListTests : Site
             server.Get($"/v1/lookup/{Listed}").Text
         );
         Assert.EndsWith("\"as_organization\":\"Bredband2 AB\",\"lists\":[\"Ours\"]}", server.Get(Fixtures.Lookup).Text);
-        Assert.Equal("404 not_found", server.Get("/v1/lookup/6.7.0.0").Verdict);
+        Assert.Equal("404 address_not_found", server.Get("/v1/lookup/6.7.0.0").Verdict);
         Assert.Equal("googlebot,Ours,tor\n", server.Get($"/v1/lookup/{Listed}/lists").Text);
         Assert.Equal("googlebot,Ours,tor", server.Get($"/v1/headers?ip={Listed}").Header("X-Geo-Lists"));
         Assert.Equal(
@@ -31,9 +31,12 @@ public sealed class ListTests : Site
         );
         Assert.Contains(
             "\"googlebot,Ours,tor\",true",
-            server.Post("/v1/lookup?format=csv&fields=lists,is_tor", Listed).Text
+            server.Post("/v1/lookup?fields=lists,is_tor", Listed, headers: "Accept: text/csv").Text
         );
-        Assert.DoesNotContain("lists", server.Post("/v1/lookup?format=csv", Listed).Text);
+        Assert.Contains(
+            "as_organization,error,code\n",
+            server.Post("/v1/lookup", Listed, headers: "Accept: text/csv").Text
+        );
         Assert.Equal(
             ["city", "asn"],
             server.Get("/v1/databases").Json.AsArray().Select(each => (string?)each!["name"])

@@ -36,7 +36,7 @@ public sealed class PolicyFileTests : Site
         var policies = Folder.Write("policies.txt", $"[p]\nallow {conditions}\ndefault deny");
         var server = new InProcess(this, TimeProvider.System, "--policies", policies, "--override", own);
         var decision = holds ? "\"allow\",\"line\":2" : "\"deny\",\"line\":3";
-        Assert.EndsWith($"\"verdict\":{decision}}}", server.Ask(Reader, $"/v1/policies/p/{Fixtures.Address}"));
+        Assert.Contains($"\"verdict\":{decision},\"rule\":", server.Ask(Reader, $"/v1/policies/p/{Fixtures.Address}"));
     }
 
     [Theory]

@@ -16,6 +16,7 @@ internal sealed record AuditEvent(DateTimeOffset Time, string Action)
     public const string Revoked = "token_revoked";
     public const string UserRemoved = "user_removed";
     public const string Refused = "requests_refused";
+    public const string PoliciesChanged = "policies_changed";
 
     [JsonPropertyOrder(-1)]
     public int Version { get; init; } = 1;
@@ -27,6 +28,8 @@ internal sealed record AuditEvent(DateTimeOffset Time, string Action)
     public string? Name { get; init; }
 
     public string[]? Scopes { get; init; }
+
+    public string[]? Policies { get; init; }
 
     public string? Via { get; init; }
 
@@ -49,6 +52,9 @@ internal sealed record AuditEvent(DateTimeOffset Time, string Action)
             By = actor.Name,
             ByTokenId = actor.TokenId,
         };
+
+    public static AuditEvent OfChangedPolicies(IEnumerable<string> names, DateTimeOffset time) =>
+        new(time, PoliciesChanged) { Policies = [.. names], Via = "file" };
 
     public static AuditEvent OfRemovedUser(string user, int tokens, Actor actor, DateTimeOffset time) =>
         new(time, UserRemoved)

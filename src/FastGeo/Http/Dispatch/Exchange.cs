@@ -1,5 +1,6 @@
 using FastGeo.Access.Tokens;
 using FastGeo.Bulk;
+using FastGeo.Fields;
 using FastGeo.Formatting;
 using FastGeo.Http.Memory;
 using FastGeo.Http.Messages;
@@ -50,11 +51,15 @@ internal sealed class Exchange : IResettable
     /// <summary>The address that was looked up.</summary>
     public MmdbAddress? LookupAddress { get; set; }
 
+    /// <summary>The policy that judged that address, and what it decided.</summary>
+    public (string Policy, DecisionFields Fields)? Decision { get; set; }
+
     public void Reset()
     {
         Route = null;
         Token = null;
         LookupAddress = null;
+        Decision = null;
         Reply.Clear();
         Scratch.Clear();
     }

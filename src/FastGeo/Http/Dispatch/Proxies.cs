@@ -56,7 +56,7 @@ internal sealed class Proxies(TrustedProxies trusted, GeoEngine engine)
 
         foreach (var list in _lists)
         {
-            if (engine.Current.Lists.Named(list).Contains(address))
+            if (engine.Current.Lists.Named(list).Networks.Contains(address))
                 return true;
         }
 

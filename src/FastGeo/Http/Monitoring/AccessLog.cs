@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using FastGeo.Access.Tokens;
+using FastGeo.Fields;
 using FastGeo.Files;
 using FastGeo.Formatting;
 using FastGeo.Mmdb;
@@ -24,6 +25,18 @@ internal sealed class AccessLog(string path)
     private long _dropped;
 
     public long Dropped => Volatile.Read(ref _dropped);
+
+    /// <summary>Checks as much as can be known without creating or changing the file.</summary>
+    /// <exception cref="FailureException">The file cannot be written.</exception>
+    public static void CheckWithoutWriting(string path)
+    {
+        if (path != "-" && !DurableFile.MayAppendTo(path))
+        {
+            throw new FailureException(
+                $"Cannot write the access log: {path} is a folder, its folder is missing, or this user may not write it."
+            );
+        }
+    }
 
     public void Add(Entry entry)
     {
@@ -86,6 +99,13 @@ internal sealed class AccessLog(string path)
         _lines.Append(",\"status\":"u8).AppendNumber(entry.Status);
         if (entry.LookupAddress is { } subject)
             _lines.Append(",\"ip\":\""u8).Append(subject).Append('"');
+        if (entry.Decision is var (policy, decision))
+        {
+            _lines.Append(",\"policy\":"u8).AppendJsonString(policy);
+            _lines.Append(DecisionFields.VerdictField.JsonStart).Append(decision.Verdict);
+            _lines.Append(DecisionFields.RuleField.JsonStart).Append(decision.Rule);
+        }
+
         if (entry.Token is { } token)
         {
             _lines.Append(",\"token_id\":\""u8).Append(token.Id).Append('"');
@@ -101,6 +121,7 @@ internal sealed class AccessLog(string path)
         Caller Caller,
         string? Route,
         MmdbAddress? LookupAddress,
+        (string Policy, DecisionFields Fields)? Decision,
         int Status,
         Token? Token,
         LaneKind Lane

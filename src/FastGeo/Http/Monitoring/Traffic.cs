@@ -57,7 +57,15 @@ internal sealed class Traffic(RouteTable routes, Proxies proxies, AccessLog? acc
             if (caller is { } known)
             {
                 accessLog!.Add(
-                    new(known, exchange.Route?.Template, exchange.LookupAddress, status, exchange.Token, lane)
+                    new(
+                        known,
+                        exchange.Route?.Template,
+                        exchange.LookupAddress,
+                        exchange.Decision,
+                        status,
+                        exchange.Token,
+                        lane
+                    )
                 );
             }
         }

@@ -7,11 +7,13 @@ import { builtOn, dayOf, make, part, set } from "./page.js";
  *   rate?: string, quota?: string, source: string, usage: Usage }} Token
  * @typedef {{ username: string, tokens: number, usage_month: number }} User
  * @typedef {{ name: string, networks: number, updated: string | null }} List
+ * @typedef {{ time: string, ip?: string, policy: string, rule: string, country_code?: string, lists?: string[],
+ *   report_only?: true }} Denial
  * @typedef {{ time: string, action: string, token_id?: string, user?: string, via?: string,
- *   by?: string, code?: string, count?: number }} AuditEvent
+ *   by?: string, code?: string, count?: number, policies?: string[] }} AuditEvent
  */
 
-const MAX_ROWS = 100;
+export const MAX_ROWS = 100;
 const CHART_DAYS = 30;
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -19,6 +21,9 @@ const DAY = 24 * HOUR;
 
 /** @param {number} count */
 const number = (count) => count.toLocaleString("en");
+
+/** @param {string} time */
+const timeOf = (time) => time.slice(0, 19).replace("T", " ");
 
 /** @param {number[]} counts */
 const sum = (counts) => counts.reduce((total, count) => total + count, 0);
@@ -117,18 +122,33 @@ function ageOf(time) {
 export function showPolicies(policies) {
   table("policies", policies, "No policy is loaded. --policies names their file.", {
     Name: (policy) => policy.name,
+    Mode: (policy) => (policy.isReportOnly ? "report-only" : "enforcing"),
     Allowed: (policy) => number(policy.allowed),
     Denied: (policy) => number(policy.denied),
   });
 }
 
+/** @param {Denial[]} denials @param {string} address */
+export function showDenials(denials, address) {
+  const whenEmpty = `${address ? "This address is not among the" : "There are no"} recent denials on this server.`;
+  table("denials", denials.slice(0, MAX_ROWS), whenEmpty, {
+    "Time (UTC)": (denial) => timeOf(denial.time),
+    IP: (denial) => denial.ip ?? "unknown",
+    Country: (denial) => denial.country_code ?? "–",
+    Lists: (denial) => denial.lists?.join(", ") ?? "–",
+    Policy: (denial) => (denial.report_only ? `${denial.policy} (report-only, let in)` : denial.policy),
+    Rule: (denial) => make("code", denial.rule),
+  });
+  if (denials.length > MAX_ROWS) part("denials").append(muted(`Only the latest ${MAX_ROWS} are shown.`));
+}
+
 /** @param {AuditEvent[]} events */
 export function showAudit(events) {
   table("audit", events, "Nothing has been recorded yet.", {
-    "Time (UTC)": (event) => event.time.slice(0, 19).replace("T", " "),
+    "Time (UTC)": (event) => timeOf(event.time),
     What: (event) => {
       const what = event.code ? `${number(event.count ?? 0)} refused: ${event.code}` : event.action;
-      return what.replaceAll("_", " ");
+      return what.replaceAll("_", " ") + (event.policies ? `: ${event.policies.join(", ")}` : "");
     },
     Token: (event) => make("code", event.token_id ?? "–"),
     User: (event) => event.user ?? "–",

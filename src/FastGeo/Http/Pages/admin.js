@@ -1,4 +1,4 @@
-import { loadPolicies, tryAddress } from "./admin-policies.js";
+import { findDenials, loadPolicies, tryAddress } from "./admin-policies.js";
 import { showAudit, showDatabases, showLists, showTokens, showUsage, showUsers } from "./admin-views.js";
 import { ApiError, call, copies, find, onSubmit, part, say } from "./page.js";
 
@@ -19,7 +19,8 @@ let session;
 /** @param {unknown} [reason] */
 function signOut(reason) {
   session = undefined;
-  for (const id of ["tokens", "users", "audit", "databases", "lists", "policies"]) part(id).replaceChildren();
+  for (const id of ["tokens", "users", "audit", "databases", "lists", "policies", "denials"])
+    part(id).replaceChildren();
   say("trial-result");
   part("console").hidden = true;
   part("sign-in").hidden = false;
@@ -32,7 +33,7 @@ async function load(secret) {
   try {
     const paths = ["user/me", "v1/tokens", "v1/users", "v1/databases", "v1/lists", "v1/audit?limit=50"];
     const [me, tokens, users, databases, lists, audit] = await Promise.all(paths.map((path) => call(secret, path)));
-    await loadPolicies(secret);
+    await Promise.all([loadPolicies(secret), findDenials(secret)]);
     const isNew = !session;
     session = { secret, me, tokens, users };
     part("who").textContent = `Signed in as ${me.user}`;
@@ -131,6 +132,7 @@ onSubmit("sign-in", () => {
 });
 onSubmit("create", create);
 onSubmit("trial", () => session && tryAddress(session.secret));
+onSubmit("denial-search", () => session && findDenials(session.secret));
 copies("copy", "secret");
 search.addEventListener("input", showMatches);
 secretDialog.addEventListener("close", () => part("secret").replaceChildren());

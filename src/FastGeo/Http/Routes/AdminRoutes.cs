@@ -114,13 +114,8 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 
     private Func<HttpContext, Task>? ListEvents(in Request request, Exchange exchange)
     {
-        var limit = DefaultEvents;
-        var isNumber = request.Query["limit"] is not { } text || int.TryParse(text, out limit);
-        if (!isNumber || limit is < 1 or > MaxEvents)
-        {
-            exchange.Fail(Errors.Parameter($"limit is a number from 1 to {MaxEvents}."));
+        if (!Parameters.TryGetLimit(request, exchange, DefaultEvents, MaxEvents, out var limit))
             return null;
-        }
 
         return _ => OnDedicatedThreadAsync(exchange, List);
 

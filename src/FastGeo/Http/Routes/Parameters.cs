@@ -32,6 +32,17 @@ internal sealed class Parameters(Proxies proxies)
         return false;
     }
 
+    public static bool TryGetLimit(in Request request, Exchange exchange, int byDefault, int max, out int limit)
+    {
+        limit = byDefault;
+        var isNumber = request.Query["limit"] is not { } text || int.TryParse(text, out limit);
+        if (isNumber && limit >= 1 && limit <= max)
+            return true;
+
+        exchange.Fail(Errors.Parameter($"limit is a number from 1 to {max}."));
+        return false;
+    }
+
     /// <summary>Returns the caller's address, or null if a trusted proxy did not report a valid one.</summary>
     public MmdbAddress? CallerOf(in Request request) => proxies.ClientOf(request);
 

@@ -3,6 +3,7 @@ using FastGeo.Databases;
 using FastGeo.Formatting;
 using FastGeo.Http.Dispatch;
 using FastGeo.Http.Messages;
+using FastGeo.Http.Monitoring;
 using FastGeo.Mmdb;
 using FastGeo.Policies;
 using FastGeo.Summaries;
@@ -10,7 +11,7 @@ using FastGeo.Summaries;
 namespace FastGeo.Http.Routes;
 
 /// <summary>Routes for policy verdicts. Proxies check the caller, and programs can check any address.</summary>
-internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
+internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters, Denials denials)
 {
     public IEnumerable<Route> All =>
         [
@@ -35,7 +36,15 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
         }
 
         exchange.LookupAddress = parameters.CallerOf(request);
-        if (!Decide(policy, databases, exchange.LookupAddress, exchange, out var summary).Allows)
+        var rule = Decide(policy, databases, exchange.LookupAddress, exchange, out var summary);
+        if (!rule.Allows)
+            denials.Add(request.RequestTime.Utc, exchange.LookupAddress, policy.Policy, rule, summary);
+
+        if (policy.Policy.IsReportOnly)
+        {
+            reply.Headers.Append(rule.Allows ? "X-Geo-Verdict: allow\r\n"u8 : "X-Geo-Verdict: deny\r\n"u8);
+        }
+        else if (!rule.Allows)
         {
             exchange.Fail(Errors.Denied);
             return;
@@ -57,7 +66,8 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
         if (!parameters.TryGetAddress(request.Path.Ip, request, exchange, out var address))
             return;
 
-        Decide(policy, databases, address, exchange, out _).WriteDecision(address, exchange.Reply.Body);
+        var rule = Decide(policy, databases, address, exchange, out var summary);
+        rule.WriteDecision(summary, exchange.Reply.Body);
         exchange.Reply.Answer(200, HeaderLines.Json);
     }
 
@@ -80,6 +90,7 @@ internal sealed class PolicyRoutes(GeoEngine engine, Parameters parameters)
     {
         var rule = policy.Policy.Decide(address, databases, exchange.Workspace, out summary);
         policy.Count(rule.Allows);
+        exchange.Decision = (policy.Policy.Name, rule.Fields);
         return rule;
     }
 }

@@ -39,6 +39,8 @@ internal sealed class StatusRoutes(
         // A precise count would stop every thread.
         var allocated = GC.GetTotalAllocatedBytes(precise: false);
         var pauseSeconds = GC.GetTotalPauseDuration().TotalSeconds;
+        text.Family("fastgeo_build_info", "gauge", "The version of FastGeo.");
+        text.Sample(1, ("version", Product.Version));
         text.Gauge("process_resident_memory_bytes", "Resident memory.", Environment.WorkingSet);
         text.Counter("process_cpu_seconds_total", "User and system CPU time.", cpuSeconds);
         text.Counter("fastgeo_allocated_bytes_total", "Bytes allocated on the managed heap.", allocated);
@@ -66,6 +68,7 @@ internal sealed class StatusRoutes(
             clients.WriteMetrics(text);
             WriteDatabaseMetrics(text);
             WriteListMetrics(text);
+            WriteDownloadMetrics(text);
             WritePolicyMetrics(text);
             WriteAccessMetrics(text);
             text.Counter(
@@ -126,6 +129,14 @@ internal sealed class StatusRoutes(
             text.Sample(list.IntervalFor(engine.UpdateInterval).TotalSeconds, ("list", list.Name));
     }
 
+    private void WriteDownloadMetrics(PrometheusText text)
+    {
+        // A list may have the same name as a database, and a label must not occur twice.
+        text.Family("fastgeo_download_failures_total", "counter", "Downloads that failed or were refused.");
+        foreach (var source in engine.DownloadFailures.GroupBy(each => each.Source, each => each.Count))
+            text.Sample(source.Sum(), ("source", source.Key));
+    }
+
     private void WritePolicyMetrics(PrometheusText text)
     {
         text.Family("fastgeo_policy_decisions_total", "counter", "Verdicts given, by policy.");
@@ -135,6 +146,15 @@ internal sealed class StatusRoutes(
                 text.Sample(each.CountOf(allows), ("policy", each.Policy.Name), ("verdict", Rule.NameOf(allows)));
         }
 
+        text.Family("fastgeo_policy_report_only", "gauge", "Whether each policy only reports its verdicts.");
+        foreach (var policy in engine.Current.Policies.All.Select(each => each.Policy))
+            text.Sample(policy.IsReportOnly ? 1 : 0, ("policy", policy.Name));
+
+        text.Gauge(
+            "fastgeo_policies_outdated",
+            "Whether the policy file was refused, so that older rules are in force.",
+            engine.Reloader.HasOutdatedPolicies ? 1 : 0
+        );
         text.Counter(
             "fastgeo_policy_reload_failures_total",
             "Changed policy files that were refused.",

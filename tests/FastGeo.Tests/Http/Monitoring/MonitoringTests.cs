@@ -47,11 +47,14 @@ public sealed class MonitoringTests : Site
         var server = Serve(
             "--override",
             own,
+            "--policies",
+            Folder.Write("policies.txt", "[p]\ndefault allow"),
             "--list",
             $"tor=http://127.0.0.1:{Load.FreePort()}/",
             "--redis",
             $"redis://127.0.0.1:{Load.FreePort()}"
         );
+        Assert.Equal(200, server.Get(Fixtures.Lookup).Status);
         var metrics = server.Get("/metrics", Admin).Text;
         Assert.Contains("\nfastgeo_override_info{database=\"own\"} 1\n", metrics);
 

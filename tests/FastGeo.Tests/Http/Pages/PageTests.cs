@@ -72,6 +72,57 @@ public sealed class PageTests : Site
     }
 
     [Fact]
+    public async Task The_admin_page_finds_denials_and_says_when_older_rules_are_answering()
+    {
+        await using var browser = await LaunchAsync();
+        var policies = Folder.Write(
+            "policies.txt",
+            "[shop]\ndeny city!=\"<b>x</b>\"\ndefault allow\n[new] report-only\ndefault deny"
+        );
+        var server = Serve(
+            "--policies",
+            policies,
+            "--trusted-proxy",
+            "127.0.0.1",
+            "--list",
+            $"tor={Folder.Write("tor.txt", Fixtures.Address)}"
+        );
+        server.Get("/v1/check/shop", headers: $"X-Forwarded-For: {Fixtures.Address}");
+        for (var i = 0; i < 100; i++)
+            server.Get("/v1/check/new", headers: $"X-Forwarded-For: 7.7.7.{i}");
+
+        var page = await OpenAsync(browser, $"{server.Url}admin");
+        await page.GetByLabel("Admin token").FillAsync(Admin);
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#denials tbody tr").First)
+            .ToContainTextAsync("7.7.7.99––new (report-only, let in)default deny");
+        await Expect(page.Locator("#denials")).ToContainTextAsync("Only the latest 100 are shown.");
+        await Expect(page.Locator("#policies-outdated")).ToBeHiddenAsync();
+
+        await FindAsync(Fixtures.Address);
+        await Expect(page.Locator("#denials td:not(:first-child)"))
+            .ToHaveTextAsync([Fixtures.Address, "SE", "tor", "shop", "deny city!=\"<b>x</b>\""]);
+
+        Swap(policies, "[shop]\noops"u8.ToArray());
+        Wait.Until(() => server.Metric("fastgeo_policies_outdated") == 1, "the file is refused");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Refresh" }).ClickAsync();
+        await Expect(page.Locator("#policies-outdated")).ToBeVisibleAsync();
+        await ShootAsync(page, "denials");
+
+        await FindAsync("1.2");
+        await Expect(page.Locator("#denial-error")).ToContainTextAsync("four parts");
+        await FindAsync("9.9.9.9");
+        await Expect(page.Locator("#denials")).ToContainTextAsync("not among the recent denials");
+        Assert.Empty(_complaints);
+
+        async Task FindAsync(string address)
+        {
+            await page.GetByLabel("Find denials by IP").FillAsync(address);
+            await page.Keyboard.PressAsync("Enter");
+        }
+    }
+
+    [Fact]
     public async Task Both_pages_show_lists()
     {
         await using var browser = await LaunchAsync();
@@ -107,20 +158,25 @@ public sealed class PageTests : Site
         await using var browser = await LaunchAsync();
         var server = Serve(
             "--policies",
-            Folder.Write("policies.txt", "[all]\ndefault allow\n[shop]\nallow country_code=SE\ndefault deny")
+            Folder.Write(
+                "policies.txt",
+                "[all] report-only\ndefault allow\n[shop]\nallow country_code=SE\ndefault deny"
+            )
         );
         Assert.Equal(403, server.Get("/v1/check/shop").Status);
         var page = await OpenAsync(browser, $"{server.Url}admin");
         await page.GetByLabel("Admin token").FillAsync(Admin);
         await page.Keyboard.PressAsync("Enter");
-        await Expect(page.Locator("#policies td")).ToHaveTextAsync(["all", "0", "0", "shop", "0", "1"]);
+        await Expect(page.Locator("#policies td"))
+            .ToHaveTextAsync(["all", "report-only", "0", "0", "shop", "enforcing", "0", "1"]);
 
         await page.GetByRole(AriaRole.Combobox).SelectOptionAsync("shop");
         await page.GetByLabel("Address").FillAsync(Fixtures.Address);
         await page.Keyboard.PressAsync("Enter");
         await Expect(page.Locator("#trial-result"))
-            .ToHaveTextAsync($"shop allows {Fixtures.Address}, by line 4 of the policy file.");
-        await Expect(page.Locator("#policies td")).ToHaveTextAsync(["all", "0", "0", "shop", "1", "1"]);
+            .ToHaveTextAsync($"shop allows {Fixtures.Address}, by line 4 of the policy file: allow country_code=SE");
+        await Expect(page.Locator("#policies td"))
+            .ToHaveTextAsync(["all", "report-only", "0", "0", "shop", "enforcing", "1", "1"]);
         await ShootAsync(page, "policies");
 
         await page.GetByLabel("Address").FillAsync("1.2");

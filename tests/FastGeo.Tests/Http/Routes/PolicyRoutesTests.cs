@@ -139,7 +139,7 @@ public sealed class PolicyRoutesTests : Site
         var server = ServePolicies();
         Assert.Equal("""["shop","open"]""", server.Get("/v1/policies").Text);
         Assert.Equal(
-            """{"ip":"6.6.6.6","verdict":"deny","line":4}""",
+            $$"""{"ip":"6.6.6.6","verdict":"deny","line":4,"rule":"default deny","geo":{{server.Get("/v1/lookup/6.6.6.6").Text}}}""",
             server.Get("/v1/policies/SHOP/::ffff:6.6.6.6").Text
         );
         Assert.Equal("400 address_invalid", server.Get("/v1/policies/shop/1.2").Verdict);
@@ -190,7 +190,10 @@ public sealed class PolicyRoutesTests : Site
         Assert.Contains("No loaded database has is_tor", listed.Error);
 
         var mixed = Run("policy", "check", "shop", Fixtures.Address, "nowhere", "6.6.6.6", "--db", City);
-        Assert.Equal($$"""{"ip":"{{Fixtures.Address}}","verdict":"allow","line":3}""", mixed.Lines[0]);
+        Assert.StartsWith(
+            $$"""{"ip":"{{Fixtures.Address}}","verdict":"allow","line":3,"rule":"allow country_code""",
+            mixed.Lines[0]
+        );
         Assert.Contains("address_invalid", mixed.Lines[1]);
         Assert.Contains("\"deny\"", mixed.Lines[2]);
         Assert.Equal(1, mixed.Exit);

@@ -1,7 +1,8 @@
 using FastGeo.Addresses;
 using FastGeo.Common;
+using FastGeo.Mmdb;
 
-namespace FastGeo.Downloads;
+namespace FastGeo.Databases;
 
 /// <summary>How much of the address space a database or list covers. It shows when a new version has lost most of its data.</summary>
 /// <param name="Networks">The number of networks.</param>
@@ -12,7 +13,7 @@ internal readonly record struct Coverage(long Networks, UInt128 IPv4Addresses, U
     // A smaller set of networks may well halve in an ordinary update.
     private const int MinNetworksToJudge = 100;
 
-    /// <param name="ranges">Ranges that do not overlap. None may have both IPv4 and IPv6 addresses.</param>
+    /// <param name="ranges">Ranges that do not overlap.</param>
     public static Coverage Of(IEnumerable<AddressRange> ranges)
     {
         var (networks, ipv4, ipv6) = default(Coverage);
@@ -20,10 +21,35 @@ internal readonly record struct Coverage(long Networks, UInt128 IPv4Addresses, U
         {
             Pacer.CountItem();
             networks++;
-            (range.IsIPv6 ? ref ipv6 : ref ipv4) += range.Last - range.First + 1;
+
+            // A wide IPv6 range may include the block where IPv4 is stored.
+            var inIPv4 = range.Overlaps(AddressRange.IPv4)
+                ? UInt128.Min(range.Last, uint.MaxValue) - range.First + 1
+                : 0;
+            ipv4 += inIPv4;
+            ipv6 += range.Size - inIPv4;
         }
 
         return new(networks, ipv4, ipv6);
+    }
+
+    /// <exception cref="MmdbFormatException">The database is damaged.</exception>
+    public static Coverage Of(MmdbReader reader) =>
+        Of(reader.Networks().Select(network => AddressRange.Of(network.Address, network.PrefixLength)));
+
+    /// <summary>Measures the first database in a file. Returns null if the file is missing or damaged.</summary>
+    public static Coverage? OfFile(string path)
+    {
+        try
+        {
+            var file = DatabaseFile.Open(path, MmdbMode.Map);
+            _ = file.Verify();
+            return Of(file.Databases[0].Reader);
+        }
+        catch (FailureException)
+        {
+            return null;
+        }
     }
 
     /// <summary>
