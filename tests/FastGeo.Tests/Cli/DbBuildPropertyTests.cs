@@ -28,7 +28,7 @@ public sealed class DbBuildPropertyTests : Site
         var rows = Enumerable.Range(0, 40).Select(_ => RandomRow(random)).DistinctBy(row => row.Network).ToList();
         var lines = rows.Select(row => $"{row.Network},JP,{row.City},{row.Asn}");
         var table = Folder.Write("own.csv", string.Join('\n', ["network,country_code,city,asn", .. lines]));
-        _ = Run("db", "build", Folder["built.mmdb"], table).Ok;
+        _ = Run("db", "build", Folder["built.mmdb"], table, "--force").Ok;
 
         using var reader = new MaxMind.Db.Reader(Folder["built.mmdb"]);
         foreach (var address in Addresses)
