@@ -79,7 +79,7 @@ internal sealed record EngineSettings(DatabaseFiles Databases, ListFiles Lists, 
             where list.Urls.Count > 0
             select new ListDownload(list, dataFolder, log, options.Clock)
             {
-                RetryFor = list.ShortestInterval > TimeSpan.Zero ? TimeSpan.Zero : Retries.ForUrls,
+                RetryFor = list.MinTimeBetweenRequests > TimeSpan.Zero ? TimeSpan.Zero : Retries.ForUrls,
                 IsForced = options.ForcesUpdates,
             };
         return new([.. downloads], dataFolder, log, options.Clock) { Concurrency = ConcurrentListDownloads };

@@ -5,8 +5,8 @@ internal enum UpdateResult
     UpToDate,
     Updated,
 
-    /// <summary>The server still has a version that the user has rolled back, so it was not installed.</summary>
-    RolledBack,
+    /// <summary>The publisher has nothing new but a version that the user has rolled back, so nothing was installed.</summary>
+    HeldBack,
 }
 
 /// <summary>A remote source that keeps a local file up to date.</summary>
@@ -29,7 +29,10 @@ internal abstract class Download(string folder, string name, string extension = 
     public bool IsForced { get; set; }
 
     /// <summary>The least time between two attempts that the server's terms allow, even after a failure.</summary>
-    public virtual TimeSpan ShortestInterval => TimeSpan.Zero;
+    public virtual TimeSpan MinTimeBetweenRequests => TimeSpan.Zero;
+
+    /// <summary>Checks that the main file exists and is not damaged.</summary>
+    public virtual bool HasValidFile() => Installer.IsValid(Path);
 
     /// <summary>Returns how often to check, given the update interval that the user chose.</summary>
     public virtual TimeSpan IntervalFor(TimeSpan chosen) => chosen;

@@ -21,4 +21,4 @@ internal sealed class NoFileException(string message, Exception? cause = null) :
 /// <summary>The download is valid, but has lost most of its addresses.</summary>
 /// <param name="shrinking">The clause from <see cref="Databases.Coverage.DescribeShrinkingFrom"/>.</param>
 internal sealed class ShrinkingException(string shrinking)
-    : FailureException($"The download {shrinking}. If that is right, run \"fastgeo db update --force\".");
+    : FailureException($"The download {shrinking}. If that is right, add --force to \"fastgeo db update\".");

@@ -41,14 +41,26 @@ internal sealed record DownloadState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? FormerExtras { get; set; }
 
+    /// <summary>The extra databases that the latest update brought for the first time. A rollback removes them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? AddedExtras { get; set; }
+
     /// <summary>The digests of the versions that the user has rolled back. Only a forced update installs one again.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? RolledBack { get; set; }
 
+    /// <summary>Whether <see cref="ETag"/> and <see cref="LastModified"/> are those of a version that was rolled back.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsHeldBack { get; set; }
+
+    /// <summary>The digests of an archive whose files are being renamed into place. It is left over if that is interrupted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Installing { get; set; }
+
     public bool WasRolledBack(string digest) => RolledBack?.Contains(digest, StringComparer.OrdinalIgnoreCase) == true;
 
-    /// <summary>Forgets that these versions were rolled back, once they have been installed again.</summary>
-    public void NoteInstalled(IEnumerable<string> digests) => RolledBack = RolledBack?.Except(digests).ToArray();
+    /// <summary>Allows these versions again, once a forced update has installed them.</summary>
+    public void ForgetRollbacksOf(IEnumerable<string> digests) => RolledBack = RolledBack?.Except(digests).ToArray();
 
     public void NoteExtras(string[] extras)
     {

@@ -106,12 +106,12 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
                 Math.Min(MaxBytes, RatioAllowance + (MaxRatio * packed.Length))
             );
             var result = unpacking.InstallAll(packed);
-            if (result == UpdateResult.RolledBack)
-                return result;
 
-            foreach (var warning in unpacking.Warnings)
+            foreach (var warning in result == UpdateResult.Updated ? unpacking.Warnings : [])
                 log.Warn("update_older", warning);
-            state.NoteExtras([.. unpacking.Extras]);
+
+            // An extra database that was rolled back has no file.
+            state.NoteExtras([.. unpacking.Extras.Where(extra => File.Exists(PathOfExtra(download.Path, extra)))]);
             return result;
         }
         catch (Exception error) when (error is FailureException or MmdbFormatException || Archives.IsCorruption(error))

@@ -16,7 +16,7 @@ internal sealed class MaxMindDownload(MaxMindAccount account, string edition, st
         if (File.Exists(Path) && Installer.Md5Of(Path).Equals(md5, StringComparison.OrdinalIgnoreCase))
             return UpdateResult.UpToDate;
         if (state.WasRolledBack(md5) && !IsForced)
-            return UpdateResult.RolledBack;
+            return UpdateResult.HeldBack;
 
         var day = Uri.EscapeDataString(date.Replace("-", ""));
         using var response = fetcher.Get(

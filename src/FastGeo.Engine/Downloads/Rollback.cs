@@ -30,7 +30,9 @@ internal sealed class Rollback
     /// <summary>The file in service.</summary>
     public string Path { get; }
 
-    public string PreviousPath => DurableFile.PreviousOf(Path);
+    /// <summary>The files in service whose previous versions are kept: that one, and any others from its archive.</summary>
+    public IEnumerable<string> Paths =>
+        ExtraPaths(DownloadState.Load(_folder, _storedName)).Where(HasPrevious).Prepend(Path);
 
     /// <summary>Finds what can be rolled back in some folders, the most recently updated first.</summary>
     public static List<Rollback> FindAll(IEnumerable<string> folders) =>
@@ -38,12 +40,12 @@ internal sealed class Rollback
             .. from folder in folders.Select(System.IO.Path.GetFullPath).Distinct()
             from name in DownloadState.NamesIn(folder)
             let rollback = new Rollback(folder, name)
-            where File.Exists(rollback.PreviousPath)
+            where HasPrevious(rollback.Path)
             orderby FileStamp.Of(rollback.Path).Written descending
             select rollback,
         ];
 
-    /// <summary>Describes the version in one of the two files, by its time and, for a list, its size.</summary>
+    /// <summary>Describes the version in a current or previous file, by its time and, for a list, its size.</summary>
     public string Describe(string path)
     {
         if (!_isList)
@@ -58,22 +60,39 @@ internal sealed class Rollback
     }
 
     /// <summary>Puts the previous version back, and bars the current one from being installed again.</summary>
-    /// <exception cref="FailureException">The previous version is damaged, or has just been put back.</exception>
+    /// <exception cref="FailureException">The previous version is damaged, or is the same as the current one.</exception>
     public void Run()
     {
         using var held = DurableFile.Lock(Path);
         var state = DownloadState.Load(_folder, _storedName);
-        var extras = (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra));
-        var paths = extras.Where(path => File.Exists(DurableFile.PreviousOf(path))).Append(Path).ToList();
-        foreach (var path in paths)
-            Verify(DurableFile.PreviousOf(path));
+        var kept = Paths.ToList();
+        var previous = kept.ConvertAll(DurableFile.PreviousOf);
+        previous.ForEach(Verify);
+
+        var added = (state.AddedExtras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).ToList();
+        var takenOut = kept.Concat(added).SelectMany(DigestsOf).Except(previous.SelectMany(DigestsOf)).ToList();
+        if (takenOut.Count == 0 && DigestsOf(Path).Any() && !state.IsHeldBack)
+        {
+            throw new FailureException(
+                $"The kept version of {Name} is the same as the one in service, so nothing was changed."
+            );
+        }
 
         // The state is saved first and the main file goes last, so that running this again completes an interrupted run.
-        var takenOut = paths.Select(DigestOf).Except(paths.Select(DurableFile.PreviousOf).Select(DigestOf));
-        state.RolledBack = [.. (state.RolledBack ?? []).Union(takenOut.OfType<string>())];
+        state.RolledBack = [.. (state.RolledBack ?? []).Union(takenOut)];
+        state.IsHeldBack = true;
+        state.Installing = null;
+        state.Extras = state.Extras?.Except(state.AddedExtras ?? []).ToArray();
         state.Save(_folder, _storedName);
-        paths.ForEach(DurableFile.RestorePrevious);
+        added.ForEach(File.Delete);
+        foreach (var path in Enumerable.Reverse(kept))
+            DurableFile.RestorePrevious(path);
     }
+
+    private static bool HasPrevious(string path) => File.Exists(DurableFile.PreviousOf(path));
+
+    private IEnumerable<string> ExtraPaths(DownloadState state) =>
+        (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra));
 
     private void Verify(string path)
     {
@@ -83,11 +102,11 @@ internal sealed class Rollback
             _ = DatabaseFile.Open(path, MmdbMode.Map).Verify();
     }
 
-    // Null if the file is missing or unreadable.
-    private string? DigestOf(string path)
+    // A list has a digest for each of its sources. A file that is missing or unreadable has none.
+    private IEnumerable<string> DigestsOf(string path)
     {
         if (_isList)
-            return StoredList.TryRead(path)?.ComputeDigest();
-        return File.Exists(path) ? Installer.Md5Of(path) : null;
+            return StoredList.TryRead(path)?.Sources.Select(source => source.ComputeDigest()) ?? [];
+        return File.Exists(path) ? [Installer.Md5Of(path)] : [];
     }
 }

@@ -19,7 +19,7 @@ internal sealed class Unpacker(Download download, DownloadState state, string? m
 
     private readonly List<Candidate> _candidates = [];
     private long _bytesLeft = limit;
-    private UpdateResult _result;
+    private List<Candidate> _wanted = [];
 
     /// <summary>The names of the databases after the first.</summary>
     public List<string> Extras { get; } = [];
@@ -49,7 +49,11 @@ internal sealed class Unpacker(Download download, DownloadState state, string? m
     {
         using var databases = PackedFile.DatabasesIn(packed).GetEnumerator();
         InstallRest(databases, isFirst: true);
-        return _result;
+        state.Installing = null;
+        state.IsHeldBack = _candidates.Exists(each => each.IsChanged && !_wanted.Contains(each));
+        if (_wanted.Count > 0)
+            return UpdateResult.Updated;
+        return state.IsHeldBack ? UpdateResult.HeldBack : UpdateResult.UpToDate;
     }
 
     // Recurses while the current database is still a temporary file. So nothing is renamed until every database has
@@ -58,14 +62,16 @@ internal sealed class Unpacker(Download download, DownloadState state, string? m
     {
         if (!databases.MoveNext())
         {
-            _result = Decide();
-            if (_result == UpdateResult.Updated)
+            _wanted = ChooseWanted();
+            if (_wanted.Count > 0)
                 PrepareToReplace();
             return;
         }
 
         var target = isFirst ? download.Path : Installer.PathOfExtra(download.Path, AddExtra(databases.Current.Name));
-        DurableFile.Replace(target, DurableFile.Shared, Write, isStillWanted: () => _result == UpdateResult.Updated);
+        DurableFile.Replace(target, DurableFile.Shared, Write, isStillWanted: () =>
+            _wanted.Exists(each => each.Target == target)
+        );
 
         void Write(FileStream tempFile)
         {
@@ -93,26 +99,32 @@ internal sealed class Unpacker(Download download, DownloadState state, string? m
         return name;
     }
 
-    private UpdateResult Decide()
+    // Each database is judged by itself, so one that was rolled back stays out even if the rest of its archive is new.
+    private List<Candidate> ChooseWanted()
     {
-        var changed = _candidates.FindAll(each => each.IsChanged);
-        if (changed.Count == 0)
-            return UpdateResult.UpToDate;
         if (download.IsForced)
-            return UpdateResult.Updated;
-        if (changed.TrueForAll(each => state.WasRolledBack(each.Md5)))
-            return UpdateResult.RolledBack;
+            return _candidates.FindAll(each => each.IsChanged);
 
-        var shrinking = changed.Select(each => each.Shrinking).FirstOrDefault(text => text is not null);
-        return shrinking is null ? UpdateResult.Updated : throw new ShrinkingException(shrinking);
+        var wanted = _candidates.FindAll(each => each.IsChanged && !state.WasRolledBack(each.Md5));
+        var shrinking = wanted.Select(each => each.Shrinking).FirstOrDefault(text => text is not null);
+        return shrinking is null ? wanted : throw new ShrinkingException(shrinking);
     }
 
-    // An archive's unchanged databases are kept too, so that a rollback goes back by exactly one download.
     private void PrepareToReplace()
     {
-        state.NoteInstalled(_candidates.Select(each => each.Md5));
+        state.ForgetRollbacksOf(_wanted.Select(each => each.Md5));
+
+        // If this download was interrupted before, some of the files are already new, and the old ones have been kept.
+        var digests = string.Join(' ', _candidates.Select(each => each.Md5));
+        if (state.Installing == digests)
+            return;
+
+        // An archive's unchanged databases are kept too, so that a rollback goes back by exactly one download.
         foreach (var candidate in _candidates.Where(each => each.ReplacesSoundFile))
             DurableFile.KeepAsPrevious(candidate.Target);
+        state.AddedExtras = [.. Extras.Where(extra => !File.Exists(Installer.PathOfExtra(download.Path, extra)))];
+        state.Installing = digests;
+        state.Save(download);
     }
 
     private Candidate Check(FileStream tempFile, string target, string? expectedMd5)

@@ -19,7 +19,7 @@ namespace FastGeo.Downloads;
 internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFolder, Log log, TimeProvider clock)
 {
     private const string RolledBackMessage =
-        "the server still has the version that was rolled back. \"fastgeo db update --force\" installs it.";
+        "the publisher still has the version that was rolled back. To install it, add --force to \"fastgeo db update\".";
 
     private const UnixFileMode SharedFolder =
         DurableFile.Private | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute;
@@ -182,6 +182,10 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
     private bool ReportPause(Download download, DownloadState state)
     {
         var until = TimeText.Of(state.NotBefore);
+        var reason =
+            download.MinTimeBetweenRequests > TimeSpan.Zero
+                ? "its publisher limits how often it may be asked"
+                : "its server asked for a pause";
         var isUpToDate = state.Failures == 0 && File.Exists(download.Path);
         if (isUpToDate)
         {
@@ -189,10 +193,7 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         }
         else
         {
-            log.Error(
-                "update_postponed",
-                $"{download.Title}: its server asked for a pause, so it is not tried again before {until}."
-            );
+            log.Error("update_postponed", $"{download.Title}: {reason}, so it is not tried again before {until}.");
         }
         return isUpToDate;
     }
@@ -204,8 +205,8 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
             return ReportPause(download, state);
 
         // Set before the state is copied, because a request that is cancelled still counts against the server's limit.
-        if (download.ShortestInterval > TimeSpan.Zero)
-            state.NotBefore = clock.GetUtcNow() + download.ShortestInterval;
+        if (download.MinTimeBetweenRequests > TimeSpan.Zero)
+            state.NotBefore = clock.GetUtcNow() + download.MinTimeBetweenRequests;
 
         var before = state with { };
 
@@ -216,8 +217,8 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         try
         {
             var result = Retries.Run(() => download.Update(state, cancellation), retryFor, WarnOfRetry, cancellation);
-            if (result == UpdateResult.RolledBack && !File.Exists(download.Path))
-                throw new FailureException($"There is no file, and {RolledBackMessage}");
+            if (result == UpdateResult.HeldBack && !download.HasValidFile())
+                throw new FailureException($"The file is missing or damaged, and {RolledBackMessage}");
             log.Info("update_checked", $"{download.Title}: {Describe(result, download)}");
             state.Failures = 0;
         }

@@ -26,8 +26,8 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, I
     {
         using var fetcher = new Fetcher(proxy: null, cancellation);
 
-        // After a rollback the saved validators are those of the build that was taken out, which a forced update wants.
-        var wantsRolledBack = IsForced && state.RolledBack is [_, ..];
+        var unchanged = state.IsHeldBack ? UpdateResult.HeldBack : UpdateResult.UpToDate;
+        var wantsRolledBack = IsForced && state.IsHeldBack;
         var hasCopy = !wantsRolledBack && IsFrom(source, state) && FilePaths(state).All(Installer.IsValid);
         var known = hasCopy ? new Validators(state.ETag, state.LastModified) : default;
         if (hasCopy)
@@ -36,12 +36,12 @@ internal sealed class UrlDownload(DownloadUrl url, string folder, string name, I
             state.Source = DownloadUrl.DigestOf(source);
             using var head = fetcher.TryHead(source, url.Login, known);
             if (head is not null && known.Match(head))
-                return UpdateResult.UpToDate;
+                return unchanged;
         }
 
         using var response = fetcher.Get(source, url.Login, known);
         if (hasCopy && known.Match(response))
-            return UpdateResult.UpToDate;
+            return unchanged;
 
         var result = installer.Install(response, fetcher, this, state, md5: null);
         state.Source = DownloadUrl.DigestOf(source);

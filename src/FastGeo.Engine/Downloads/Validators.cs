@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Headers;
+using System.Text;
 
 namespace FastGeo.Downloads;
 
@@ -16,7 +17,9 @@ internal readonly record struct Validators(string? ETag, DateTimeOffset? LastMod
     public void AddTo(HttpRequestHeaders headers)
     {
         headers.IfModifiedSince = LastModified;
-        if (ETag is not null)
+
+        // HttpClient refuses to send other bytes, which would make every later request fail.
+        if (ETag is not null && Ascii.IsValid(ETag))
             headers.TryAddWithoutValidation("If-None-Match", ETag);
     }
 

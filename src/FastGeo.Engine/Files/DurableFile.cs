@@ -104,7 +104,7 @@ internal static class DurableFile
         File.Delete(tempPath);
         if (Libc.TryLink(Target(path), tempPath))
         {
-            File.Move(tempPath, previous, overwrite: true);
+            MoveLink(tempPath, previous);
             return;
         }
 
@@ -115,7 +115,7 @@ internal static class DurableFile
     /// <summary>Puts back what <see cref="KeepAsPrevious"/> kept, atomically. The caller must hold the file's lock.</summary>
     public static void RestorePrevious(string path)
     {
-        File.Move(PreviousOf(path), Target(path), overwrite: true);
+        MoveLink(PreviousOf(path), Target(path));
         Libc.SyncFolder(Path.GetDirectoryName(Target(path))!);
     }
 
@@ -253,6 +253,13 @@ internal static class DurableFile
             file.StartsWith(prefix, StringComparison.Ordinal)
             && file.Length == prefix.Length + TempIdLength + ".tmp".Length
             && file.Substring(prefix.Length, TempIdLength).All(char.IsAsciiHexDigit);
+    }
+
+    // A rename does nothing if both names are links to one file, as they are after an interrupted update.
+    private static void MoveLink(string from, string to)
+    {
+        File.Move(from, to, overwrite: true);
+        File.Delete(from);
     }
 
     private static void CreateFolder(string path)

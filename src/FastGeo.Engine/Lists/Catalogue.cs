@@ -14,7 +14,7 @@ internal static class Catalogue
     [
         Entry("tor", "is_tor", "https://check.torproject.org/torbulkexitlist") with
         {
-            LongestInterval = TimeSpan.FromHours(1),
+            MaxRefreshInterval = TimeSpan.FromHours(1),
         },
         Entry("vpn", "is_vpn", $"{X4B}/vpn/ipv4.txt", $"{X4B}/vpn/ipv6.txt"),
         Entry("datacenter", "is_hosting", $"{X4B}/datacenter/ipv4.txt", $"{X4B}/datacenter/ipv6.txt"),
@@ -39,7 +39,7 @@ internal static class Catalogue
             "https://www.spamhaus.org/drop/drop_v6.json"
         ) with
         {
-            ShortestInterval = TimeSpan.FromHours(1),
+            MinTimeBetweenRequests = TimeSpan.FromHours(1),
         },
     ];
 

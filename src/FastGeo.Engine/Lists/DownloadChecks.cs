@@ -53,21 +53,32 @@ internal static class DownloadChecks
     }
 
     /// <summary>
-    /// Checks whether a text is the start of the previous one, cut off inside a line. HTTP cannot tell if the
-    /// publisher's own file was incomplete. The last network is suspect too: <c>1.2.3.45</c> may have become
-    /// <c>1.2.3.4</c>.
+    /// Checks whether a text was cut off inside a line. HTTP cannot tell if the publisher's own file was incomplete, but
+    /// the previous download often can.
     /// </summary>
     public static bool IsCutShort(StoredSource source, StoredSource previous)
     {
-        var last = source.Networks.Count - 1;
-        var isStartOfPrevious =
-            last + 1 < previous.Networks.Count && source.Networks[..last].SequenceEqual(previous.Networks[..last]);
-        if (!source.EndsInMidLine || !isStartOfPrevious)
+        if (!source.EndsInMidLine)
             return false;
 
-        // Some publishers never end their last line, so for them a whole last network is no sign of damage.
-        var (ending, expected) = (source.Networks[last].ToString(), previous.Networks[last].ToString());
-        return ending == expected ? !previous.EndsInMidLine : expected.StartsWith(ending, StringComparison.Ordinal);
+        // Some publishers never end their last line, so for them a list that stops early is no sign of damage.
+        var count = source.Networks.Count;
+        var stopsEarly =
+            count < previous.Networks.Count && source.Networks.SequenceEqual(previous.Networks.Take(count));
+        return (stopsEarly && !previous.EndsInMidLine) || EndsInPartOfLostNetwork(source, previous);
+    }
+
+    // For example, 1.2.3.45 is gone, and the text ends in 1.2.3.4, which is new.
+    private static bool EndsInPartOfLostNetwork(StoredSource source, StoredSource previous)
+    {
+        if (previous.Networks.Contains(source.Networks[^1]))
+            return false;
+
+        var ending = source.Networks[^1].ToString();
+        return previous
+            .Networks.Where(network => network.ToString().StartsWith(ending, StringComparison.Ordinal))
+            .Except(source.Networks)
+            .Any();
     }
 
     private static bool IsTooWide(AddressRange network)

@@ -21,10 +21,10 @@ internal sealed record ListDefinition(string Name)
     public bool HasCatalogueUrls { get; init; }
 
     /// <summary>The list is refreshed at least this often, whatever the update interval.</summary>
-    public TimeSpan LongestInterval { get; init; } = TimeSpan.MaxValue;
+    public TimeSpan MaxRefreshInterval { get; init; } = TimeSpan.MaxValue;
 
     /// <summary>The publisher forbids asking more often than this, even after a failure.</summary>
-    public TimeSpan ShortestInterval { get; init; }
+    public TimeSpan MinTimeBetweenRequests { get; init; }
 
     /// <summary>The URLs and files, in a form that is safe to show.</summary>
     public IEnumerable<string> Sources =>
@@ -51,5 +51,5 @@ internal sealed record ListDefinition(string Name)
 
     /// <summary>Returns how often the list is refreshed, given the update interval that the user chose.</summary>
     public TimeSpan IntervalFor(TimeSpan chosen) =>
-        TimeSpan.FromTicks(Math.Clamp(chosen.Ticks, ShortestInterval.Ticks, LongestInterval.Ticks));
+        TimeSpan.FromTicks(Math.Clamp(chosen.Ticks, MinTimeBetweenRequests.Ticks, MaxRefreshInterval.Ticks));
 }

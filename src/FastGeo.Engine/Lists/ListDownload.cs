@@ -15,39 +15,58 @@ internal sealed class ListDownload(ListDefinition list, string folder, Log log, 
 
     public override string Title => list.Name;
 
-    public override TimeSpan ShortestInterval => list.ShortestInterval;
+    public override TimeSpan MinTimeBetweenRequests => list.MinTimeBetweenRequests;
 
     public override TimeSpan IntervalFor(TimeSpan chosen) => list.IntervalFor(chosen);
+
+    public override bool HasValidFile() => StoredList.TryRead(Path) is not null;
 
     public override UpdateResult Update(DownloadState state, CancellationToken cancellation)
     {
         var previous = StoredList.TryRead(Path);
         var sources = DownloadAll(previous, cancellation);
+
+        List<string> changes = [];
+        var isHeldBack = false;
+        for (var i = 0; i < sources.Length; i++)
+        {
+            var digest = sources[i].ComputeDigest();
+            var earlier = previous?.Sources.ElementAtOrDefault(i);
+            if (digest == earlier?.ComputeDigest())
+                continue;
+            if (IsForced || !state.WasRolledBack(digest))
+            {
+                changes.Add(digest);
+                continue;
+            }
+
+            // A source that was rolled back stays as it is, even if another one has changed.
+            if (earlier is null)
+                return UpdateResult.HeldBack;
+            sources[i] = earlier;
+            isHeldBack = true;
+        }
+
+        // An unchanged list is saved too, so that every process which uses it learns that it has been checked.
         var next = new StoredList(StoredList.CurrentVersion, clock.GetUtcNow(), sources);
-        var digest = next.ComputeDigest();
-        if (digest == previous?.ComputeDigest())
-        {
-            // An unchanged list is saved too, so that every process which uses it learns that it is still current.
-            next.Save(Path);
-            return UpdateResult.UpToDate;
-        }
-
-        if (state.WasRolledBack(digest) && !IsForced)
-            return UpdateResult.RolledBack;
-
-        if (previous is not null)
-        {
-            if (!IsForced && CoverageOf(next).DescribeShrinkingFrom(CoverageOf(previous)) is { } shrinking)
-                throw new ShrinkingException(shrinking);
-            DurableFile.KeepAsPrevious(Path);
-        }
-
+        if (changes.Count > 0 && previous is not null)
+            PrepareToReplace(previous, next);
         next.Save(Path);
-        state.NoteInstalled([digest]);
-        return UpdateResult.Updated;
+        state.ForgetRollbacksOf(changes);
+
+        if (changes.Count > 0)
+            return UpdateResult.Updated;
+        return isHeldBack ? UpdateResult.HeldBack : UpdateResult.UpToDate;
     }
 
     private static Coverage CoverageOf(StoredList stored) => ListNetworks.Of(stored.Networks).Measure();
+
+    private void PrepareToReplace(StoredList previous, StoredList next)
+    {
+        if (!IsForced && CoverageOf(next).DescribeShrinkingFrom(CoverageOf(previous)) is { } shrinking)
+            throw new ShrinkingException(shrinking);
+        DurableFile.KeepAsPrevious(Path);
+    }
 
     private StoredSource[] DownloadAll(StoredList? previous, CancellationToken cancellation)
     {
@@ -104,7 +123,8 @@ internal sealed class ListDownload(ListDefinition list, string folder, Log log, 
 
         var (tag, modified) = Validators.Of(response);
         var source = new StoredSource(tag, modified, content.EndsInMidLine, networks);
-        var isCutShort = content.EndsInBadLine || (previous is not null && DownloadChecks.IsCutShort(source, previous));
+        var isCutShort =
+            content.EndsInPartialNetwork || (previous is not null && DownloadChecks.IsCutShort(source, previous));
         if (isCutShort && !IsForced)
             throw new FailureException("It is cut short in the middle of a line.");
 

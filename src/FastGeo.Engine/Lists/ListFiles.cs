@@ -65,6 +65,8 @@ internal sealed class ListFiles(IReadOnlyList<ListDefinition> lists, string data
     {
         if (Directory.Exists(path))
             throw new FailureException($"{path}: this is a folder; name a file in it.");
+        if (!File.Exists(path) && path.Contains(','))
+            throw new FailureException($"{path}: there is no such file. For a second list or source, repeat --list.");
 
         try
         {

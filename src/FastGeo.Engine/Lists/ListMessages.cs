@@ -12,7 +12,7 @@ internal static class ListMessages
     /// <summary>Logs each list whose networks are not the same as before.</summary>
     public static void LogChanges(ListSet before, ListSet after, Log log)
     {
-        foreach (var (_, list) in before.All.Zip(after.All).Where(pair => !pair.First.HasAddressesOf(pair.Second)))
+        foreach (var (_, list) in before.All.Zip(after.All).Where(pair => !pair.First.HasSameAddresses(pair.Second)))
             LogLoaded(list, log);
     }
 
@@ -28,7 +28,7 @@ internal static class ListMessages
         {
             log.Warn(
                 "list_missing",
-                $"The list {list.Name} has not been downloaded, so it is empty until a download succeeds."
+                $"The list {list.Name} has not been downloaded, so it has no networks from its URL until a download succeeds."
             );
         }
     }

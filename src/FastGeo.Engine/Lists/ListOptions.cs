@@ -13,7 +13,10 @@ internal static class ListOptions
     /// <exception cref="UsageException">A name or a source is invalid.</exception>
     public static List<ListDefinition> Parse(IEnumerable<string> values)
     {
-        var byName = values.SelectMany(ItemsOf).GroupBy(item => item.Name, item => item.Source, NameRules.Comparer);
+        var items = values.SelectMany(ItemsOf).ToList();
+        RequireKnownNames(items);
+
+        var byName = items.GroupBy(item => item.Name, item => item.Source, NameRules.Comparer);
         var lists = byName.Select(sources => Define(sources.Key, [.. sources.OfType<string>()])).ToList();
         return lists.Count <= MaxLists
             ? [.. lists.OrderBy(list => list.Name, NameRules.Comparer)]
@@ -51,7 +54,7 @@ internal static class ListOptions
     private static ListDefinition Define(string name, string[] sources)
     {
         if (sources.Length == 0)
-            return Catalogue.Find(name) ?? throw NotInCatalogue(name);
+            return Catalogue.Find(name)!;
         if (IsEverything(name))
             throw new UsageException($"\"{name}\" means the whole catalogue. Give your list another name.");
         if (sources.Any(source => IsUrl(source) ? !DownloadUrl.IsValid(source) : source.Length == 0))
@@ -69,12 +72,31 @@ internal static class ListOptions
         };
     }
 
-    private static UsageException NotInCatalogue(string name)
+    private static void RequireKnownNames(List<Item> items)
     {
-        var advice = Spelling.Nearest(name, Catalogue.Names) is { } near
-            ? $"Did you mean \"{near}\"?"
-            : $"It has {string.Join(", ", Catalogue.Names)}. Give a list of your own as NAME=FILE or NAME=URL.";
-        return new($"The catalogue has no list \"{name}\". {advice}");
+        var known = items
+            .Where(item => item.Source is not null)
+            .Select(item => item.Name)
+            .Concat(Catalogue.Names)
+            .ToHashSet(NameRules.Comparer);
+        var index = items.FindIndex(item => !known.Contains(item.Name));
+        if (index < 0)
+            return;
+
+        var name = items[index].Name;
+        if (Spelling.Nearest(name, Catalogue.Names) is { } near)
+            throw new UsageException($"The catalogue has no list \"{name}\". Did you mean \"{near}\"?");
+
+        // The environment variable is split at each comma, so this may be the rest of a URL, and part of a key.
+        if (index > 0 && items[index - 1].Source is { } source && IsUrl(source))
+        {
+            throw new UsageException(
+                $"What follows the URL of {items[index - 1].Name} is not in the catalogue. In FASTGEO_LIST, write a URL's commas as %2C."
+            );
+        }
+        throw new UsageException(
+            $"The catalogue has no list \"{name}\". It has {string.Join(", ", Catalogue.Names)}. Give a list of your own as NAME=FILE or NAME=URL."
+        );
     }
 
     private sealed record Item(string Name, string? Source);

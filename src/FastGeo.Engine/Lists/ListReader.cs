@@ -18,6 +18,9 @@ internal sealed class ListReader
     private const int MaxJsonStringBytes = 256;
 
     private static readonly SearchValues<byte> Separators = SearchValues.Create(" \t,;#"u8);
+    private static readonly SearchValues<byte> NetworkCharacters = SearchValues.Create(
+        "0123456789abcdefABCDEF.:/-\""u8
+    );
     private static readonly JsonReaderOptions LenientJson = new()
     {
         AllowMultipleValues = true,
@@ -40,8 +43,8 @@ internal sealed class ListReader
     /// <summary>Whether the source is text whose last line has no line break.</summary>
     public bool EndsInMidLine { get; private set; }
 
-    /// <summary>Whether that unfinished last line is not a network.</summary>
-    public bool EndsInBadLine { get; private set; }
+    /// <summary>Whether that unfinished last line is only the start of a network, such as <c>1.2.</c></summary>
+    public bool EndsInPartialNetwork { get; private set; }
 
     /// <summary>What was skipped. Each warning starts with a line number.</summary>
     public IEnumerable<string> Warnings
@@ -132,6 +135,16 @@ internal sealed class ListReader
         return TextFile.Trim(line[..^rest.Length].Trim((byte)'"'));
     }
 
+    // An API's error may quote the caller's own address, which must not become the whole list.
+    private static bool IsErrorMember(Utf8JsonReader json) =>
+        json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 }
+        && json.ValueSpan.SequenceEqual("error"u8)
+        && json.Read()
+        && (
+            json.TokenType == JsonTokenType.StartObject
+            || (json.TokenType == JsonTokenType.String && !json.ValueSpan.IsEmpty)
+        );
+
     // Returns the current string's text, or an empty span if it cannot be a network.
     private static ReadOnlySpan<byte> StringOf(Utf8JsonReader json, Span<byte> buffer)
     {
@@ -160,7 +173,10 @@ internal sealed class ListReader
                 if (json.TokenType is not (JsonTokenType.String or JsonTokenType.PropertyName))
                     continue;
 
-                hasStrings = true;
+                if (IsErrorMember(json))
+                    throw new FailureException("It is JSON that reports an error.");
+
+                hasStrings |= json.TokenType == JsonTokenType.String;
                 if (TryParse(TextFile.Trim(StringOf(json, buffer)), out var network))
                     Add(network);
             }
@@ -170,14 +186,14 @@ internal sealed class ListReader
             throw new TableException(error.LineNumber + 1 ?? 1, "the JSON is damaged or cut short.");
         }
 
-        // This is how an API reports an error, as in {"message":"Try again later"}.
+        // This is another way in which an API reports an error, as in {"message":"Try again later"}.
         if (hasStrings && _networks.Count == 0)
             throw new FailureException("It is JSON with no address or network in it.");
     }
 
     private void ReadText(ReadOnlyMemory<byte> text)
     {
-        var isLastLineBad = false;
+        var isLastLinePartial = false;
         foreach (var line in TextFile.Lines(text))
         {
             Pacer.CountItem();
@@ -185,11 +201,11 @@ internal sealed class ListReader
             var problem = ReadLine(TextFile.Trim(line.Span));
             if (problem is not null)
                 AddBadLine(problem, line.Span);
-            isLastLineBad = problem is not null;
+            isLastLinePartial = problem is not null && !TextFile.Trim(line.Span).ContainsAnyExcept(NetworkCharacters);
         }
 
         EndsInMidLine = text.Span[^1] is not ((byte)'\n' or (byte)'\r');
-        EndsInBadLine = EndsInMidLine && isLastLineBad;
+        EndsInPartialNetwork = EndsInMidLine && isLastLinePartial;
 
         // A header alone is more likely an error message, such as "Not Found".
         if (_badLines > _networks.Count || (_header is not null && _networks.Count == 0))

@@ -18,7 +18,7 @@ internal sealed record LoadedList(ListDefinition Definition, ListNetworks Networ
 
     public bool IsMissing => Updated is null;
 
-    public bool HasAddressesOf(LoadedList other) => Networks.HasSameAddresses(other.Networks);
+    public bool HasSameAddresses(LoadedList other) => Networks.HasSameAddresses(other.Networks);
 
     /// <summary>Writes the members <c>networks</c> and <c>updated</c> of a JSON object.</summary>
     public void WriteState(Utf8JsonWriter json)
@@ -47,7 +47,7 @@ internal sealed class ListSet
 
         // Most downloads change only a list's time, and then the database is kept.
         var isUnchanged =
-            earlier is not null && _lists.Zip(earlier._lists).All(pair => pair.First.HasAddressesOf(pair.Second));
+            earlier is not null && _lists.Zip(earlier._lists).All(pair => pair.First.HasSameAddresses(pair.Second));
         Database = isUnchanged || _lists.Length == 0 ? earlier?.Database : ListDatabase.Build(_lists);
     }
 

@@ -62,22 +62,6 @@ internal sealed record StoredList(int Version, DateTimeOffset Updated, StoredSou
         }
     }
 
-    /// <summary>Hashes the list's addresses. The order and form in which the publisher wrote them do not matter.</summary>
-    public string ComputeDigest()
-    {
-        var hash = new XxHash128();
-        Span<byte> bytes = stackalloc byte[32];
-        foreach (var range in ListNetworks.Of(Networks).Ranges)
-        {
-            Pacer.CountItem();
-            BinaryPrimitives.WriteUInt128BigEndian(bytes, range.First);
-            BinaryPrimitives.WriteUInt128BigEndian(bytes[16..], range.Last);
-            hash.Append(bytes);
-        }
-
-        return Convert.ToHexStringLower(hash.GetCurrentHash());
-    }
-
     /// <summary>Replaces the file atomically. The caller must hold the file's lock.</summary>
     public void Save(string path) =>
         DurableFile.Replace(path, DurableFile.Shared, file =>
@@ -95,7 +79,24 @@ internal sealed record StoredSource(
     DateTimeOffset? LastModified,
     bool EndsInMidLine,
     List<AddressRange> Networks
-);
+)
+{
+    /// <summary>Hashes the addresses. The order and form in which the publisher wrote them do not matter.</summary>
+    public string ComputeDigest()
+    {
+        var hash = new XxHash128();
+        Span<byte> bytes = stackalloc byte[32];
+        foreach (var range in ListNetworks.Of(Networks).Ranges)
+        {
+            Pacer.CountItem();
+            BinaryPrimitives.WriteUInt128BigEndian(bytes, range.First);
+            BinaryPrimitives.WriteUInt128BigEndian(bytes[16..], range.Last);
+            hash.Append(bytes);
+        }
+
+        return Convert.ToHexStringLower(hash.GetCurrentHash());
+    }
+}
 
 /// <summary>Stores a range as the text that a list would have.</summary>
 internal sealed class AddressRangeConverter : JsonConverter<AddressRange>

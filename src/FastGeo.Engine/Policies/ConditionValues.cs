@@ -26,7 +26,9 @@ internal static class ConditionValues
 
         var advice =
             $"Add --list {(NameRules.IsValid(unknown) ? unknown : "NAME")}=FILE, or a URL in place of the file";
-        if (Catalogue.Find(unknown) is { } published)
+        if (NameRules.Comparer.Equals(unknown, Catalogue.Everything))
+            advice = "For any list, write just \"lists\"";
+        else if (Catalogue.Find(unknown) is { } published)
             advice = $"Add --list {published.Name}";
         else if (Spelling.Nearest(unknown, listNames.Concat(Catalogue.Names)) is { } near)
             advice += $". Or did you mean \"{near}\"?";

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FastGeo.Downloads;
+using FastGeo.Files;
 using FastGeo.Formatting;
 using FastGeo.Parsing;
 
@@ -59,16 +60,20 @@ internal static class DbRollbackCommand
 
         using var output = new Output();
         output.Table([
-            ["NAME", "VERSION", "WHEN", "FILE"],
+            ["NAME", "STATE", "VERSION", "FILE"],
             .. possible.SelectMany(RowsOf),
         ]);
     }
 
-    private static string[][] RowsOf(Rollback rollback) =>
-        [
-            [rollback.Name, "previous", rollback.Describe(rollback.PreviousPath), rollback.PreviousPath],
-            ["", "current", rollback.Describe(rollback.Path), rollback.Path],
-        ];
+    private static IEnumerable<string[]> RowsOf(Rollback rollback)
+    {
+        foreach (var path in rollback.Paths)
+        {
+            var previous = DurableFile.PreviousOf(path);
+            yield return [rollback.Name, "previous", rollback.Describe(previous), previous];
+            yield return ["", "current", rollback.Describe(path), path];
+        }
+    }
 
     private static FailureException NotPossible(string name, List<Rollback> possible)
     {

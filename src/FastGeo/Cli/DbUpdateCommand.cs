@@ -35,7 +35,8 @@ internal static class DbUpdateCommand
         if (databases.Downloads.Count + lists.Downloads.Count == 0)
         {
             throw new UsageException(
-                "There is nothing to download. Give --free-data, --list, --geoip-conf, --db-url or the GEOIPUPDATE_* variables."
+                "There is nothing to download. Give --free-data, --geoip-conf, --db-url, "
+                    + "a --list that is not a file, or the GEOIPUPDATE_* variables."
             );
         }
 

@@ -155,6 +155,7 @@ public sealed partial class GuideTests : Site
     {
         var path = $"/free/dbip-city-lite-{DateTime.UtcNow:yyyy-MM}.mmdb.gz";
         publishers.Files[path] = CountriesWith("DE");
+        Assert.Contains("allow,3", RunNext());
         ServeNext();
         Assert.Equal("200 shop", Visit(German));
 

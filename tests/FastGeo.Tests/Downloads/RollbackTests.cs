@@ -113,8 +113,13 @@ public sealed class RollbackTests : Site
         Install("DE");
         Install("FR");
         _ = Run("db", "rollback", "geo").Ok;
-        Assert.Equal((0, "DE"), (Run("db", "update").Exit, Country()));
+        Assert.Contains("still has the version that was rolled back", Run("db", "update").Error);
+        Assert.Equal("DE", Country());
+
+        Swap(Folder["data/geo.mmdb"], "junk"u8.ToArray());
+        Assert.Equal(1, Run("db", "update").Exit);
         Assert.Equal((0, "FR"), (Run("db", "update", "--force").Exit, Country()));
+        Assert.Contains("up to date", Run("db", "update").Error);
     }
 
     [Fact]
@@ -143,22 +148,34 @@ public sealed class RollbackTests : Site
     [Fact]
     public void An_archives_databases_go_back_together_by_one_download()
     {
-        foreach (var (first, second) in new[] { ("DE", "AT"), ("FR", "BE"), ("FR", "NL") })
-        {
-            _host.Files["/geo.mmdb"] = Packing.Archive(
-                "zip",
-                ("a.mmdb", Database(first)),
-                ("b.mmdb", Database(second))
-            );
-            _ = Run("db", "update").Ok;
-        }
+        Assert.Equal("DE AT", InstallArchive("DE", "AT"));
+        Assert.Equal("FR BE", InstallArchive("FR", "BE"));
+        Assert.Equal("FR NL IT", InstallArchive("FR", "NL", "IT"));
+        Assert.Contains("geo_1.mmdb.previous", Run("db", "rollback").Ok);
 
         _ = Run("db", "rollback", "geo").Ok;
-        _ = Run("db", "update").Ok;
-        Assert.Equal(
-            ("FR", "BE"),
-            (Country("--db", Folder["data/geo.mmdb"]), Country("--db", Folder["data/geo_b.mmdb"]))
-        );
+        Assert.Equal("FR BE", InstallArchive("FR", "NL", "IT"));
+        Assert.Equal("ES BE", InstallArchive("ES", "NL", "IT"));
+        Assert.Equal("ES PT SE", InstallArchive("ES", "PT", "SE"));
+    }
+
+    [Fact]
+    public void A_lists_rolled_back_source_stays_out_when_another_source_changes()
+    {
+        Variables.Clear();
+        Variables["FASTGEO_LIST"] = $"pay={_host.Url}/a,pay={_host.Url}/b";
+        Update("6.0.0.1", "7.0.0.1");
+        Update("6.0.0.2", "7.0.0.1");
+        _ = Run("db", "rollback", "pay").Ok;
+        Update("6.0.0.2", "7.0.0.2");
+        Assert.Equal(["6.0.0.1/32", "7.0.0.2/32"], Run("networks", "--where", "lists").Lines);
+
+        void Update(string first, string second)
+        {
+            _host.Put("/a", first);
+            _host.Put("/b", second);
+            _ = Run("db", "update").Ok;
+        }
     }
 
     [Fact]
@@ -209,9 +226,9 @@ public sealed class RollbackTests : Site
 
     // strace kills the command as it enters its first such system call, then its second, and so on until it finishes.
     [Theory]
-    [InlineData("update", "DE", "FR")]
-    [InlineData("rollback", "FR", "DE")]
-    public void A_kill_at_any_step_leaves_a_whole_file_in_service(string command, string before, string after)
+    [InlineData("update")]
+    [InlineData("rollback geo")]
+    public void A_kill_at_any_step_leaves_whole_files_in_service_and_the_old_ones_can_still_be_had(string command)
     {
         var strace = Needs.Program("strace");
         var kills = 0;
@@ -220,24 +237,24 @@ public sealed class RollbackTests : Site
             for (var nth = 1; IsKilledAt(call, nth); nth++)
             {
                 kills++;
-                Assert.Contains(Country(), new[] { before, after });
-                if (Country() == before)
-                    _ = Run(Arguments()).Ok;
-                Assert.Equal(after, Country());
+                Assert.Matches("^(DE|FR) (AT|BE)$", Countries());
+                if (command == "update")
+                    Assert.Equal("FR BE", InstallArchive("FR", "BE"));
+                if (Countries() != "DE AT")
+                    _ = Run("db", "rollback", "geo").Ok;
+                Assert.Equal("DE AT", InstallArchive("FR", "BE"));
             }
         }
 
         Assert.InRange(kills, 5, 200);
 
-        string[] Arguments() => command == "update" ? ["db", "update"] : ["db", "rollback", "geo"];
-
         bool IsKilledAt(string call, int nth)
         {
             Directory.Delete(Folder["data"], recursive: true);
-            Install("DE");
-            Publish("FR");
-            if (command == "rollback")
-                Install("FR");
+            InstallArchive("DE", "AT");
+            PublishArchive("FR", "BE");
+            if (command != "update")
+                InstallArchive("FR", "BE");
             string[] tracing =
             [
                 strace,
@@ -247,7 +264,7 @@ public sealed class RollbackTests : Site
                 "-e",
                 $"inject=/^{call}(at2?)?$:signal=KILL:when={nth}",
             ];
-            return StartOther([.. tracing, .. Child.FastGeo, .. Arguments()]).Finish().Exit != 0;
+            return StartOther([.. tracing, .. Child.FastGeo, "db", .. command.Split(' ')]).Finish().Exit != 0;
         }
     }
 
@@ -282,6 +299,29 @@ public sealed class RollbackTests : Site
         Publish(country, networks);
         _ = Run("db", "update").Ok;
     }
+
+    private void PublishArchive(params string[] countries) =>
+        _host.Files["/geo.mmdb"] = Packing.Archive(
+            "zip",
+            [.. countries.Select((country, index) => ($"{index}.mmdb", Database(country)))]
+        );
+
+    private string InstallArchive(params string[] countries)
+    {
+        PublishArchive(countries);
+        _ = Run("db", "update").Ok;
+        return Countries();
+    }
+
+    // The country in each file that is in service.
+    private string Countries() =>
+        string.Join(
+            ' ',
+            Directory
+                .GetFiles(Folder["data"], "geo*.mmdb")
+                .Order(StringComparer.Ordinal)
+                .Select(path => Country("--db", path))
+        );
 
     private string? Country(params string[] options) =>
         (string?)JsonNode.Parse(Run(["lookup", Address, .. options]).Ok)!["country_code"];

@@ -33,6 +33,9 @@ public sealed class ListDownloadTests : Site
             { "6.9.6.0/24\n7.7.7.7", "cut short" },
             { "6.9.6.0/24\n7.7.7.77", "cut short" },
             { "6.9.6.0", "cut short" },
+            { "1.1.1.1\n6.9.6.0/24\n7.7.7.7", "cut short" },
+            { "6.9.6.0/24\n7.7.7.77\n8.8.8.0/24\n9.9.9.0", "cut short" },
+            { """{"error":"rate limited","your_ip":"4.4.4.4"}""", "reports an error" },
             { "6.9.6.0/2", "wider than /8" },
             { $"{Good}0.0.0.0/0\n", "wider than /8" },
             { $"{Good}1.0.0.0-2.0.0.0\n", "wider than /8" },
@@ -95,6 +98,8 @@ public sealed class ListDownloadTests : Site
     [Theory]
     [InlineData(Good, "6.9.6.0/24\n", "6.9.6.0/24")]
     [InlineData(Good, "4.4.4.4", "4.4.4.4/32")]
+    [InlineData(Good, "4.4.4.4\n4.4.4.6\nEOF", "4.4.4.4/32 4.4.4.6/32")]
+    [InlineData("7.7.7.77\n", "7.7.7.77\n7.7.7.7", "7.7.7.7/32 7.7.7.77/32")]
     [InlineData("6.9.6.0/24\n7.7.7.7", "6.9.6.0/24", "6.9.6.0/24")]
     [InlineData(Good, "6.0.0.0/8\n2a00::/16", "6.0.0.0/8 2a00::/16")]
     public void An_ordinary_change_is_accepted(string before, string after, string expected)
@@ -258,6 +263,16 @@ public sealed class ListDownloadTests : Site
 
         _host.Put("/a", "4.4.4.4\n");
         Wait.Until(() => server.Get("/v1/lookup/6.9.6.6").Status == 404, "the new list is served");
+    }
+
+    [Fact]
+    public void An_ETag_that_cannot_be_sent_back_is_left_out()
+    {
+        _ = Update().Ok;
+        var stored = Assert.Single(Directory.GetFiles(Folder["data"], "cdn@*.list.json"));
+        File.WriteAllText(stored, File.ReadAllText(stored).Replace("\"etag\": \"", "\"etag\": \"café"));
+        Assert.Contains("café", File.ReadAllText(stored));
+        Assert.Equal(0, Update().Exit);
     }
 
     [Fact]

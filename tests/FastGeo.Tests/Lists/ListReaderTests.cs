@@ -25,6 +25,7 @@ public sealed partial class ListReaderTests
     [InlineData("::/0", "::1:0:0-::fffe:ffff:ffff ::1:0:0:0-ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff")]
     [InlineData("# nobody yet", "")]
     [InlineData("[]", "")]
+    [InlineData("""{"error":null,"ips":[]}""", "")]
     [InlineData(
         """{"created":"2026-01-29-19-18-05","prefixes":[{"ipv4Prefix":"1.2.3.0/24","id":7},{"x":["2a00::/32"]}]}""",
         "1.2.3.0/24 2a00::/32"

@@ -116,6 +116,7 @@ public sealed class ListTests : Site
     [Theory]
     [InlineData("lists=tor", "no list \"tor\" is configured. Add --list tor.")]
     [InlineData("lists!=ours,payments", "no list \"payments\" is configured. Add --list payments=FILE")]
+    [InlineData("lists=all", "write just \"lists\"")]
     [InlineData("lists=oursx", "did you mean \"ours\"?")]
     public void A_list_that_is_not_configured_refuses_the_condition(string condition, string expected)
     {
@@ -134,6 +135,7 @@ public sealed class ListTests : Site
     [InlineData("blocked.txt", 2, "NAME=FILE")]
     [InlineData("https://a.example/ips?key=hunter2", 2, "NAME=URL")]
     [InlineData("a=ftp://a.example/hunter2", 2, "The list a needs a file, or an http")]
+    [InlineData("a=one.txt,b=other.txt", 1, "repeat --list")]
     [InlineData("a=", 2, "The list a needs a file")]
     [InlineData("../a=b.txt", 2, "A name is up to 64")]
     [InlineData("all=b.txt", 2, "the whole catalogue")]
@@ -145,6 +147,16 @@ public sealed class ListTests : Site
         Assert.Equal((exit, ""), (outcome.Exit, outcome.Out));
         Assert.Contains(expected, outcome.Error);
         Assert.DoesNotContain("hunter2", outcome.Error);
+    }
+
+    [Fact]
+    public void The_rest_of_a_URL_that_the_variable_splits_is_not_shown()
+    {
+        Variables["FASTGEO_LIST"] = "a=http://127.0.0.1:1/?key=1,hunter2";
+        Assert.Equal(
+            "fastgeo: What follows the URL of a is not in the catalogue. In FASTGEO_LIST, write a URL's commas as %2C.\n",
+            Run("lists").Error
+        );
     }
 
     [Fact]

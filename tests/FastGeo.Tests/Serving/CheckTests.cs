@@ -40,6 +40,14 @@ public sealed class CheckTests : Site
         Assert.Empty(taken.Requests);
     }
 
+    [Fact]
+    public void A_socket_needs_its_folder()
+    {
+        Needs.Unix();
+        Assert.Equal(0, Run("serve", "--check", "--listen", $"unix:{Folder["geo.sock"]}").Exit);
+        Assert.Equal(1, Run("serve", "--check", "--listen", $"unix:{Folder["absent/geo.sock"]}").Exit);
+    }
+
     [Theory]
     [InlineData("--db", "large.mmdb", "large.mmdb")]
     [InlineData("--override", "absent", "no such file")]
