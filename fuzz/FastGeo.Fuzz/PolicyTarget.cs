@@ -11,7 +11,7 @@ internal sealed class PolicyTarget : Target
     public override IEnumerable<byte[]> Seeds =>
         Utf8(
             "[shop]\nallow ip=203.0.113.0/24,::1-::9 # ours\ndeny is_tor !reserved\nallow country_code!=CH, GB\ndefault deny\n",
-            "[a]\r\ndeny custom.site=\"a \\\"b\\\"\",Köln asn=AS1 latitude=1.5 country=Peru is_vpn=true\r\ndefault allow"
+            "[a] report-only\r\ndeny lists=tor,vpn !lists custom.site=\"a \\\"b\\\"\",Köln asn=AS1 latitude=1.5 country=Peru is_vpn=true\r\ndefault allow"
         );
 
     public override void Check(byte[] input)

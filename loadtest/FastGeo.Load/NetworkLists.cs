@@ -62,7 +62,8 @@ internal static class NetworkLists
             [.. servers.Select(server => (server.Label, Client.Pipelined, server))]
         );
 
-        // Polling the files and scraping the metrics allocate a little. The smallest object would add 24 bytes a request.
+        // Polling the files and scraping the metrics allocate a little. The smallest object would add 24 bytes a
+        // request.
         const string Allocated = "fastgeo_allocated_bytes_total";
         foreach (var server in servers)
         {

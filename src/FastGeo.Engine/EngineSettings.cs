@@ -69,7 +69,9 @@ internal sealed record EngineSettings(DatabaseFiles Databases, ListFiles Lists, 
         return new(downloads, dataFolder, log, options.Clock);
     }
 
-    /// <summary>Creates the updater for the lists. They have their own, so that they never wait for a large database.</summary>
+    /// <summary>
+    /// Creates the updater for the lists. They have their own, so that they never wait for a large database.
+    /// </summary>
     /// <inheritdoc cref="Of" path="/exception"/>
     public static Updater ListUpdaterOf(GeoOptions options, Log log)
     {

@@ -17,7 +17,9 @@ public readonly struct GeoDecision
     /// <summary>The 1-based line number, in the policy file, of the rule that decided.</summary>
     public int Line => _rule?.Line ?? 0;
 
-    /// <summary>The text of that line, without its comment and with single spaces, such as <c>deny is_tor</c>.</summary>
+    /// <summary>
+    /// The text of that line, without its comment and with single spaces, such as <c>deny is_tor</c>.
+    /// </summary>
     public string Rule => _rule?.Text ?? "";
 
     /// <summary>

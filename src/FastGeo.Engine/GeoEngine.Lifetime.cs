@@ -35,7 +35,9 @@ public sealed partial class GeoEngine
         _reloader = new(settings);
     }
 
-    /// <summary>The active databases, lists and policies. Read this once per request, as a reload may replace it.</summary>
+    /// <summary>
+    /// The active databases, lists and policies. Read this once per request, as a reload may replace it.
+    /// </summary>
     internal Snapshot Current => Reloader.Current;
 
     /// <summary>How often downloads are checked, unless a list has its own interval.</summary>
@@ -123,7 +125,7 @@ public sealed partial class GeoEngine
     {
         var reloader = Reloader;
         var updater = _settings.Updater!;
-        var listUpdater = _settings.ListUpdater!;
+
         var files = _settings.Databases;
         updater.WarnOfFoldersNotServed(files.HasFolder);
         VerifyFirstLoad(updater, afterPoll);
@@ -133,37 +135,38 @@ public sealed partial class GeoEngine
             reloader.Refresh(immediately);
             afterPoll?.Invoke();
         });
-        if (_isAwaitingDownload)
-            _jobs.Run("update", DownloadFirst);
+        StartUpdating(_settings.ListUpdater!, "list_update", damaged: reloader.Current.Lists.MissingDownloads);
+        StartUpdating(updater, "update", damaged: reloader.Catalog.DamagedDownloads);
         _isAwaitingDownload = false;
-        ListMessages.WarnOfMissing(reloader.Current.Lists, _settings.Log);
 
+        ListMessages.WarnOfMissing(reloader.Current.Lists, _settings.Log);
+        _jobs.Run("update", () => updater.WarnOfOrphanedFiles(files.Folders, files.WouldLoad));
         var shrinkWarnings = new ShrinkWarnings(reloader, _settings.Log);
         _jobs.Every(FileWatch.PollInterval, "coverage", _ => shrinkWarnings.RunIfChanged());
         if (_settings.PolicyFile is not null)
         {
-            var warnings = new RuleWarnings(reloader, _settings.Log);
-            _jobs.Every(FileWatch.PollInterval, "policy_fields", _ => warnings.RunIfChanged());
+            var ruleWarnings = new RuleWarnings(reloader, _settings.Log);
+            _jobs.Every(FileWatch.PollInterval, "policy_fields", _ => ruleWarnings.RunIfChanged());
         }
+    }
 
-        _jobs.Run("update", () => updater.WarnOfOrphanedFiles(files.Folders, files.WouldLoad));
-        if (updater.Downloads.Count > 0)
-            _jobs.Every(UpdateCheckInterval, "update", _ => UpdateDue(updater));
-        if (listUpdater.Downloads.Count > 0)
-            _jobs.Every(UpdateCheckInterval, "list_update", _ => UpdateDue(listUpdater));
+    // Makes the first attempt at any missing file on this thread, and then keeps the files up to date on another.
+    private void StartUpdating(Updater updater, string jobName, IReadOnlyList<string> damaged)
+    {
+        if (updater.Downloads.Count == 0)
+            return;
 
-        void DownloadFirst()
+        var interval = _settings.UpdateInterval;
+        if (_isAwaitingDownload)
         {
-            listUpdater.UpdateMissing(
-                _settings.UpdateInterval,
-                reloader.Current.Lists.MissingDownloads,
-                _jobs.Stopping
-            );
-            updater.UpdateMissing(_settings.UpdateInterval, reloader.Catalog.DamagedDownloads, _jobs.Stopping);
-            reloader.Refresh(immediately: true);
+            _jobs.Run(jobName, () =>
+            {
+                updater.UpdateMissing(interval, damaged, _jobs.Stopping);
+                Reloader.Refresh(immediately: true);
+            });
         }
 
-        void UpdateDue(Updater of) => of.UpdateDue(_settings.UpdateInterval, damaged: [], _jobs.Stopping);
+        _jobs.Every(UpdateCheckInterval, jobName, _ => updater.UpdateDue(interval, damaged: [], _jobs.Stopping));
     }
 
     private void VerifyFirstLoad(Updater updater, Action? afterwards)

@@ -23,8 +23,8 @@ public sealed class GeoOptions
     public IList<string> Overrides { get; } = [];
 
     /// <summary>
-    /// <c>--list</c>: lists of networks. Each is a name from the catalogue such as <c>tor</c>, or <c>all</c>, or your own
-    /// as <c>NAME=FILE</c> or <c>NAME=URL</c>.
+    /// <c>--list</c>: lists of networks. Each is a name from the catalogue such as <c>tor</c>, or <c>all</c>, or your
+    /// own as <c>NAME=FILE</c> or <c>NAME=URL</c>.
     /// </summary>
     public IList<string> Lists { get; } = [];
 
@@ -73,7 +73,9 @@ public sealed class GeoOptions
 
     internal Action<DownloadProgress> ShowProgress { get; set; } = _ => { };
 
-    /// <summary>Whether to accept downloads that have shrunk or were rolled back. Only <c>db update --force</c> sets this.</summary>
+    /// <summary>
+    /// Whether to accept downloads that have shrunk or were rolled back. Only <c>db update --force</c> sets this.
+    /// </summary>
     internal bool ForcesUpdates { get; set; }
 
     internal TimeProvider Clock { get; set; } = TimeProvider.System;

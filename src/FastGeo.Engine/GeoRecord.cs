@@ -114,7 +114,9 @@ public sealed class GeoRecord
     /// <summary>Whether the address is known to belong to a crawler, such as a search engine's.</summary>
     public bool IsCrawler => Flag(",\"is_crawler\":"u8);
 
-    /// <summary>The names of the lists that the address is on, in alphabetical order. It is empty if there are none.</summary>
+    /// <summary>
+    /// The names of the lists that the address is on, in alphabetical order. It is empty if there are none.
+    /// </summary>
     public IReadOnlyList<string> Lists => field ??= ReadLists();
 
     /// <summary>Your own fields from overrides, by their lower-case names. It is empty if there are none.</summary>

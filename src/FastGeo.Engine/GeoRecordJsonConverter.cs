@@ -87,6 +87,7 @@ public sealed class GeoRecordJsonConverter : JsonConverter<GeoRecord>
                 .Append(':')
                 .AppendJsonString(member.Value.ToString());
         }
+
         return json.Append('}');
     }
 }

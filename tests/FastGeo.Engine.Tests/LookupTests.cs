@@ -134,6 +134,22 @@ public sealed partial class LookupTests : EngineTest
     }
 
     [Fact]
+    public async Task A_report_only_policy_gives_its_true_verdict_and_its_rule()
+    {
+        var policies = Folder.Write(
+            "policies.txt",
+            "[trial] report-only\ndeny  is_tor # exits\ndefault allow\n[shop]\ndefault deny"
+        );
+        await using var geo = await GeoEngine.OpenAsync(
+            new() { Lists = { $"tor={Folder.Write("tor.txt", Address)}" }, PolicyFile = policies }
+        );
+
+        var decision = geo.Check("trial", IPAddress.Parse(Address));
+        Assert.Equal((false, true, "deny is_tor"), (decision.IsAllowed, decision.IsReportOnly, decision.Rule));
+        Assert.False(geo.Check("shop", null).IsReportOnly);
+    }
+
+    [Fact]
     public void A_decision_that_was_never_made_denies() => Assert.False(default(GeoDecision).IsAllowed);
 
     private GeoOptions FullOptions()

@@ -36,7 +36,9 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
     public static string? Parse(ReadOnlySpan<byte> text, out AddressRange range) =>
         Parse(text, clearsHostBits: false, out range);
 
-    /// <summary>Parses the same forms, but reads <c>10.1.2.3/8</c> as <c>10.0.0.0/8</c> instead of rejecting it.</summary>
+    /// <summary>
+    /// Parses the same forms, but reads <c>10.1.2.3/8</c> as <c>10.0.0.0/8</c> instead of rejecting it.
+    /// </summary>
     public static string? ParseClearingHostBits(ReadOnlySpan<byte> text, out AddressRange range) =>
         Parse(text, clearsHostBits: true, out range);
 
@@ -62,7 +64,9 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
 
     public bool Overlaps(AddressRange other) => First <= other.Last && other.First <= Last;
 
-    /// <summary>Checks for an overlap with any of some ranges, which must be in order and must not overlap each other.</summary>
+    /// <summary>
+    /// Checks for an overlap with any of some ranges, which must be in order and must not overlap each other.
+    /// </summary>
     public bool OverlapsAny(ReadOnlySpan<AddressRange> sorted)
     {
         // Binary search for the last range that starts at or before the end of this one.
@@ -108,7 +112,9 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last)
         return First <= IPv4.Last ? WithoutIPv4().Prepend(new(First, IPv4.Last)) : WithoutIPv4();
     }
 
-    /// <summary>Formats the range as an address, a CIDR block or <c>first-last</c>, whichever is the shortest that fits.</summary>
+    /// <summary>
+    /// Formats the range as an address, a CIDR block or <c>first-last</c>, whichever is the shortest that fits.
+    /// </summary>
     public override string ToString()
     {
         if (First == Last)

@@ -4,7 +4,9 @@ using FastGeo.Mmdb;
 
 namespace FastGeo.Databases;
 
-/// <summary>How much of the address space a database or list covers. It shows when a new version has lost most of its data.</summary>
+/// <summary>
+/// How much of the address space a database or list covers. It shows when a new version has lost most of its data.
+/// </summary>
 /// <param name="Networks">The number of networks.</param>
 /// <param name="IPv4Addresses">The number of IPv4 addresses.</param>
 /// <param name="IPv6Addresses">The number of IPv6 addresses.</param>

@@ -26,7 +26,9 @@ internal sealed class DatabaseSet(Database[] databases, Database? lists = null)
     /// <summary>The overrides and databases, as users know them.</summary>
     public IReadOnlyList<Database> All => databases;
 
-    /// <summary>Every database that a lookup reads: <see cref="All"/>, and then the one that is built from the lists.</summary>
+    /// <summary>
+    /// Every database that a lookup reads: <see cref="All"/>, and then the one that is built from the lists.
+    /// </summary>
     public IReadOnlyList<Database> Searched => _searched;
 
     public DatabaseSet WithLists(Database? listDatabase) => new(databases, listDatabase);

@@ -5,7 +5,9 @@ internal enum UpdateResult
     UpToDate,
     Updated,
 
-    /// <summary>The publisher has nothing new but a version that the user has rolled back, so nothing was installed.</summary>
+    /// <summary>
+    /// The publisher has nothing new but a version that the user has rolled back, so nothing was installed.
+    /// </summary>
     HeldBack,
 }
 

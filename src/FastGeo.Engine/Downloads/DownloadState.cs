@@ -5,8 +5,8 @@ using FastGeo.Files;
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// A download's state, saved across restarts in a hidden file next to its database. Losing the file only costs an extra
-/// check or download.
+/// A download's state, saved across restarts in a hidden file next to its database. Losing the file costs an extra
+/// check or download, and the record of what was rolled back.
 /// </summary>
 internal sealed record DownloadState
 {
@@ -41,19 +41,27 @@ internal sealed record DownloadState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? FormerExtras { get; set; }
 
-    /// <summary>The extra databases that the latest update brought for the first time. A rollback removes them.</summary>
+    /// <summary>
+    /// The extra databases that the latest update brought for the first time. A rollback removes them.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? AddedExtras { get; set; }
 
-    /// <summary>The digests of the versions that the user has rolled back. Only a forced update installs one again.</summary>
+    /// <summary>
+    /// The digests of the versions that the user has rolled back. Only a forced update installs one again.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? RolledBack { get; set; }
 
-    /// <summary>Whether <see cref="ETag"/> and <see cref="LastModified"/> are those of a version that was rolled back.</summary>
+    /// <summary>
+    /// Whether <see cref="ETag"/> and <see cref="LastModified"/> are those of a version that was rolled back.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsHeldBack { get; set; }
 
-    /// <summary>The digests of an archive whose files are being renamed into place. It is left over if that is interrupted.</summary>
+    /// <summary>
+    /// The digests of an archive whose files are being renamed into place. It is left over if that is interrupted.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Installing { get; set; }
 

@@ -47,7 +47,9 @@ internal sealed partial class DownloadUrl
     /// </summary>
     public string LegacyName => NameFromUrl ?? $"{HostPart}-{LegacyDigestOf(_url)[..8]}";
 
-    /// <summary>The URL as it may be shown: its server and any ordinary file name, since the rest could hold a key.</summary>
+    /// <summary>
+    /// The URL as it may be shown: its server and any ordinary file name, since the rest could hold a key.
+    /// </summary>
     public string Masked
     {
         get

@@ -30,7 +30,9 @@ internal sealed class Rollback
     /// <summary>The file in service.</summary>
     public string Path { get; }
 
-    /// <summary>The files in service whose previous versions are kept: that one, and any others from its archive.</summary>
+    /// <summary>
+    /// The files in service whose previous versions are kept: that one, and any others from its archive.
+    /// </summary>
     public IEnumerable<string> Paths =>
         ExtraPaths(DownloadState.Load(_folder, _storedName)).Where(HasPrevious).Prepend(Path);
 
@@ -48,19 +50,15 @@ internal sealed class Rollback
     /// <summary>Describes the version in a current or previous file, by its time and, for a list, its size.</summary>
     public string Describe(string path)
     {
-        if (!_isList)
-        {
-            return Installer.MetadataOf(path) is { } metadata
-                ? $"built {TimeText.Of(metadata.BuildTime)}"
-                : "unreadable";
-        }
-        return StoredList.TryRead(path) is { } list
-            ? $"{MessageText.Number(ListNetworks.Of(list.Networks).Count)} network(s) at {TimeText.Of(list.Updated)}"
-            : "unreadable";
+        if (_isList && StoredList.TryRead(path) is { } list)
+            return $"{ListNetworks.Of(list.Networks).Count} network(s) at {TimeText.Of(list.Updated)}";
+        return Installer.MetadataOf(path) is { } metadata ? $"built {TimeText.Of(metadata.BuildTime)}" : "unreadable";
     }
 
     /// <summary>Puts the previous version back, and bars the current one from being installed again.</summary>
-    /// <exception cref="FailureException">The previous version is damaged, or is the same as the current one.</exception>
+    /// <exception cref="FailureException">
+    /// The previous version is damaged, or is the same as the current one.
+    /// </exception>
     public void Run()
     {
         using var held = DurableFile.Lock(Path);
@@ -71,14 +69,18 @@ internal sealed class Rollback
 
         var added = (state.AddedExtras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).ToList();
         var takenOut = kept.Concat(added).SelectMany(DigestsOf).Except(previous.SelectMany(DigestsOf)).ToList();
-        if (takenOut.Count == 0 && DigestsOf(Path).Any() && !state.IsHeldBack)
+
+        // An update that was killed before it replaced anything leaves the same version in both places.
+        var isResuming = state.IsHeldBack;
+        if (takenOut.Count == 0 && DigestsOf(Path).Any() && !isResuming)
         {
             throw new FailureException(
                 $"The kept version of {Name} is the same as the one in service, so nothing was changed."
             );
         }
 
-        // The state is saved first and the main file goes last, so that running this again completes an interrupted run.
+        // The state is saved first and the main file goes last, so that running this again completes an interrupted
+        // run.
         state.RolledBack = [.. (state.RolledBack ?? []).Union(takenOut)];
         state.IsHeldBack = true;
         state.Installing = null;

@@ -3,12 +3,12 @@ using FastGeo.Background;
 using FastGeo.Common;
 using FastGeo.Diagnostics;
 using FastGeo.Files;
-using FastGeo.Formatting;
 
 namespace FastGeo.Downloads;
 
 /// <summary>
-/// Checks downloads for updates, on demand or when they are due, and backs off after failures.  One caller at a time may use it.
+/// Checks downloads for updates, on demand or when they are due, and backs off after failures. One caller at a time may
+/// use it.
 /// </summary>
 /// <param name="downloads">The downloads.</param>
 /// <param name="dataFolder">
@@ -18,14 +18,8 @@ namespace FastGeo.Downloads;
 /// <param name="clock">The clock that decides when a check is due.</param>
 internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFolder, Log log, TimeProvider clock)
 {
-    private const string RolledBackMessage =
-        "the publisher still has the version that was rolled back. To install it, add --force to \"fastgeo db update\".";
-
     private const UnixFileMode SharedFolder =
         DurableFile.Private | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute;
-
-    private static readonly TimeSpan FirstDelay = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan LongestDelay = TimeSpan.FromHours(24);
 
     // In-memory state for downloads whose folder is not writable, so that they still back off.
     private readonly ConcurrentDictionary<Download, DownloadState> _unsaved = [];
@@ -94,30 +88,8 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         }
     }
 
-    private static TimeSpan Shorter(TimeSpan one, TimeSpan other) => one < other ? one : other;
-
-    // Exponential backoff. Starting at one minute gives at most 11 attempts a day, and GeoLite allows 30.
-    private static TimeSpan DelayAfter(int failures) =>
-        Shorter(LongestDelay, FirstDelay * Math.Pow(2, Math.Clamp(failures - 1, 0, 20)));
-
     private static bool HasAllFiles(Download download, DownloadState state, IReadOnlyList<string> damaged) =>
         download.FilePaths(state).All(path => File.Exists(path) && !damaged.Contains(path));
-
-    private static string Describe(UpdateResult result, Download download) =>
-        result switch
-        {
-            UpdateResult.UpToDate => "up to date.",
-            UpdateResult.Updated when File.Exists(DurableFile.PreviousOf(download.Path)) =>
-                $"updated {download.Path}. \"fastgeo db rollback {download.Title}\" undoes that.",
-            UpdateResult.Updated => $"updated {download.Path}.",
-            _ => RolledBackMessage,
-        };
-
-    private void ReportFailure(Download download, string message)
-    {
-        _failures.AddOrUpdate(download, 1, (_, count) => count + 1);
-        log.Error("update_failed", $"{download.Title}: {message}");
-    }
 
     private DownloadState StateOf(Download download) =>
         _unsaved.GetValueOrDefault(download) ?? DownloadState.Load(download);
@@ -132,7 +104,7 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         var interval = download.IntervalFor(every);
         var wait = HasAllFiles(download, state, damaged) ? interval : TimeSpan.Zero;
         if (state.Failures > 0)
-            wait = Shorter(interval, DelayAfter(state.Failures));
+            wait = TimeSpan.FromTicks(Math.Min(interval.Ticks, Backoff.After(state.Failures).Ticks));
 
         var hasClockGoneBack = now < state.Checked;
         return now - state.Checked >= wait || hasClockGoneBack;
@@ -151,13 +123,19 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
         {
             var areUpToDate = true;
             while (queue.TryDequeue(out var download))
-                areUpToDate &= Update(download, withRetries ? download.RetryFor : TimeSpan.Zero, cancellation);
+            {
+                var outcome = Attempt(download, withRetries ? download.RetryFor : TimeSpan.Zero, cancellation);
+                if (outcome == AttemptOutcome.Failed)
+                    _failures.AddOrUpdate(download, 1, (_, count) => count + 1);
+                areUpToDate &= outcome == AttemptOutcome.UpToDate;
+            }
+
             return areUpToDate;
         }
     }
 
     // Catches file errors, so that an unwritable folder fails only the downloads that go to that folder.
-    private bool Update(Download download, TimeSpan retryFor, CancellationToken cancellation)
+    private AttemptOutcome Attempt(Download download, TimeSpan retryFor, CancellationToken cancellation)
     {
         try
         {
@@ -165,85 +143,16 @@ internal sealed class Updater(IReadOnlyList<Download> downloads, string dataFold
                 Directory.CreateDirectory(download.Folder, SharedFolder);
 
             using var held = DurableFile.Lock(download.Path);
-            var isUpToDate = UpdateUnderLock(download, retryFor, cancellation);
+            var outcome = new UpdateAttempt(download, log, clock).Run(retryFor, cancellation);
             _unsaved.TryRemove(download, out _);
-            return isUpToDate;
+            return outcome;
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {
             var state = StateOf(download);
             _unsaved[download] = state with { Checked = clock.GetUtcNow(), Failures = state.Failures + 1 };
-            ReportFailure(download, $"cannot write in {download.Folder}: {error.Message}");
-            return false;
+            log.Error("update_failed", $"{download.Title}: cannot write in {download.Folder}: {error.Message}");
+            return AttemptOutcome.Failed;
         }
-    }
-
-    // Returns whether the download counts as up to date, although it may not be checked yet.
-    private bool ReportPause(Download download, DownloadState state)
-    {
-        var until = TimeText.Of(state.NotBefore);
-        var reason =
-            download.MinTimeBetweenRequests > TimeSpan.Zero
-                ? "its publisher limits how often it may be asked"
-                : "its server asked for a pause";
-        var isUpToDate = state.Failures == 0 && File.Exists(download.Path);
-        if (isUpToDate)
-        {
-            log.Info("update_checked", $"{download.Title}: up to date. Its publisher allows no check before {until}.");
-        }
-        else
-        {
-            log.Error("update_postponed", $"{download.Title}: {reason}, so it is not tried again before {until}.");
-        }
-        return isUpToDate;
-    }
-
-    private bool UpdateUnderLock(Download download, TimeSpan retryFor, CancellationToken cancellation)
-    {
-        var state = DownloadState.Load(download);
-        if (clock.GetUtcNow() < state.NotBefore)
-            return ReportPause(download, state);
-
-        // Set before the state is copied, because a request that is cancelled still counts against the server's limit.
-        if (download.MinTimeBetweenRequests > TimeSpan.Zero)
-            state.NotBefore = clock.GetUtcNow() + download.MinTimeBetweenRequests;
-
-        var before = state with { };
-
-        // Saved as a failure first, so that a process which keeps dying in mid-download backs off too.
-        state.Checked = clock.GetUtcNow();
-        state.Failures++;
-        state.Save(download);
-        try
-        {
-            var result = Retries.Run(() => download.Update(state, cancellation), retryFor, WarnOfRetry, cancellation);
-            if (result == UpdateResult.HeldBack && !download.HasValidFile())
-                throw new FailureException($"The file is missing or damaged, and {RolledBackMessage}");
-            log.Info("update_checked", $"{download.Title}: {Describe(result, download)}");
-            state.Failures = 0;
-        }
-        catch when (cancellation.IsCancellationRequested)
-        {
-            // A cancelled download is not a failure, so the next start must not back off.
-            before.Save(download);
-            throw new OperationCanceledException(cancellation);
-        }
-        catch (Exception error) when (FailureException.IsExpected(error))
-        {
-            var now = clock.GetUtcNow();
-            if (error is BackOffException pause)
-            {
-                var end = now + Shorter(LongestDelay, pause.RetryAfter ?? DelayAfter(state.Failures));
-                state.NotBefore = end > state.NotBefore ? end : state.NotBefore;
-            }
-
-            var retry = state.NotBefore > now ? $" It is not tried again before {TimeText.Of(state.NotBefore)}." : "";
-            ReportFailure(download, $"{error.Message} Nothing was replaced.{retry}");
-        }
-
-        state.Save(download);
-        return state.Failures == 0;
-
-        void WarnOfRetry(string message) => log.Warn("update_retried", $"{download.Title}: {message}");
     }
 }

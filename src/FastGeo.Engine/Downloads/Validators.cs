@@ -23,7 +23,10 @@ internal readonly record struct Validators(string? ETag, DateTimeOffset? LastMod
             headers.TryAddWithoutValidation("If-None-Match", ETag);
     }
 
-    /// <summary>Whether a response is for this version. Some servers ignore conditions and answer 200, so the headers are compared too.</summary>
+    /// <summary>
+    /// Whether a response is for this version. Some servers ignore conditions and answer 200, so the headers are
+    /// compared too.
+    /// </summary>
     public bool Match(HttpResponseMessage response)
     {
         if (response.StatusCode == HttpStatusCode.NotModified)

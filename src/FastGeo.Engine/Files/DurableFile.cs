@@ -43,7 +43,9 @@ internal static class DurableFile
         }
     }
 
-    /// <summary>Waits until no other writer holds a file's lock. It gives up silently if the lock cannot be taken.</summary>
+    /// <summary>
+    /// Waits until no other writer holds a file's lock. It gives up silently if the lock cannot be taken.
+    /// </summary>
     public static void WaitForWriter(string path)
     {
         try
@@ -112,7 +114,9 @@ internal static class DurableFile
         ReplaceViaTempFile(tempPath, previous, Shared, source.CopyTo, isStillWanted: null);
     }
 
-    /// <summary>Puts back what <see cref="KeepAsPrevious"/> kept, atomically. The caller must hold the file's lock.</summary>
+    /// <summary>
+    /// Puts back what <see cref="KeepAsPrevious"/> kept, atomically. The caller must hold the file's lock.
+    /// </summary>
     public static void RestorePrevious(string path)
     {
         MoveLink(PreviousOf(path), Target(path));

@@ -71,8 +71,8 @@ internal static class Escaping
     }
 
     /// <summary>
-    /// Returns the unescaped text of a JSON string, the names in an array of lists joined by commas, or any other JSON value unchanged. The result is valid until the
-    /// next write to the scratch buffer.
+    /// Returns the unescaped text of a JSON string, the names in an array of lists joined by commas, or any other JSON
+    /// value unchanged. The result is valid until the next write to the scratch buffer.
     /// </summary>
     public static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json, ByteBuffer scratch)
     {

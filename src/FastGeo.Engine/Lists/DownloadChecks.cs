@@ -53,8 +53,8 @@ internal static class DownloadChecks
     }
 
     /// <summary>
-    /// Checks whether a text was cut off inside a line. HTTP cannot tell if the publisher's own file was incomplete, but
-    /// the previous download often can.
+    /// Checks whether a text was cut off inside a line. HTTP cannot tell if the publisher's own file was incomplete,
+    /// but the previous download often can.
     /// </summary>
     public static bool IsCutShort(StoredSource source, StoredSource previous)
     {

@@ -31,7 +31,9 @@ internal sealed class ListFiles(IReadOnlyList<ListDefinition> lists, string data
     /// <summary>Returns the path of a list's downloaded copy, or null if the list has no URL.</summary>
     public string? DownloadPathOf(ListDefinition list) => _downloadPaths.GetValueOrDefault(list);
 
-    /// <summary>Reads all the files. A downloaded copy that is missing or damaged is left out, as it can be downloaded again.</summary>
+    /// <summary>
+    /// Reads all the files. A downloaded copy that is missing or damaged is left out, as it can be downloaded again.
+    /// </summary>
     /// <exception cref="FailureException">One of the user's own files cannot be used.</exception>
     public List<ListFile> ReadAll(Log log)
     {

@@ -28,7 +28,8 @@ internal static class ListMessages
         {
             log.Warn(
                 "list_missing",
-                $"The list {list.Name} has not been downloaded, so it has no networks from its URL until a download succeeds."
+                $"The list {list.Name} has not been downloaded, "
+                    + "so it has no networks from its URL until a download succeeds."
             );
         }
     }

@@ -91,11 +91,14 @@ internal static class ListOptions
         if (index > 0 && items[index - 1].Source is { } source && IsUrl(source))
         {
             throw new UsageException(
-                $"What follows the URL of {items[index - 1].Name} is not in the catalogue. In FASTGEO_LIST, write a URL's commas as %2C."
+                $"What follows the URL of {items[index - 1].Name} is not in the catalogue. "
+                    + "In FASTGEO_LIST, write a URL's commas as %2C."
             );
         }
+
         throw new UsageException(
-            $"The catalogue has no list \"{name}\". It has {string.Join(", ", Catalogue.Names)}. Give a list of your own as NAME=FILE or NAME=URL."
+            $"The catalogue has no list \"{name}\". It has {string.Join(", ", Catalogue.Names)}. "
+                + "Give a list of your own as NAME=FILE or NAME=URL."
         );
     }
 

@@ -28,7 +28,9 @@ internal sealed record LoadedList(ListDefinition Definition, ListNetworks Networ
     }
 }
 
-/// <summary>The active lists, and the one database that is built from them. A set is immutable: a reload creates a new one.</summary>
+/// <summary>
+/// The active lists, and the one database that is built from them. A set is immutable: a reload creates a new one.
+/// </summary>
 internal sealed class ListSet
 {
     private readonly ListFiles _files;

@@ -12,7 +12,8 @@ internal sealed class BadRows(string path)
 
     private const string OnlyNetworks =
         "no row has a value. A plain list of networks is read as a geofeed, and takes away their countries. "
-        + "To mark networks, give the file to --list NAME=FILE instead, or add a header and a column, such as network,is_vpn.";
+        + "To mark networks, give the file to --list NAME=FILE instead, "
+        + "or add a header and a column, such as network,is_vpn.";
 
     private readonly List<(long Line, string Cause)> _first = [];
     private readonly Dictionary<string, long> _firstLineByWarning = [];

@@ -30,6 +30,7 @@ internal sealed class TableLayout : RowLayout
                 "the header is not UTF-8, and its encoding cannot be told. Save the file as UTF-8."
             );
         }
+
         if (_names.Contains("network") && _names.Contains("start_ip"))
             throw new TableException(line, "the header has both network and start_ip. Keep one.");
 

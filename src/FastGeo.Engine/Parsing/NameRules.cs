@@ -3,7 +3,9 @@ using System.Text;
 
 namespace FastGeo.Parsing;
 
-/// <summary>The names of policies and lists. A valid name needs no escaping in a URL, a header, JSON or a path.</summary>
+/// <summary>
+/// The names of policies and lists. A valid name needs no escaping in a URL, a header, JSON or a path.
+/// </summary>
 internal static class NameRules
 {
     public const int MaxLength = 64;

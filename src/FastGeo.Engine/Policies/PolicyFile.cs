@@ -112,18 +112,17 @@ internal sealed partial class PolicyFile(IReadOnlyList<string> listNames)
         {
             throw new UsageException($"a name is {NameRules.Description} in brackets, as in [shop]");
         }
+
         if (_policies.ContainsKey(name))
             throw new UsageException($"there already is a policy [{name}]");
         _policyName = name;
         _isReportOnly = !line.IsAtEnd;
-        if (
-            _isReportOnly
-            && line.TakeWord() is var mode
-            && !mode.Equals(ReportOnly, StringComparison.OrdinalIgnoreCase)
-        )
-        {
+        if (!_isReportOnly)
+            return;
+
+        var mode = line.TakeWord();
+        if (!mode.Equals(ReportOnly, StringComparison.OrdinalIgnoreCase))
             throw Expected($"only {ReportOnly} may follow a [name]", mode, [ReportOnly]);
-        }
     }
 
     private void AddRule(ref LineScanner line, string text)

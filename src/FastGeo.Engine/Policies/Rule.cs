@@ -29,7 +29,9 @@ internal sealed record Rule(bool Allows, ConditionSet Conditions, int Line, stri
             _ => null,
         };
 
-    /// <summary>Appends <c>{"ip","verdict","line","rule","geo"}</c> for the summary that this rule decided on.</summary>
+    /// <summary>
+    /// Appends <c>{"ip","verdict","line","rule","geo"}</c> for the summary that this rule decided on.
+    /// </summary>
     public void WriteDecision(in Summary summary, ByteBuffer output)
     {
         output.Append("{\"ip\":"u8).Append(summary.Head.Ip);

@@ -7,8 +7,8 @@ using FastGeo.Policies;
 namespace FastGeo.Reloading;
 
 /// <summary>
-/// Reloads the databases, overrides, lists and policies when their files change. Files that change together are activated
-/// together. An error in the first load stops startup, but a failed reload keeps the last good version.
+/// Reloads the databases, overrides, lists and policies when their files change. Files that change together are
+/// activated together. An error in the first load stops startup, but a failed reload keeps the last good version.
 /// </summary>
 internal sealed class Reloader
 {
@@ -63,7 +63,9 @@ internal sealed class Reloader
     /// <summary>Whether changed files have been loaded and are waiting to be activated.</summary>
     public bool IsSwapping => _loaded is not null;
 
-    /// <summary>Whether the policy file was refused or held back, so that the rules in force are older than the file.</summary>
+    /// <summary>
+    /// Whether the policy file was refused or held back, so that the rules in force are older than the file.
+    /// </summary>
     public bool HasOutdatedPolicies { get; private set; }
 
     public long DatabaseReloads { get; private set; }

@@ -24,6 +24,7 @@ internal sealed class ShrinkWarnings(Reloader reloader, Log log)
                 Coverage.Of(database.Reader)
             );
         }
+
         foreach (var list in snapshot.Lists.All)
             Compare($"The list {list.Name}", "list_shrank", list.Networks, list.Networks.Measure);
     }

@@ -6,7 +6,9 @@ using FastGeo.Platform;
 
 namespace FastGeo.Cli;
 
-/// <summary>The addresses that a command answers: its arguments, and then a list from a file or standard input.</summary>
+/// <summary>
+/// The addresses that a command answers: its arguments, and then a list from a file or standard input.
+/// </summary>
 internal sealed class AddressInput : IDisposable
 {
     private readonly string[] _addresses;

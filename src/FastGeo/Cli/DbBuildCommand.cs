@@ -189,6 +189,7 @@ internal static class DbBuildCommand
                 $"SOURCE_DATE_EPOCH is {MessageText.Quoted(text)}, and must be seconds since 1970."
             );
         }
+
         return DateTimeOffset.FromUnixTimeSeconds(seconds);
     }
 
@@ -202,7 +203,8 @@ internal static class DbBuildCommand
         if (Coverage.Of(built).DescribeShrinkingFrom(existing) is { } shrinking)
         {
             throw new FailureException(
-                $"{output} is not replaced, because the result {shrinking}. The output comes before the inputs. If this is right, add --force."
+                $"{output} is not replaced, because the result {shrinking}. "
+                    + "The output comes before the inputs. If this is right, add --force."
             );
         }
     }

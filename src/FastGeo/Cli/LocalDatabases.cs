@@ -25,6 +25,7 @@ internal static class LocalDatabases
         {
             command.Add(setting);
         }
+
         return command;
     }
 

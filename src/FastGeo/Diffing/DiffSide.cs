@@ -11,7 +11,9 @@ namespace FastGeo.Diffing;
 /// <summary>One side of a comparison: its databases, and the value that it gives each range.</summary>
 internal abstract class DiffSide(DatabaseSet databases)
 {
-    /// <summary>The key of a range that has no value, because it has no record or none of the compared fields.</summary>
+    /// <summary>
+    /// The key of a range that has no value, because it has no record or none of the compared fields.
+    /// </summary>
     public const ulong NoValue = 1;
 
     public DatabaseSet Databases => databases;

@@ -3,8 +3,8 @@ using FastGeo.Common;
 namespace FastGeo.Networks;
 
 /// <summary>
-/// A direct-mapped cache of something that is computed from records, since many networks have the same records. Its size
-/// is fixed, and a hit costs one memory read, whereas a dictionary would need three.
+/// A direct-mapped cache of something that is computed from records, since many networks have the same records. Its
+/// size is fixed, and a hit costs one memory read, whereas a dictionary would need three.
 /// </summary>
 /// <param name="databaseCount">The number of record offsets in a key.</param>
 /// <param name="valueWords">The size of a value, in 32-bit words.</param>

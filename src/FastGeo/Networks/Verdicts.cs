@@ -10,7 +10,9 @@ internal sealed class Verdicts(DatabaseSet databases)
     private readonly OffsetCache _cache = new(databases.Searched.Count, valueWords: 1);
     private readonly Workspace _workspace = new();
 
-    /// <summary>Returns whether the range is allowed, or null if its addresses get their verdicts from IPv4 addresses.</summary>
+    /// <summary>
+    /// Returns whether the range is allowed, or null if its addresses get their verdicts from IPv4 addresses.
+    /// </summary>
     public bool? Allows(Zone zone, ReadOnlySpan<long> offsets)
     {
         if (zone.CandidateRules is not { FixedVerdict: null } candidates)

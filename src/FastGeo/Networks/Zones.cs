@@ -16,7 +16,9 @@ namespace FastGeo.Networks;
 /// </param>
 internal sealed record Zone(UInt128 Last, CandidateRules? CandidateRules, bool BorrowsFromIPv4)
 {
-    /// <summary>Whether the answer for these records comes from an embedded IPv4 address, and so varies within the range.</summary>
+    /// <summary>
+    /// Whether the answer for these records comes from an embedded IPv4 address, and so varies within the range.
+    /// </summary>
     public bool DependsOnIPv4(ReadOnlySpan<long> offsets) => BorrowsFromIPv4 && offsets.Contains(-1);
 }
 

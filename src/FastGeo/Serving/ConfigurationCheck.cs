@@ -7,7 +7,9 @@ using FastGeo.Reloading;
 
 namespace FastGeo.Serving;
 
-/// <summary>Loads and verifies all that a server would, without writing a file, making a connection or opening a port.</summary>
+/// <summary>
+/// Loads and verifies all that a server would, without writing a file, making a connection or opening a port.
+/// </summary>
 internal static class ConfigurationCheck
 {
     /// <summary>Logs the warnings that a server would log about its files.</summary>

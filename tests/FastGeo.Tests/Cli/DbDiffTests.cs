@@ -142,6 +142,7 @@ public sealed class DbDiffTests : Site
                 .. Cover(block, values, first + (1 << (hostBits - 1)), hostBits - 1),
             ];
         }
+
         return old == changed
             ? []
             : [$$"""{"network":"{{CidrOf(block, first, hostBits)}}","old":{{old}},"new":{{changed}}}"""];

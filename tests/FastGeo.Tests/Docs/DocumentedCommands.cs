@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace FastGeo.Tests.Docs;
 
-/// <summary>Finds the shell commands in the README and the docs. The guide's depend on each other, so <see cref="GuideTests"/> runs those.</summary>
+/// <summary>
+/// Finds the shell commands in the README and the docs. The guide's depend on each other, so <see cref="GuideTests"/>
+/// runs those.
+/// </summary>
 internal static partial class DocumentedCommands
 {
     /// <summary>Those in blocks and in running text that call FastGeo, by its command or with curl.</summary>

@@ -3,7 +3,8 @@ using System.Text.RegularExpressions;
 namespace FastGeo.Tests.Docs;
 
 /// <summary>
-/// Follows docs/geo-blocking.md from top to bottom, with real nginx. Only ports, system folders and the token are changed.
+/// Follows docs/geo-blocking.md from top to bottom, with real nginx. Only ports, system folders and the token are
+/// changed.
 /// </summary>
 public sealed partial class GuideTests : Site
 {

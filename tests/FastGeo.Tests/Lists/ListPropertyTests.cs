@@ -4,7 +4,9 @@ using CsCheck;
 
 namespace FastGeo.Tests.Lists;
 
-/// <summary>Holds <c>networks</c> and <c>lookup</c> to a model that tests each address against each line of each list.</summary>
+/// <summary>
+/// Holds <c>networks</c> and <c>lookup</c> to a model that tests each address against each line of each list.
+/// </summary>
 public sealed class ListPropertyTests : Site
 {
     // Each block has 256 addresses. The last ends at the very last address.

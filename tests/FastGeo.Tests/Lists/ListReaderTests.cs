@@ -122,7 +122,7 @@ public sealed partial class ListReaderTests
         });
     }
 
-    private static ListReader Read(string text) => ListReader.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)));
+    private static ListContent Read(string text) => ListReader.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)));
 
     [GeneratedRegex(@"(?<=^|"")[0-9a-fA-F]+[.:][0-9a-fA-F.:]+/[0-9]+", RegexOptions.Multiline)]
     private static partial Regex Block();

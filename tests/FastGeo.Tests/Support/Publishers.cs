@@ -3,13 +3,17 @@ using FastGeo.Lists;
 
 namespace FastGeo.Tests.Support;
 
-/// <summary>An HTTPS proxy on loopback that plays DB-IP, every publisher in the catalogue, and a payment provider.</summary>
+/// <summary>
+/// An HTTPS proxy on loopback that plays DB-IP, every publisher in the catalogue, and a payment provider.
+/// </summary>
 internal static class Publishers
 {
     public const string Payments = "https://pay.example/ips.json";
     public const string PaymentsAddress = "3.5.140.7";
 
-    /// <summary>Starts the proxy, and sends all of a site's HTTPS requests to it. Each list has one made-up network.</summary>
+    /// <summary>
+    /// Starts the proxy, and sends all of a site's HTTPS requests to it. Each list has one made-up network.
+    /// </summary>
     public static FileHost Start(Site site)
     {
         var urls = Catalogue.All.SelectMany(list => list.Urls).Append(Payments).Select(url => new Uri(url)).ToList();
@@ -32,7 +36,9 @@ internal static class Publishers
         return proxy;
     }
 
-    /// <summary>The real files of a list in the catalogue, in the order of its URLs. It is empty if there are none.</summary>
+    /// <summary>
+    /// The real files of a list in the catalogue, in the order of its URLs. It is empty if there are none.
+    /// </summary>
     public static string[] SamplesOf(string name) =>
         [
             .. Directory

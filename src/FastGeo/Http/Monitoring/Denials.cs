@@ -7,7 +7,9 @@ using FastGeo.Summaries;
 
 namespace FastGeo.Http.Monitoring;
 
-/// <summary>One denial by <c>/v1/check</c>. It holds only text, so that it keeps no replaced policy or list in memory.</summary>
+/// <summary>
+/// One denial by <c>/v1/check</c>. It holds only text, so that it keeps no replaced policy or list in memory.
+/// </summary>
 /// <param name="Time">When the check arrived.</param>
 /// <param name="Address">The caller, or null if the proxy did not report one.</param>
 /// <param name="Policy">The policy's name.</param>

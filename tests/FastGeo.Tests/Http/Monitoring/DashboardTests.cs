@@ -55,6 +55,7 @@ public sealed class DashboardTests : Site
                 $"there is data for {query}"
             );
         }
+
         load.Finish();
     }
 
