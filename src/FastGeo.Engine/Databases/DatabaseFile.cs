@@ -27,8 +27,7 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
     /// <exception cref="FailureException">The file is not a database, or cannot be read.</exception>
     public static DatabaseFile Open(string path, MmdbMode mode)
     {
-        if (Directory.Exists(path))
-            throw new FailureException($"{path}: this is a folder; name a file in it.");
+        SharedFile.RejectFolder(path);
 
         try
         {
@@ -108,7 +107,7 @@ internal sealed record DatabaseFile(string Path, IReadOnlyList<NamedReader> Data
         if (FileStamp.Of(path).Size == 0)
             return null;
 
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var file = SharedFile.OpenRead(path);
         if (!PackedFile.IsArchive(file))
             return null;
 

@@ -1,7 +1,11 @@
 namespace FastGeo.Downloads;
 
 /// <summary>A transient error: a failed or broken connection, or HTTP status 408, 429 or 5xx.</summary>
-internal class TransientDownloadException(string message, Exception? cause = null) : FailureException(message, cause);
+internal class TransientDownloadException(string message, Exception? cause = null) : FailureException(message, cause)
+{
+    public static TransientDownloadException BrokeOff(IOException error) =>
+        new($"The download broke off: {error.Message.TrimEnd('.')}.", error);
+}
 
 /// <summary>The server answered 408, 429 or 5xx, so the client should wait before its next request.</summary>
 internal sealed class BackOffException(string message, TimeSpan? retryAfter, bool isOverLimit)

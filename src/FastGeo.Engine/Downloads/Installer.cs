@@ -135,7 +135,7 @@ internal sealed class Installer(Log log, Action<DownloadProgress> showProgress)
         }
         catch (IOException error) when (error is HttpIOException || error.InnerException is SocketException)
         {
-            throw new TransientDownloadException($"The download broke off: {error.Message.TrimEnd('.')}.", error);
+            throw TransientDownloadException.BrokeOff(error);
         }
         finally
         {

@@ -33,8 +33,7 @@ internal sealed class Rollback
     /// <summary>
     /// The files in service whose previous versions are kept: that one, and any others from its archive.
     /// </summary>
-    public IEnumerable<string> Paths =>
-        ExtraPaths(DownloadState.Load(_folder, _storedName)).Where(HasPrevious).Prepend(Path);
+    public IEnumerable<string> Paths => KeptPaths(DownloadState.Load(_folder, _storedName));
 
     /// <summary>Finds what can be rolled back in some folders, the most recently updated first.</summary>
     public static List<Rollback> FindAll(IEnumerable<string> folders) =>
@@ -63,15 +62,16 @@ internal sealed class Rollback
     {
         using var held = DurableFile.Lock(Path);
         var state = DownloadState.Load(_folder, _storedName);
-        var kept = Paths.ToList();
+        var kept = KeptPaths(state).ToList();
         var previous = kept.ConvertAll(DurableFile.PreviousOf);
         previous.ForEach(Verify);
 
         var added = (state.AddedExtras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).ToList();
         var takenOut = kept.Concat(added).SelectMany(DigestsOf).Except(previous.SelectMany(DigestsOf)).ToList();
 
-        // An update that was killed before it replaced anything leaves the same version in both places.
         var isResuming = state.IsHeldBack;
+
+        // An update that was killed before it replaced anything leaves the same version in both places.
         if (takenOut.Count == 0 && DigestsOf(Path).Any() && !isResuming)
         {
             throw new FailureException(
@@ -93,8 +93,8 @@ internal sealed class Rollback
 
     private static bool HasPrevious(string path) => File.Exists(DurableFile.PreviousOf(path));
 
-    private IEnumerable<string> ExtraPaths(DownloadState state) =>
-        (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra));
+    private IEnumerable<string> KeptPaths(DownloadState state) =>
+        (state.Extras ?? []).Select(extra => Installer.PathOfExtra(Path, extra)).Where(HasPrevious).Prepend(Path);
 
     private void Verify(string path)
     {

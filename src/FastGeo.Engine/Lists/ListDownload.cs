@@ -30,8 +30,13 @@ internal sealed class ListDownload(ListDefinition list, string folder, Log log, 
         var isHeldBack = false;
         for (var i = 0; i < sources.Length; i++)
         {
-            var digest = sources[i].ComputeDigest();
+            // A source that answered 304 is the earlier one itself.
             var earlier = previous?.Sources.ElementAtOrDefault(i);
+            if (ReferenceEquals(sources[i], earlier))
+                continue;
+
+            var digest = sources[i].ComputeDigest();
+
             if (digest == earlier?.ComputeDigest())
                 continue;
             if (IsForced || !state.WasRolledBack(digest))
@@ -106,7 +111,7 @@ internal sealed class ListDownload(ListDefinition list, string folder, Log log, 
         }
         catch (IOException error)
         {
-            throw new TransientDownloadException($"The download broke off: {error.Message.TrimEnd('.')}.", error);
+            throw TransientDownloadException.BrokeOff(error);
         }
         catch (FailureException error)
         {

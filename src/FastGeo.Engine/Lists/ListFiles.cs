@@ -32,7 +32,8 @@ internal sealed class ListFiles(IReadOnlyList<ListDefinition> lists, string data
     public string? DownloadPathOf(ListDefinition list) => _downloadPaths.GetValueOrDefault(list);
 
     /// <summary>
-    /// Reads all the files. A downloaded copy that is missing or damaged is left out, as it can be downloaded again.
+    /// Reads all the files, and warns of skipped lines. A downloaded copy that is missing or damaged is left out, as it
+    /// can be downloaded again.
     /// </summary>
     /// <exception cref="FailureException">One of the user's own files cannot be used.</exception>
     public List<ListFile> ReadAll(Log log)
@@ -50,6 +51,7 @@ internal sealed class ListFiles(IReadOnlyList<ListDefinition> lists, string data
             }
         }
 
+        ListMessages.WarnOfSkippedLines(files, log);
         return files;
     }
 
@@ -65,19 +67,13 @@ internal sealed class ListFiles(IReadOnlyList<ListDefinition> lists, string data
 
     private static ListFile ReadOwnFile(string path)
     {
-        if (Directory.Exists(path))
-            throw new FailureException($"{path}: this is a folder; name a file in it.");
+        SharedFile.RejectFolder(path);
         if (!File.Exists(path) && path.Contains(','))
             throw new FailureException($"{path}: there is no such file. For a second list or source, repeat --list.");
 
         try
         {
-            using var file = new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete
-            );
+            using var file = SharedFile.OpenRead(path);
             ListReader.CheckSize(FileStamp.Of(path).Size);
             var content = ListReader.Read(file);
             var written = File.GetLastWriteTimeUtc(file.SafeFileHandle);

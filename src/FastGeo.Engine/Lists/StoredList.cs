@@ -26,12 +26,7 @@ internal sealed record StoredList(int Version, DateTimeOffset Updated, StoredSou
     {
         try
         {
-            using var file = new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete
-            );
+            using var file = SharedFile.OpenRead(path);
             var list = JsonSerializer.Deserialize(file, ListsJson.Default.StoredList);
             return list is { Version: CurrentVersion } && !list.Sources.Contains(null)
                 ? list

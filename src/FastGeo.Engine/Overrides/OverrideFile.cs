@@ -41,7 +41,7 @@ internal static class OverrideFile
         try
         {
             var badRows = new BadRows(path);
-            using var file = OpenRead(path);
+            using var file = SharedFile.OpenRead(path, bufferSize: 0);
             OverrideTable.Read(file, writer, badRows, progress);
             return badRows;
         }
@@ -56,8 +56,7 @@ internal static class OverrideFile
     /// </exception>
     public static bool IsDatabase(string path)
     {
-        if (Directory.Exists(path))
-            throw new FailureException($"{path}: this is a folder; name a file in it.");
+        SharedFile.RejectFolder(path);
 
         // A pipe reports size 0. Do not inspect it, because reading its first bytes here would consume them.
         if (FileStamp.Of(path).Size == 0)
@@ -65,7 +64,7 @@ internal static class OverrideFile
 
         try
         {
-            using var file = OpenRead(path);
+            using var file = SharedFile.OpenRead(path, bufferSize: 0);
             var head = ReadAt(file, 0, Archives.HeadLength);
             var isOldExcel = head is [0xD0, 0xCF, 0x11, 0xE0, ..];
             if (isOldExcel || (Archives.IsZip(head) && !PackedFile.IsZipOfDatabases(path)))
@@ -91,9 +90,6 @@ internal static class OverrideFile
         var badRows = ReadTable(path, writer, progress);
         return new(path, [new(DatabaseFiles.NameOf(path), writer.ToReader())]) { BadRows = badRows };
     }
-
-    private static FileStream OpenRead(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     private static byte[] ReadAt(FileStream file, long position, int length)
     {

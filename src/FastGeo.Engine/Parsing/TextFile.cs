@@ -58,7 +58,7 @@ internal static class TextFile
     /// <summary>Reads a whole file, converting it to UTF-8.</summary>
     public static byte[] ReadFile(string path)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var file = SharedFile.OpenRead(path);
         using var text = new MemoryStream();
         var utf8 = AsUtf8(file);
         var buffer = new byte[64 * 1024];

@@ -40,7 +40,6 @@ internal sealed class Reloader
         var policies = _policyFile is null ? null : PolicyFile.Read(_policyFile, settings.Lists.Names);
         var listFiles = settings.Lists.ReadAll(_log);
         var lists = ListSet.Of(settings.Lists, listFiles);
-        ListMessages.WarnOfSkippedLines(listFiles, _log);
 
         Catalog = new(settings.Databases, settings.Mode, settings.CacheBudget, _log);
         Catalog.VerifySmallFiles();

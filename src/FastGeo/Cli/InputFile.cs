@@ -1,3 +1,4 @@
+using FastGeo.Files;
 using FastGeo.Platform;
 
 namespace FastGeo.Cli;
@@ -16,8 +17,7 @@ internal static class InputFile
             return;
         if (path.Length == 0)
             throw new UsageException("The input's name is empty. Name a file, or - for standard input.");
-        if (Directory.Exists(path))
-            throw new FailureException($"{path}: this is a folder; name a file in it.");
+        SharedFile.RejectFolder(path);
         if (!File.Exists(path))
             throw new FailureException($"{path}: there is no such file.");
     }
@@ -25,14 +25,6 @@ internal static class InputFile
     public static Stream Open(string path)
     {
         Check(path);
-        return path == Standard
-            ? ProcessContext.Current.OpenInput()
-            : new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0
-            );
+        return path == Standard ? ProcessContext.Current.OpenInput() : SharedFile.OpenRead(path, bufferSize: 0);
     }
 }

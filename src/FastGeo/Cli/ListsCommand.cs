@@ -26,7 +26,6 @@ internal static class ListsCommand
     {
         var files = EngineSettings.ListsOf(Settings.EngineOptions(parsed));
         var read = files.ReadAll(Output.Messages);
-        ListMessages.WarnOfSkippedLines(read, Output.Messages);
 
         var named = ListSet.Of(files, read).All.Select(list => new Entry(list.Definition, list));
         var published = Catalogue.All.Select(list => new Entry(list, Loaded: null));
