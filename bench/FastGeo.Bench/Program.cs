@@ -8,9 +8,14 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
 using BenchmarkDotNet.Toolchains.NativeAot;
 using FastGeo.Bench;
+using FastGeo.Mmdb;
 
 var brief = args.Contains("--brief");
 var wanted = args.Where(argument => argument != "--brief").DefaultIfEmpty("").ToArray();
+
+// MaxMind.GeoIP2 refuses to look up a city in any other file.
+using var database = MmdbReader.Open(Database, MmdbMode.MapOnly);
+var isCityFile = database.Metadata.DatabaseType.Contains("City");
 
 // The instruction set is the published binary's, not this machine's.
 var native = NativeAotToolchain
@@ -36,12 +41,20 @@ var config = ManualConfig
     .AddJob([.. rounds])
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddFilter(new SimpleFilter(each => wanted.Any(Ratios.NameOf(each).Contains)))
+    .AddFilter(
+        new SimpleFilter(each =>
+            isCityFile || each.Descriptor.WorkloadMethod.Name != nameof(RecordBenchmarks.EngineGeoIP2)
+        )
+    )
     .WithOrderer(new ByRound())
     .WithBuildTimeout(TimeSpan.FromMinutes(15))
     .WithArtifactsPath(Path.Join(Folder, "benchmarks"));
 
 var reports = BenchmarkRunner
-    .Run([typeof(ReaderBenchmarks), typeof(SummaryBenchmarks), typeof(RequestBenchmarks)], config)
+    .Run(
+        [typeof(ReaderBenchmarks), typeof(RecordBenchmarks), typeof(SummaryBenchmarks), typeof(RequestBenchmarks)],
+        config
+    )
     .SelectMany(summary => summary.Reports)
     .ToList();
 if (reports.Count == 0 || reports.Any(report => !report.Success || report.ResultStatistics is null))

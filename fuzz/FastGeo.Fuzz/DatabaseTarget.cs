@@ -58,7 +58,7 @@ internal sealed class DatabaseTarget : Target
         }
     }
 
-    private static bool Verifies(MmdbReader reader)
+    public static bool Verifies(MmdbReader reader)
     {
         try
         {

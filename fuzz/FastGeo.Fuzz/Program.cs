@@ -12,6 +12,7 @@ Dictionary<string, Lazy<Target>> targets = new()
     ["lists"] = new(() => new ListTarget()),
     ["geoip-conf"] = new(() => new GeoIpConfTarget()),
     ["databases"] = new(() => new DatabaseTarget()),
+    ["records"] = new(() => new RecordTarget()),
     ["policies"] = new(() => new PolicyTarget()),
     ["tables"] = new(() => new TableTarget()),
     ["finder"] = new(() => new FinderTarget()),

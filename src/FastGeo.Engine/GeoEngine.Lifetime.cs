@@ -58,6 +58,10 @@ public sealed partial class GeoEngine
     /// <summary>Whether startup is still waiting for the first attempt to download a missing or damaged file.</summary>
     internal bool IsAwaitingDownload => _isAwaitingDownload;
 
+    /// <summary>The databases that should be served from a download, and that are not there yet.</summary>
+    internal IEnumerable<string> MissingDatabases =>
+        _settings.Updater!.Paths.Where(_settings.Databases.WouldLoad).Where(path => !File.Exists(path));
+
     /// <summary>
     /// Stops reloading, cancels any download, and waits until the engine's threads have ended. Records that were looked
     /// up earlier stay valid.
@@ -128,7 +132,7 @@ public sealed partial class GeoEngine
 
         var files = _settings.Databases;
         updater.WarnOfFoldersNotServed(files.HasFolder);
-        VerifyFirstLoad(updater, afterPoll);
+        VerifyFirstLoad(afterPoll);
 
         _jobs.Every(FileWatch.PollInterval, "database", immediately =>
         {
@@ -169,15 +173,14 @@ public sealed partial class GeoEngine
         _jobs.Every(UpdateCheckInterval, jobName, _ => updater.UpdateDue(interval, damaged: [], _jobs.Stopping));
     }
 
-    private void VerifyFirstLoad(Updater updater, Action? afterwards)
+    private void VerifyFirstLoad(Action? afterwards)
     {
         var isValid = false;
         try
         {
             Pacer.Run(Reloader.VerifyLargeFiles, _jobs.Stopping);
             afterwards?.Invoke();
-            var served = updater.Paths.Where(_settings.Databases.WouldLoad);
-            var lacksDatabase = Reloader.Catalog.DamagedDownloads.Count > 0 || !served.All(File.Exists);
+            var lacksDatabase = Reloader.Catalog.DamagedDownloads.Count > 0 || MissingDatabases.Any();
             _isAwaitingDownload = lacksDatabase || Current.Lists.MissingDownloads.Count > 0;
             isValid = true;
         }

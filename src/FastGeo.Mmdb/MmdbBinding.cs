@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using FastGeo.Mmdb.Binding;
+using FastGeo.Mmdb.CompilerServices;
 using FastGeo.Mmdb.Data;
 
 namespace FastGeo.Mmdb;
@@ -11,8 +12,10 @@ public sealed class MmdbBinding<T>
 {
     private readonly MmdbReader _reader;
     private readonly DataSection _data;
-    private readonly MaxMindDecoder _decoder;
-    private readonly Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> _decode;
+    private readonly StringCache _strings;
+    private readonly MmdbDecode _decode;
+    private readonly Func<object, T> _convert;
+    private readonly IReadOnlyDictionary<string, object>? _injected;
 
     // A direct-mapped cache: each offset maps to one slot, and a new entry evicts the slot's previous entry.
     private readonly Entry?[] _cache;
@@ -20,7 +23,9 @@ public sealed class MmdbBinding<T>
     internal MmdbBinding(
         MmdbReader reader,
         DataSection data,
-        Func<MaxMindDecoder, MmdbValue, MmdbResult?, T> decode,
+        StringCache strings,
+        MmdbDecode decode,
+        Func<object, T> convert,
         MmdbBindingOptions options
     )
     {
@@ -28,7 +33,9 @@ public sealed class MmdbBinding<T>
         _reader = reader;
         _data = data;
         _decode = decode;
-        _decoder = new(data, options.Inject);
+        _strings = strings;
+        _convert = convert;
+        _injected = options.Inject;
         _cache = new Entry[options.CacheSize];
     }
 
@@ -55,30 +62,49 @@ public sealed class MmdbBinding<T>
     /// </summary>
     public T Decode(MmdbValue value) =>
         value.Exists
-            ? Decode(value, null)
+            ? Decode(value, lookup: default)
             : throw new MmdbTypeException(value.Path, $"There is no value to decode to {typeof(T).Name}.");
 
     /// <summary>Lists networks as <see cref="MmdbReader.Networks"/> does, with their records decoded.</summary>
     public IEnumerable<(IPNetwork Network, T Record)> Networks(IPNetwork? within = null, bool includeAliases = false) =>
         _reader.Networks(within, includeAliases).Select(each => (each.Network, Decode(each.Record, each)));
 
-    private T Decode(MmdbValue value, MmdbResult? result)
+    private T Decode(in MmdbValue value, in MmdbResult lookup)
     {
         if (value.Data != _data)
             throw new ArgumentException("The value does not belong to this binding's reader.", nameof(value));
         if (_cache.Length == 0)
-            return _decode(_decoder, value, result);
+            return DecodeAndConvert(value, lookup, out _);
 
         _data.Source.ThrowIfClosed();
-        var offset = result?.Offset ?? value.Offset;
+        var offset = lookup.Found ? lookup.Offset : value.Offset;
         ref var slot = ref _cache[SlotOf(offset)];
         if (Volatile.Read(ref slot) is { } entry && entry.Offset == offset)
             return entry.Value;
 
-        var decoded = _decode(_decoder, value, result);
-        if (!_decoder.HasInjected)
+        var decoded = DecodeAndConvert(value, lookup, out var hasInjected);
+        if (!hasInjected)
             Volatile.Write(ref slot, new(offset, decoded));
         return decoded;
+    }
+
+    private T DecodeAndConvert(in MmdbValue value, in MmdbResult lookup, out bool hasInjected)
+    {
+        _data.Prefetch(value.Position, lines: 3);
+        var decoder = new MmdbDecoder(value, lookup, _strings, _injected);
+        object record;
+        try
+        {
+            record = _decode(ref decoder);
+        }
+        catch (Exception error) when (error is ArgumentException or InvalidCastException or OverflowException)
+        {
+            // The model's constructor or setter refused a value, or a dictionary refused a repeated key.
+            throw decoder.Error(error.Message, error);
+        }
+
+        hasInjected = decoder.HasInjected;
+        return _convert(record);
     }
 
     // Fibonacci hashing. A multiply and shift scales the hash to the cache size, which avoids a division.

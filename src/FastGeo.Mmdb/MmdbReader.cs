@@ -13,6 +13,7 @@ public sealed class MmdbReader : IDisposable
 {
     private readonly DataSection _data;
     private SearchTree? _tree;
+    private StringCache? _strings;
 
     internal MmdbReader(ByteSource source, MmdbMode mode = MmdbMode.Snapshot, TailNodes? tails = null)
     {
@@ -162,10 +163,9 @@ public sealed class MmdbReader : IDisposable
         where TRecord : class
     {
         ArgumentNullException.ThrowIfNull(convert);
-        return new(this, _data, Decode, options ?? new());
-
-        T Decode(MaxMindDecoder decoder, MmdbValue value, MmdbResult? result) =>
-            convert(decoder.Decode<TRecord>(value, result));
+        _strings ??= new();
+        var decode = Decoders.For(typeof(TRecord));
+        return new(this, _data, _strings, decode, record => convert((TRecord)record), options ?? new());
     }
 
     /// <summary>

@@ -22,7 +22,7 @@ public readonly partial struct MmdbValue
     internal MmdbValue(DataSection data, uint offset)
         : this(data, offset, new ValuePath(offset, 0, 0)) { }
 
-    private MmdbValue(DataSection? data, long position, ValuePath valuePath)
+    internal MmdbValue(DataSection? data, long position, ValuePath valuePath)
     {
         _data = data;
         _position = position;
@@ -52,6 +52,8 @@ public readonly partial struct MmdbValue
     internal DataSection? Data => _data;
 
     internal long Position => _position;
+
+    internal ValuePath ValuePath => _valuePath;
 
     internal string Path => _data is null ? "" : _valuePath.ToPath(_data);
 
@@ -202,10 +204,12 @@ public readonly partial struct MmdbValue
         return field.Kind == kind ? field : throw WrongType(kind.ToString());
     }
 
-    private MmdbTypeException WrongType(string wanted)
+    internal static string Describe(string path) => path.Length == 0 ? "the record" : $"\"{path}\"";
+
+    internal MmdbTypeException WrongType(string wanted)
     {
         var path = Path;
-        var place = path.Length == 0 ? "the record" : $"\"{path}\"";
+        var place = Describe(path);
         return new(
             path,
             this switch

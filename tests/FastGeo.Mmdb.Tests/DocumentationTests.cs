@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.RegularExpressions;
 using MaxMind.Db;
+using MaxMind.GeoIP2.Responses;
 
 namespace FastGeo.Mmdb.Tests;
 
@@ -50,7 +51,7 @@ public sealed class DocumentationTests
                 .Save(folder["city.mmdb"])
         );
         Assert.Equal(
-            "81.2.69.128/26 is in GB|1|10|LND|en: London|4|London|81.2.69.142 GB|GB|81.2.69.128/26 GB|Fixture, built 2023-11-14|7|",
+            "81.2.69.128/26 is in GB|1|10|LND|en: London|4|London|81.2.69.142 GB|GB|London|81.2.69.128/26 GB|Fixture, built 2023-11-14|7|",
             Console.ToString()
         );
     }
@@ -94,6 +95,10 @@ public sealed class DocumentationTests
         // A part of a record, converted, and cached by its offset.
         var markets = db.Bind<Country, Market>(country => Enum.Parse<Market>(country.Code), new() { CacheSize = 1024 });
         Console.WriteLine(markets.Decode(db.Lookup("81.2.69.142").Record["country"]));
+
+        string[] locales = ["en"];
+        var cities = db.Bind<CityResponse>(new() { Inject = new Dictionary<string, object> { ["locales"] = locales } });
+        Console.WriteLine(cities.Find("81.2.69.142")?.City.Name);
 
         foreach (var each in db.Networks(within: IPNetwork.Parse("81.2.69.0/24")))
             Console.WriteLine($"{each.Network} {each.Record["country"]["iso_code"]}");

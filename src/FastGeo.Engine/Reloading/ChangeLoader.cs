@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using FastGeo.Databases;
 using FastGeo.Files;
+using FastGeo.Parsing;
 using FastGeo.Policies;
 
 namespace FastGeo.Reloading;
@@ -11,7 +13,13 @@ namespace FastGeo.Reloading;
 internal sealed class ChangeLoader(DatabaseCatalog catalog, EngineSettings settings, FileWatch watch)
 {
     // The version of each file that was last reported as bad.
-    private readonly Dictionary<string, FileStamp> _reported = [];
+    private readonly ConcurrentDictionary<string, FileStamp> _reported = [];
+
+    /// <summary>The files whose latest version was refused. Any thread may read this.</summary>
+    public ICollection<string> RefusedFiles => _reported.Keys;
+
+    /// <summary>The policies that the program uses. A policy file that lacks one of them is refused.</summary>
+    public IReadOnlyList<string> RequiredPolicies { get; set; } = [];
 
     public long DatabaseFailures { get; private set; }
 
@@ -54,7 +62,7 @@ internal sealed class ChangeLoader(DatabaseCatalog catalog, EngineSettings setti
     public void ForgetFailures(IEnumerable<string> paths)
     {
         foreach (var path in paths)
-            _reported.Remove(path);
+            _reported.TryRemove(path, out _);
     }
 
     public void HandleFailure(string path, Exception error) =>
@@ -93,7 +101,7 @@ internal sealed class ChangeLoader(DatabaseCatalog catalog, EngineSettings setti
     {
         if (path == settings.PolicyFile)
         {
-            change.Policies = TryLoad(path, () => PolicyFile.Read(path, settings.Lists.Names));
+            change.Policies = TryLoad(path, () => ReadPolicies(path));
             return change.Policies is not null;
         }
 
@@ -107,6 +115,15 @@ internal sealed class ChangeLoader(DatabaseCatalog catalog, EngineSettings setti
             return false;
         change.Lists.Add(list);
         return true;
+    }
+
+    private IReadOnlyList<Policy> ReadPolicies(string path)
+    {
+        var policies = PolicyFile.Read(path, settings.Lists.Names);
+        var missing = RequiredPolicies.Except(policies.Select(policy => policy.Name), NameRules.Comparer);
+        return missing.FirstOrDefault() is { } name
+            ? throw new FailureException($"{path} has no policy [{name}], which the application uses.")
+            : policies;
     }
 
     private bool TryReadDatabase(string path, ChangeSet change)

@@ -67,6 +67,9 @@ internal sealed class Reloader
     /// </summary>
     public bool HasOutdatedPolicies { get; private set; }
 
+    /// <inheritdoc cref="ChangeLoader.RefusedFiles"/>
+    public ICollection<string> RefusedFiles => _loader.RefusedFiles;
+
     public long DatabaseReloads { get; private set; }
 
     public long DatabaseFailures => _loader.DatabaseFailures;
@@ -81,6 +84,13 @@ internal sealed class Reloader
             Catalog.VerifyLargeFiles();
             Publish(_current.Lists, policies: null);
         }
+    }
+
+    /// <summary>From now on, refuses a policy file that lacks any of these policies.</summary>
+    public void RequirePolicies(IReadOnlyList<string> names)
+    {
+        lock (_reloading)
+            _loader.RequiredPolicies = names;
     }
 
     /// <summary>Polls the files, and swaps in the changed ones once all files have stopped changing.</summary>

@@ -1,7 +1,5 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Text;
 using FastGeo.Common;
 using FastGeo.Mmdb.Storage;
 
@@ -50,11 +48,22 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     /// <summary>Reads the header at an offset, follows it if it is a pointer, and validates the size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Field Resolve(long offset)
+    public Field Resolve(long offset) => Resolve(offset, out _);
+
+    /// <inheritdoc cref="Resolve(long)"/>
+    /// <param name="offset">The offset of a value, or of a pointer to it.</param>
+    /// <param name="afterPointer">The offset after the pointer, or null if there is no pointer.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Field Resolve(long offset, out long? afterPointer)
     {
         var field = Read(offset);
+        afterPointer = null;
         if (field.Kind == Field.Pointer)
+        {
+            afterPointer = field.Payload;
             field = Follow(offset, field);
+        }
+
         if (!HasValidSize(field) || field.End + field.Children > length)
             ThrowBadSize(offset, field);
         return field;
@@ -190,14 +199,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
 
     public byte[] GetBytes(Field field) => Source.ToArray(start + field.Payload, (int)field.Size);
 
-    public string GetString(Field field)
-    {
-        var buffer = ArrayPool<byte>.Shared.Rent((int)field.Size);
-        CopyPayload(field, buffer);
-        var text = Encoding.UTF8.GetString(buffer, 0, (int)field.Size);
-        ArrayPool<byte>.Shared.Return(buffer);
-        return text;
-    }
+    public string GetString(Field field) => Source.GetString(start + field.Payload, (int)field.Size);
 
     /// <summary>Reads a payload of up to eight bytes as a big-endian number.</summary>
     public ulong GetBits(Field field) =>

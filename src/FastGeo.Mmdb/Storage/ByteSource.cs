@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Text;
 using Microsoft.Win32.SafeHandles;
 
 namespace FastGeo.Mmdb.Storage;
@@ -80,6 +81,17 @@ internal sealed unsafe class ByteSource
         var bytes = new byte[length];
         CopyTo(position, bytes);
         return bytes;
+    }
+
+    /// <summary>Decodes UTF-8 text. Invalid bytes become U+FFFD.</summary>
+    public string GetString(long position, int length)
+    {
+        if (_block is null || position < 0 || length > Length - position)
+            return Encoding.UTF8.GetString(ToArray(position, length));
+
+        var text = Encoding.UTF8.GetString(_start + position, length);
+        GC.KeepAlive(this);
+        return text;
     }
 
     /// <summary>Copies the first <paramref name="length"/> bytes, or the whole source if it is shorter.</summary>

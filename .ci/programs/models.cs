@@ -1,0 +1,27 @@
+// A library of models that knows only MaxMind.Db. check-packages uses it from records.cs.
+using MaxMind.Db;
+
+namespace Models;
+
+public sealed class Visit
+{
+    [Constructor]
+    internal Visit(
+        [MapKey("city", alwaysCreate: true)] Town town,
+        [MapKey("subdivisions")] IReadOnlyList<Town>? regions,
+        [MapKey("ports")] IReadOnlyList<int> ports,
+        [MapKey("tags")] HashSet<string> tags,
+        [MapKey("weights")] IDictionary<string, double?> weights,
+        [MapKey("missing")] string missing = "default"
+    ) => Text = $"{town.Names["en"]} {regions?[0].Names["en"]} {ports[0]} {tags.Single()} {weights["a"]} {missing}";
+
+    public string Text { get; }
+
+    public override string ToString() => Text;
+}
+
+internal sealed class Town
+{
+    [MapKey("names")]
+    internal IReadOnlyDictionary<string, string> Names { get; init; } = new Dictionary<string, string>();
+}

@@ -1,0 +1,4 @@
+namespace System.Runtime.CompilerServices;
+
+/// <summary>Records need this type, and .NET Standard lacks it.</summary>
+internal static class IsExternalInit;
