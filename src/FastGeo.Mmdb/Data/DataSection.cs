@@ -202,6 +202,7 @@ internal sealed class DataSection(ByteSource source, long start, long length)
     public string GetString(Field field) => Source.GetString(start + field.Payload, (int)field.Size);
 
     /// <summary>Reads a payload of up to eight bytes as a big-endian number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong GetBits(Field field) =>
         field.Size == 0 ? 0 : Source.Word(start + field.Payload) >> (64 - (8 * (int)field.Size));
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace FastGeo.Mmdb.Data;
@@ -26,13 +27,19 @@ internal readonly struct PathStep
     /// Returns a key's first eight bytes, big-endian and padded on the right with zeros. Most key comparisons need only
     /// these bytes.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong HeadOf(ReadOnlySpan<byte> key)
     {
-        if (key.Length >= 8)
-            return BinaryPrimitives.ReadUInt64BigEndian(key);
-        ulong head = 0;
-        for (var i = 0; i < key.Length; i++)
-            head |= (ulong)key[i] << (56 - (8 * i));
-        return head;
+        // There is no loop, so the compiler can work out the head of a constant key. Overlapping reads fill the gaps.
+        var unusedBits = 64 - (8 * key.Length);
+        return key.Length switch
+        {
+            >= 8 => BinaryPrimitives.ReadUInt64BigEndian(key),
+            >= 4 => ((ulong)BinaryPrimitives.ReadUInt32BigEndian(key) << 32)
+                | ((ulong)BinaryPrimitives.ReadUInt32BigEndian(key[^4..]) << unusedBits),
+            >= 2 => ((ulong)BinaryPrimitives.ReadUInt16BigEndian(key) << 48) | ((ulong)key[^1] << unusedBits),
+            1 => (ulong)key[0] << 56,
+            _ => 0,
+        };
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace FastGeo.Mmdb.Data;
 
@@ -13,6 +14,7 @@ internal readonly record struct ValuePath(uint Root, uint Depth, ulong Ordinals)
     private const int Levels = sizeof(ulong);
     private const int Unknown = byte.MaxValue;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ValuePath Into(int ordinal)
     {
         var added = Depth < Levels ? (ulong)Math.Min(ordinal, Unknown) << (8 * (int)Depth) : 0;
