@@ -17,6 +17,9 @@ public sealed class Visit
 
     public string Text { get; }
 
+    // Trimming warns about this, so the build fails if more of a model is kept than reflection needs.
+    public string Json => System.Text.Json.JsonSerializer.Serialize(Text);
+
     public override string ToString() => Text;
 }
 

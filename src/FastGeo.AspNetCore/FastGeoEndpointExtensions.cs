@@ -20,12 +20,15 @@ public static class FastGeoEndpointExtensions
         builder.Add(endpoint =>
         {
             endpoint.Metadata.Add(attribute);
+            PolicyGuard.ThrowIfNotSetUp(endpoint.ApplicationServices);
+
+            // Not every kind of endpoint knows the application's services here, so each request checks too.
             if (endpoint.RequestDelegate is not { } next)
                 return;
 
             endpoint.RequestDelegate = context =>
             {
-                PolicyGuard.ThrowIfNotSetUp(context);
+                PolicyGuard.ThrowIfNotSetUp(context.RequestServices);
                 return next(context);
             };
         });

@@ -32,6 +32,7 @@ public static class FastGeoServiceExtensions
         services.TryAddSingleton(provider => provider.GetRequiredService<EngineHost>().Engine);
 
         services.AddSingleton<PolicyGuard>();
+        services.AddSingleton<MatcherPolicy, DynamicRouteMatcherPolicy>();
         services.AddSingleton<MatcherPolicy, GuardingMatcherPolicy>();
         services.AddSingleton<IStartupFilter, PolicyStartupCheck>();
         return services;

@@ -22,5 +22,5 @@ public sealed class GeoPolicyAttribute : Attribute, IAuthorizationFilter
     public string Policy { get; }
 
     void IAuthorizationFilter.OnAuthorization(AuthorizationFilterContext context) =>
-        PolicyGuard.ThrowIfNotSetUp(context.HttpContext);
+        PolicyGuard.ThrowIfNotSetUp(context.HttpContext.RequestServices);
 }

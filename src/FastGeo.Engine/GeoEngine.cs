@@ -69,26 +69,19 @@ public sealed partial class GeoEngine : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(policy);
         var (databases, policies) = Current;
         var named = policies.Named(ToUtf8(policy, stackalloc byte[MaxStackBytes]))
-            ?? throw new ArgumentException(UnknownPolicy(policy, policies), nameof(policy));
+            ?? throw UnknownPolicy(policy, policies);
         MmdbAddress? known = address is null ? null : new(address);
         return new(named.Policy.Decide(known, databases, ThreadWorkspace, out _), named.Policy.IsReportOnly);
-    }
-
-    /// <summary>Returns why a policy cannot be checked, or null if it can.</summary>
-    internal string? WhyUnknown(string policy)
-    {
-        var policies = Current.Policies;
-        return policies.Named(Encoding.UTF8.GetBytes(policy)) is null ? UnknownPolicy(policy, policies) : null;
     }
 
     private static ReadOnlySpan<byte> ToUtf8(string? text, Span<byte> buffer) =>
         Encoding.UTF8.TryGetBytes(text, buffer, out var length) ? buffer[..length] : Encoding.UTF8.GetBytes(text!);
 
-    private static string UnknownPolicy(string policy, PolicySet policies)
+    private static ArgumentException UnknownPolicy(string policy, PolicySet policies)
     {
         var names = string.Join(", ", policies.All.Select(each => each.Policy.Name));
         var advice = names.Length > 0 ? $"The policies are {names}." : "Set GeoOptions.PolicyFile.";
-        return $"There is no policy {MessageText.Quoted(policy)}. {advice}";
+        return new($"There is no policy {MessageText.Quoted(policy)}. {advice}", nameof(policy));
     }
 
     private GeoRecord? Find(MmdbAddress address, string? language)

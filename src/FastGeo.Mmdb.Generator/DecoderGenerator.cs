@@ -84,10 +84,10 @@ public sealed class DecoderGenerator : IIncrementalGenerator
         var byIsGenerated = plans.ToLookup(plan =>
             language >= LanguageVersion.CSharp11
             && plan.Decoder is not null
-            && !plan.Reflected.Any(type => opaque.Contains((type.Assembly, type.Id)))
+            && !plan.Hierarchy.Any(type => opaque.Contains((type.Assembly, type.Id)))
         );
-        var generated = byIsGenerated[true].ToList();
-        var kept = byIsGenerated[false].SelectMany(plan => plan.Reflected).Union(referenced.Kept).ToList();
+        var generated = byIsGenerated[true].GroupBy(plan => plan.Name, (_, same) => same.First()).ToList();
+        var kept = byIsGenerated[false].SelectMany(plan => plan.Hierarchy).Union(referenced.Kept).ToList();
         if (generated.Count + kept.Count > 0)
             output.AddSource($"{SourceWriter.ClassName}.g.cs", new SourceWriter(generated).Write(kept));
     }

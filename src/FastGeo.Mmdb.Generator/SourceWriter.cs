@@ -9,7 +9,6 @@ namespace FastGeo.Mmdb.Generator;
 internal sealed class SourceWriter
 {
     public const string ClassName = "ModelDecoders";
-    public const string FullClassName = $"{Namespace}.{ClassName}";
 
     private const string Namespace = "FastGeo.Mmdb.Generated";
 
@@ -76,10 +75,12 @@ internal sealed class SourceWriter
         return Escaped(name);
     }
 
-    private static string DependencyOn(KeptType type) =>
-        type.GenericName is { } name
-            ? $"[DynamicDependency(Reflected, typeof({name}))]"
-            : $"[DynamicDependency(Reflected, {Literal(type.Id)}, {Literal(type.Assembly)})]";
+    private static IEnumerable<string> DependenciesOn(KeptType type)
+    {
+        var target = type.GenericName is { } name ? $"typeof({name})" : $"{Literal(type.Id)}, {Literal(type.Assembly)}";
+        var members = type.Properties.Select(Literal).Prepend("Basics");
+        return members.Select(member => $"[DynamicDependency({member}, {target})]");
+    }
 
     private void WriteMembers(IndentedTextWriter code, IReadOnlyList<KeptType> kept)
     {
@@ -87,18 +88,17 @@ internal sealed class SourceWriter
         {
             code.WriteLines(
                 "// The types below may be decoded by reflection, so trimming must keep these members of them.",
-                "private const DynamicallyAccessedMemberTypes Reflected =",
+                "private const DynamicallyAccessedMemberTypes Basics =",
                 "    DynamicallyAccessedMemberTypes.PublicConstructors",
                 "    | DynamicallyAccessedMemberTypes.NonPublicConstructors",
-                "    | DynamicallyAccessedMemberTypes.PublicProperties",
-                "    | DynamicallyAccessedMemberTypes.NonPublicProperties",
                 "    | DynamicallyAccessedMemberTypes.Interfaces;",
                 "",
                 "[UnconditionalSuppressMessage(\"Trimming\", \"IL2026\")]",
                 "[UnconditionalSuppressMessage(\"Trimming\", \"IL2111\")]",
+                "[UnconditionalSuppressMessage(\"SingleFile\", \"IL3002\")]",
                 "[UnconditionalSuppressMessage(\"AOT\", \"IL3050\")]"
             );
-            code.WriteLines(kept.Select(DependencyOn));
+            code.WriteLines(kept.SelectMany(DependenciesOn).Distinct());
         }
 
         code.WriteLines(

@@ -34,7 +34,10 @@ public sealed class UndecodableTypeAnalyzer : DiagnosticAnalyzer
     private static void CheckDeclaration(SymbolAnalysisContext context)
     {
         var type = (INamedTypeSymbol)context.Symbol;
-        if (type.IsAbstract || ModelShape.TryRead(type) is not { } model)
+        var isOnlyABase =
+            type.IsAbstract
+            || type.InstanceConstructors.All(each => each.DeclaredAccessibility == Accessibility.Protected);
+        if (isOnlyABase || ModelShape.TryRead(type) is not { } model)
             return;
 
         // A member that is inherited from another assembly has no source, and may have a setter that cannot be seen.
@@ -68,7 +71,7 @@ public sealed class UndecodableTypeAnalyzer : DiagnosticAnalyzer
         Compilation compilation
     ) =>
         from member in model.Members
-        where member.Key is not null && !member.IsOptionalExtra
+        where member.Key is not null && !member.IsUnmarkedOptional
         let reason = WhyUnusable(member.Type, compilation)
         where reason is not null
         select (member.Symbol, reason);
@@ -94,7 +97,7 @@ public sealed class UndecodableTypeAnalyzer : DiagnosticAnalyzer
 
     private static bool MayHaveHiddenAnnotations(ITypeSymbol type) =>
         type is INamedTypeSymbol { TypeKind: TypeKind.Class } named
-        && named.SelfAndBases().Any(each => !IsInSource(each) && each.ContainingAssembly.UsesMaxMindDb());
+        && named.SelfAndBases().Any(each => !IsInSource(each) && each.ContainingAssembly.MayDeclareModels());
 
     private static bool IsInSource(ISymbol symbol) => symbol.Locations.Any(location => location.IsInSource);
 

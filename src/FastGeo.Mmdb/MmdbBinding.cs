@@ -13,7 +13,7 @@ public sealed class MmdbBinding<T>
     private readonly MmdbReader _reader;
     private readonly DataSection _data;
     private readonly StringCache _strings;
-    private readonly MmdbDecode _decode;
+    private readonly Type _recordType;
     private readonly Func<object, T> _convert;
     private readonly IReadOnlyDictionary<string, object>? _injected;
 
@@ -24,7 +24,7 @@ public sealed class MmdbBinding<T>
         MmdbReader reader,
         DataSection data,
         StringCache strings,
-        MmdbDecode decode,
+        Type recordType,
         Func<object, T> convert,
         MmdbBindingOptions options
     )
@@ -32,12 +32,15 @@ public sealed class MmdbBinding<T>
         ArgumentOutOfRangeException.ThrowIfNegative(options.CacheSize);
         _reader = reader;
         _data = data;
-        _decode = decode;
+        _recordType = recordType;
         _strings = strings;
         _convert = convert;
         _injected = options.Inject;
         _cache = new Entry[options.CacheSize];
     }
+
+    // Found at first use, because a binding may be created before the generated decoders are registered.
+    private MmdbDecode DecodeRecord => field ??= Decoders.For(_recordType);
 
     /// <summary>
     /// Looks up an address and decodes its record. Returns the default of <typeparamref name="T"/> if there is no
@@ -95,7 +98,7 @@ public sealed class MmdbBinding<T>
         object record;
         try
         {
-            record = _decode(ref decoder);
+            record = DecodeRecord(ref decoder);
         }
         catch (Exception error) when (error is ArgumentException or InvalidCastException or OverflowException)
         {

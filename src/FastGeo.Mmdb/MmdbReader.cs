@@ -164,8 +164,7 @@ public sealed class MmdbReader : IDisposable
     {
         ArgumentNullException.ThrowIfNull(convert);
         _strings ??= new();
-        var decode = Decoders.For(typeof(TRecord));
-        return new(this, _data, _strings, decode, record => convert((TRecord)record), options ?? new());
+        return new(this, _data, _strings, typeof(TRecord), record => convert((TRecord)record), options ?? new());
     }
 
     /// <summary>

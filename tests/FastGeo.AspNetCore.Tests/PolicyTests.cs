@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.SignalR;
 
 namespace FastGeo.AspNetCore.Tests;
 
@@ -15,6 +16,9 @@ public sealed class PolicyTests : Site
     [InlineData("/conventional/Catalog/Buy")]
     [InlineData("/Basket")]
     [InlineData("/dynamic/anything")]
+    [InlineData("/fallback-page/anything")]
+    [InlineData("/fallback-action/anything")]
+    [InlineData("/fallback-both/anything")]
     public async Task A_policy_guards_every_kind_of_endpoint(string path)
     {
         Builder.Services.AddFastGeo().AddControllers();
@@ -27,6 +31,9 @@ public sealed class PolicyTests : Site
         App.MapControllerRoute("conventional", "/conventional/{controller}/{action}");
         App.MapRazorPages();
         App.MapFallbackToPage("/dynamic/{*rest}", "/Basket");
+        App.MapFallbackToPage("/fallback-page/{*rest}", "/About").RequireGeoPolicy("shop");
+        App.MapFallbackToController("/fallback-action/{*rest}", "Look", "Catalog").RequireGeoPolicy("shop");
+        App.MapFallbackToPage("/fallback-both/{*rest}", "/Basket").RequireGeoPolicy("open");
         await App.StartAsync();
 
         Assert.StartsWith("200 ", await GetAsync(path, Berlin));
@@ -113,18 +120,26 @@ public sealed class PolicyTests : Site
     }
 
     [Theory]
+    [InlineData("/fallback")]
     [InlineData("/minimal")]
     [InlineData("/orders")]
     [InlineData("/Basket")]
     public async Task Without_AddFastGeo_a_guarded_endpoint_fails_and_lets_nobody_in(string path)
     {
         Builder.Services.AddRazorPages();
-        App.MapGet("/minimal", () => "in").RequireGeoPolicy("shop");
+        if (path == "/minimal")
+            App.MapGet(path, () => "in").RequireGeoPolicy("shop");
+        if (path == "/fallback")
+            App.MapFallbackToPage(path, "/About").RequireGeoPolicy("shop");
         App.MapControllers();
         App.MapRazorPages();
-        await App.StartAsync();
 
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(() => GetAsync(path, Berlin));
+        // The error comes when the endpoints are built, which may be at the start or at the first request.
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () =>
+        {
+            await App.StartAsync();
+            await GetAsync(path, Berlin);
+        });
         Assert.Contains("AddFastGeo()", error.Message);
     }
 
@@ -153,7 +168,48 @@ public sealed class PolicyTests : Site
     {
         Builder.Services.AddFastGeo().AddRazorPages(options => options.RootDirectory = "/Mistakes");
         App.MapRazorPages();
-        Assert.Equal("/Pay: [GeoPolicy] has no effect on OnPost. Put it on the page's model.", await StartErrorAsync());
+        Assert.Equal(
+            "[GeoPolicy] has no effect on PayModel.OnPost. Put it on the class instead.",
+            await StartErrorAsync()
+        );
+    }
+
+    [Fact]
+    public async Task A_policy_on_one_method_of_a_hub_stops_the_start()
+    {
+        Builder.Services.AddFastGeo().AddSignalR();
+        App.MapHub<ChatHub>("/chat");
+        Assert.Contains("has no effect on ChatHub.Send", await StartErrorAsync());
+    }
+
+    [Fact]
+    public async Task With_no_policy_file_the_error_says_where_the_configuration_was_looked_for()
+    {
+        Builder.Configuration["FastGeo:PolicyFile"] = "";
+        Builder.Services.AddFastGeo();
+        App.MapGet("/", () => "in").RequireGeoPolicy("shop");
+        Assert.Contains(
+            $"Set FastGeo:PolicyFile in the configuration, whose files are read from {Root.Path}",
+            await StartErrorAsync()
+        );
+    }
+
+    [Fact]
+    public async Task A_proxy_that_is_not_trusted_gets_one_warning()
+    {
+        Builder.Services.AddFastGeo();
+        App.UseForwardedHeaders(new() { ForwardedHeaders = ForwardedHeaders.XForwardedFor });
+        App.MapGet("/", () => "in").RequireGeoPolicy("open");
+        await App.StartAsync();
+
+        await GetAsync("/", "127.0.0.1", forwardedFor: $"{Berlin}, 10.1.1.1");
+        await GetAsync("/", London, forwardedFor: Berlin);
+        await GetAsync("/", "172.17.0.1");
+        Assert.DoesNotContain("untrusted_proxy", Log);
+
+        await GetAsync("/", "::ffff:172.17.0.1", forwardedFor: Berlin);
+        await GetAsync("/", "172.17.0.2", forwardedFor: Berlin);
+        Assert.Contains("172.17.0.1", Assert.Single(Log.Split('\n'), line => line.Contains("untrusted_proxy")));
     }
 
     [Fact]
@@ -171,6 +227,12 @@ public sealed class PolicyTests : Site
         Wait.Until(() => Log.Contains("Loaded Shop from"), "the file is loaded");
         Assert.Equal(["403", "200 in"], [await GetAsync("/", Berlin), await GetAsync("/", London)]);
     }
+}
+
+public sealed class ChatHub : Hub
+{
+    [GeoPolicy("shop")]
+    public Task Send(string text) => Clients.All.SendAsync("said", text);
 }
 
 public class CatalogController : ControllerBase

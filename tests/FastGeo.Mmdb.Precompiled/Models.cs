@@ -2,6 +2,7 @@ using System.Collections;
 using System.Collections.Concurrent;
 using System.Collections.ObjectModel;
 using System.Numerics;
+using System.Runtime.InteropServices;
 using MaxMind.Db;
 
 // The tests and the fuzzer compile this file again, with the generator. So each model exists with both decoders.
@@ -58,6 +59,13 @@ public record Leaf
     [MapKey("uint32")]
     public long Number { get; set; } = 7;
 
+    [MapKey("any")]
+    public object? Anything
+    {
+        get;
+        init => field = value ?? "what the setter makes of null";
+    }
+
     public string Ignored { get; init; } = "kept";
 }
 
@@ -109,6 +117,18 @@ public sealed record Defaults(
     [MapKey("uint128")] BigInteger Huge = default,
     DayOfWeek? Day = DayOfWeek.Friday
 );
+
+public sealed class UnusualParameters
+{
+    [Constructor]
+    public UnusualParameters(
+        [MapKey("uint32")] in long number,
+        [Optional, DefaultParameterValue(5L)] object boxed,
+        nint handle = 1
+    ) => Text = $"{number} {handle} {boxed.GetType().Name}";
+
+    public string Text { get; }
+}
 
 [method: Constructor]
 public sealed record Endless([MapKey("part", alwaysCreate: true)] Endless Part, string? Text);

@@ -25,31 +25,32 @@ internal sealed class GuardingMatcherPolicy(PolicyGuard guard) : MatcherPolicy, 
     public override int Order => int.MaxValue;
 
     public bool AppliesToEndpoints(IReadOnlyList<Endpoint> endpoints) =>
-        ContainsDynamicEndpoints(endpoints) || endpoints.Any(HasPolicy);
+        ContainsDynamicEndpoints(endpoints) || endpoints.Any(PolicyGuard.HasPolicy);
 
     public Task ApplyAsync(HttpContext httpContext, CandidateSet candidates)
     {
         for (var i = 0; i < candidates.Count; i++)
         {
-            var candidate = candidates[i];
-            if (!candidates.IsValidCandidate(i) || !HasPolicy(candidate.Endpoint))
+            if (!candidates.IsValidCandidate(i))
                 continue;
 
-            var copy = _copies.GetOrAdd(candidate.Endpoint, GuardedCopyOf, guard);
-            candidates.ReplaceEndpoint(i, copy, candidate.Values);
+            var (endpoint, values) = (candidates[i].Endpoint, candidates[i].Values);
+            if (DynamicRouteMatcherPolicy.TakePolicies(ref values) is [_, ..] ofRoute)
+                candidates.ReplaceEndpoint(i, GuardedCopyOf(endpoint, ofRoute), values);
+            else if (PolicyGuard.HasPolicy(endpoint))
+                candidates.ReplaceEndpoint(i, CachedCopyOf(endpoint), values);
         }
 
         return Task.CompletedTask;
     }
 
-    private static bool HasPolicy(Endpoint endpoint) => endpoint.Metadata.GetMetadata<GeoPolicyAttribute>() is not null;
+    private Endpoint CachedCopyOf(Endpoint endpoint) =>
+        _copies.GetOrAdd(endpoint, static (original, self) => self.GuardedCopyOf(original, ofRoute: []), this);
 
-    private static Endpoint GuardedCopyOf(Endpoint endpoint, PolicyGuard guard)
+    private Endpoint GuardedCopyOf(Endpoint endpoint, string[] ofRoute)
     {
-        var guarded = guard.Guard(
-            endpoint.RequestDelegate ?? (_ => Task.CompletedTask),
-            PolicyGuard.PoliciesOf(endpoint)
-        );
+        string[] policies = [.. ofRoute.Union(PolicyGuard.PoliciesOf(endpoint))];
+        var guarded = guard.Guard(endpoint.RequestDelegate ?? (_ => Task.CompletedTask), policies);
         var metadata = new EndpointMetadataCollection([.. endpoint.Metadata, NotCached]);
         return endpoint is RouteEndpoint route
             ? new RouteEndpoint(guarded, route.RoutePattern, route.Order, metadata, route.DisplayName)

@@ -1,6 +1,9 @@
 using System.Net;
+using FastGeo.Addresses;
+using FastGeo.Mmdb;
 using FastGeo.Parsing;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 
@@ -11,6 +14,10 @@ internal sealed partial class PolicyGuard(GeoEngine engine, ILoggerFactory logge
 {
     private readonly ILogger _logger = loggers.CreateLogger("FastGeo.Policies");
 
+    private bool _hasWarnedOfProxy;
+
+    public static bool HasPolicy(Endpoint endpoint) => endpoint.Metadata.GetMetadata<GeoPolicyAttribute>() is not null;
+
     public static string[] PoliciesOf(Endpoint endpoint) =>
         [
             .. endpoint
@@ -19,15 +26,20 @@ internal sealed partial class PolicyGuard(GeoEngine engine, ILoggerFactory logge
                 .Distinct(NameRules.Comparer),
         ];
 
-    /// <summary>Fails a request if <c>AddFastGeo</c> was forgotten, because nothing has then checked its policy.</summary>
-    public static void ThrowIfNotSetUp(HttpContext context) =>
-        _ = context.RequestServices.GetService<PolicyGuard>()
-            ?? throw new InvalidOperationException(
-                "This endpoint has a geo policy. Call builder.Services.AddFastGeo()."
-            );
+    /// <summary>Throws if <c>AddFastGeo</c> was forgotten, because nothing would then check a policy.</summary>
+    /// <param name="services">The application's services. Some kinds of endpoint have an empty stand-in, which passes.</param>
+    public static void ThrowIfNotSetUp(IServiceProvider services)
+    {
+        if (services.GetService<IServiceProviderIsService>()?.IsService(typeof(PolicyGuard)) == false)
+            throw new InvalidOperationException("An endpoint has a geo policy. Call builder.Services.AddFastGeo().");
+    }
 
     public RequestDelegate Guard(RequestDelegate next, string[] policies) =>
-        context => Allows(policies, context.Connection.RemoteIpAddress) ? next(context) : DenyAsync(context);
+        context =>
+        {
+            WarnOnceOfProxy(context);
+            return Allows(policies, context.Connection.RemoteIpAddress) ? next(context) : DenyAsync(context);
+        };
 
     private static async Task DenyAsync(HttpContext context)
     {
@@ -36,6 +48,22 @@ internal sealed partial class PolicyGuard(GeoEngine engine, ILoggerFactory logge
         context.Response.Headers.CacheControl = "no-store";
         if (context.RequestServices.GetService<IProblemDetailsService>() is { } problems)
             await problems.TryWriteAsync(new() { HttpContext = context });
+    }
+
+    // If a proxy's own address is judged, a policy that ends in "default allow" lets everyone in without a sign.
+    private void WarnOnceOfProxy(HttpContext context)
+    {
+        var headers = context.Request.Headers;
+        if (_hasWarnedOfProxy || !headers.ContainsKey(ForwardedHeadersDefaults.XForwardedForHeaderName))
+            return;
+
+        var caller = context.Connection.RemoteIpAddress;
+        var isLocal = caller is null || AddressSet.Reserved.Contains(new MmdbAddress(caller).Unmap());
+        if (isLocal && !headers.ContainsKey(ForwardedHeadersDefaults.XOriginalForHeaderName))
+        {
+            _hasWarnedOfProxy = true;
+            LogUntrustedProxy(caller);
+        }
     }
 
     private bool Allows(string[] policies, IPAddress? caller)
@@ -73,4 +101,13 @@ internal sealed partial class PolicyGuard(GeoEngine engine, ILoggerFactory logge
         EventName = "would_deny"
     )]
     private partial void LogWouldDeny(string policy, IPAddress? ip, string rule);
+
+    [LoggerMessage(
+        3,
+        LogLevel.Warning,
+        "Policies are judging {Ip}, which seems to be a proxy, and not the visitor in its X-Forwarded-For. "
+            + "Call UseForwardedHeaders, with the proxy's network among its KnownIPNetworks.",
+        EventName = "untrusted_proxy"
+    )]
+    private partial void LogUntrustedProxy(IPAddress? ip);
 }

@@ -14,6 +14,8 @@ internal static class OptionsBinder
 {
     private const string SectionName = "FastGeo";
 
+    private static readonly string[] IntervalFormats = [@"h\:mm\:ss", @"d\.hh\:mm\:ss"];
+
     private static readonly Dictionary<string, Action<GeoOptions, IConfigurationSection>> Setters = new(
         StringComparer.OrdinalIgnoreCase
     )
@@ -28,8 +30,7 @@ internal static class OptionsBinder
         [nameof(GeoOptions.FreeData)] = (options, setting) => options.FreeData = Parse<bool>(setting, "true or false"),
         [nameof(GeoOptions.CacheMegabytes)] = (options, setting) =>
             options.CacheMegabytes = Parse<int>(setting, "a whole number"),
-        [nameof(GeoOptions.UpdateInterval)] = (options, setting) =>
-            options.UpdateInterval = Parse<TimeSpan>(setting, "a time such as 06:00:00"),
+        [nameof(GeoOptions.UpdateInterval)] = (options, setting) => options.UpdateInterval = IntervalOf(setting),
         [nameof(GeoOptions.DatabaseMode)] = (options, setting) => options.DatabaseMode = ModeOf(setting),
     };
 
@@ -63,9 +64,15 @@ internal static class OptionsBinder
     }
 
     private static string TextOf(IConfigurationSection setting) =>
-        string.IsNullOrEmpty(setting.Value)
-            ? throw Wrong(setting, "one value, and not a list or a section")
-            : setting.Value;
+        setting.GetChildren().All(IsEmpty)
+            ? setting.Value!
+            : throw Wrong(setting, "one value, and not a list or a section");
+
+    // TimeSpan's usual parser reads both "24" and "24:00:00" as 24 days.
+    private static TimeSpan IntervalOf(IConfigurationSection setting) =>
+        TimeSpan.TryParseExact(TextOf(setting), IntervalFormats, CultureInfo.InvariantCulture, out var interval)
+            ? interval
+            : throw Wrong(setting, "a time such as 06:00:00, or 1.00:00:00 for a day");
 
     private static T Parse<T>(IConfigurationSection setting, string expected)
         where T : IParsable<T> =>

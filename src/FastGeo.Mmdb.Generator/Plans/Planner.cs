@@ -12,13 +12,20 @@ internal sealed class Planner(Compilation compilation)
         new(Shape.Closure(root, compilation).Select(PlanOf).OfType<TypePlan>());
 
     public KeptType Keep(INamedTypeSymbol type) =>
-        new(
-            type.ContainingAssembly.Name,
-            type.OriginalDefinition.GetDocumentationCommentId()!.Substring("T:".Length),
-            type.IsGenericType && compilation.CanName(type) ? NameOf(type) : null
-        );
+        new(type.ContainingAssembly.Name, type.OriginalDefinition.GetDocumentationCommentId()!.Substring("T:".Length))
+        {
+            GenericName = type.IsGenericType && compilation.CanName(type) ? NameOf(type) : null,
+            Properties = new(
+                type.GetMembers().OfType<IPropertySymbol>().Where(Annotations.IsAnnotated).Select(each => each.Name)
+            ),
+        };
 
-    private static string NameOf(ITypeSymbol type) => type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat);
+    // With "dynamic" in place of "object", the generated calls would be bound at run time.
+    private static string NameOf(ITypeSymbol type) =>
+        string.Concat(
+            type.ToDisplayParts(SymbolDisplayFormat.FullyQualifiedFormat)
+                .Select(part => part.Symbol is IDynamicTypeSymbol ? "object" : part.ToString())
+        );
 
     private static string TitleOf(ITypeSymbol type) =>
         type switch
@@ -26,6 +33,7 @@ internal sealed class Planner(Compilation compilation)
             INamedTypeSymbol { TypeArguments.IsEmpty: false } generic =>
                 $"{type.Name}Of{TitleOf(generic.TypeArguments.Last())}",
             IArrayTypeSymbol array => $"{TitleOf(array.ElementType)}Array",
+            IDynamicTypeSymbol => nameof(Object),
             _ => type.Name,
         };
 
@@ -51,10 +59,10 @@ internal sealed class Planner(Compilation compilation)
         shape switch
         {
             ModelShape model => new(NameOf(model.Type), KeepWithBases(model.Class), DecoderOf(model)),
-            CollectionShape { Usual: { } usual } list => new(
+            CollectionShape { StandardType: { } standard } list => new(
                 NameOf(list.Type),
                 EquatableArray<KeptType>.Empty,
-                DecoderOf(list, usual)
+                DecoderOf(list, standard)
             ),
             CollectionShape { Type: INamedTypeSymbol custom } => new(
                 NameOf(custom),
@@ -70,9 +78,9 @@ internal sealed class Planner(Compilation compilation)
             type.SelfAndBases().Where(each => each is { IsFileLocal: false, TypeKind: not TypeKind.Error }).Select(Keep)
         );
 
-    private CollectionPlan? DecoderOf(CollectionShape shape, INamedTypeSymbol usual) =>
+    private CollectionPlan? DecoderOf(CollectionShape shape, INamedTypeSymbol standard) =>
         compilation.CanName(shape.Type)
-            ? new(TitleOf(shape.Type), NameOf(usual), NameOf(shape.Item), shape.IsDictionary)
+            ? new(TitleOf(shape.Type), NameOf(standard), NameOf(shape.Item), shape.IsDictionary)
             : null;
 
     private ModelPlan? DecoderOf(ModelShape model)
@@ -91,13 +99,15 @@ internal sealed class Planner(Compilation compilation)
 
     private bool CanGenerate(ModelMember member, INamedTypeSymbol model)
     {
-        if (member.HasCustomKeyAttribute || !compilation.CanName(member.Type))
+        var canName = SyntaxFacts.IsValidIdentifier(member.Symbol.Name) && compilation.CanName(member.Type);
+        if (member.HasCustomKeyAttribute || !canName)
             return false;
+
         var network = compilation.GetTypeByMetadataName("MaxMind.Db.Network");
         if (member.IsNetwork && !compilation.IsAssignable(network, member.Type))
             return false;
         if (member.Symbol is not IPropertySymbol property)
-            return member.Symbol is IParameterSymbol { RefKind: RefKind.None } parameter && HasSimpleDefault(parameter);
+            return member.Symbol is IParameterSymbol { RefKind: RefKind.None } parameter && CanWriteDefault(parameter);
 
         // A derived class may hide the property, and then its name means something else.
         var named = model.SelfAndBases().SelectMany(each => each.GetMembers(property.Name)).FirstOrDefault();
@@ -107,8 +117,13 @@ internal sealed class Planner(Compilation compilation)
             && compilation.CanUse(property.SetMethod);
     }
 
-    private static bool HasSimpleDefault(IParameterSymbol parameter) =>
-        !parameter.HasExplicitDefaultValue || parameter.ExplicitDefaultValue is not (char or decimal or DateTime);
+    private static bool CanWriteDefault(IParameterSymbol parameter) =>
+        (parameter.HasExplicitDefaultValue ? parameter.ExplicitDefaultValue : null) switch
+        {
+            null or string => true,
+            char or decimal or DateTime => false,
+            _ => parameter.Type.IsValueType,
+        };
 
     private MemberPlan PlanOf(ModelMember member) =>
         new(member.Symbol.Name, NameOf(member.Type))

@@ -5,9 +5,9 @@ namespace FastGeo.Mmdb.Generator.Plans;
 
 /// <summary>A type that is decoded from a map or an array. If it has no <see cref="Decoder"/>, reflection serves it.</summary>
 /// <param name="Name">The type's full name in C#.</param>
-/// <param name="Reflected">The type and its base classes, if reflection would need their members.</param>
+/// <param name="Hierarchy">The type and its base classes, which must be kept if reflection serves it.</param>
 /// <param name="Decoder">The method to write, or null if generated code cannot reach all that it would need.</param>
-internal sealed record TypePlan(string Name, EquatableArray<KeptType> Reflected, DecoderPlan? Decoder);
+internal sealed record TypePlan(string Name, EquatableArray<KeptType> Hierarchy, DecoderPlan? Decoder);
 
 /// <param name="Title">The type's short name as one word, such as <c>ListOfPlace</c>.</param>
 internal abstract record DecoderPlan(string Title);
@@ -35,8 +35,13 @@ internal sealed record MemberPlan(string Name, string Type)
     public string Default { get; init; } = "default";
 }
 
-/// <summary>A type whose constructors and properties must survive trimming.</summary>
+/// <summary>A type whose constructors and annotated properties must survive trimming.</summary>
 /// <param name="Assembly">The name of its assembly.</param>
 /// <param name="Id">Its name as in documentation comments, which can also name a private type.</param>
-/// <param name="GenericName">For a generic type, its name in C# with its type arguments, if that can be written.</param>
-internal sealed record KeptType(string Assembly, string Id, string? GenericName = null);
+internal sealed record KeptType(string Assembly, string Id)
+{
+    /// <summary>For a generic type, its name in C# with its type arguments, if that can be written.</summary>
+    public string? GenericName { get; init; }
+
+    public EquatableArray<string> Properties { get; init; } = EquatableArray<string>.Empty;
+}

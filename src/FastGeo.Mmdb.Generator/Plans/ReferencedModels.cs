@@ -24,7 +24,9 @@ internal sealed record ReferencedModels(EquatableArray<KeptType> Kept, Equatable
 
         List<KeptType> kept = [];
         List<KeptType> opaque = [];
-        foreach (var assembly in compilation.SourceModule.ReferencedAssemblySymbols.Where(each => each.UsesMaxMindDb()))
+        foreach (
+            var assembly in compilation.SourceModule.ReferencedAssemblySymbols.Where(each => each.MayDeclareModels())
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             var classes = ClassesIn(assembly.GlobalNamespace).ToList();
@@ -36,12 +38,8 @@ internal sealed record ReferencedModels(EquatableArray<KeptType> Kept, Equatable
                 .Any(each => each.AttributeClass?.Name == "ReferenceAssemblyAttribute");
             opaque.AddRange(classes.Where(type => isStripped || HasHiddenAnnotations(type)).Select(planner.Keep));
 
-            // If this generator ran on the assembly, that has taken care of its models.
-            if (assembly.GetTypeByMetadataName(SourceWriter.FullClassName) is not null)
-                continue;
-
-            var models = classes.Where(type => !type.IsGenericType && ModelShape.TryRead(type) is not null);
-            kept.AddRange(models.SelectMany(planner.PlansFor).SelectMany(plan => plan.Reflected));
+            var models = classes.Where(type => ModelShape.TryRead(type) is not null);
+            kept.AddRange(models.SelectMany(planner.PlansFor).SelectMany(plan => plan.Hierarchy));
         }
 
         return new(new(kept.Distinct()), new(opaque));

@@ -4,9 +4,13 @@ namespace FastGeo.Mmdb.Generator.Symbols;
 /// <param name="Type">The declared type.</param>
 /// <param name="Item">The type of a list's items or of a dictionary's values.</param>
 /// <param name="IsDictionary">Whether it is a dictionary.</param>
-/// <param name="Usual">The <c>List</c> or <c>Dictionary</c> that can stand for the declared type, if one can.</param>
-internal sealed record CollectionShape(ITypeSymbol Type, ITypeSymbol Item, bool IsDictionary, INamedTypeSymbol? Usual)
-    : Shape(Type)
+/// <param name="StandardType">The <c>List</c> or <c>Dictionary</c> that can stand for the declared type, if one can.</param>
+internal sealed record CollectionShape(
+    ITypeSymbol Type,
+    ITypeSymbol Item,
+    bool IsDictionary,
+    INamedTypeSymbol? StandardType
+) : Shape(Type)
 {
     public override IEnumerable<ITypeSymbol> Parts => [Item];
 
@@ -21,14 +25,16 @@ internal sealed record CollectionShape(ITypeSymbol Type, ITypeSymbol Item, bool 
         if (isDictionary && pair[0].SpecialType is not (SpecialType.System_String or SpecialType.System_Object))
             return null;
 
-        var usual = isDictionary ? Generic("Dictionary`2")?.Construct([.. pair]) : Generic("List`1")?.Construct(item);
-        var shape = new CollectionShape(type, isDictionary ? pair[1] : item, isDictionary, usual);
-        if (compilation.IsAssignable(usual, type))
+        var standard = isDictionary
+            ? Generic("Dictionary`2")?.Construct([.. pair])
+            : Generic("List`1")?.Construct(item);
+        var shape = new CollectionShape(type, isDictionary ? pair[1] : item, isDictionary, standard);
+        if (compilation.IsAssignable(standard, type))
             return shape;
 
         var canCreate = !named.IsAbstract && named.InstanceConstructors.Any(each => each.Parameters.IsEmpty);
         var canFill = compilation.IsAssignable(type, Generic("ICollection`1")?.Construct(item));
-        return canCreate && canFill ? shape with { Usual = null } : null;
+        return canCreate && canFill ? shape with { StandardType = null } : null;
 
         INamedTypeSymbol? Generic(string name) =>
             compilation.GetTypeByMetadataName($"System.Collections.Generic.{name}");

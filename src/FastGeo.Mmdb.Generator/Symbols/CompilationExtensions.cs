@@ -39,12 +39,12 @@ internal static class CompilationExtensions
             ? method.TypeArguments[0]
             : null;
 
-    /// <summary>Whether an assembly may declare models.</summary>
+    /// <summary>Whether an assembly seems to use MaxMind.Db.</summary>
     /// <remarks>
     /// A reference assembly drops MaxMind.Db if only its internal members use it. It still has the namespace that
     /// MaxMind.Db's own source generator adds.
     /// </remarks>
-    public static bool UsesMaxMindDb(this IAssemblySymbol assembly) =>
+    public static bool MayDeclareModels(this IAssemblySymbol assembly) =>
         assembly.Modules.Any(module => module.ReferencedAssemblies.Any(each => each.Name == "MaxMind.Db"))
         || (
             assembly.Name != "MaxMind.Db"

@@ -16,7 +16,7 @@ internal sealed class ModelMember
         HasCustomKeyAttribute = mapKey is not null && !Annotations.IsMaxMinds(mapKey.AttributeClass);
         Key = (HasCustomKeyAttribute ? null : ArgumentOf(mapKey, 0) as string) ?? symbol.Name;
         IsAlwaysCreated = ArgumentOf(mapKey, 1) is true;
-        IsOptionalExtra = mapKey is null && symbol is IParameterSymbol { HasExplicitDefaultValue: true };
+        IsUnmarkedOptional = mapKey is null && symbol is IParameterSymbol { HasExplicitDefaultValue: true };
     }
 
     public ISymbol Symbol { get; }
@@ -36,7 +36,7 @@ internal sealed class ModelMember
     public bool HasCustomKeyAttribute { get; }
 
     /// <summary>Whether it is an optional parameter with no attribute, which no file is expected to fill.</summary>
-    public bool IsOptionalExtra { get; }
+    public bool IsUnmarkedOptional { get; }
 
     private static object? ArgumentOf(AttributeData? attribute, int index) =>
         attribute?.ConstructorArguments.ElementAtOrDefault(index) is { Kind: TypedConstantKind.Primitive } argument

@@ -43,6 +43,10 @@ internal sealed record ModelShape : Shape
             .Where(property =>
                 !property.IsStatic && !overridden.Contains(property) && Annotations.IsAnnotated(property)
             )
+            .Where(property =>
+                property.DeclaredAccessibility != Accessibility.Private
+                || SymbolEqualityComparer.Default.Equals(property.ContainingType, type)
+            )
             .OrderBy(property => property.Name, StringComparer.Ordinal)
             .ToArray();
         return marked.Length + properties.Length == 0 ? null : new(type, marked, properties);
@@ -63,7 +67,7 @@ internal sealed record ModelShape : Shape
         {
             if (member.Symbol is IPropertySymbol { SetMethod: null })
                 yield return (member.Symbol, "it needs a set or init accessor");
-            if (member.Key is { } key && !keys.Add(key))
+            if (member is { Key: { } key, HasCustomKeyAttribute: false } && !keys.Add(key))
                 yield return (member.Symbol, $"another member also has the key \"{key}\"");
         }
     }

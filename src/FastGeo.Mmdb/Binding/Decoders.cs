@@ -7,7 +7,7 @@ namespace FastGeo.Mmdb.Binding;
 /// <summary>Finds the decoder of a type: the generated one if there is one, and otherwise one that uses reflection.</summary>
 internal static class Decoders
 {
-    // A weak table, so that an assembly with models can still be unloaded.
+    // A weak table, so that being decoded by reflection does not keep a type's assembly loaded.
     private static readonly ConditionalWeakTable<Type, MmdbDecode> ByType = [];
 
     private static readonly Dictionary<Type, MmdbDecode> Scalars = new()
@@ -40,7 +40,8 @@ internal static class Decoders
 
     private static MmdbDecode Add(Type type)
     {
-        // Generated decoders are registered by a module initializer, which may not have run yet.
+        // Generated decoders are registered by a module initializer, and the JIT runs that only once code in
+        // the module is used.
         RuntimeHelpers.RunModuleConstructor(type.Module.ModuleHandle);
         return ByType.GetValue(type, Create);
     }
@@ -57,7 +58,8 @@ internal static class Decoders
             ?? CollectionBinder.TryCreate(type)
             ?? Failing(
                 $"{type.Name} is not a type that a database holds, a list, a dictionary, "
-                    + "or a class with MaxMind.Db's attributes."
+                    + "or a class with MaxMind.Db's attributes. If trimming has removed those, "
+                    + "reference FastGeo.Mmdb from the project that declares the class."
             );
     }
 

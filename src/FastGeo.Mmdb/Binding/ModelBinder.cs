@@ -14,7 +14,7 @@ internal sealed class ModelBinder
 {
     /// <summary>Why reflection is safe here in a trimmed or native AOT program.</summary>
     public const string KeptByGenerator =
-        "The source generator keeps the constructors and properties of every model that it writes no decoder for.";
+        "The source generator keeps the constructors and annotated properties of the models that the program references.";
 
     private const BindingFlags AnyMember = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
@@ -62,7 +62,8 @@ internal sealed class ModelBinder
             return Decoders.Failing($"{type.Name}.{readOnly.Name} needs a set or init accessor.");
 
         MethodInvoker[] setters = [.. properties.Select(property => MethodInvoker.Create(property.SetMethod!))];
-        return Create(constructor, [.. properties.Select(ModelMember.Of)], setters);
+        var fresh = ConstructorInvoker.Create(constructor).Invoke();
+        return Create(constructor, [.. properties.Select(property => ModelMember.Of(property, fresh))], setters);
     }
 
     private static MmdbDecode Create(ConstructorInfo constructor, ModelMember[] members, MethodInvoker[]? setters)
@@ -111,11 +112,7 @@ internal sealed class ModelBinder
     {
         var model = _constructor.Invoke();
         for (var i = 0; i < values.Length; i++)
-        {
-            // A property that the record lacks keeps its initial value, but an injected null is assigned.
-            if (values[i] is not null || _members[i].Key is null)
-                setters[i].Invoke(model, values[i]);
-        }
+            setters[i].Invoke(model, values[i]);
 
         return model;
     }

@@ -14,10 +14,10 @@ internal sealed class ModelMember
     private readonly string? _injectedName;
     private readonly bool _isAlwaysCreated;
 
-    private ModelMember(string name, Type type, Attribute[] attributes, object? declaredDefault)
+    private ModelMember(string name, Type type, Attribute[] attributes, object? defaultValue)
     {
         _type = type;
-        _default = declaredDefault;
+        _default = defaultValue;
         _isNetwork = attributes.OfType<NetworkAttribute>().Any();
         _injectedName = attributes.OfType<InjectAttribute>().FirstOrDefault()?.Name;
         if (_isNetwork || _injectedName is not null)
@@ -42,16 +42,29 @@ internal sealed class ModelMember
             .GetCustomAttributes(property)
             .Any(each => each is MapKeyAttribute or InjectAttribute or NetworkAttribute);
 
-    public static ModelMember Of(PropertyInfo property) =>
-        new(property.Name, property.PropertyType, Attribute.GetCustomAttributes(property), declaredDefault: null);
-
-    public static ModelMember Of(ParameterInfo parameter) =>
+    /// <param name="property">An annotated property.</param>
+    /// <param name="fresh">A new instance of the model, which gives the property's initial value.</param>
+    public static ModelMember Of(PropertyInfo property, object fresh) =>
         new(
-            parameter.Name ?? "",
-            parameter.ParameterType,
-            Attribute.GetCustomAttributes(parameter),
-            DefaultOf(parameter)
+            property.Name,
+            property.PropertyType,
+            Attribute.GetCustomAttributes(property),
+            property.CanRead ? property.GetValue(fresh) : null
         );
+
+    public static ModelMember Of(ParameterInfo parameter)
+    {
+        var type = parameter.ParameterType.IsByRef
+            ? parameter.ParameterType.GetElementType()!
+            : parameter.ParameterType;
+        var declared = parameter.HasDefaultValue ? parameter.DefaultValue : null;
+        return new(
+            parameter.Name ?? "",
+            type,
+            Attribute.GetCustomAttributes(parameter),
+            ConvertDefault(declared, type)
+        );
+    }
 
     public object Read(ref MmdbDecoder decoder) => Decode(ref decoder);
 
@@ -65,13 +78,13 @@ internal sealed class ModelMember
         return _isAlwaysCreated ? decoder.CreateEmpty(_type, Decode) : _default;
     }
 
-    private static object? DefaultOf(ParameterInfo parameter)
-    {
-        if (!parameter.HasDefaultValue || parameter.DefaultValue is not { } value)
-            return null;
-
-        // Reflection gives the default of a nullable enum as a plain number.
-        var type = Nullable.GetUnderlyingType(parameter.ParameterType);
-        return type is { IsEnum: true } ? Enum.ToObject(type, value) : value;
-    }
+    // Reflection gives the defaults of some types as plain numbers.
+    private static object? ConvertDefault(object? value, Type type) =>
+        (value, Nullable.GetUnderlyingType(type) ?? type) switch
+        {
+            (not null, { IsEnum: true } enumType) => Enum.ToObject(enumType, value),
+            (int number, var wanted) when wanted == typeof(nint) => (nint)number,
+            (uint number, var wanted) when wanted == typeof(nuint) => (nuint)number,
+            _ => value,
+        };
 }

@@ -49,7 +49,7 @@ public ref partial struct MmdbDecoder
 
     /// <summary>
     /// Reads a value of any kind, and checks that the result is a <paramref name="type"/>, such as
-    /// <see cref="object"/>.
+    /// <see cref="IComparable"/>.
     /// </summary>
     internal object ReadAssignableTo(Type type)
     {

@@ -41,6 +41,14 @@ public sealed class DecoderTests
 
     [Theory]
     [MemberData(nameof(Decoders))]
+    public void Parameters_by_reference_and_defaults_of_unusual_types_work(string decoder)
+    {
+        var decoded = Binder.For(typeof(UnusualParameters), decoder).Find(new Map { ["uint32"] = 7u });
+        Assert.Equal("UnusualParameters (Text = String \"7 1 Int64\")", Binder.Show(decoded));
+    }
+
+    [Theory]
+    [MemberData(nameof(Decoders))]
     public void A_value_of_the_wrong_type_is_named_by_its_path_with_the_type_to_declare(string decoder)
     {
         var good = new Map { ["text"] = "a", ["part"] = new Map() };

@@ -98,7 +98,7 @@ public sealed class GeneratorTests
     public void A_model_that_generated_code_cannot_reach_is_kept_for_reflection(string source, string kept)
     {
         var code = new TestProject(source).Generate();
-        Assert.Contains($"[DynamicDependency(Reflected, \"{kept}\", \"App\")]", code);
+        Assert.Contains($"[DynamicDependency(Basics, \"{kept}\", \"App\")]", code);
         Assert.DoesNotContain("ReadPlace", code);
     }
 
@@ -106,7 +106,7 @@ public sealed class GeneratorTests
     public void An_older_language_version_leaves_models_to_reflection()
     {
         var code = new TestProject(Place, language: LanguageVersion.CSharp9).Generate();
-        Assert.Contains("[DynamicDependency(Reflected, \"Place\", \"App\")]", code);
+        Assert.Contains("[DynamicDependency(Basics, \"Place\", \"App\")]", code);
     }
 
     [Fact]
@@ -116,7 +116,7 @@ public sealed class GeneratorTests
 
         var wrapper = "class Program { object Run<T>(MmdbReader db) where T : class => db.Bind<T>(); }";
         var code = new TestProject(wrapper).Referencing(Place).Generate();
-        Assert.Contains("[DynamicDependency(Reflected, \"Place\", \"Models\")]", code);
+        Assert.Contains("[DynamicDependency(Basics, \"Place\", \"Models\")]", code);
         Assert.DoesNotContain("ReadPlace", code);
     }
 
@@ -125,7 +125,7 @@ public sealed class GeneratorTests
     {
         var models = "class Place { [Constructor] Place(HashSet<string> tags) { } } public class Other;";
         var code = new TestProject("").Referencing(models).Generate();
-        Assert.Contains("[DynamicDependency(Reflected, \"Place\", \"Models\")]", code);
+        Assert.Contains("[DynamicDependency(Basics, \"Place\", \"Models\")]", code);
         Assert.Contains("typeof(global::System.Collections.Generic.HashSet<string>)", code);
         Assert.DoesNotContain("Other", code);
     }
@@ -140,7 +140,9 @@ public sealed class GeneratorTests
             public class Place : Base { [MapKey("name")] public string Name { get; init; } }
             """;
         var code = new TestProject(BindsPlace).Referencing(models, asReferenceAssembly).Generate();
-        Assert.Contains("[DynamicDependency(Reflected, \"Base\", \"Models\")]", code);
+        Assert.Contains("[DynamicDependency(Basics, \"Base\", \"Models\")]", code);
+        Assert.Contains("[DynamicDependency(\"Name\", \"Place\", \"Models\")]", code);
+        Assert.Equal(!asReferenceAssembly, code.Contains("[DynamicDependency(\"Hidden\", \"Base\", \"Models\")]"));
         Assert.DoesNotContain("ReadPlace", code);
     }
 
@@ -201,6 +203,26 @@ public sealed class GeneratorTests
         Assert.Equal(at, warning.Location.SourceTree!.GetText().ToString(warning.Location.SourceSpan));
         project.Generate();
     }
+
+    [Theory]
+    [InlineData(
+        """class Key(string a) : MapKeyAttribute(a); [method: Constructor] record Place([Key("n")] long a, [MapKey("a")] long b);"""
+    )]
+    [InlineData(
+        """class Base { protected Base(int a) { } [MapKey("a")] public int A { get; init; } } class Place() : Base(1);"""
+    )]
+    [InlineData(
+        """abstract class Base { [MapKey("a")] DateTime A { get; set; } } class Place : Base { [MapKey("b")] public int B { get; set; } }"""
+    )]
+    public async Task An_unusual_model_that_can_be_decoded_is_no_warning(string source) =>
+        Assert.Empty(await new TestProject(source).AnalyzeAsync());
+
+    [Fact]
+    public void Dynamic_is_written_as_object_so_that_nothing_is_bound_at_run_time() =>
+        Assert.DoesNotContain(
+            "dynamic",
+            new TestProject("[method: Constructor] record Place(List<dynamic> A, List<object> B);").Generate()
+        );
 
     [Fact]
     public async Task A_precompiled_member_that_cannot_be_decoded_is_a_warning_at_the_call()
