@@ -5,7 +5,9 @@ namespace FastGeo.Bench;
 
 #pragma warning disable MMDBSG001 // MaxMind.Db never decodes these types.
 
-/// <summary>The peers' city record again, as private types. Generated code cannot reach those, so reflection decodes them.</summary>
+/// <summary>
+/// The peers' city record again, as private types. Generated code cannot reach those, so reflection decodes them.
+/// </summary>
 internal static class ReflectedCity
 {
     public static MmdbBinding<object> Bind(MmdbReader reader) => reader.Bind<City, object>(city => city);

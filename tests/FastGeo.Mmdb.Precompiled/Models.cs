@@ -95,7 +95,9 @@ public sealed record Nested(
     [MapKey("text")] string? Text
 );
 
-/// <summary>Generated code cannot reach these members, so reflection decodes it even where the generator runs.</summary>
+/// <summary>
+/// Generated code cannot reach these members, so reflection decodes it even where the generator runs.
+/// </summary>
 public sealed class Guarded
 {
     private Guarded() { }

@@ -27,7 +27,9 @@ internal sealed partial class PolicyGuard(GeoEngine engine, ILoggerFactory logge
         ];
 
     /// <summary>Throws if <c>AddFastGeo</c> was forgotten, because nothing would then check a policy.</summary>
-    /// <param name="services">The application's services. Some kinds of endpoint have an empty stand-in, which passes.</param>
+    /// <param name="services">
+    /// The application's services. Some kinds of endpoint have an empty stand-in, which passes.
+    /// </param>
     public static void ThrowIfNotSetUp(IServiceProvider services)
     {
         if (services.GetService<IServiceProviderIsService>()?.IsService(typeof(PolicyGuard)) == false)

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Options;
 namespace FastGeo.Hosting;
 
 /// <summary>Opens the engine when the application starts, or earlier if something asks for it.</summary>
-/// <remarks>The engine stays open until the services are disposed, so that requests can finish during a shutdown.</remarks>
+/// <remarks>
+/// The engine stays open until the services are disposed, so that requests can finish during a shutdown.
+/// </remarks>
 internal sealed class EngineHost : IHostedLifecycleService, IAsyncDisposable
 {
     private readonly CancellationTokenSource _abandoned = new();

@@ -23,7 +23,9 @@ internal static class ListOptions
             : throw new UsageException($"There are {lists.Count} lists, and the limit is {MaxLists}.");
     }
 
-    /// <summary>If a value names a file, returns the value with that file's path changed. Otherwise it is unchanged.</summary>
+    /// <summary>
+    /// If a value names a file, returns the value with that file's path changed. Otherwise it is unchanged.
+    /// </summary>
     public static string WithFile(string value, Func<string, string> changePath) =>
         value.Split('=', count: 2, StringSplitOptions.TrimEntries) is [var names, [_, ..] source] && !IsUrl(source)
             ? $"{names}={changePath(source)}"

@@ -3,7 +3,9 @@ namespace FastGeo.Mmdb.Generator.Plans;
 // A plan is what the generator needs to know about a type, as plain values. It holds no symbols and no positions, so an
 // edit elsewhere in the project gives an equal plan, and the compiler reuses the last output.
 
-/// <summary>A type that is decoded from a map or an array. If it has no <see cref="Decoder"/>, reflection serves it.</summary>
+/// <summary>
+/// A type that is decoded from a map or an array. If it has no <see cref="Decoder"/>, reflection serves it.
+/// </summary>
 /// <param name="Name">The type's full name in C#.</param>
 /// <param name="Hierarchy">The type and its base classes, which must be kept if reflection serves it.</param>
 /// <param name="Decoder">The method to write, or null if generated code cannot reach all that it would need.</param>

@@ -4,7 +4,9 @@ namespace FastGeo.Mmdb.Generator.Symbols;
 /// <param name="Type">The declared type.</param>
 /// <param name="Item">The type of a list's items or of a dictionary's values.</param>
 /// <param name="IsDictionary">Whether it is a dictionary.</param>
-/// <param name="StandardType">The <c>List</c> or <c>Dictionary</c> that can stand for the declared type, if one can.</param>
+/// <param name="StandardType">
+/// The <c>List</c> or <c>Dictionary</c> that can stand for the declared type, if one can.
+/// </param>
 internal sealed record CollectionShape(
     ITypeSymbol Type,
     ITypeSymbol Item,

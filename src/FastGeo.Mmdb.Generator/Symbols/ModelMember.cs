@@ -32,7 +32,9 @@ internal sealed class ModelMember
 
     public bool IsAlwaysCreated { get; }
 
-    /// <summary>Whether a subclass of <c>MapKeyAttribute</c> gives the key, which is then known only at run time.</summary>
+    /// <summary>
+    /// Whether a subclass of <c>MapKeyAttribute</c> gives the key, which is then known only at run time.
+    /// </summary>
     public bool HasCustomKeyAttribute { get; }
 
     /// <summary>Whether it is an optional parameter with no attribute, which no file is expected to fill.</summary>

@@ -20,7 +20,9 @@ internal sealed record ModelShape : Shape
 
     public IMethodSymbol? Constructor { get; }
 
-    /// <summary>The marked constructor's parameters, or else the annotated properties in order of their names.</summary>
+    /// <summary>
+    /// The marked constructor's parameters, or else the annotated properties in order of their names.
+    /// </summary>
     public IReadOnlyList<ModelMember> Members { get; }
 
     public bool UsesProperties => MarkedConstructors == 0;

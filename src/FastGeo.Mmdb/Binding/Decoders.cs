@@ -4,7 +4,9 @@ using FastGeo.Mmdb.CompilerServices;
 
 namespace FastGeo.Mmdb.Binding;
 
-/// <summary>Finds the decoder of a type: the generated one if there is one, and otherwise one that uses reflection.</summary>
+/// <summary>
+/// Finds the decoder of a type: the generated one if there is one, and otherwise one that uses reflection.
+/// </summary>
 internal static class Decoders
 {
     // A weak table, so that being decoded by reflection does not keep a type's assembly loaded.

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FastGeo.AspNetCore.Tests.Support;
 
-/// <summary>An application under test, with a content root of its own that has a policy file and a city database.</summary>
+/// <summary>
+/// An application under test, with a content root of its own that has a policy file and a city database.
+/// </summary>
 public abstract class Site : IAsyncDisposable
 {
     protected const string London = "81.2.69.142";

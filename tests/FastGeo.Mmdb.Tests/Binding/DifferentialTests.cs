@@ -6,7 +6,9 @@ using MaxMind.GeoIP2.Responses;
 
 namespace FastGeo.Mmdb.Tests.Binding;
 
-/// <summary>Holds both decoders to MaxMind.Db's public reader: the same objects, and an error for the same values.</summary>
+/// <summary>
+/// Holds both decoders to MaxMind.Db's public reader: the same objects, and an error for the same values.
+/// </summary>
 public sealed class DifferentialTests
 {
     private static readonly IPAddress Address = IPAddress.Parse("1.2.3.4");

@@ -57,7 +57,9 @@ internal sealed class TestProject
     public void Edit(string source) =>
         _compilation = _compilation.ReplaceSyntaxTree(_compilation.SyntaxTrees.Single(), Parse(source));
 
-    /// <summary>Returns the generated code, after checking that the project compiles with it and has no warning.</summary>
+    /// <summary>
+    /// Returns the generated code, after checking that the project compiles with it and has no warning.
+    /// </summary>
     public string Generate()
     {
         _driver = _driver.RunGeneratorsAndUpdateCompilation(_compilation, out var result, out var diagnostics);
