@@ -31,8 +31,11 @@ internal sealed record CollectionShape(
             ? Generic("Dictionary`2")?.Construct([.. pair])
             : Generic("List`1")?.Construct(item);
         var shape = new CollectionShape(type, isDictionary ? pair[1] : item, isDictionary, standard);
+
+        // An interface that both a dictionary and a list of its pairs implement has no one standard type.
+        var isBoth = isDictionary && compilation.IsAssignable(Generic("List`1")?.Construct(item), type);
         if (compilation.IsAssignable(standard, type))
-            return shape;
+            return isBoth ? shape with { StandardType = null } : shape;
 
         var canCreate = !named.IsAbstract && named.InstanceConstructors.Any(each => each.Parameters.IsEmpty);
         var canFill = compilation.IsAssignable(type, Generic("ICollection`1")?.Construct(item));

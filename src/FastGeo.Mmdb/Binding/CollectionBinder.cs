@@ -97,8 +97,13 @@ internal abstract class CollectionBinder
             if (create is null)
                 return null;
 
+            // A type such as IEnumerable<KeyValuePair<string, T>> is also a list, so an empty array fits it.
+            var isAlsoList = type.IsAssignableFrom(typeof(List<KeyValuePair<TKey, T>>));
             return (ref decoder) =>
             {
+                if (isAlsoList && decoder.TrySkipEmptyArray())
+                    return new List<KeyValuePair<TKey, T>>();
+
                 var map = decoder.EnterMap();
                 var entries = create(map.Count);
                 while (decoder.NextKey(ref map))

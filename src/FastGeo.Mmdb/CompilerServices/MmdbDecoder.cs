@@ -132,6 +132,16 @@ public ref partial struct MmdbDecoder
         _position = next;
     }
 
+    /// <summary>Moves past the current value if it is an empty array.</summary>
+    internal bool TrySkipEmptyArray()
+    {
+        if (_isAbsent || _data.Resolve(_position) is not { Kind: MmdbKind.Array, Size: 0 })
+            return false;
+
+        Skip();
+        return true;
+    }
+
     /// <summary>Creates an exception that gives the current value's path, and then a reason.</summary>
     internal readonly MmdbTypeException Error(string reason, Exception? cause = null)
     {

@@ -168,6 +168,20 @@ public sealed class DecoderTests
     }
 
     [Fact]
+    public void An_empty_array_fits_a_sequence_of_pairs()
+    {
+        using var reader = Open(
+            new Map
+            {
+                ["lists"] = new List<object>(),
+                ["texts"] = new List<object> { "after" },
+            }
+        );
+        var record = reader.Bind<UnusualCollections>().Find("1.2.3.4")!;
+        Assert.Equal((0, "after"), (record.Lists!.Count(), record.Texts!.Single()));
+    }
+
+    [Fact]
     public void A_subclass_of_MapKey_gives_its_own_key()
     {
         using var reader = Open(new Map { ["x_text"] = "right", ["text"] = "wrong" });
