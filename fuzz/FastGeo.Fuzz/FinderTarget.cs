@@ -11,7 +11,8 @@ internal sealed class FinderTarget : Target
     public override IEnumerable<byte[]> Seeds =>
         Utf8(
             "Dec 24 10:26:59 sshd[7]: from 81.2.69.142 port 22, [2001:db8::1]:443 Chrome/120.0.0.0 00:1a:2b:3c:4d:5e",
-            "src:fe80::1%eth0 ::ffff:1.2.3.4:80. version=1.2.3.4 a/1.1.1.1:53 64:ff9b::1:"
+            "src:fe80::1%eth0 ::ffff:1.2.3.4:80. version=1.2.3.4 a/1.1.1.1:53 64:ff9b::1:",
+            "\e[0m1.1.1.1.443 > dmz-1:2001:db8::1.80 HIER_DIRECT/2.2.2.2 UDP/3.3.3.3/5060 a#0114.4.4.4\\t::1"
         );
 
     public override void Check(byte[] input)
@@ -20,6 +21,13 @@ internal sealed class FinderTarget : Target
         Require(
             AddressesIn([.. input, .. " from 81.2.69.142"u8])
                 .SequenceEqual([.. found, MmdbAddress.Parse("81.2.69.142")])
+        );
+
+        Require(
+            new AddressChoice(column: "-1", after: null).InLine(input) == found.Cast<MmdbAddress?>().LastOrDefault()
+        );
+        Require(
+            new AddressChoice(column: null, after: "from").InLine([.. input, .. " from 81.2.69.142"u8]) is not null
         );
 
         // An IPv4 address has one spelling, so it must stand in the line as it prints.

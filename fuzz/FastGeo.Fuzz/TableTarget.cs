@@ -14,6 +14,9 @@ internal sealed class TableTarget : Target
         Utf8(
             "network,country,city,latitude,longitude,is_vpn,Site\n10.1.0.0/16,DE,Köln,52.5,13.4,no,\"a \"\"b\"\"\r\nc\"\n::1-::9\n",
             "Title\r\nstart_ip;end_ip;asn;continent;accuracy_radius\r\n1;1.2.3.4;AS1;EU;5,0\r\n",
+            "Subnet,Mask,Start address,End address,lat\n10.1.0.0,255.255.0.0,10.1.0.1/24,10.1.0.9/24,1\n",
+            "prefix,country,region,city\n192.0.2.0/24,PR,US-PR,San Juan\n::1,UK,GB-ENG\n",
+            "192.0.2.0,192.0.2.255,DE\n",
             "# feed\n2001:db8::/32,us,US-NJ,Newark,07101 # note\n::/0,ZZ\n192.0.2.1\n"
         );
 
@@ -30,7 +33,7 @@ internal sealed class TableTarget : Target
         {
             OverrideTable.Read(new MemoryStream(input), writer, new("own.csv"));
         }
-        catch (FailureException)
+        catch (Exception error) when (error is FailureException or InvalidDataException)
         {
             return;
         }
@@ -44,13 +47,13 @@ internal sealed class TableTarget : Target
     private static List<string>? RowsOf(Stream source)
     {
         List<string> rows = [];
-        using var table = new TableReader(source, ',');
+        var table = new TableReader(source, ',');
         try
         {
             while (table.Read())
             {
-                rows.Add(table.Written.ToString());
-                _ = table.Texts();
+                rows.Add(Encoding.Latin1.GetString(table.Row.Written));
+                _ = table.Row.Texts();
             }
 
             return rows;

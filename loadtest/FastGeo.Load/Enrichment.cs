@@ -2,39 +2,33 @@ using System.Text.Json;
 
 namespace FastGeo.Load;
 
-/// <summary>The command line: adding places to a table, and looking up one address.</summary>
+/// <summary>The command line: adding places to a table and to logs, and looking up one address.</summary>
 internal static class Enrichment
 {
-    public static void Table(Rig rig)
+    private const string Agent =
+        "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120.0.0.0 Safari/537.36";
+
+    public static void Files(Rig rig)
     {
         var addresses = rig.Brief ? rig.Addresses[..10_000] : IPv4(1_000_000);
-        var table = SaveTable("rows.csv", addresses, times: 1);
-        var ours = Enrich($"fastgeo enrich, {addresses.Length:N0} rows", table);
-        var python = new Job(
-            "Python's csv and maxminddb, the same",
-            "/usr/bin/python3",
-            "loadtest/peers/enrich.py",
-            Database,
-            table
-        );
-        Job.Compare(
-            "adding the country and city",
+        Table(rig, addresses);
+        Log(
             rig,
-            rounds: 5,
-            ours,
-            python,
-            Enrich("fastgeo enrich, the same on one core", table) with
-            {
-                Cores = "0",
-            },
-            Enrich($"fastgeo enrich, {10 * addresses.Length:N0} rows", SaveTable("more-rows.csv", addresses, times: 10))
+            "log",
+            "a combined log",
+            addresses.Select(
+                (address, i) =>
+                    $"{address} - - [01/Jan/2026:00:00:00 +0000] \"GET /page/{i % 1000} HTTP/1.1\" 200 512 \"-\" \"{Agent}\""
+            )
         );
-
-        // Python does not guard a name against formulas, so only the countries must agree.
-        const string Countries = "cut -d, -f1-5 \"$1\" | cksum";
-        Rig.Require(
-            Rig.Shell(Countries, ours.Output) == Rig.Shell(Countries, python.Output),
-            "FastGeo and Python give different countries."
+        Log(
+            rig,
+            "jsonl",
+            "JSON Lines",
+            addresses.Select(
+                (address, i) =>
+                    $$"""{"time":"2026-01-01T00:00:00Z","ip":"{{address}}","path":"/page/{{i % 1000}}","status":200,"agent":"{{Agent}}"}"""
+            )
         );
     }
 
@@ -68,6 +62,56 @@ internal static class Enrichment
             return 1000 * results[0].GetProperty("median").GetDouble();
         }
     }
+
+    private static void Table(Rig rig, string[] addresses)
+    {
+        var table = SaveTable("rows.csv", addresses, times: 1);
+        var ours = Enrich($"fastgeo enrich, {addresses.Length:N0} rows", table);
+        var python = Python("csv", table);
+        Job.Compare(
+            "adding the country and city",
+            rig,
+            rounds: 5,
+            ours,
+            python,
+            Enrich("fastgeo enrich, the same on one core", table) with
+            {
+                Cores = "0",
+            },
+            Enrich($"fastgeo enrich, {10 * addresses.Length:N0} rows", SaveTable("more-rows.csv", addresses, times: 10))
+        );
+
+        // Python does not guard a name against formulas, so only the countries must agree.
+        const string Countries = "cut -d, -f1-5 \"$1\" | cksum";
+        Rig.Require(
+            Rig.Shell(Countries, ours.Output) == Rig.Shell(Countries, python.Output),
+            "FastGeo and Python give different countries."
+        );
+    }
+
+    private static void Log(Rig rig, string kind, string title, IEnumerable<string> lines)
+    {
+        var log = Rig.Save($"lines.{kind}", lines);
+        var ours = Enrich($"fastgeo enrich, {title}", log);
+        var python = Python(kind, log);
+        Job.Compare($"adding the country and city to {title}", rig, rounds: 5, ours, python);
+
+        const string Countries = "grep -oE 'country_code[=\":]+[A-Z]{2}' \"$1\" | cksum";
+        Rig.Require(
+            Rig.Shell(Countries, ours.Output) == Rig.Shell(Countries, python.Output),
+            "FastGeo and Python give different countries."
+        );
+    }
+
+    private static Job Python(string kind, string file) =>
+        new(
+            $"Python's maxminddb, the same {kind}",
+            "/usr/bin/python3",
+            "loadtest/peers/enrich.py",
+            Database,
+            kind,
+            file
+        );
 
     private static Job Enrich(string name, string table) =>
         new(name, Rig.Binary, "enrich", table, "--db", Database, "--fields", "country_code,city");

@@ -4,6 +4,8 @@ namespace FastGeo.Testing;
 
 public static class Seeded
 {
+    public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(i => choices[i]);
+
     /// <summary>
     /// Checks a property on the same cases in every run. CsCheck's own seed fixes only the first, and its failure is
     /// then shrunk. A plain run checks the first tenth of the cases.

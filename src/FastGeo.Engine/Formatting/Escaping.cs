@@ -167,7 +167,7 @@ internal static class Escaping
         return text[..length];
     }
 
-    private static bool IsFormula(ReadOnlySpan<byte> cell) =>
+    public static bool IsFormula(ReadOnlySpan<byte> cell) =>
         cell is [(byte)'\t' or (byte)'\r', ..]
         || cell.TrimStart(" \t\r\n"u8) is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..];
 

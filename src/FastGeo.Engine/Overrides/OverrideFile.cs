@@ -2,6 +2,7 @@ using FastGeo.Common;
 using FastGeo.Databases;
 using FastGeo.Files;
 using FastGeo.Mmdb;
+using FastGeo.Parsing;
 
 namespace FastGeo.Overrides;
 
@@ -45,6 +46,10 @@ internal static class OverrideFile
             OverrideTable.Read(file, writer, badRows, progress);
             return badRows;
         }
+        catch (InvalidDataException error)
+        {
+            throw new FailureException($"{path}: The gzip data is damaged or cut short.", error);
+        }
         catch (Exception error) when (error is OutOfMemoryException || FailureException.IsExpected(error))
         {
             throw DatabaseFile.Failure(path, error);
@@ -76,11 +81,30 @@ internal static class OverrideFile
 
             var tail = ReadAt(file, Math.Max(0, file.Length - MetadataBytes), MetadataBytes);
             ReadOnlySpan<byte> marker = [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8];
-            return Archives.IsGzip(head) || Archives.IsZip(head) || tail.AsSpan().IndexOf(marker) >= 0;
+            if (Archives.IsGzip(head))
+                return !IsGzippedText(file);
+            return Archives.IsZip(head) || tail.AsSpan().IndexOf(marker) >= 0;
         }
         catch (Exception error) when (FailureException.IsFileError(error))
         {
             throw DatabaseFile.Failure(path, error);
+        }
+    }
+
+    // A database starts with a search tree and a tar archive with a padded name. Both have control characters.
+    private static bool IsGzippedText(FileStream file)
+    {
+        try
+        {
+            using var gzip = new StrictGzipStream(file);
+            var head = new byte[Archives.HeadLength];
+            var length = TextFile.AsUtf8(gzip).ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+            return !head.AsSpan(0, length).ContainsAnyInRange((byte)0, (byte)'\b');
+        }
+        catch (InvalidDataException)
+        {
+            // Opening the file as a database reports the damage.
+            return false;
         }
     }
 

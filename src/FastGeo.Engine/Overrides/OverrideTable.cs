@@ -1,5 +1,4 @@
 using System.Text;
-using FastGeo.Addresses;
 using FastGeo.Common;
 using FastGeo.Formatting;
 using FastGeo.Mmdb;
@@ -15,8 +14,6 @@ internal sealed class OverrideTable
 {
     public const int MaxRows = 20_000_000;
 
-    // How many rows are searched for the header, since a title and comments may come before it.
-    private const int MaxHeaderSearchRows = 1000;
     private const int RowsPerReport = 1 << 14;
 
     private readonly MmdbWriter _writer;
@@ -42,69 +39,32 @@ internal sealed class OverrideTable
     }
 
     /// <summary>Inserts the valid rows into the writer, and records the invalid ones.</summary>
-    /// <param name="source">The file, in any encoding that <see cref="TextFile"/> can read.</param>
+    /// <param name="source">The file, gzipped or not, in any encoding that <see cref="TextFile"/> can read.</param>
     /// <param name="writer">Receives the networks.</param>
     /// <param name="badRows">Receives the rows that are skipped.</param>
     /// <param name="progress">Periodically receives the number of rows read.</param>
     /// <exception cref="FailureException">The file as a whole cannot be used.</exception>
     public static void Read(Stream source, MmdbWriter writer, BadRows badRows, IProgress<double>? progress = null)
     {
-        var start = new TextSample(source);
+        var start = new TextSample(TextFile.GunzipIfNeeded(source));
         start.ReadAll();
-        var (separator, headerRow) = DetectFormat(start);
+        var format = TableFormat.Of(start);
 
         var text = start.OpenWhole();
-        using var table = new TableReader(headerRow is null ? GeofeedLayout.WithoutComments(text) : text, separator);
-        for (var row = 0; row <= headerRow; row++)
+        var table = new TableReader(format.IsGeofeed ? GeofeedLayout.WithoutComments(text) : text, format.Separator);
+        for (var row = 0; row <= format.HeaderRow; row++)
             _ = table.Read();
 
-        RowLayout layout = headerRow is null ? new GeofeedLayout() : new TableLayout(table.Texts(), table.Line);
+        RowLayout layout = format.IsGeofeed ? new GeofeedLayout() : LayoutOf(table, format, badRows);
         new OverrideTable(writer, badRows).ReadRows(table, layout, progress);
     }
 
-    // Detects the separator and the header row's index. HeaderRow is null for a geofeed, which has no header.
-    private static (char Separator, int? HeaderRow) DetectFormat(TextSample start)
+    private static TableLayout LayoutOf(TableReader header, TableFormat format, BadRows badRows)
     {
-        var lines = TextFile
-            .Lines(start.WholeLines)
-            .Select(line => Encoding.UTF8.GetString(TextFile.Trim(line.Span)))
-            .ToList();
-        if (start.IsWholeText && lines.TrueForAll(line => line.Length == 0))
-            throw new FailureException("The file is empty. A table with no rows still needs its header.");
-
-        var headers =
-            from separator in TableReader.Separators
-            from row in TableReader.Sample(start.WholeLines, separator, MaxHeaderSearchRows).Index()
-            where TableLayout.IsHeader(row.Item)
-            orderby row.Item.Length descending, row.Index
-            select (separator, (int?)row.Index);
-        if (headers.FirstOrDefault() is (_, not null) header)
-            return header;
-
-        var rows = lines.Select(line => line.Split('#')[0]).Where(line => line.Length > 0).ToList();
-        foreach (var row in rows)
-        {
-            var end = row.IndexOfAny([.. TableReader.Separators]);
-            var network = (end < 0 ? row : row[..end]).Trim('"', ' ');
-            if (AddressRange.Parse(Encoding.UTF8.GetBytes(network), out _) is null && IsLikeGeofeed(rows[0]))
-                return (end < 0 ? ',' : row[end], null);
-        }
-
-        return rows.Count == 0 && lines.Count > 0
-            ? (',', null)
-            : throw new FailureException(
-                "No header names a column network, or start_ip and end_ip; and it is no geofeed or .mmdb file."
-            );
-    }
-
-    // A first line of words and separators is probably a header without the required column names. Its columns could
-    // mean anything, so such a file is not treated as a geofeed.
-    private static bool IsLikeGeofeed(string firstLine)
-    {
-        var end = firstLine.IndexOfAny([.. TableReader.Separators]);
-        return end <= 0
-            || firstLine[..end].Any(char.IsAsciiDigit)
-            || firstLine.StartsWith("ip_prefix", StringComparison.OrdinalIgnoreCase);
+        var layout = new TableLayout(header.Row.Texts(), header.Line, format.Networks);
+        foreach (var warning in layout.HeaderWarnings)
+            badRows.AddWarning(header.Line, warning);
+        return layout;
     }
 
     private void ReadRows(TableReader table, RowLayout layout, IProgress<double>? progress)
@@ -121,7 +81,7 @@ internal sealed class OverrideTable
             if (_networks.Count % RowsPerReport == 0)
                 progress?.Report(_networks.Count);
             Pacer.CountItem();
-            AddRow(table, layout);
+            AddRow(table.Row, table.Line, layout);
         }
 
         if (_networks.Count == 0 && _badRows.Count > 0)
@@ -130,12 +90,12 @@ internal sealed class OverrideTable
         _networks.InsertAll();
     }
 
-    private void AddRow(TableReader row, RowLayout layout)
+    private void AddRow(TableRow row, long line, RowLayout layout)
     {
         if (layout.ParseRange(row, out var range) is { } problem)
         {
             if (!layout.IsIgnored(row))
-                _badRows.Add(row.Line, $"the network cannot be read. {problem}");
+                _badRows.Add(line, $"the network cannot be read. {problem}");
             return;
         }
 
@@ -149,18 +109,18 @@ internal sealed class OverrideTable
                 _records[key] = record;
                 _hasValues |= fields.HasValue;
                 if (layout.WarningFor(row, fields) is { } warning)
-                    _badRows.AddWarning(row.Line, warning);
+                    _badRows.AddWarning(line, warning);
             }
 
-            _networks.Add(range, record, row.Line);
+            _networks.Add(range, record, line);
         }
         catch (BadRowException error)
         {
-            _badRows.Add(row.Line, error.Message);
+            _badRows.Add(line, error.Message);
         }
     }
 
-    private ReadOnlySpan<char> KeyOf(TableReader row, RowLayout layout)
+    private ReadOnlySpan<char> KeyOf(TableRow row, RowLayout layout)
     {
         if (row.Written.Length > RowLayout.MaxRowBytes)
             throw new BadRowException($"the row is over the limit of {RowLayout.MaxRowBytes / 1024} KB.");

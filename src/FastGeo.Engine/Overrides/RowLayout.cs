@@ -12,25 +12,25 @@ internal abstract class RowLayout
     public const int MaxRowBytes = 16 * 1024;
 
     /// <summary>Parses the row's network. Returns an error message, or null on success.</summary>
-    public abstract string? ParseRange(TableReader row, out AddressRange range);
+    public abstract string? ParseRange(TableRow row, out AddressRange range);
 
     public abstract bool IsNetworkColumn(int column);
 
     /// <exception cref="BadRowException">A cell is invalid.</exception>
-    public abstract OverrideRecord RecordOf(TableReader row);
+    public abstract OverrideRecord RecordOf(TableRow row);
 
     /// <summary>Whether a row with no valid network, such as a blank row, is skipped without an error.</summary>
-    public virtual bool IsIgnored(TableReader row) => row.IsBlank;
+    public virtual bool IsIgnored(TableRow row) => row.IsBlank;
 
     /// <summary>
     /// Returns a warning for a row that is valid but probably a mistake, or null. The warning never quotes a cell.
     /// </summary>
-    public virtual string? WarningFor(TableReader row, OverrideRecord record) =>
+    public virtual string? WarningFor(TableRow row, OverrideRecord record) =>
         record.HidesCountry
             ? "it has a place but no country, so its network has none. Add a country_code, or rename the column."
             : null;
 
-    protected static string TextOf(TableReader row, int column)
+    protected static string TextOf(TableRow row, int column)
     {
         var cell = row.Cell(column);
         if (cell.Length > MaxCellBytes)

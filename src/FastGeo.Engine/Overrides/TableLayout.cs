@@ -13,14 +13,18 @@ internal sealed class TableLayout : RowLayout
 
     private readonly string[] _names;
     private readonly SummaryField?[] _fields;
-    private readonly int _first;
-    private readonly int _last;
+    private readonly IReadOnlyList<NetworkColumns> _candidates;
+    private readonly NetworkColumns _networks;
 
+    /// <param name="header">The header's cells.</param>
+    /// <param name="line">The header's line, for messages.</param>
+    /// <param name="networks">The columns that could hold the networks. The first is used.</param>
     /// <exception cref="TableException">The header cannot be used.</exception>
-    public TableLayout(string[] header, long line)
+    public TableLayout(string[] header, long line, IReadOnlyList<NetworkColumns> networks)
     {
         _names = NamesIn(header);
-        (_first, _last) = NetworkColumnsOf(_names);
+        _candidates = networks;
+        _networks = networks[0];
         if (Array.FindLastIndex(_names, name => name.Length > 0) >= MaxColumns)
             throw new TableException(line, $"the header is over the limit of {MaxColumns} columns.");
         if (_names.Any(name => name.Contains('\uFFFD')))
@@ -43,27 +47,35 @@ internal sealed class TableLayout : RowLayout
             throw new TableException(line, $"the header has {MessageText.Quoted(twice)} twice.");
     }
 
-    public static bool IsHeader(string[] row) => NetworkColumnsOf(NamesIn(row)) is (>= 0, >= 0);
-
-    public override string? ParseRange(TableReader row, out AddressRange range)
+    /// <summary>Warnings about columns that may not be read as the user expects.</summary>
+    public IEnumerable<string> HeaderWarnings
     {
-        if (_first == _last)
-            return AddressRange.Parse(row.Cell(_first), out range);
+        get
+        {
+            if (_candidates.Count > 1)
+            {
+                yield return $"several columns hold networks, and {MessageText.Quoted(_names[_networks.First])} is used. "
+                    + "To use another, name it network.";
+            }
 
-        // Cell reuses its buffer, so copy the first cell before reading the second.
-        var start = row.Cell(_first);
-        Span<byte> first = stackalloc byte[Math.Min(start.Length, MaxCellBytes)];
-        start[..first.Length].CopyTo(first);
-        return AddressRange.Parse(first, row.Cell(_last), allowNumbers: true, out range);
+            var columns = _names.Zip(_fields).Where(column => column.Second is not null);
+            var fields = columns.Select(column => (column.First, column.Second!)).ToList();
+            foreach (var warning in ColumnHints.WarningsFor(fields))
+                yield return warning;
+        }
     }
 
-    public override bool IsNetworkColumn(int column) => column == _first || column == _last;
+    public static string[] NamesIn(string[] header) => Array.ConvertAll(header, CustomFields.Normalize);
+
+    public override string? ParseRange(TableRow row, out AddressRange range) => _networks.Parse(row, out range);
+
+    public override bool IsNetworkColumn(int column) => _networks.Contains(column);
 
     // Ignores blank rows, comments, and repeats of the header where files were concatenated.
-    public override bool IsIgnored(TableReader row) =>
+    public override bool IsIgnored(TableRow row) =>
         row.IsBlank || row.Cell(0) is [(byte)'#', ..] || NamesIn(row.Texts()).AsSpan().SequenceEqual(_names);
 
-    public override OverrideRecord RecordOf(TableReader row)
+    public override OverrideRecord RecordOf(TableRow row)
     {
         var record = new OverrideRecord();
         for (var column = 0; column < row.CellCount; column++)
@@ -78,21 +90,12 @@ internal sealed class TableLayout : RowLayout
             }
 
             var text = TextOf(row, column);
-            if (text.StartsWith('"') && row.Written.Contains(" \"", StringComparison.Ordinal) && text.Count('"') == 1)
+            if (text.StartsWith('"') && row.Written.IndexOf(" \""u8) >= 0 && text.Count('"') == 1)
                 throw new BadRowException($"column {column + 1} has a space before its opening quote.");
             record.Set(field, text);
         }
 
         return record;
-    }
-
-    private static string[] NamesIn(string[] header) => Array.ConvertAll(header, CustomFields.Normalize);
-
-    private static (int First, int Last) NetworkColumnsOf(string[] names)
-    {
-        var network = Array.IndexOf(names, "network");
-        var ends = (Array.IndexOf(names, "start_ip"), Array.IndexOf(names, "end_ip"));
-        return network >= 0 ? (network, network) : ends;
     }
 
     private static SummaryField FieldNamed(string name) =>

@@ -22,6 +22,10 @@ internal sealed class TextSample(Stream source)
 
     public bool IsWholeText { get; private set; }
 
+    /// <summary>What ends the lines of a log: LF, unless the sample has CRs and no LF.</summary>
+    public LineEnds LineEnds =>
+        Bytes.Span.Contains((byte)'\n') || !Bytes.Span.Contains((byte)'\r') ? LineEnds.LineFeed : LineEnds.Any;
+
     public static ReadOnlySpan<byte> Bom => "\uFEFF"u8;
 
     private bool CanReadMore => !IsWholeText && _length < MaxLength;

@@ -3,11 +3,13 @@ using System.IO.Compression;
 using FastGeo.Background;
 using FastGeo.Databases;
 using FastGeo.Enrichment;
+using FastGeo.Enrichment.Addresses;
 using FastGeo.Enrichment.Forms;
 using FastGeo.Enrichment.Rows;
 using FastGeo.Fields;
 using FastGeo.Files;
 using FastGeo.Mmdb;
+using FastGeo.Parsing;
 using FastGeo.Platform;
 using FastGeo.Policies;
 
@@ -24,7 +26,17 @@ internal static class EnrichCommand
     private static readonly Option<string> Column = Arguments.Option(
         "--column",
         "NAME|NUMBER",
-        "The addresses' column, their dotted path in JSON, or which of a line's addresses."
+        "The addresses' column, their dotted path in JSON, or which of a line's addresses: 2 is the second, -1 the last."
+    );
+    private static readonly Option<string> After = Arguments.Option(
+        "--after",
+        "TEXT",
+        "Take the address that directly follows this text."
+    );
+    private static readonly Option<string> Prefix = Arguments.Option(
+        "--prefix",
+        "NAME",
+        $"Start the added names with this, in place of {RowWriter.DefaultPrefix}."
     );
     private static readonly Option<string> Fields = Arguments.Option(
         "--fields",
@@ -63,7 +75,9 @@ internal static class EnrichCommand
         {
             Files,
             Column,
+            After,
             Fields,
+            Prefix,
             Arguments.Lang,
             Where,
             Count,
@@ -78,11 +92,14 @@ internal static class EnrichCommand
 
     private static void Run(ParseResult parsed)
     {
-        foreach (var option in (Option<string>[])[Column, Count, OutputPath])
+        foreach (var option in (Option<string>[])[Column, Prefix, Count, OutputPath])
         {
             if (parsed.GetValue(option)?.Trim() is "")
                 throw new UsageException($"{option.Name} is empty.");
         }
+
+        if (parsed.GetValue(After) is "")
+            throw new UsageException($"{After.Name} is empty.");
 
         if (parsed.GetValue(OutputPath) is null or "-")
         {
@@ -123,7 +140,9 @@ internal static class EnrichCommand
         var inputs = InputsOf(parsed);
 
         var queue = new RowQueue();
-        var reader = new InputReader(KindOf(parsed), parsed.GetValue(Column)?.Trim(), queue);
+        var choice = new AddressChoice(parsed.GetValue(Column)?.Trim(), parsed.GetValue(After));
+        var messages = Output.Messages;
+        var reader = new InputReader(KindOf(parsed), choice, queue, warning => messages.Warn("input_odd", warning));
         var reading = BackgroundJobs.RunOnNewThread(() => reader.ReadAll(inputs));
 
         var databases = LocalDatabases.Load(parsed);
@@ -150,9 +169,11 @@ internal static class EnrichCommand
 
         output.Flush();
         if (enricher.UnmatchedSummary is { } shortfall)
-            Output.Messages.Info("rows_unplaced", shortfall);
+            messages.Info("rows_unplaced", shortfall);
+        if (enricher.FoundNoAddress)
+            messages.Warn("rows_odd", "No row had an address. --column, --after and --format say where to look.");
         foreach (var warning in sink.Warnings)
-            Output.Messages.Warn("rows_odd", warning);
+            messages.Warn("rows_odd", warning);
     }
 
     private static void WarnOfUnknownFields(DatabaseSet databases, Policy? policy, ConditionSet? where, FieldList named)
@@ -208,12 +229,17 @@ internal static class EnrichCommand
             withDecision ? $"{DefaultFields},verdict,rule" : DefaultFields,
             withDecision
         );
+        var prefix = parsed.GetValue(Prefix);
+        if (prefix is not null && !NameRules.IsValid(prefix))
+            throw new UsageException($"--prefix must be {NameRules.Description}.");
         if (parsed.GetValue(Count) is not { } counted)
-            return new RowWriter(fields.IsAll ? defaults : fields, output.Buffer);
+            return new RowWriter(fields.IsAll ? defaults : fields, prefix ?? RowWriter.DefaultPrefix, output.Buffer);
 
-        return fields.IsAll
+        return fields.IsAll && prefix is null
             ? new Tally(Arguments.ParseFields(counted, withDecision))
-            : throw new UsageException("--count prints no rows, so it takes no --fields.");
+            : throw new UsageException(
+                $"--count prints no rows, so it takes no {(fields.IsAll ? Prefix : Fields).Name}."
+            );
     }
 
     private static InputKind? KindOf(ParseResult parsed) =>

@@ -39,6 +39,9 @@ internal sealed class Enricher(
             ? null
             : $"Of {Rows:N0} row(s), {_withoutAddress:N0} had no address, and {_withoutRecord:N0} an unknown one.";
 
+    /// <summary>Whether there were rows, and none of them had an address.</summary>
+    public bool FoundNoAddress => Rows > 0 && _withoutAddress == Rows;
+
     /// <exception cref="MmdbFormatException">A record is damaged.</exception>
     public void Add(RowBatch batch, Action afterGroup)
     {

@@ -112,10 +112,13 @@ public sealed class EnrichCommandTests : Site
     }
 
     [Theory]
-    [InlineData("ip,geo_city\n127.0.0.1,x\n", "The input already had geo_city, which is now there twice.")]
+    [InlineData(
+        "ip,geo_city\n127.0.0.1,x\n",
+        "The input already had geo_city, which is now there twice. --prefix gives the new fields other names."
+    )]
     [InlineData(
         "{\"a\":[],\"geo\":1,\"ip\":\"127.0.0.1\"}",
-        "The input already had \"geo\", which is now there twice."
+        "The input already had \"geo\", which is now there twice. --prefix gives the new fields other names."
     )]
     [InlineData("{\"a\":{\"geo\":1},\"b\":\"geo\",\"ip\":\"127.0.0.1\"}", "")]
     public void A_name_that_is_added_again_gets_a_warning(string input, string warning) =>
@@ -145,9 +148,9 @@ public sealed class EnrichCommandTests : Site
     }
 
     [Theory]
-    [InlineData("n,ip\n1,127.0.0.1\n2,\"", "line 3: the row is over 1 MB, or has a quote that never closes.", 2)]
-    [InlineData("from 127.0.0.1\n", "line 2: the line is over 1 MB.", 1)]
-    [InlineData("{\"ip\":\"127.0.0.1\"}\n", "line 2: the line is over 1 MB.", 1)]
+    [InlineData("n,ip\n1,127.0.0.1\n2,\"", "line 3: the line is over 16 MB.", 2)]
+    [InlineData("from 127.0.0.1\n", "line 2: the line is over 16 MB.", 1)]
+    [InlineData("{\"ip\":\"127.0.0.1\"}\n", "line 2: the line is over 16 MB.", 1)]
     public void An_endless_row_ends_the_run_with_its_line_after_the_rows_before_it(
         string start,
         string message,
@@ -202,6 +205,8 @@ public sealed class EnrichCommandTests : Site
     [InlineData("--count city,town", 2, "\"town\": Unknown field")]
     [InlineData("-o out.csv", 2, "Unknown option -o")]
     [InlineData("--count city --fields asn", 2, "takes no --fields")]
+    [InlineData("--count city --prefix dst", 2, "takes no --prefix")]
+    [InlineData("--prefix a,b", 2, "--prefix must be")]
     [InlineData("--colum a", 2, "Unknown option --colum")]
     [InlineData("--column a missing.csv", 1, "missing.csv: there is no such file.")]
     public void A_mistake_gets_one_sentence_and_no_rows(string options, int exit, string message)

@@ -1,5 +1,6 @@
 using CsCheck;
 using FastGeo.Fields;
+using static FastGeo.Testing.Seeded;
 
 namespace FastGeo.Tests.Cli;
 
@@ -31,7 +32,7 @@ public sealed class EnrichOptionsTests : Site
     );
 
     [Fact]
-    public void Whatever_is_asked_of_whatever_data_every_row_is_kept_or_counted() => Seeded.Check(Trials, 300, trial =>
+    public void Whatever_is_asked_of_whatever_data_every_row_is_kept_or_counted() => Check(Trials, 300, trial =>
         {
             var input = Folder.Write("input", string.Concat(LinesOf(trial).Select(line => line + "\n")));
             string[] options =
@@ -81,8 +82,6 @@ public sealed class EnrichOptionsTests : Site
             line => Assert.Contains("has isp", line)
         );
     }
-
-    private static Gen<string> OneOf(params string[] choices) => Gen.Int[0, choices.Length - 1].Select(i => choices[i]);
 
     // A hostile name has a line break in it, so not every line ends in a count.
     private static int CountIn(string line) => int.TryParse(line.Split(',')[^1], out var rows) ? rows : 0;

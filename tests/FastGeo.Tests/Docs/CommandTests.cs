@@ -32,6 +32,8 @@ public sealed partial class CommandTests : Site
 
     public static MatrixTheoryData<string, bool> Commands => new(DocumentedCommands.OfFastGeo, [true, false]);
 
+    public static TheoryData<string> LogCommands => [.. DocumentedCommands.InSection("Common logs")];
+
     [Theory]
     [MemberData(nameof(Commands))]
     public void A_command_runs_on_the_built_in_data_and_on_a_vendors(string command, bool isBuiltIn)
@@ -39,6 +41,9 @@ public sealed partial class CommandTests : Site
         Needs.NativeBinary();
         if (command.Contains("sudo"))
             Needs.Program(command.Split("sudo ")[1].Split(' ')[0]);
+
+        if (command.StartsWith("jq ", StringComparison.Ordinal))
+            Needs.Program("jq");
 
         AssertOptionsExist(command);
         Prepare(isBuiltIn);
@@ -67,6 +72,20 @@ public sealed partial class CommandTests : Site
 
         var outcome = StartShell(command).Finish();
         Assert.True(outcome.Exit == 0, $"{command}\n{outcome.Error}");
+    }
+
+    [Theory]
+    [MemberData(nameof(LogCommands))]
+    public void The_command_for_a_common_log_locates_the_other_party(string command)
+    {
+        Needs.NativeBinary();
+        if (command.StartsWith("jq ", StringComparison.Ordinal))
+            Needs.Program("jq");
+
+        Prepare(isBuiltIn: false);
+        SampleLogs.SaveAll(Folder.Write);
+        var counts = StartShell($"{command} --where ip --count country_code").Finish().Lines;
+        Assert.Equal(["country_code,count", "SE,1"], counts);
     }
 
     [Fact]
@@ -117,12 +136,11 @@ public sealed partial class CommandTests : Site
             File.Copy(Asn, Folder["data/asn.mmdb"]);
         }
 
+        SampleLogs.SaveAll(Folder.Write);
         string[] addresses = [Fixtures.Address, "8.8.8.8", "192.168.1.1", "2001:218::1", "-"];
         var log = LinesOf(address => $"{address} - - [24/Dec/2026:10:00:00 +0000] \"GET / HTTP/1.1\" 200 5");
         Folder.Write("access.log", log);
         Folder.Write("access.log.1.gz", Packing.Gzip(System.Text.Encoding.UTF8.GetBytes(log)));
-        Folder.Write("auth.log", LinesOf(address => $"sshd[7]: Failed password for root from {address} port 22 ssh2"));
-        Folder.Write("caddy.log", LinesOf(address => $$$"""{"request":{"client_ip":"{{{address}}}"}}"""));
         Folder.Write("orders.csv", "order,ip\n" + LinesOf(address => $"1,{address}"));
         Folder.Write("addresses.txt", string.Join('\n', addresses[..^1]));
         Folder.Write("offices.csv", DocumentedCommands.BlockStarting("network,"));

@@ -27,6 +27,15 @@ internal static partial class DocumentedCommands
             .Prepend(Repository.PathOf("README.md"))
             .Select(File.ReadAllText);
 
+    /// <summary>The commands in the running text and tables under a heading.</summary>
+    public static IEnumerable<string> InSection(string heading) =>
+        InText(
+                Pages
+                    .SelectMany(page => page.Split("\n## "))
+                    .Single(part => part.StartsWith($"{heading}\n", StringComparison.Ordinal))
+            )
+            .Where(CallsFastGeo);
+
     /// <summary>The first block of a page that starts with some text.</summary>
     public static string BlockStarting(string start) =>
         Pages

@@ -22,6 +22,15 @@ public sealed class AddressFinderTests
     [InlineData("http://81.2.69.142/ alice/1.1.1.1:1194 /8.8.8.8", "81.2.69.142 1.1.1.1 8.8.8.8")]
     [InlineData("1.1.1.1-1.1.1.9 10.0.0.0/8", "1.1.1.1 1.1.1.9 10.0.0.0")]
     [InlineData("来自81.2.69.142的", "81.2.69.142")]
+    [InlineData("\e[32mINFO \e[0m1.1.1.1 \e[1;31m\e[K2001:db8::1\e[0m", "1.1.1.1 2001:db8::1")]
+    [InlineData(@"#033[0m1.1.1.1 \x1b[m2.2.2.2 a\t3.3.3.3 b:#0114.4.4.4", "1.1.1.1 2.2.2.2 3.3.3.3 4.4.4.4")]
+    [InlineData("dmz-1:2001:db8:1:2:3:4:5:6/5000 Gi0/0:2001:db8::1/53", "2001:db8:1:2:3:4:5:6 2001:db8::1")]
+    [InlineData("dc1:2001:db8::1 peer-2a03:2880::1", "2001:db8::1 2a03:2880::1")]
+    [InlineData("- HIER_DIRECT/1.1.1.1 video/3gpp - DIRECT/2.2.2.2", "1.1.1.1 2.2.2.2")]
+    [InlineData("from a.example/1.1.1.1 failed, \"IPV4/UDP/2.2.2.2/5060\"", "1.1.1.1 2.2.2.2")]
+    [InlineData("IP 1.1.1.1.40000 > 2.2.2.2.22: Flags", "1.1.1.1 2.2.2.2")]
+    [InlineData("IP6 2001:db8::1.40000 > ::ffff:2.2.2.2.443: Flags", "2001:db8::1 ::ffff:2.2.2.2")]
+    [InlineData("client @0x7f 1.1.1.1#53 2001:db8::1#0123", "1.1.1.1 2001:db8::1")]
     public void An_address_is_found_among_what_stands_around_it(string line, string addresses) =>
         Assert.Equal(addresses, AddressesIn(line));
 
@@ -35,6 +44,10 @@ public sealed class AddressFinderTests
     [InlineData("1.3.6.1.2.1 4.3.2.1.in-addr.arpa a.1.2.3.4 1.2.3.4a")]
     [InlineData("1.2.3 256.1.1.1 01.2.3.4 1.2.3.4444")]
     [InlineData("std::vector Face::add dead::beef Class1::Add2 listening on :: port 22")]
+    [InlineData("Safari/537.36 OPR/105.0.49.1 \"PRTG/21.1.2.3\" (compatible; MJ/1.2.3.4; a) [FB;FBAV/44.1.0.3;]")]
+    [InlineData("(X11) ABC/1.2.3.4 - QQ/8.9.1.100 Mobile/1.2 - OPR/105.0.0.0 - nginx/1.21.4.1")]
+    [InlineData("11.2.0.4.0 19.3.0.0.0 12.2.0.1.180116 26.3.1.10.05 version 1.2.3.4.50 1.3.6.1.2.1.25")]
+    [InlineData("Chrome/\e[1m120.0.0.0 version \e[1m1.2.3.4 m1.2.3.4")]
     public void What_only_looks_like_one_is_passed_over(string line) => Assert.Equal("", AddressesIn(line));
 
     private static string AddressesIn(string line)

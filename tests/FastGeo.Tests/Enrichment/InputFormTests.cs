@@ -1,4 +1,5 @@
 using FastGeo.Enrichment.Forms;
+using static FastGeo.Tests.Enrichment.Enriching;
 
 namespace FastGeo.Tests.Enrichment;
 
@@ -21,10 +22,15 @@ public sealed class InputFormTests
     [InlineData("ip,a«,,geo_country_code»\n6.6.6.6,1,«,US»\n6.6.6.6,1,«,US»\n6.6.6.6,1,«,US»\n")]
     [InlineData("note,ip«,geo_country_code»\n\"a\n\"\"1.1.1.1\"\",\r\nb\",6.6.6.6«,US»\n5\" pipe,6.6.6.6«,US»\n")]
     [InlineData("ip,note«,geo_country_code»\n6.6.6.6,1.1.1.1«,US»\n6.6.6.6,a«,US»\n6.6.6.6,b«,US»\n")]
-    [InlineData("n,ip,sum«,geo_country_code»\n1,\"1.1.1.1, ::1\",5«,»\n2,6.6.6.6,6«,US»\n3,\"2.2.2.2, ::1\",7«,»\n")]
+    [InlineData("n,ip,sum«,geo_country_code»\n1,\"::1, 6.6.6.6\",5«,US»\n2,6.6.6.6,6«,US»\n3,\"2.2.2.2, ::1\",7«,»\n")]
     [InlineData("n;ip«;geo_country_code»\n1;1.1.1.0/24«;»\n2;2.2.2.0/24«;»\n3;6.6.6.6«;US»\n")]
     [InlineData("ann,-,1«,»\nbob,6.6.6.6,2«,US»\n")]
-    [InlineData("#Version: 1.0\n#Fields: date c-ip\n2026-01-01\t6.6.6.6«\tUS»\n")]
+    [InlineData("time,message«,geo_country_code»\n10:00,started«,»\n10:01,login from 6.6.6.6«,US»\n")]
+    [InlineData("user,text«,geo_country_code»\nann,by 6.6.6.6«,US»\n1.1.1.1,by 6.6.6.6«,US»\nbo,by 6.6.6.6«,US»\n")]
+    [InlineData(
+        "Id,Kind«,,geo_country_code»\r\n1,A,\"No.\r\n\tName:\tbob\r\n\tFrom:\t6.6.6.6\r\n\tPort:\t0\"«,US»\r\n"
+    )]
+    [InlineData("1,\"It failed.\nFrom: 6.6.6.6\nPort: 0\"«,US»\n2,\"It failed.\nFrom: 8.8.8.8\"«,»\n")]
     [InlineData("name,ip«,geo_country_code»\n")]
     [InlineData("name,ip«,geo_country_code»\nann,«,»\n")]
     public void A_table_gains_columns(string marked) => AssertGains(marked);
@@ -32,6 +38,8 @@ public sealed class InputFormTests
     [Theory]
     [InlineData("{\"ip\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}\n{\"ip\":\"8.8.8.8\"}\n{}\n")]
     [InlineData("{ \"a\": {\"b\": [\"\\u0036.6.6.6\"]}, \"c\": \"}\" «,\"geo\":{\"country_code\":\"US\"}»} \r\n")]
+    [InlineData("{\"ip\":\"6.6.6.6\",\"items\":[{},{}]«,\"geo\":{\"country_code\":\"US\"}»}")]
+    [InlineData("{\"log\":\"6.6.6.6 GET\\n\",\"stream\":\"stdout\"«,\"geo\":{\"country_code\":\"US\"}»}")]
     [InlineData("{\"id.orig_h\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}")]
     [InlineData(
         "6.6\"}\n{\"ip\":\"6.6.6.6\"\n{\"ip\":\"6.6.6.6\"}}\n{\"ip\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}\n"
@@ -70,6 +78,13 @@ public sealed class InputFormTests
     [InlineData("No address here, sorry\n")]
     [InlineData("2026-12-24 10:26:59,123 started\n2026-12-24 10:26:59,456 stopped\n")]
     [InlineData("# my list\n6.6.6.6« geo_country_code=US»\n")]
+    [InlineData("web-1  | Server started\nweb-1  | 6.6.6.6 - - GET« geo_country_code=US»\n")]
+    [InlineData("db-1 | ready\nweb-1 | from 6.6.6.6« geo_country_code=US»\n")]
+    [InlineData("web-1  | Server started\n")]
+    [InlineData("INFO,started\nINFO,login from 6.6.6.6« geo_country_code=US»\n")]
+    [InlineData("4,tcp,6.6.6.6,1.1.1.1,22« geo_country_code=US»\n6,0,x,2001:218::1,::1,22« geo_country_code=JP»\n")]
+    [InlineData("Mar 1 10:00:00 fw log[1]: 4,6.6.6.6,1.1.1.1« geo_country_code=US»\n")]
+    [InlineData("{\"a\":\\x22}\n{\"a\":\\x22}\n{\"ip\":6.6.6.6}« geo_country_code=US»\n")]
     [InlineData("a\r6.6.6.6 \"b\rc« geo_country_code=US»\n")]
     public void Other_text_gains_only_where_it_has_an_address(string marked) => AssertGains(marked);
 
@@ -94,12 +109,14 @@ public sealed class InputFormTests
 
     [Theory]
     [InlineData("n,ip«,geo_country_code»\n", "1,«,»\n", "2,6.6.6.6«,US»\n")]
+    [InlineData("", "{\"msg\":\"on 0.0.0.0:80\"}\n", "{\"ip\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}\n")]
     [InlineData("", "{\"n\":1}\n", "{\"ip\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}\n")]
     public void The_first_address_may_come_far_down(string header, string without, string with) =>
         AssertGains(header + string.Concat(Enumerable.Repeat(without, 40_000)) + with);
 
     [Theory]
     [InlineData("src,dst\n1.1.1.1,6.6.6.6\n", null, "Several columns hold addresses: \"src\" (1), \"dst\" (2).")]
+    [InlineData("1.1.1.1,6.6.6.6\n", null, "Several columns hold addresses: 1, 2.")]
     [InlineData("a,b\n1.1.1.1,-\n1.1.1.1,-\n1.1.1.1,6.6.6.6\n", null, "Several columns hold addresses")]
     [InlineData("{\"a\":\"1.1.1.1\",\"b\":{\"c\":\"::1\"}}", null, "Several members hold addresses: \"a\", \"b.c\".")]
     [InlineData("n,ip\n1,1.1.1.1\n", "addr", "There is no column \"addr\". The columns are \"n\" (1), \"ip\" (2).")]
@@ -109,32 +126,27 @@ public sealed class InputFormTests
     [InlineData("{\"a\":{\"peer\":\"::1\",\"client\":\"::2\"}}\n", "client", "Did you mean \"a.client\"?")]
     [InlineData("from 1.1.1.1\n", "ip", "read as text")]
     public void A_column_in_doubt_is_never_guessed(string input, string? column, string message) =>
-        Assert.Contains(message, Assert.Throws<UsageException>(() => Enriching.Text(input, column)).Message);
+        Assert.Contains(message, Assert.Throws<UsageException>(() => Text(input, column)).Message);
 
     [Theory]
     [InlineData("PK\u0003\u0004", "spreadsheet")]
     [InlineData("BZh91AY&SY", "not with gzip")]
     [InlineData("[{\"ip\":\"6.6.6.6\"}]", "JSON document")]
     [InlineData("{\n  \"ip\": \"6.6.6.6\"\n}\n", "JSON document")]
-    [InlineData("ip,note\n6.6.6.6,\"a\nb\"\n6.6.6.6,\"open\n6.6.6.6,c\n", "in line 4: a quote never closes.")]
+    [InlineData("{\"Records\":[{\"ip\":\"6.6.6.6\"},{\"ip\":\"a\"}]}", "jq -c '.Records[]'")]
+    [InlineData("{\"Records\":[{\"ip\":\"::1\"},{}]}\n{\"Records\":[{\"ip\":\"::1\"},{}]}\n", "jq -c '.Records[]'")]
+    [InlineData("{\n \"took\": 1,\n \"hits\": {\"hits\": [{\"ip\": \"6.6.6.6\"}]}\n}\n", "jq -c '.hits.hits[]'")]
+    [InlineData("{\"it's\":1,\"value\":[{\"ip\":\"6.6.6.6\"},{\"ip\":\"1.1.1.1\"},{\"i", "jq -c '.value[]'")]
     public void What_cannot_be_added_to_is_refused_with_its_cause(string input, string message) =>
-        Assert.Contains(message, Assert.Throws<FailureException>(() => Enriching.Text(input)).Message);
+        Assert.Contains(message, Assert.Throws<FailureException>(() => Text(input)).Message);
 
     [Theory]
     [MemberData(nameof(Savings.Tidy), MemberType = typeof(Savings))]
     public void A_table_reads_the_same_however_it_was_saved(string encoding, string layout) =>
         Assert.Equal(
             "Städte,ip,geo_country_code\nKöln,6.6.6.6,US",
-            Enriching
-                .Bytes(Savings.Of(encoding, layout, "Städte,ip", "Köln,6.6.6.6"))
+            Bytes(Savings.Of(encoding, layout, "Städte,ip", "Köln,6.6.6.6"))
                 .ReplaceLineEndings("\n")
                 .Trim('\uFEFF', '\n')
         );
-
-    private static void AssertGains(string marked, string? column = null, InputKind? kind = null)
-    {
-        var parts = marked.Split('«', '»');
-        var input = string.Concat(parts.Where((_, index) => index % 2 == 0));
-        Assert.Equal(string.Concat(parts), Enriching.Text(input, column, kind));
-    }
 }

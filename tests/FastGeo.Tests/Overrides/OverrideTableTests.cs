@@ -71,7 +71,9 @@ public sealed class OverrideTableTests
 
     [Theory]
     [InlineData("", "is empty")]
-    [InlineData("subnet,site\n10.0.0.0/8,DE", "No header names")]
+    [InlineData("what,site\n10.0.0.0/8,DE", "No header names")]
+    [InlineData("1.0.0.0,1.0.0.255,AU\n", "Add a first line such as: start_ip,end_ip,country_code")]
+    [InlineData("\"0\"\t\"255\"\tOC\tAU\tPerth\n", "start_ip\tend_ip\tcolumn3\tcountry_code\tcolumn5")]
     [InlineData("network,Site,site\n", "twice")]
     [InlineData("network,Größe\n", "not UTF-8")]
     [InlineData("network,site\n10.0.0.1,a\n10.0.0.2,\"open\n10.0.0.3,b\n", "line 3: a quote never closes")]
@@ -89,7 +91,7 @@ public sealed class OverrideTableTests
         );
         var open = "network,a\n10.0.0.1,\"" + new string('x', 3 << 20);
         Assert.Contains(
-            "line 2: the row is over 1 MB",
+            "line 2: the line is over 1 MB",
             Assert.ThrowsAny<FailureException>(() => Read(Encoding.UTF8.GetBytes(open))).Message
         );
     }
@@ -123,6 +125,17 @@ public sealed class OverrideTableTests
     [Theory]
     [InlineData("network,Region,Site\n10.0.0.1,,a\n10.0.0.2,EMEA,b\n10.0.0.3,APAC,c", "line 3: it has a place but no")]
     [InlineData("10.0.0.1,DE,DE-BE,Berlin\n10.0.0.2,DE,Berlin,Head office", "line 2: with no header this is a geofeed")]
+    [InlineData(
+        "network,autonomous_system_number\n10.0.0.1,1",
+        "is kept as custom.autonomous_system_number. To fill the field asn"
+    )]
+    [InlineData("network,country_iso_code\n10.0.0.1,DE", "name it country_code")]
+    [InlineData("network,Lat\n10.0.0.1,1", "name it latitude")]
+    [InlineData("network,timezone\n10.0.0.1,UTC", "name it time_zone")]
+    [InlineData("network,CountryCode\n10.0.0.1,DE", "name it country_code")]
+    [InlineData("network,geoname_id\n10.0.0.1,1", "second file, so it gives no country. Use the vendor's .mmdb")]
+    [InlineData("ip,subnet\n10.0.0.1,10.0.0.0/8", "several columns hold networks, and \"subnet\" is used")]
+    [InlineData("network,custom.lat,name,state,country_code,cc,geoname_id\n10.0.0.1,1,a,up,DE,DE,1", null)]
     [InlineData("network,country,city\n10.0.0.1,The Netherlands,Delft\n10.0.0.2,USA\n10.0.0.3,ZZ,Nowhere", null)]
     public void Rows_that_look_like_a_slip_load_with_one_warning(string text, string? warning)
     {
@@ -134,6 +147,34 @@ public sealed class OverrideTableTests
         else
             Assert.Contains(warning, Assert.Single(rows.Warnings));
     }
+
+    [Theory]
+    [InlineData("Prefix,Site\r\n10.1.0.0/16,Bonn")]
+    [InlineData("Site;Subnet\nBonn;10.1.0.0/16")]
+    [InlineData("IP ranges, 2026\n\nIPv4 CIDR block,Site\n10.1.0.0/16,Bonn")]
+    [InlineData("Subnet,Mask,Site\n10.1.0.0,16,Bonn")]
+    [InlineData("Address,Netmask,Site\n10.1.0.0,255.255.0.0,Bonn")]
+    [InlineData("Start address,End address,Site\n10.1.0.0/8,10.1.255.255/8,Bonn")]
+    [InlineData("ip_from,ip_to,site\n167837696,167903231,Bonn")]
+    [InlineData("# Example, Network, NOC, and more\nsite,network\nBonn,10.1.0.0/16")]
+    [InlineData("#,network,site\n,10.1.0.0/16,Bonn")]
+    public void The_networks_may_be_under_a_like_name(string text)
+    {
+        string[] expected = ["""10.1.0.0/16 {"custom":{"site":"Bonn"}}"""];
+        AssertReads(expected, Encoding.UTF8.GetBytes(text));
+        AssertReads(expected, Packing.Gzip(Encoding.UTF8.GetBytes(text)));
+    }
+
+    [Theory]
+    [InlineData("prefix,country,region,city,postal\n10.0.0.1,US,US-IA,Ames,50010", "10.0.0.1,US,IA,Ames,50010")]
+    [InlineData("ip_prefix,alpha2code\n10.0.0.1,US", "10.0.0.1,US")]
+    [InlineData("# Example Ltd, Network, NOC\n10.0.0.1,US", "10.0.0.1,US")]
+    [InlineData("#prefix,site\n10.0.0.1,US", "10.0.0.1,US")]
+    [InlineData("10.0.0.1,PR,US-PR,San Juan\n10.0.0.3,HK,CN-HK", "10.0.0.1,PR,,San Juan\n10.0.0.3,HK")]
+    [InlineData("10.0.0.1,GB,UK-ENG\n10.0.0.3,UK,GB-ENG", "10.0.0.1,GB,ENG\n10.0.0.3,GB,ENG")]
+    [InlineData("prefix,country,region\n10.0.0.1,Germany,Bavaria", "network,country_code,region\n10.0.0.1,DE,Bavaria")]
+    public void A_geofeed_as_it_is_published_reads_as_its_plain_form(string published, string plain) =>
+        AssertReads(Read(Encoding.UTF8.GetBytes(plain)).Networks, Encoding.UTF8.GetBytes(published));
 
     private static void AssertReads(string[] expected, byte[] saved)
     {

@@ -15,6 +15,34 @@ public sealed class OverrideTests : Site
     }
 
     [Theory]
+    [MemberData(nameof(Savings.All), MemberType = typeof(Savings))]
+    public void A_gzipped_table_loads_and_builds_as_it_does_unpacked(string encoding, string layout)
+    {
+        var table = Folder.Write(
+            "own.csv.gz",
+            Packing.Gzip(Savings.Of(encoding, layout, "network,site", "10.0.0.0/8,Bonn"))
+        );
+        _ = Run("db", "build", Folder["own.mmdb"], table).Ok;
+        foreach (var file in (string[])[table, Folder["own.mmdb"]])
+            Assert.Contains("Bonn", Run("lookup", "10.0.0.1", "--override", file).Ok);
+    }
+
+    [Fact]
+    public void A_gzipped_table_that_is_cut_short_is_refused()
+    {
+        var rows = Enumerable.Range(0, 50_000).Select(n => $"10.0.{n / 256}.{n % 256},{n}\n");
+        var table = Folder.Write(
+            "own.csv.gz",
+            Packing.Gzip(Encoding.UTF8.GetBytes("network,site\n" + string.Concat(rows)))[..^100]
+        );
+        var outcome = Run("lookup", "10.0.0.1", "--override", table);
+        Assert.Equal(
+            (1, $"fastgeo: {table}: The gzip data is damaged or cut short."),
+            (outcome.Exit, outcome.Error.Trim())
+        );
+    }
+
+    [Theory]
     [InlineData("country_code\n89.160.20.112/28,SE", "country_code,city,asn", """{"country_code":"SE","asn":29518}""")]
     [InlineData("country_code\n89.160.20.112/28,ZZ", "country_code,asn", """{"asn":29518}""")]
     [InlineData(

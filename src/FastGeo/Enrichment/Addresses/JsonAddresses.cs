@@ -11,7 +11,8 @@ namespace FastGeo.Enrichment.Addresses;
 /// A property name may itself contain dots, as in Zeek's <c>id.orig_h</c>, so paths are compared as whole strings and
 /// never split at dots.
 /// </remarks>
-internal sealed class JsonAddresses
+/// <param name="choice">Chooses the address within a member's text.</param>
+internal sealed class JsonAddresses(AddressChoice choice)
 {
     // Limits only the search. Values nested deeper are skipped, and do not make the line invalid.
     private const int MaxSearchDepth = 32;
@@ -20,11 +21,14 @@ internal sealed class JsonAddresses
 
     private readonly ByteBuffer _path = new();
     private readonly ByteBuffer _unescaped = new();
+    private readonly ByteBuffer _list = new();
     private readonly List<(string Path, string Text)> _texts = [];
 
     // The path to look for, or null when collecting every string.
     private byte[]? _wantedPath;
     private MmdbAddress? _found;
+
+    private bool IsAtWantedPath => _wantedPath is not null && _path.Span.SequenceEqual(_wantedPath);
 
     /// <summary>
     /// Returns the address at a path, or null if there is none or the line is not exactly one valid JSON object.
@@ -34,6 +38,13 @@ internal sealed class JsonAddresses
         _wantedPath = path;
         _found = null;
         return TryWalk(line) ? _found : null;
+    }
+
+    /// <summary>Whether a line is exactly one valid JSON object.</summary>
+    public bool IsObject(ReadOnlySpan<byte> line)
+    {
+        _wantedPath = [];
+        return TryWalk(line);
     }
 
     /// <summary>
@@ -98,8 +109,14 @@ internal sealed class JsonAddresses
             return;
         }
 
-        _path.Append('.');
         var hasChildren = json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray;
+        if (json.TokenType == JsonTokenType.StartArray && IsAtWantedPath)
+        {
+            VisitList(ref json);
+            return;
+        }
+
+        _path.Append('.');
         var isPathPrefix = _wantedPath is null || _wantedPath.AsSpan().StartsWith(_path.Span);
         if (hasChildren && isPathPrefix && json.CurrentDepth < MaxSearchDepth)
             VisitChildren(ref json);
@@ -107,12 +124,26 @@ internal sealed class JsonAddresses
             json.Skip();
     }
 
+    // An array of strings, such as the values of a header, is searched as one text.
+    private void VisitList(ref Utf8JsonReader json)
+    {
+        _list.Clear();
+        while (json.Read() && json.TokenType != JsonTokenType.EndArray)
+        {
+            if (json.TokenType == JsonTokenType.String)
+                _list.Append(TextOf(ref json)).Append(", "u8);
+            json.Skip();
+        }
+
+        _found = choice.InCell(_list.Span);
+    }
+
     private void VisitString(ref Utf8JsonReader json)
     {
         if (_wantedPath is null)
             _texts.Add((_path.ToString(), Encoding.UTF8.GetString(TextOf(ref json))));
-        else if (_path.Span.SequenceEqual(_wantedPath))
-            _found = WholeAddress.Of(TextOf(ref json));
+        else if (IsAtWantedPath)
+            _found = choice.InCell(TextOf(ref json));
     }
 
     private ReadOnlySpan<byte> TextOf(ref Utf8JsonReader json)
@@ -127,7 +158,7 @@ internal sealed class JsonAddresses
         }
         catch (InvalidOperationException)
         {
-            // The string has an unpaired surrogate or invalid UTF-8. It cannot be an address, so use the raw bytes.
+            // The string has an unpaired surrogate or invalid UTF-8. Its raw bytes can still be searched.
             return json.ValueSpan;
         }
     }

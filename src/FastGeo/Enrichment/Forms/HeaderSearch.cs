@@ -37,13 +37,16 @@ internal static class HeaderSearch
     public static bool LooksLikeColumnName(string cell) =>
         cell.Length is > 0 and <= MaxNameLength && !char.IsAsciiDigit(cell[0]) && !cell.Contains(':');
 
+    public static bool SuggestsAddresses(string name) =>
+        AddressWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase));
+
     private static int? FindAboveAddresses(List<string[]> rows, int addressColumn, int usualWidth, string? column)
     {
         var candidates =
             from row in rows.Index()
             let cells = row.Item
             where cells.Length > addressColumn && cells.Length >= Math.Min(usualWidth, 2)
-            where CanBeAddressColumnName(cells[addressColumn]) && !IsComment(cells)
+            where CanBeAddressColumnName(cells[addressColumn]) && !IsComment(cells) && !cells.Any(WholeAddress.Is)
             orderby cells.Any(cell => IsNamed(cell, column)) descending, Math.Min(
                 cells.Count(LooksLikeColumnName),
                 usualWidth
@@ -75,15 +78,10 @@ internal static class HeaderSearch
     {
         var text = Encoding.UTF8.GetBytes(cell);
         var hasLetter = cell.Any(each => char.IsAsciiLetter(each) || !char.IsAscii(each));
-        return hasLetter && !Scalars.IsPlaceholder(text) && AddressFinder.Find(text) is null;
+        return hasLetter && !Scalars.IsPlaceholder(text) && AddressFinder.First(text) is null;
     }
 
-    private static bool SuggestsAddresses(string name) =>
-        AddressWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase));
-
-    // Zeek's "#fields" and "#types" lines count as comments. Their first cell shifts the rest one column to the right
-    // of the data, so they cannot serve as the header.
-    private static bool IsComment(string[] row) => row is [['#', ' ', ..]] or ["#fields" or "#types", ..];
+    private static bool IsComment(string[] row) => row is [['#', ' ', ..]];
 
     private static bool IsAboveEmptyRow(List<string[]> rows, int index) =>
         index + 1 < rows.Count && rows[index + 1].All(cell => cell.Length == 0);

@@ -1,5 +1,6 @@
 using System.Text;
 using FastGeo.Common;
+using FastGeo.Enrichment.Addresses;
 using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Forms;
@@ -9,60 +10,59 @@ internal enum InputKind
     Table,
     JsonLines,
     Text,
+
+    /// <summary>A log that names its fields, such as a W3C log or Zeek's.</summary>
+    FieldLog,
 }
 
 /// <summary>The format of an input, detected from its first bytes.</summary>
-/// <param name="Kind">Whether the input is a table, JSON Lines or text.</param>
+/// <param name="Kind">The kind of input.</param>
 /// <param name="Table">The table's layout, or null if the input is not a table.</param>
-internal sealed record InputForm(InputKind Kind, TableShape? Table = null)
+/// <param name="FieldLog">The log's first header and rows, or null if the input does not name its fields.</param>
+internal sealed record InputForm(InputKind Kind, TableShape? Table = null, FieldLogShape? FieldLog = null)
 {
+    private const int MinBrokenLines = 3;
+
     /// <param name="start">The input's first bytes.</param>
     /// <param name="kind">The kind given by <c>--format</c>, or null to detect it.</param>
-    /// <param name="column">The value of <c>--column</c>, or null.</param>
+    /// <param name="choice">Which address of a row the user chose.</param>
     /// <exception cref="FailureException">
     /// The input cannot be enriched: it is an archive, a spreadsheet, a JSON document, or compressed other than by
     /// gzip.
     /// </exception>
-    public static InputForm Of(TextSample start, InputKind? kind, string? column)
+    public static InputForm Of(TextSample start, InputKind? kind, AddressChoice choice)
     {
         RefusePackedFiles(start.Bytes.Span);
-        var sample = start.WholeLines.IsEmpty ? start.Bytes : start.WholeLines;
-        if (kind is InputKind.Table)
-            return new(InputKind.Table, TableShape.BestGuess(sample, column));
-        if (kind is { } given)
-            return new(given);
+        if (kind is InputKind.JsonLines or InputKind.Text)
+            return new(kind.Value);
+        if (FieldLogShape.WithFieldsLine(start, choice) is { } log)
+            return new(InputKind.FieldLog, FieldLog: log);
+        if (kind is null && KindOfJson(start, choice) is { } jsonKind)
+            return new(jsonKind);
 
+        var table = TableShape.BestGuess(start, choice);
+        if (!table.HasNamedColumn && FieldLogShape.WithSpacedHeader(start, choice) is { } spaced)
+            return new(InputKind.FieldLog, FieldLog: spaced);
+        return kind is InputKind.Table || table.LooksLikeTable ? new(InputKind.Table, table) : new(InputKind.Text);
+    }
+
+    // Returns null if the lines do not look like JSON objects.
+    private static InputKind? KindOfJson(TextSample start, AddressChoice choice)
+    {
         var lines = TextFile
-            .Lines(sample)
+            .Lines(start.WholeLines.IsEmpty ? start.Bytes : start.WholeLines)
             .Select(line => Encoding.UTF8.GetString(TextFile.Trim(line.Span)))
             .Where(line => line.Length > 0)
             .ToList();
-        RefuseJsonDocuments(lines);
-        if (lines.Count > 0 && 2 * lines.Count(StartsObject) >= lines.Count)
-            return new(InputKind.JsonLines);
+        JsonDocuments.Refuse(start, lines, choice);
+        if (lines.Count == 0 || 2 * lines.Count(JsonDocuments.StartsObject) < lines.Count)
+            return null;
 
-        var table = TableShape.BestGuess(sample, column);
-        return table.LooksLikeTable ? new(InputKind.Table, table) : new(InputKind.Text);
-    }
-
-    private static bool StartsObject(string line) =>
-        line is ['{', .. var members] && members.TrimStart() is ['"' or '}', ..];
-
-    // A JSON document would otherwise be treated as text, and appending fields to its lines would make it invalid.
-    private static void RefuseJsonDocuments(List<string> lines)
-    {
-        var isDocument = lines switch
-        {
-            ["{", ['"', ..], ..] or ["[", ['"' or '{', ..], ..] => true,
-            [['[', .. var items], ..] => StartsObject(items.TrimStart()),
-            _ => false,
-        };
-        if (isDocument)
-        {
-            throw new FailureException(
-                "This is a JSON document, and not one object a line. jq -c '.[]' turns an array into JSON Lines."
-            );
-        }
+        // If no line is valid JSON, only reading them as text finds their addresses.
+        var json = new JsonAddresses(choice);
+        var isBroken =
+            lines.Count >= MinBrokenLines && !lines.Exists(line => json.IsObject(Encoding.UTF8.GetBytes(line)));
+        return isBroken && lines.Exists(WholeAddress.IsIn) ? InputKind.Text : InputKind.JsonLines;
     }
 
     private static void RefusePackedFiles(ReadOnlySpan<byte> start)

@@ -1,5 +1,6 @@
 using System.Text;
 using FastGeo.Enrichment.Addresses;
+using FastGeo.Enrichment.Rows;
 using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Forms;
@@ -9,36 +10,52 @@ internal sealed class TableShape
 {
     private const int MaxRows = 1000;
 
+    // "Mar 1 10:00:00 host program: 5" has this many words or more, and a date and time has fewer.
+    private const int MinLogPrefixWords = 4;
+
     private readonly string _text;
     private readonly List<string[]> _rows;
     private readonly int _usualWidth;
     private readonly int _addressRows;
-    private readonly bool _hasNamedColumn;
 
-    private TableShape(ReadOnlyMemory<byte> start, char separator, string? column)
+    // For each row that has one, the first cell that is or contains an address.
+    private readonly List<string> _mentions;
+    private readonly AddressChoice _choice;
+
+    private TableShape(TextSample start, char separator, AddressChoice choice)
     {
-        Separator = separator;
-        _text = Encoding.UTF8.GetString(start.Span);
-        _rows = TableReader.Sample(start, separator, MaxRows);
+        var sample = start.WholeLines.IsEmpty ? start.Bytes : start.WholeLines;
+        Quotes = QuoteRules.Of(start, separator);
+        _choice = choice;
+        _text = Encoding.UTF8.GetString(sample.Span);
+        _rows = RowsOf(sample, Quotes, start.IsWholeText);
 
         var withAddress = _rows.FindAll(row => row.Any(WholeAddress.Is));
         _addressRows = withAddress.Count;
         _usualWidth = UsualWidth(withAddress.Count > 0 ? withAddress : _rows);
 
-        var headerRow = HeaderSearch.Find(_rows, _usualWidth, column);
+        var headerRow = HeaderSearch.Find(_rows, _usualWidth, choice.Column);
         Header = headerRow is { } index ? _rows[index] : null;
-        _hasNamedColumn = Header?.Any(cell => HeaderSearch.IsNamed(cell, column)) == true;
+        HasNamedColumn = Header?.Any(cell => HeaderSearch.IsNamed(cell, choice.Column)) == true;
         TitleRows = headerRow ?? _rows.TakeWhile(IsTitle).Count();
         Body = _rows.Skip(headerRow + 1 ?? TitleRows).Where(row => row is not [""]).ToList();
 
-        // Some programs end every row but the header with a separator.
+        _mentions = [.. Body.Select(row => Array.Find(row, WholeAddress.IsIn)).OfType<string>()];
+
+        // Some programs end every row but the header with a separator, and some give the last column no name.
         var hasUsualWidth = 2 * Body.Count(row => row.Length == _usualWidth) > Body.Count;
+        var hasEnoughRows = Body.Count > 2 || (_addressRows == 0 && _mentions.Count > 0);
         Width = Header is null
             ? Body.Select(row => row.Length).DefaultIfEmpty(1).Max()
-            : Math.Max(Header.Length, hasUsualWidth && Body.Count > 2 ? _usualWidth : 0);
+            : Math.Max(Header.Length, hasUsualWidth && hasEnoughRows ? _usualWidth : 0);
     }
 
-    public char Separator { get; }
+    public QuoteRules Quotes { get; }
+
+    public char Separator => Quotes.Separator;
+
+    /// <summary>Whether the header has the name that <c>--column</c> gives.</summary>
+    public bool HasNamedColumn { get; }
 
     /// <summary>The number of rows above the header, or above the first data row if there is no header.</summary>
     public int TitleRows { get; }
@@ -60,7 +77,7 @@ internal sealed class TableShape
     {
         get
         {
-            if (_hasNamedColumn)
+            if (HasNamedColumn)
                 return true;
 
             // A single column gives no evidence of a separator. Accept only the comma, which the added cells then use.
@@ -69,7 +86,7 @@ internal sealed class TableShape
 
             var isProse = Header!.Length > 1 && _text.Contains(string.Join($"{Separator} ", Header));
             if (_addressRows == 0)
-                return !isProse && IsMostlyOfWidth(Header.Length);
+                return !isProse && IsTableWithoutAddressColumn(Header);
 
             // A full header and a consistent width are enough, because the address column may hold mostly lists or
             // ranges instead of single addresses.
@@ -77,7 +94,7 @@ internal sealed class TableShape
             if (namesEveryColumn && !isProse && IsMostlyOfWidth(Header.Length))
                 return true;
 
-            var areWholeCells = 2 * _addressRows >= Body.Count(row => FirstCellWithAddress(row) is not null);
+            var areWholeCells = 2 * _addressRows >= _mentions.Count;
             return areWholeCells && !(isProse && _usualWidth == 1);
         }
     }
@@ -88,9 +105,38 @@ internal sealed class TableShape
     {
         get
         {
-            var mentions = Body.Select(FirstCellWithAddress).OfType<string>().ToList();
-            var areWholeCells = 2 * mentions.Count(WholeAddress.Is) > mentions.Count;
-            return _usualWidth > 1 && areWholeCells && IsMostlyOfWidth(_usualWidth);
+            var areWholeCells = 2 * _mentions.Count(WholeAddress.Is) > _mentions.Count;
+            var isTable =
+                _usualWidth > 1 && (areWholeCells || HasMessagesOfSeveralLines) && IsMostlyOfWidth(_usualWidth);
+            return isTable && (HasOneAddressColumn || !IsLikeLog);
+        }
+    }
+
+    // Any other reading would cut such cells apart.
+    private bool HasMessagesOfSeveralLines => 2 * _mentions.Count(cell => cell.Contains('\n')) > _mentions.Count;
+
+    private bool HasOneAddressColumn
+    {
+        get
+        {
+            var columns = Body.SelectMany(row => row.Index())
+                .Where(cell => WholeAddress.Is(cell.Item))
+                .Select(cell => cell.Index + 1)
+                .ToHashSet();
+            return _choice.Number is > 0 and var number
+                ? columns.Contains(number)
+                : _choice.IsDefault && columns.Count <= 1;
+        }
+    }
+
+    // A firewall's log has other cells for each protocol, and syslog puts its own words before the first cell.
+    private bool IsLikeLog
+    {
+        get
+        {
+            var rows = Body.Where(row => row.Any(WholeAddress.Is)).ToList();
+            var hasPrefix = rows.Count > 0 && rows.TrueForAll(row => row[0].Split(' ').Length >= MinLogPrefixWords);
+            return hasPrefix || rows.Exists(row => row.Length != _usualWidth);
         }
     }
 
@@ -98,14 +144,25 @@ internal sealed class TableShape
     /// Tries each separator and returns the most table-like result. The caller must check whether even that result
     /// looks like a table.
     /// </summary>
-    public static TableShape BestGuess(ReadOnlyMemory<byte> start, string? column) =>
+    public static TableShape BestGuess(TextSample start, AddressChoice choice) =>
         TableReader
-            .Separators.Select(separator => new TableShape(start, separator, column))
+            .Separators.Select(separator => new TableShape(start, separator, choice))
             .OrderByDescending(shape => shape.LooksLikeTable)
             .ThenByDescending(shape => shape.Header?.Length > 1)
+            .ThenByDescending(shape => shape is { Header.Length: > 1, HasMessagesOfSeveralLines: true })
             .ThenByDescending(shape => shape._addressRows)
             .ThenByDescending(shape => shape.Header?.Length ?? shape._usualWidth)
             .First();
+
+    private static List<string[]> RowsOf(ReadOnlyMemory<byte> sample, QuoteRules quotes, bool isWholeText)
+    {
+        // A quote that is open where the sample is cut off may still close, so its row cannot be judged.
+        List<string[]> rows = [];
+        var table = new LenientTableReader(new MemoryStream(sample.ToArray()), quotes);
+        while (rows.Count < MaxRows && table.Read() && (isWholeText || !table.HasEndedInQuote))
+            rows.Add(table.Row.Texts());
+        return rows;
+    }
 
     private static int UsualWidth(List<string[]> rows) =>
         rows.Where(row => row is not [""])
@@ -115,15 +172,27 @@ internal sealed class TableShape
             .FirstOrDefault(KeyValuePair.Create(1, 0))
             .Key;
 
-    // Returns the first cell that contains an address, alone or within other text.
-    private static string? FirstCellWithAddress(string[] row) =>
-        Array.Find(row, cell => WholeAddress.Is(cell) || AddressFinder.Find(Encoding.UTF8.GetBytes(cell)) is not null);
-
     private static bool IsTitle(string[] row)
     {
         var isComment = row is [['#', ..], ..];
         var isOneCell = row.Count(cell => cell.Length > 0) <= 1;
         return (isComment || isOneCell) && !row.Any(WholeAddress.Is);
+    }
+
+    // No cell is an address here, so only the header can show that this is not a log such as "web-1  | Started".
+    private bool IsTableWithoutAddressColumn(string[] header)
+    {
+        var isPadded =
+            header is [var first, [_, ..] second, ..]
+            && !_text.Contains($"{first}{Separator}{second}")
+            && !_text.Contains($"\"{Separator}");
+        if (_mentions.Count == 0)
+            return (!isPadded || header.Any(HeaderSearch.SuggestsAddresses)) && IsMostlyOfWidth(header.Length);
+
+        var isRepeatedInRows = Body.Any(row => row[0] == header[0] && row[0].Length > 0 && !row.SequenceEqual(header));
+        return !isPadded
+            && !isRepeatedInRows
+            && (IsMostlyOfWidth(header.Length) || (header.Length > 1 && IsMostlyOfWidth(header.Length + 1)));
     }
 
     private bool IsMostlyOfWidth(int width) => 2 * Body.Count(row => row.Length == width) >= Body.Count;

@@ -1,3 +1,4 @@
+using FastGeo.Enrichment.Addresses;
 using FastGeo.Enrichment.Forms;
 using FastGeo.Files;
 using FastGeo.Parsing;
@@ -9,14 +10,19 @@ internal sealed record Input(string Name, Func<Stream> Open);
 
 /// <summary>Reads inputs one after another into a queue of rows.</summary>
 /// <param name="kind">The kind given by <c>--format</c>, or null to detect each input's kind.</param>
-/// <param name="column">The value of <c>--column</c>, or null.</param>
+/// <param name="choice">Which address of a row to take.</param>
 /// <param name="queue">Receives the rows.</param>
-internal sealed class InputReader(InputKind? kind, string? column, RowQueue queue)
+/// <param name="warn">Receives warnings about how an input is read.</param>
+internal sealed class InputReader(InputKind? kind, AddressChoice choice, RowQueue queue, Action<string> warn)
 {
+    /// <summary>The longest row. It is above the request bodies that web servers and firewalls log by default.</summary>
+    public const int MaxRowBytes = 16 << 20;
+
     // After a pipe's first line, how long to wait for more data before detecting the format.
     private static readonly TimeSpan SampleTimeout = TimeSpan.FromMilliseconds(250);
 
-    private TableShape? _lastTable;
+    private readonly InputWarnings _warnings = new(warn);
+    private (char Separator, string[]? Names) _lastHeader;
 
     /// <exception cref="FailureException">
     /// An input could not be read to its end. The rows before the error are in the queue.
@@ -38,6 +44,7 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
     {
         try
         {
+            _warnings.InputName = input.Name;
             using var source = input.Open();
             Read(source);
         }
@@ -68,34 +75,38 @@ internal sealed class InputReader(InputKind? kind, string? column, RowQueue queu
         else
             start.ReadAvailable(SampleTimeout);
 
-        var form = InputForm.Of(start, kind, column);
-        queue.Current.Form = form;
+        var form = InputForm.Of(start, kind, choice);
+        queue.Current.Kind = form.Kind;
         queue.Current.HadBom = start.HasBom;
 
         var text = new NotifyingStream(start.OpenWhole(), beforeRead: queue.Send);
+        var lines = new LineReader(text, start.LineEnds, MaxRowBytes);
         if (form.Table is { } table)
         {
-            ReadTable(text, table);
-            return;
+            new TableRows(table, choice, queue, _warnings).Read(text, IsNewHeader(table.Separator, table.Header));
         }
-
-        // Ignore --column for an empty file, so that a column name is not reported as missing.
-        var isEmpty = start.IsWholeText && TextFile.Trim(start.Bytes.Span).IsEmpty;
-        var lines = new LineReader(text, LineReader.LineEndOf(start));
-        if (form.Kind == InputKind.JsonLines)
-            JsonRows.Read(lines, start, column, queue);
+        else if (form.FieldLog is { } log)
+        {
+            new FieldLogRows(log, choice, queue, _warnings).Read(
+                lines,
+                log.SpacedName is null || IsNewHeader(' ', log.Names)
+            );
+        }
+        else if (form.Kind == InputKind.JsonLines)
+        {
+            new JsonRows(choice, queue, _warnings).Read(lines, start);
+        }
         else
-            TextRows.Read(lines, isEmpty ? null : column, queue);
+        {
+            new TextRows(choice, queue, _warnings).Read(lines, start);
+        }
     }
 
     // Consecutive tables with the same header and separator are joined, so the header is written only once.
-    private void ReadTable(Stream text, TableShape table)
+    private bool IsNewHeader(char separator, string[]? names)
     {
-        var continuesLast =
-            _lastTable is { Header: { } header }
-            && _lastTable.Separator == table.Separator
-            && header.SequenceEqual(table.Header ?? []);
-        _lastTable = table;
-        new TableRows(table, queue).Read(text, column, keepsHeader: !continuesLast);
+        var isRepeat = _lastHeader.Separator == separator && _lastHeader.Names?.SequenceEqual(names ?? []) == true;
+        _lastHeader = (separator, names);
+        return !isRepeat;
     }
 }

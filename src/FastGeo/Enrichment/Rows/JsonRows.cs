@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using FastGeo.Enrichment.Addresses;
 using FastGeo.Formatting;
+using FastGeo.Mmdb;
 using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
@@ -9,36 +10,42 @@ namespace FastGeo.Enrichment.Rows;
 /// <summary>
 /// Reads JSON Lines. A line that is not exactly one valid JSON object becomes a row without an address.
 /// </summary>
-internal static class JsonRows
+internal sealed class JsonRows(AddressChoice choice, RowQueue queue, InputWarnings warnings)
 {
-    public static void Read(LineReader lines, TextSample start, string? column, RowQueue queue)
+    private readonly JsonAddresses _json = new(choice);
+    private readonly AddressColumn<string> _detector = new("member", MessageText.Quoted, warnings);
+    private byte[]? _path;
+
+    public void Read(LineReader lines, TextSample start)
     {
-        var json = new JsonAddresses();
-        var sample = TextFile.Lines(start.WholeLines).SelectMany(line => json.StringsIn(line.Span)).ToList();
-        var path = column is null ? DetectAddressPath(sample) : ValidatePath(column, sample, start.IsWholeText);
-        while (lines.TryRead(out var line))
+        var sample = TextFile.Lines(start.WholeLines).SelectMany(line => _json.StringsIn(line.Span)).ToList();
+        if (choice.Column is { } path)
+            _path = ValidatePath(path, sample, start.IsWholeText);
+        else if (choice.IsDefault)
+            Detect(sample);
+
+        while (lines.Read())
         {
-            // If the sample had no address, the first line that has one determines the path.
-            path ??= DetectAddressPath(json.StringsIn(line));
-            var address = path is null ? null : json.At(path, line);
+            var line = lines.Row.Span;
+            var address = AddressOf(line);
             var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
             queue.Current.Add(line, role, address, insertAt: address is null ? 0 : line.LastIndexOf((byte)'}'));
         }
     }
 
     /// <summary>
-    /// Checks whether a line already has a top-level <c>geo</c> member. The line must be one valid JSON object.
+    /// Checks whether a line already has a top-level member of a name. The line must be one valid JSON object.
     /// </summary>
-    public static bool HasGeoMember(ReadOnlySpan<byte> line)
+    public static bool HasMember(ReadOnlySpan<byte> line, ReadOnlySpan<byte> quotedName)
     {
-        if (line.IndexOf("\"geo\""u8) < 0)
+        if (line.IndexOf(quotedName) < 0)
             return false;
 
         var json = new Utf8JsonReader(TextFile.Trim(line), JsonAddresses.Options);
         json.Read();
         while (json.Read() && json.TokenType == JsonTokenType.PropertyName)
         {
-            if (json.ValueSpan.SequenceEqual("geo"u8))
+            if (json.ValueSpan.SequenceEqual(quotedName[1..^1]))
                 return true;
             json.Skip();
         }
@@ -46,18 +53,12 @@ internal static class JsonRows
         return false;
     }
 
-    private static byte[]? DetectAddressPath(List<(string Path, string Text)> texts) =>
-        AddressColumnDetector
-            .Among(texts, "members", MessageText.Quoted)
-            .Select(Encoding.UTF8.GetBytes)
-            .FirstOrDefault();
-
     // Checks the --column path against the sample. In a log with many kinds of event, a correct path may first appear
     // after the sample. So a missing path is an error only if it is probably a typo: either the sample is the whole
     // input and has addresses at another path, or the suggested path differs only in case.
     private static byte[] ValidatePath(string path, List<(string Path, string Text)> sample, bool isWholeText)
     {
-        if (sample.Exists(text => text.Path == path))
+        if (sample.Exists(text => text.Path == path || text.Path == $"{path}.0"))
             return Encoding.UTF8.GetBytes(path);
 
         var holders = sample.Where(text => WholeAddress.Is(text.Text)).Select(text => text.Path).Distinct().ToList();
@@ -69,5 +70,27 @@ internal static class JsonRows
                 $"No line has text at {MessageText.Quoted(path)}. Did you mean {MessageText.Quoted(suggestion)}?"
             )
             : Encoding.UTF8.GetBytes(path);
+    }
+
+    private MmdbAddress? AddressOf(ReadOnlySpan<byte> line)
+    {
+        if (choice.SearchesWholeRow)
+            return _json.IsObject(line) ? choice.InLine(line) : null;
+
+        var address = AtPath(line);
+        if (address is not null || !choice.IsDefault || _detector.IsSettled)
+            return address;
+
+        // The first lines had no member for addresses, so this line may be the first to show it.
+        Detect(_json.StringsIn(line));
+        return AtPath(line);
+    }
+
+    private MmdbAddress? AtPath(ReadOnlySpan<byte> line) => _path is null ? null : _json.At(_path, line);
+
+    private void Detect(List<(string Path, string Text)> texts)
+    {
+        foreach (var path in _detector.Detect(texts))
+            _path = Encoding.UTF8.GetBytes(path);
     }
 }

@@ -12,6 +12,9 @@ internal enum RowRole : byte
     WithAddress,
     WithoutAddress,
     Header,
+
+    /// <summary>Zeek's <c>#types</c> line, which gives the type of each column.</summary>
+    Types,
     Title,
     EmptyLine,
 }
@@ -26,7 +29,8 @@ internal enum RowRole : byte
 /// <param name="MissingCells">
 /// How many cells the row is short of the table's width. Negative if the row has too many.
 /// </param>
-internal readonly record struct Row(RowRole Role, int Start, int InsertAt, int End, int MissingCells);
+/// <param name="Separator">The character between the row's cells, if it has cells.</param>
+internal readonly record struct Row(RowRole Role, int Start, int InsertAt, int End, int MissingCells, char Separator);
 
 /// <summary>A batch of rows from one input, with each row's original bytes and parsed address.</summary>
 internal sealed class RowBatch
@@ -35,7 +39,7 @@ internal sealed class RowBatch
     private readonly List<Row> _rows = [];
     private readonly List<MmdbAddress> _addresses = [];
 
-    public InputForm Form { get; set; } = new(InputKind.Text);
+    public InputKind Kind { get; set; }
 
     /// <summary>Whether the input began with a BOM.</summary>
     public bool HadBom { get; set; }
@@ -54,13 +58,17 @@ internal sealed class RowBatch
         address is null ? RowRole.WithoutAddress : RowRole.WithAddress;
 
     /// <summary>Adds a row. The insertion offset is relative to the start of the row, not of the batch.</summary>
-    public void Add(ReadOnlySpan<byte> written, RowRole role, MmdbAddress? address, int insertAt, int missingCells = 0)
+    public void Add(ReadOnlySpan<byte> written, RowRole role, MmdbAddress? address, int insertAt) =>
+        Add(written, role, address, insertAt, missingCells: 0, separator: default);
+
+    /// <summary>Adds a row of a table that has the given number of columns.</summary>
+    public void AddCells(TableRow row, RowRole role, MmdbAddress? address, int width)
     {
-        var start = _bytes.Length;
-        _bytes.Append(written);
-        HasOtherEncoding |= !Utf8.IsValid(written);
-        _rows.Add(new(role, start, start + insertAt, _bytes.Length, missingCells));
-        _addresses.Add(address.GetValueOrDefault().Unmap());
+        var text = row.Written[..LineReader.LengthWithoutEnding(row.Written)];
+
+        // Where spaces separate the cells, spaces at the end of the line are no cell.
+        var insertAt = row.Separator == ' ' ? text.TrimEnd((byte)' ').Length : text.Length;
+        Add(row.Written, role, address, insertAt, missingCells: width - row.CellCount, row.Separator);
     }
 
     public void Clear()
@@ -69,5 +77,21 @@ internal sealed class RowBatch
         _bytes.Clear();
         _rows.Clear();
         _addresses.Clear();
+    }
+
+    private void Add(
+        ReadOnlySpan<byte> written,
+        RowRole role,
+        MmdbAddress? address,
+        int insertAt,
+        int missingCells,
+        char separator
+    )
+    {
+        var start = _bytes.Length;
+        _bytes.Append(written);
+        HasOtherEncoding |= !Utf8.IsValid(written);
+        _rows.Add(new(role, start, start + insertAt, _bytes.Length, missingCells, separator));
+        _addresses.Add(address.GetValueOrDefault().Unmap());
     }
 }

@@ -41,7 +41,7 @@ internal sealed class RowQueue
             return;
 
         Current = _empty.Take();
-        Current.Form = sent.Form;
+        Current.Kind = sent.Kind;
         Current.HadBom = sent.HadBom;
         _filled.Add(sent);
     }

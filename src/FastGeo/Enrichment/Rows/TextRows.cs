@@ -1,33 +1,72 @@
 using FastGeo.Enrichment.Addresses;
 using FastGeo.Formatting;
+using FastGeo.Mmdb;
 using FastGeo.Parsing;
 
 namespace FastGeo.Enrichment.Rows;
 
 /// <summary>Reads a log or other text, in which a row is a line.</summary>
-internal static class TextRows
+internal sealed class TextRows(AddressChoice choice, RowQueue queue, InputWarnings warnings)
 {
-    public static void Read(LineReader lines, string? column, RowQueue queue)
+    private const int MinLinesSurveyed = 10;
+
+    private int _withAddress;
+    private int _withSeveral;
+    private (MmdbAddress Taken, MmdbAddress Other) _example;
+
+    public void Read(LineReader lines, TextSample start)
     {
-        var number = NumberOf(column);
-        while (lines.TryRead(out var line))
+        // A column's name is not reported as missing from an empty file.
+        var isEmpty = start.IsWholeText && TextFile.Trim(start.Bytes.Span).IsEmpty;
+        if (choice is { Column: { } name, Number: null } && !isEmpty)
         {
-            var address = AddressFinder.Find(line, number);
+            throw new UsageException(
+                $"No header has a column {MessageText.Quoted(name)}, so this is read as text. "
+                    + "There --column is a number: 2 is a line's second address, and -1 its last."
+            );
+        }
+
+        var toSurvey = choice.IsDefault ? Math.Max(MinLinesSurveyed, TextFile.Lines(start.WholeLines).Count()) : 0;
+        while (lines.Read())
+        {
+            var line = lines.Row.Span;
+            var address = choice.InLine(line);
             var role = TextFile.Trim(line).IsEmpty ? RowRole.EmptyLine : RowBatch.RoleFor(address);
             queue.Current.Add(line, role, address, insertAt: LineReader.LengthWithoutEnding(line));
+
+            if (lines.FirstLine <= toSurvey && address is { } taken)
+                Survey(line, taken);
+            if (lines.FirstLine == toSurvey)
+                WarnIfMostHaveSeveral();
+        }
+
+        WarnIfMostHaveSeveral();
+    }
+
+    private void Survey(ReadOnlySpan<byte> line, MmdbAddress taken)
+    {
+        _withAddress++;
+        for (var finder = new AddressFinder(line); finder.MoveNext(); )
+        {
+            if (finder.Current == taken)
+                continue;
+
+            if (_withSeveral == 0)
+                _example = (taken, finder.Current);
+            _withSeveral++;
+            return;
         }
     }
 
-    private static int NumberOf(string? column)
+    private void WarnIfMostHaveSeveral()
     {
-        if (column is null)
-            return 1;
-        if (Digits.TryParse(column, out int number) && number > 0)
-            return number;
+        if (2 * _withSeveral <= _withAddress)
+            return;
 
-        throw new UsageException(
-            $"No header has a column {MessageText.Quoted(column)}, so this is read as text. "
-                + "There --column is a number: 2 is a line's second address."
+        warnings.Once(
+            InputWarning.SeveralAddresses,
+            $"most lines hold several addresses, and the first is taken: {_example.Taken}, not {_example.Other}. "
+                + "Choose with --column 2, --column -1 for the last, or --after TEXT."
         );
     }
 }
