@@ -40,6 +40,7 @@ public sealed class InputFormTests
     [InlineData("{ \"a\": {\"b\": [\"\\u0036.6.6.6\"]}, \"c\": \"}\" «,\"geo\":{\"country_code\":\"US\"}»} \r\n")]
     [InlineData("{\"ip\":\"6.6.6.6\",\"items\":[{},{}]«,\"geo\":{\"country_code\":\"US\"}»}")]
     [InlineData("{\"log\":\"6.6.6.6 GET\\n\",\"stream\":\"stdout\"«,\"geo\":{\"country_code\":\"US\"}»}")]
+    [InlineData("{\"ip\":\"\",\"items\":[{},{}]}")]
     [InlineData("{\"id.orig_h\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}")]
     [InlineData(
         "6.6\"}\n{\"ip\":\"6.6.6.6\"\n{\"ip\":\"6.6.6.6\"}}\n{\"ip\":\"6.6.6.6\"«,\"geo\":{\"country_code\":\"US\"}»}\n"

@@ -28,7 +28,7 @@ internal static class JsonDocuments
             return;
 
         var outline = Outline.Of(start.Bytes.Span);
-        var isOnlyContent = outline.TopNames.Count == 1 || lines.Count == 1;
+        var isOnlyContent = outline.TopNames.Count == 1 || (lines is [var only] && WholeAddress.IsIn(only));
         var isChosen =
             choice.Column is { } path && outline.TopNames.Any(name => path.StartsWith(name, StringComparison.Ordinal));
         if (isDocument || (outline.Records > 1 && isOnlyContent && !outline.HasOtherAddress && !isChosen))

@@ -79,7 +79,7 @@ internal sealed class LenientTableReader(Stream source, QuoteRules rules, InputW
             isMalformed |= (faults & QuoteFaults.TextAfterQuote) != 0 || _lines.Row.Length > MaxUsualCellBytes;
 
             _line.SplitIgnoringQuotes(line);
-            areAllFull &= IsFullLine() || TextFile.Trim(line.Span).IsEmpty;
+            areAllFull &= IsFullLine();
             repeatsAddressColumn |= _line.CellCount > 1 && _addressColumns.Exists(HasAddressAt);
             var looksLikeRows = repeatsAddressColumn || (areAllFull && (isClosed || isMalformed));
 
