@@ -1,18 +1,24 @@
-// Turns world-atlas's TopoJSON into an SVG whose units are tenths of a degree. Each country's path has its code as id.
-// Arguments: the coarse map, the fine map, and iso_3166-1.json from iso-codes.
+// Turns world-atlas's TopoJSON into an SVG whose units are tenths of a degree. Each country's mark has its code as id.
+// Arguments: the map, iso_3166-1.json from iso-codes, and zone.tab from tzdata.
 import { readFileSync } from "node:fs";
 
 /** @typedef {{ id?: string, type: string, arcs: any[], properties: { name: string } }} Country */
 /** @typedef {{ code: string | undefined, rings: number[][][] }} Shape */
 
-// A country under half this width, or one that the coarse map lacks, is shaded as a dot of this width.
+// A country under this width and height would be a speck on a phone, so it gets a halo as wide.
+const HALO = 220;
+
+// The width of the dot that stands for a territory that the map lacks.
 const DOT = 50;
+
+/** The territories that have no time zone, and Antarctica, whose zones lie below the map's edge. */
+const UNLISTED = { AQ: [0, 600], BV: [34, 544], HM: [735, 531] };
 
 /** @param {string} path */
 const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 
 /** @type {{ numeric: string, alpha_2: string }[]} */
-const iso = readJson(process.argv[4])["3166-1"];
+const iso = readJson(process.argv[3])["3166-1"];
 const codes = new Map(iso.map((country) => [country.numeric, country.alpha_2]));
 
 /** @param {string} path @returns {Shape[]} */
@@ -59,20 +65,39 @@ function boxOf(shape) {
   };
 }
 
-const coarse = shapesIn(process.argv[2]);
-const outlined = new Set(coarse.filter((shape) => boxOf(shape).size >= DOT / 2).map((shape) => shape.code));
-const land = coarse.map((shape) => {
-  const id = shape.code && outlined.has(shape.code) ? ` id="${shape.code}"` : "";
-  return `<path${id} d="${shape.rings.map(outline).join("")}"/>`;
-});
-const dots = shapesIn(process.argv[3])
-  .filter((shape) => shape.code && !outlined.has(shape.code))
-  .map((shape) => {
-    const [x, y] = boxOf(shape).middle;
-    return `<circle id="${shape.code}" cx="${x}" cy="${y}" r="${DOT / 2}"/>`;
-  });
+/** The place of each country's first time zone. A line has a place such as +3608-00521, in degrees and minutes. */
+function placesOfZones() {
+  const lines = readFileSync(process.argv[4], "utf8").matchAll(/^([A-Z]{2})\t([+-]\d{4})\d*([+-]\d{5})/gm);
+  const tenths = (/** @type {string} */ text) => Math.round(10 * Math.trunc(+text / 100) + (+text % 100) / 6);
+  const places = [...lines].map(([, code, latitude, longitude]) => [code, [tenths(longitude), -tenths(latitude)]]);
+  return Object.fromEntries(places.reverse());
+}
 
-const credit = "<!-- Made with Natural Earth (public domain), by way of world-atlas. -->";
+/** @param {number[]} middle @param {number} width @param {string} [style] */
+const circle = ([x, y], width, style = "") => `<circle cx="${x}" cy="${y}" r="${width / 2}"${style}/>`;
+
+/** @param {string} code @param {string} mark @param {number[]} middle */
+const withHalo = (code, mark, middle) => `<g id="${code}">${circle(middle, HALO, ' opacity=".4"')}${mark}</g>`;
+
+const shapes = shapesIn(process.argv[2]);
+const land = [];
+const marks = [];
+for (const shape of shapes) {
+  const { size, middle } = boxOf(shape);
+  const data = `d="${shape.rings.map(outline).join("")}"`;
+  const isLarge = size >= HALO;
+  land.push(shape.code && isLarge ? `<path id="${shape.code}" ${data}/>` : `<path ${data}/>`);
+  if (shape.code && !isLarge) marks.push(withHalo(shape.code, `<path ${data}/>`, middle));
+}
+
+/** @type {Record<string, number[]>} */
+const places = { ...placesOfZones(), ...UNLISTED };
+for (const code of codes.values()) {
+  if (!shapes.some((shape) => shape.code === code)) marks.push(withHalo(code, circle(places[code], DOT), places[code]));
+}
+
+const credit =
+  "<!-- Made with Natural Earth (public domain), by way of world-atlas, and with tzdata (public domain). -->";
 console.log(
-  `<svg xmlns="http://www.w3.org/2000/svg">${credit}<g id="land">${land.join("")}</g><defs>${dots.join("")}</defs></svg>`,
+  `<svg xmlns="http://www.w3.org/2000/svg">${credit}<g id="land">${land.join("")}</g><defs>${marks.join("")}</defs></svg>`,
 );

@@ -36,8 +36,7 @@ internal sealed class AccessControl
         var hasTokenSource = _file.Exists || fromEnvironment is not null || stores.Redis is not null;
         _isFirstStart = !hasTokenSource && publicScopes == Scopes.None;
 
-        var usage = new UsageBook();
-        var usageFiles = new UsageFiles(stores.DataFolder, usage, log);
+        var usageFiles = new UsageFiles(stores.DataFolder, Usage, log);
         usageFiles.Load(clock.GetUtcNow());
         var canSave = CheckWritable(stores.DataFolder, log);
         _usageFiles = canSave ? usageFiles : null;
@@ -46,7 +45,7 @@ internal sealed class AccessControl
         _edits = new(Audit, canSave ? new(stores.DataFolder, _file.Path) : null, clock);
         _refusals = new(Audit, clock);
 
-        Tokens = new(usage, _edits);
+        Tokens = new(Usage, _edits);
         FileLoader = new(_file, Tokens, log, clock);
         FileLoader.LoadFirst();
         if (fromEnvironment is not null)
@@ -57,7 +56,7 @@ internal sealed class AccessControl
         if (stores.Redis is { } redis)
         {
             sharedTokens = new(redis);
-            Replica = new(sharedTokens, new(redis, usage), Tokens, log, clock);
+            Replica = new(sharedTokens, new(redis, Usage), Tokens, log, clock);
             Replica.Join();
         }
 
@@ -67,6 +66,8 @@ internal sealed class AccessControl
     public Gatekeeper Gatekeeper { get; }
 
     public TokenSources Tokens { get; }
+
+    public UsageBook Usage { get; } = new();
 
     public TokenFileLoader FileLoader { get; }
 

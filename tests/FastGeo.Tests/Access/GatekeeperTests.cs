@@ -26,11 +26,21 @@ public sealed class GatekeeperTests : Site
         ("/user/me", "any"),
         ("/v1/tokens", "admin"),
         ("/v1/users", "admin"),
+        ("/v1/usage", "admin"),
         ("/v1/audit", "admin"),
         ("/metrics", "metrics"),
     ];
 
-    private static readonly string[] Open = ["/healthz", "/readyz", "/openapi.json", "/", "/admin", "/assets/{file}"];
+    private static readonly string[] Open =
+    [
+        "/healthz",
+        "/readyz",
+        "/openapi.json",
+        "/",
+        "/admin",
+        "/admin/",
+        "/assets/{file}",
+    ];
 
     private static readonly string[] Scopes = ["lookup", "export", "metrics", "admin"];
 

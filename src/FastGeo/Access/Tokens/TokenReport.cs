@@ -41,22 +41,23 @@ internal sealed record TokenReport(
             terms.Rate is { } rate ? $"{rate}/s" : null,
             terms.Quota?.ToString(),
             token.Source.ToName(),
-            UsageReport.Of(token.Meter, terms.Quota, now)
+            UsageReport.Of(token.Meter.Days, terms.Quota, now)
         );
     }
 }
 
 internal sealed record UsageReport(long Today, long Month, long? QuotaRemaining, Dictionary<string, long> Days)
 {
-    public static UsageReport Of(Meter meter, Quota? quota, DateTimeOffset now)
+    public static UsageReport Of(IEnumerable<DayCount> counts, Quota? quota, DateTimeOffset now)
     {
         var today = Meter.DayOf(now);
-        var days = meter.Days.Where(count => count.Total > 0).OrderBy(count => count.Day).ToList();
+        var days = counts.Where(count => count.Total > 0).OrderBy(count => count.Day).ToList();
         var inDay = days.Where(count => count.Day == today).Sum(count => count.Total);
         var inMonth = days.Where(count => Meter.InOneMonth(count.Day, today)).Sum(count => count.Total);
         var used = quota is { IsMonthly: true } ? inMonth : inDay;
         long? remaining = quota is null ? null : Math.Max(0, quota.Value.Limit - used);
-        var byDay = days.ToDictionary(count => TimeText.Of(count.Day), count => count.Total);
+        var byDay = days.GroupBy(count => count.Day, count => count.Total)
+            .ToDictionary(day => TimeText.Of(day.Key), day => day.Sum());
         return new(inDay, inMonth, remaining, byDay);
     }
 }

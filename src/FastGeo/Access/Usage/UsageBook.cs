@@ -15,6 +15,13 @@ internal sealed class UsageBook
 
     public Meter MeterOf(string id) => _meters.GetOrAdd(id, static _ => new());
 
+    /// <summary>Returns the recent counts of all tokens, including tokens that have been revoked.</summary>
+    public IEnumerable<DayCount> RecentCounts(DateTimeOffset now)
+    {
+        var first = RecentDays(now).First();
+        return _meters.Values.SelectMany(meter => meter.Days).Where(count => count.Day >= first);
+    }
+
     /// <summary>Returns a snapshot of the counts that match the predicate.</summary>
     public List<Reading> Read(Func<DayCount, bool> wanted)
     {

@@ -16,6 +16,10 @@ internal static class Credentials
     /// <summary>Extracts the secret from one header value or query parameter. Returns empty if there is none.</summary>
     private delegate ReadOnlySpan<byte> SecretReader(ReadOnlySpan<byte> value, ByteBuffer scratch);
 
+    // A browser behind a proxy with Basic authentication cannot leave out that login. With this as its X-API-Key, a page
+    // says that the login is not a token.
+    private static ReadOnlySpan<byte> NoToken => "-"u8;
+
     /// <summary>
     /// Returns the first credential present, in this order: <c>?apikey</c>, <c>?token</c>, <c>X-API-Key</c>,
     /// <c>Authorization</c>.
@@ -27,7 +31,7 @@ internal static class Credentials
         if (!request.Query.Token.IsEmpty)
             return new(request.Query.Token);
         if (!request.ApiKey.IsEmpty)
-            return new(request.ApiKey);
+            return request.ApiKey.SequenceEqual(NoToken) ? default : new(request.ApiKey);
 
         // Authorization comes last, because a proxy may forward a value that was meant for another service.
         return InAuthorization(request.Authorization, scratch);

@@ -1,4 +1,4 @@
-// What both pages share: finding and making elements, and calling the API.
+// What both pages share: finding and making elements, and showing messages.
 
 /**
  * @template {Element} T
@@ -37,44 +37,15 @@ export function make(tag, ...children) {
 export const set = (element, properties) => Object.assign(element, properties);
 
 /**
- * Shows a message, or hides its place if there is none.
- * @param {string} id
- * @param {unknown} [message]
+ * Shows a message, or hides its place if there is none. An error is scrolled into view.
+ * @param {HTMLElement} place
+ * @param {string} [message]
+ * @param {"notice" | "error" | "allow" | "deny"} [kind]
  */
-export function say(id, message) {
-  part(id).textContent = message instanceof Error ? message.message : String(message ?? "");
-  part(id).hidden = !message;
-}
-
-export class ApiError extends Error {
-  /** @param {number} status @param {string} message */
-  constructor(status, message) {
-    super(message);
-    this.status = status;
-  }
-}
-
-/**
- * Paths are relative, so the pages also work under a proxy's prefix.
- * @param {string} token
- * @param {string} path
- * @param {RequestInit} [options]
- * @returns {Promise<any>}
- */
-export async function call(token, path, options) {
-  if (/[^!-~]/.test(token)) throw new ApiError(401, "A token has no spaces, and only ASCII characters.");
-
-  const headers = new Headers(token ? { "X-API-Key": token } : {});
-  const response = await fetch(path, { ...options, credentials: "omit", headers }).catch(() => {
-    throw new ApiError(0, "The server cannot be reached.");
-  });
-  const isText = response.headers.get("Content-Type")?.startsWith("text/plain");
-  const body = await (isText ? response.text() : response.json()).catch(() => undefined);
-  if (response.ok) return body;
-
-  const refusal = token ? "This token is unknown, expired or revoked." : "This server needs a token.";
-  const cause = body?.error ?? `The server answered ${response.status}.`;
-  throw new ApiError(response.status, response.status === 401 ? refusal : cause);
+export function say(place, message = "", kind = "notice") {
+  const role = kind === "error" ? "alert" : "status";
+  set(place, { textContent: message, hidden: !message, className: `message ${kind}`, role });
+  if (kind === "error") place.scrollIntoView({ block: "nearest" });
 }
 
 /**
@@ -105,6 +76,10 @@ export function onSubmit(id, handle) {
 }
 
 /** @typedef {{ name: string, database_type: string, build_epoch: number }} Database */
+
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
 
 // A Date cannot be much later than this many milliseconds.
 const LATEST = 8e15;

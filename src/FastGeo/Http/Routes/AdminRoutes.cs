@@ -13,8 +13,8 @@ using Microsoft.AspNetCore.Http;
 namespace FastGeo.Http.Routes;
 
 /// <summary>
-/// Routes for the caller's identity, tokens, users and the audit trail. A change takes effect on this server before the
-/// response is sent.
+/// Routes for the caller's identity, tokens, users, usage and the audit trail. A change takes effect on this server
+/// before the response is sent.
 /// </summary>
 internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
 {
@@ -35,6 +35,7 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
             new(Verb.Delete, "/v1/tokens/{id}", Admins) { Slow = RevokeToken },
             new(Verb.Get, "/v1/users", Admins) { Slow = ListUsers },
             new(Verb.Delete, "/v1/users/{name}", Admins) { Slow = RemoveUser },
+            new(Verb.Get, "/v1/usage", Admins) { Slow = TotalUsage },
             new(Verb.Get, "/v1/audit", Admins) { Slow = ListEvents },
         ];
 
@@ -110,6 +111,18 @@ internal sealed class AdminRoutes(AccessControl access, TimeProvider clock)
         return _ => OnDedicatedThreadAsync(exchange, List);
 
         void List() => Send(200, UserReport.Of(Reports()), AccessJson.Default.ListUserReport, exchange);
+    }
+
+    private Func<HttpContext, Task> TotalUsage(in Request request, Exchange exchange)
+    {
+        var now = request.RequestTime.Utc;
+        return _ => OnDedicatedThreadAsync(exchange, SendTotal);
+
+        void SendTotal()
+        {
+            var total = UsageReport.Of(access.Usage.RecentCounts(now), quota: null, now);
+            Send(200, total, AccessJson.Default.UsageReport, exchange);
+        }
     }
 
     private Func<HttpContext, Task>? ListEvents(in Request request, Exchange exchange)

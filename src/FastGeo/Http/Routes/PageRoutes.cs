@@ -37,12 +37,17 @@ internal static class PageRoutes
         [
             RouteTo("index.html", "/"),
             RouteTo("admin.html", "/admin"),
+            new(Verb.Get, "/admin/", Audience.Everyone) { Quick = RedirectToAdmin },
             RouteTo("openapi.json", "/openapi.json"),
             new(Verb.Get, "/assets/{file}", Audience.Everyone) { Quick = Asset },
         ];
 
     private static Route RouteTo(string file, string path) =>
         new(Verb.Get, path, Audience.Everyone) { Quick = (in _, exchange) => Send(file, exchange.Reply) };
+
+    // The page's links are relative, so it works only at /admin. This link is relative too, to keep a proxy's prefix.
+    private static void RedirectToAdmin(in Request request, Exchange exchange) =>
+        exchange.Reply.Answer(302, "Location: ../admin\r\n"u8);
 
     private static void Asset(in Request request, Exchange exchange)
     {

@@ -57,7 +57,7 @@ public sealed class OpenApiTests(SharedServer shared) : IClassFixture<SharedServ
         var body = example is null ? null : JsonSerializer.SerializeToUtf8Bytes(example);
 
         var answer = shared.Server.Send(line, Site.Admin, body: body);
-        Assert.True(answer.Status < 300, $"{line}: {answer.Text}");
+        Assert.True(responses.AsObject().First().Key == $"{answer.Status}", $"{line}: {answer.Text}");
         AssertFits(responses[$"{answer.Status}"]!, answer);
 
         var anonymous = shared.Server.Send(line, token: null, body: body);

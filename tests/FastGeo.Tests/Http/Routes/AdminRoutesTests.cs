@@ -7,6 +7,28 @@ public sealed class AdminRoutesTests(SharedServer shared) : Site, IClassFixture<
     private const string Other = SharedServer.Awkward;
 
     [Fact]
+    public void The_total_usage_keeps_the_lookups_of_a_revoked_token_through_a_restart()
+    {
+        var server = Serve();
+        server.Post("/v1/lookup", "1.1.1.1\n2.2.2.2");
+        server.Get(Fixtures.Lookup, Admin);
+        Assert.Equal(204, server.Send("DELETE /v1/users/alice", Admin).Status);
+        server.Stop();
+
+        var days = Serve().Get("/v1/usage", Admin).Json["days"]!.AsObject();
+        Assert.Equal(3, days.Sum(day => (int)day.Value!));
+    }
+
+    [Theory]
+    [InlineData("lookup", 200)]
+    [InlineData("metrics", 401)]
+    public void A_dash_as_the_key_means_no_token_even_beside_a_proxys_login(string publicScope, int status)
+    {
+        const string Headers = "Authorization: Basic c3RhZmY6c2VjcmV0\r\nX-API-Key: -";
+        Assert.Equal(status, Serve("--public", publicScope).Get(Fixtures.Lookup, token: null, Headers).Status);
+    }
+
+    [Fact]
     public void The_admin_routes_make_and_revoke_at_once_and_the_audit_says_who()
     {
         const string User = "北京 \"a=b\" #<i>/\\";
