@@ -7,29 +7,31 @@ namespace FastGeo.Cli;
 internal static class CommandLine
 {
     public static RootCommand Root { get; } =
-        new("A self-hosted IP geolocation server for MaxMind DB (.mmdb) files.")
-        {
-            ServeCommand.Create(),
-            LookupCommand.Create(),
-            EnrichCommand.Create(),
-            new Command("db", "Inspect, verify, compare, download and build databases.")
+        HelpWithExample.AddTo(
+            new("A self-hosted IP geolocation server for MaxMind DB (.mmdb) files.")
             {
-                DbInfoCommand.Create(),
-                DbGetCommand.Create(),
-                DbNetworksCommand.Create(),
-                DbVerifyCommand.Create(),
-                DbDiffCommand.Create(),
-                DbUpdateCommand.Create(),
-                DbRollbackCommand.Create(),
-                DbBuildCommand.Create(),
-            },
-            ListsCommand.Create(),
-            PolicyCommand.Create(),
-            NetworksCommand.Create(),
-            TokenCommand.Create(),
-            UserCommand.Create(),
-            HealthCommand.Create(),
-        };
+                ServeCommand.Create(),
+                LookupCommand.Create(),
+                EnrichCommand.Create(),
+                new Command("db", "Inspect, verify, compare, download and build databases.")
+                {
+                    DbInfoCommand.Create(),
+                    DbGetCommand.Create(),
+                    DbNetworksCommand.Create(),
+                    DbVerifyCommand.Create(),
+                    DbDiffCommand.Create(),
+                    DbUpdateCommand.Create(),
+                    DbRollbackCommand.Create(),
+                    DbBuildCommand.Create(),
+                },
+                ListsCommand.Create(),
+                PolicyCommand.Create(),
+                NetworksCommand.Create(),
+                TokenCommand.Create(),
+                UserCommand.Create(),
+                HealthCommand.Create(),
+            }
+        );
 
     public static async Task<int> RunAsync(string[] arguments)
     {

@@ -1,8 +1,9 @@
 using System.Text.RegularExpressions;
+using FastGeo.Cli;
 
 namespace FastGeo.Tests.Docs;
 
-/// <summary>Runs each command of the docs in a shell, in a folder that has the files that it names.</summary>
+/// <summary>Runs each command of the docs and of the help in a shell, in a folder with the files that it names.</summary>
 public sealed partial class CommandTests : Site
 {
     private const string ReaderId = "READER_ID";
@@ -17,7 +18,7 @@ public sealed partial class CommandTests : Site
         ("CONDITIONS", "country_code=US"),
         ("check NAME", "check shop"),
         ("remove NAME", "remove alice --yes"),
-        ("revoke ID", $"revoke ${ReaderId}"),
+        ("revoke (ID|[0-9a-f]{12})", $"revoke ${ReaderId}"),
         ("db update$", "db update --free-data"),
         ("fastgeo networks$", "fastgeo networks --where country_code=US"),
         ("…", "addresses.txt"),
@@ -30,9 +31,13 @@ public sealed partial class CommandTests : Site
         tail() { cat "$2"; }
         """;
 
-    public static MatrixTheoryData<string, bool> Commands => new(DocumentedCommands.OfFastGeo, [true, false]);
+    public static MatrixTheoryData<string, bool> Commands =>
+        new(DocumentedCommands.OfFastGeo.Union(HelpExamples), [true, false]);
 
     public static TheoryData<string> LogCommands => [.. DocumentedCommands.InSection("Common logs")];
+
+    private static IEnumerable<string> HelpExamples =>
+        CommandLine.Root.Subcommands.SelectMany(HelpWithExample.ExamplesOf);
 
     [Theory]
     [MemberData(nameof(Commands))]
