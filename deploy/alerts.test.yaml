@@ -18,6 +18,9 @@ tests:
           - exp_labels: { instance: a, database: city, severity: warning }
             exp_annotations:
               summary: a serves city, which is over 45 days old.
+              description: >-
+                If this is the built-in database, geo-whois-asn-country, start FastGeo with --free-data, which downloads fresh
+                data and needs no account. Otherwise check its downloads, or replace the file.
 
   - interval: 1m
     input_series:

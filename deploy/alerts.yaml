@@ -53,6 +53,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} serves {{ $labels.database }}, which is over 45 days old."
+          description: >-
+            If this is the built-in database, geo-whois-asn-country, start FastGeo with --free-data, which downloads fresh
+            data and needs no account. Otherwise check its downloads, or replace the file.
 
       # Only a downloaded list has an interval. A list in your own file changes only when you say.
       - alert: FastGeoListIsStale

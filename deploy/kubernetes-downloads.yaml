@@ -39,7 +39,7 @@ spec:
             seccompProfile: { type: RuntimeDefault }
           containers:
             - name: download
-              image: fastgeo:1.2.0
+              image: fastgeo:1.3.0
               args: [db, update]
               env:
                 - { name: GEOIPUPDATE_EDITION_IDS, value: GeoLite2-City GeoLite2-ASN }

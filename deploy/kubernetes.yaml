@@ -26,7 +26,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: fastgeo
-          image: fastgeo:1.2.0
+          image: fastgeo:1.3.0
           env:
             - { name: FASTGEO_TOKENS, value: /secrets/tokens.txt }
             # To share quotas and manage tokens at run time:
