@@ -26,6 +26,7 @@ const held = new Set();
  */
 async function change(dialog, statusId, secret, work) {
   const buttons = dialog.querySelectorAll("button");
+  const focused = document.activeElement;
   held.add(dialog);
   for (const button of buttons) button.disabled = true;
   await request(part(statusId), secret, async (call) => {
@@ -34,12 +35,22 @@ async function change(dialog, statusId, secret, work) {
   });
   held.delete(dialog);
   for (const button of buttons) button.disabled = false;
+  if (dialog.open && focused instanceof HTMLElement) focused.focus({ preventScroll: true });
 }
 
 /** @param {HTMLDialogElement} dialog */
 function close(dialog) {
   held.delete(dialog);
   dialog.close();
+}
+
+/**
+ * A change that failed may have been made all the same, so its dialog reloads the page however it is closed.
+ * @param {HTMLDialogElement} dialog
+ * @param {() => void} act
+ */
+function onClosed(dialog, act) {
+  dialog.onclose = () => dialog.open || act();
 }
 
 /** @param {string} secret @param {string} question @param {string} path @param {() => void} afterwards */
@@ -53,8 +64,10 @@ export function askToDelete(secret, question, path, afterwards) {
       });
     });
 
-  // A failure may have revoked the token on this server all the same, so the page is loaded again either way.
-  confirmDialog.onclose = () => confirmDialog.open || afterwards();
+  onClosed(confirmDialog, () => {
+    part("question").replaceChildren();
+    afterwards();
+  });
   confirmButton.disabled = true;
   setTimeout(() => (confirmButton.disabled = held.has(confirmDialog)), DOUBLE_TAP_MILLISECONDS);
   confirmDialog.showModal();
@@ -62,15 +75,17 @@ export function askToDelete(secret, question, path, afterwards) {
 
 /** @param {string} secret @param {() => void} afterwards */
 export function askToCreate(secret, afterwards) {
-  form.reset();
   say(part("create-status"));
+  onClosed(createDialog, () => {
+    form.reset();
+    afterwards();
+  });
   form.onsubmit = (event) => {
     event.preventDefault();
     change(createDialog, "create-status", secret, async (call) => {
       const token = await create(call);
       close(createDialog);
       showSecret(token);
-      afterwards();
     });
   };
   createDialog.showModal();
@@ -85,13 +100,15 @@ async function create(call) {
   if (terms.scopes.length === 0) throw new ApiError("Choose at least one scope.");
 
   const token = await call("v1/tokens", { method: "POST", body: JSON.stringify(terms) }).catch((error) => {
+    if (!error.code) throw new ApiError(`${error.message} If the token was made all the same, it is in the list.`);
+
     // The server names a term by its key, which is its label in lower case.
     throw new ApiError(error.message.replace(/^Cannot create the token: (.)/, capitalize));
   });
   if (!token.expired) return token;
 
-  // Only the server can tell, since this computer's clock may differ.
-  await call(`v1/tokens/${token.id}`, { method: "DELETE" });
+  // Only the server can tell, since this computer's clock may differ. If this fails, the list shows it as expired.
+  await call(`v1/tokens/${token.id}`, { method: "DELETE" }).catch(() => undefined);
   throw new ApiError(`The expiry, ${expiryOf(token)}, is in the past. Choose a later one.`);
 }
 
@@ -118,5 +135,6 @@ part("create-cancel").addEventListener("click", () => close(createDialog));
 part("confirm-no").addEventListener("click", () => close(confirmDialog));
 part("secret-done").addEventListener("click", () => {
   part("secret").replaceChildren();
+  part("secret-expiry").replaceChildren();
   close(secretDialog);
 });

@@ -24,6 +24,8 @@ function signOut() {
   session = undefined;
   search.value = "";
   for (const view of document.querySelectorAll(".view")) view.replaceChildren();
+  for (const form of part("console").querySelectorAll("form")) form.reset();
+  part("chart").ariaLabel = null;
   say(part("verdict"));
   part("console").hidden = true;
   part("sign-in").hidden = false;
@@ -32,7 +34,7 @@ function signOut() {
 
 /** @param {string} secret */
 function load(secret) {
-  request(part(session ? "status" : "sign-in-status"), secret, async (call) => {
+  return request(part(session ? "status" : "sign-in-status"), secret, async (call) => {
     const paths = ["tokens", "users", "usage", "databases", "lists", `audit?limit=${MAX_ROWS + 1}`];
     const answers = Promise.all([call("user/me"), ...paths.map((path) => call(`v1/${path}`))]);
     const [me, tokens, users, usage, databases, lists, audit] = await answers.catch(signOutIfRefused);
@@ -101,14 +103,20 @@ const warning = (isOwn) => (isOwn ? " You are signed in with it, and will be sig
 function askToRevoke(token) {
   if (!session) return;
   const question = `Revoke token ${token.id} of ${token.user}? It stops working at once.`;
-  askToDelete(session.secret, question + warning(token.id === session.me.id), `v1/tokens/${token.id}`, refresh);
+  askToDelete(session.secret, question + warning(token.id === session.me.id), `v1/tokens/${token.id}`, showChange);
 }
 
 /** @param {User} user */
 function askToRemove({ username, tokens }) {
   if (!session) return;
   const question = `Remove ${username}, and revoke ${tokens} token(s)?${warning(username === session.me.user)}`;
-  askToDelete(session.secret, question, `v1/users/${encodeURIComponent(username)}`, refresh);
+  askToDelete(session.secret, question, `v1/users/${encodeURIComponent(username)}`, showChange);
+}
+
+function showChange() {
+  // The button that had the focus is about to be drawn again.
+  search.focus({ preventScroll: true });
+  refresh();
 }
 
 function showNewToken() {
@@ -116,7 +124,12 @@ function showNewToken() {
   refresh();
 }
 
-onSubmit("sign-in", () => load(tokenField.value.trim()));
+onSubmit("sign-in", async () => {
+  // Signing in moves the focus, which must not happen in the middle of typing a secret.
+  tokenField.readOnly = true;
+  await load(tokenField.value.trim());
+  tokenField.readOnly = false;
+});
 onSubmit("trial", () => session && tryAddress(session.secret));
 onSubmit("denial-search", () => session && findDenials(session.secret));
 search.addEventListener("input", showMatches);

@@ -68,7 +68,7 @@ function credit(database) {
   const isOwnData = type.startsWith("FastGeo");
   const source = isOwnData ? undefined : CREDITS.find(([pattern]) => pattern.test(`${type} ${name}`));
   const link = source ? [set(make("a", source[1]), { href: source[2] }), ". "] : [];
-  return make("span", `${name}, built ${builtOn(database)}. `, ...link);
+  return make("span", `${name}, built `, make("time", builtOn(database)), ". ", ...link);
 }
 
 /**

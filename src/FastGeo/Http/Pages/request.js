@@ -59,9 +59,9 @@ function cancel(status) {
   say(status);
 }
 
-/** Cancels every request, and hides every state. */
+/** Cancels every request and hides its state, except a change in a dialog, whose outcome must be seen. */
 export function cancelAll() {
-  for (const status of running.keys()) cancel(status);
+  for (const status of running.keys()) if (!status.closest("dialog")) cancel(status);
 }
 
 /** @param {string} token @param {string} path @param {Options} options @param {AbortSignal} cancelled */

@@ -83,6 +83,7 @@ public sealed class AdminTokenPageTests : Browsing
             await Button(page, button).ClickAsync();
             await Button(page, "Yes, revoke").ClickAsync();
             await ExpectErrorAsync(page, "The revocation is not confirmed. The server cannot be reached.");
+            await Expect(Button(page, "Yes, revoke")).ToBeFocusedAsync();
             await Button(page, "Cancel").ClickAsync();
             await ExpectErrorAsync(page, "The server cannot be reached.");
         }
@@ -102,6 +103,46 @@ public sealed class AdminTokenPageTests : Browsing
         await Button(page, "Remove zoe").ClickAsync();
         await Button(page, "Yes, revoke").ClickAsync();
         await ExpectErrorAsync(page, "no longer work on this server, but a restart may undo that");
+    }
+
+    [Fact]
+    public async Task Being_signed_out_does_not_hide_the_failure_of_a_revocation_under_way()
+    {
+        var server = Serve();
+        var page = await OpenAdminAsync(server.Url);
+        var releaseRefresh = await HoldAsync(page, "**/{v1,user}/*");
+        var releaseRemoval = await HoldAsync(page, "**/v1/users/alice");
+        await Button(page, "Refresh").ClickAsync();
+        await Button(page, "Remove alice").ClickAsync();
+        await Button(page, "Yes, revoke").ClickAsync();
+        Assert.Equal(204, server.Send("DELETE /v1/users/root", Admin).Status);
+
+        releaseRefresh();
+        await Expect(page.Locator("#console")).ToBeHiddenAsync();
+        releaseRemoval();
+        await ExpectErrorAsync(page, "The revocation is not confirmed. This token is unknown");
+    }
+
+    [Fact]
+    public async Task A_token_whose_answer_was_lost_is_in_the_list()
+    {
+        var server = Serve();
+        var page = await OpenAdminAsync(server.Url);
+        await Button(page, "New token").ClickAsync();
+        await page.RouteAsync(
+            "**/v1/tokens",
+            async route =>
+            {
+                server.Post("/v1/tokens", route.Request.PostData!, Admin);
+                await route.AbortAsync();
+            },
+            new() { Times = 1 }
+        );
+        await page.GetByLabel("User").FillAsync("bob");
+        await page.Keyboard.PressAsync("Enter");
+        await ExpectErrorAsync(page, "If the token was made all the same, it is in the list.");
+        await Button(page, "Cancel").ClickAsync();
+        await Expect(page.Locator("#tokens")).ToContainTextAsync("bob");
     }
 
     [Fact]

@@ -15,7 +15,7 @@ public sealed class PageLayoutTests : Browsing
             const texts = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT);
             while (texts.nextNode()) {
                 const text = texts.currentNode;
-                if (!text.parentElement.closest("td, dd, .figure")) continue;
+                if (!text.parentElement.closest("td, dd, .figure, .message, .copyable")) continue;
                 for (const word of text.data.matchAll(/(?<![\w:.,])[\w:.,]{2,39}(?![\w:.,])/g)) {
                     const range = new Range();
                     range.setStart(text, word.index);
@@ -49,6 +49,9 @@ public sealed class PageLayoutTests : Browsing
         server.Get("/v1/check/shop", headers: $"X-Forwarded-For: {LongAddress}");
         var admin = await OpenAdminAsync(server.Url);
         await Expect(admin.Locator("#denials")).ToContainTextAsync(LongAddress);
+        await admin.GetByLabel("Address").FillAsync(LongAddress);
+        await admin.Keyboard.PressAsync("Enter");
+        await Expect(admin.Locator("#verdict")).ToContainTextAsync(LongAddress);
         var lookup = await OpenAsync(server.Url.ToString());
         await LookUpAsync(lookup, LongAddress);
         await Expect(lookup.Locator("#details")).ToBeVisibleAsync();

@@ -57,7 +57,8 @@ public sealed class PageRequestTests : Browsing
 
         Assert.Null(await request.ResponseAsync());
         await Expect(page.Locator("#console")).ToBeHiddenAsync();
-        await Expect(page.Locator("#console td")).ToHaveCountAsync(0);
+        await Expect(page.Locator("#console").Locator("td, option")).ToHaveCountAsync(0);
+        await Expect(page.Locator("#trial-address")).ToBeEmptyAsync();
         await Expect(page.GetByRole(AriaRole.Alert)).ToHaveCountAsync(0);
     }
 
