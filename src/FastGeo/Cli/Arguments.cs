@@ -13,7 +13,16 @@ internal static class Arguments
     public static Option<string> Lang { get; } = Option("--lang", "L", "The language of names, such as de.");
 
     public static Option<string> Option(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
+        new(name)
+        {
+            HelpName = value,
+            Description = description,
+            CompletionSources = { ChoicesIn(value) },
+        };
+
+    /// <summary>Returns the words that the shell can offer for a value that the help shows as <c>on|off</c>.</summary>
+    public static string[] ChoicesIn(string value) =>
+        value.Contains('|') && !value.Any(char.IsUpper) ? value.Split('|') : [];
 
     public static Language LanguageOf(ParseResult parsed, DatabaseSet databases) =>
         databases.ChooseLanguage(Encoding.UTF8.GetBytes(parsed.GetValue(Lang) ?? ""));

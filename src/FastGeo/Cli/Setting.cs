@@ -18,6 +18,7 @@ internal sealed class Setting : Option<string[]>
         _variable = VariableFor(name);
         _repeats = repeats;
         HelpName = value;
+        CompletionSources.Add(Arguments.ChoicesIn(value));
         Description = $"{description}{(repeats ? " Repeats." : "")} [{_variable}]";
         Arity = repeats ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne;
         CustomParser = given => [.. given.Tokens.Select(token => token.Value)];

@@ -21,6 +21,8 @@ public sealed class HelpTests : Site
     [InlineData("fastgeo db ro", "rollback")]
     [InlineData("fastgeo serve --tr", "--trusted-proxy")]
     [InlineData("fastgeo lookup --format c", "csv")]
+    [InlineData("fastgeo networks --format nf", "nftables")]
+    [InlineData("fastgeo serve --db-mode s", "snapshot")]
     public void The_docs_function_completes_a_line_in_bash(string line, string word)
     {
         Variables["FASTGEO"] = Needs.NativeBinary();

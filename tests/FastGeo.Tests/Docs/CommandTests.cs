@@ -137,7 +137,7 @@ public sealed partial class CommandTests : Site
         File.Copy(City, Folder["new.mmdb"]);
         if (!isBuiltIn)
         {
-            File.Copy(City, Folder["data/city.mmdb"]);
+            Fixtures.City().Add("8.8.8.0/24", new Map { ["country_code"] = "US" }).Save(Folder["data/city.mmdb"]);
             File.Copy(Asn, Folder["data/asn.mmdb"]);
         }
 
@@ -152,6 +152,7 @@ public sealed partial class CommandTests : Site
         Variables["FASTGEO_POLICIES"] = Folder.Write("policies.txt", DocumentedCommands.BlockStarting("[shop]"));
         Variables["FASTGEO"] = Child.FastGeo[0];
         Variables["TOKEN"] = Admin;
+        Variables["ADMIN_TOKEN"] = Admin;
         Variables[ReaderId] = FastGeo.Access.Tokens.TokenLine.HashOfSecret(Reader).Id;
         _ = Publishers.Start(this);
 
