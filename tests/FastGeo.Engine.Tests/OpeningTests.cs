@@ -9,7 +9,7 @@ public sealed class OpeningTests : EngineTest
     [InlineData("page", "HTML")]
     [InlineData("large and damaged", "damaged at byte")]
     [InlineData("gzip without its checksum", "cut short")]
-    [InlineData("override", "No header names a column network")]
+    [InlineData("override", "No header names a column of networks")]
     [InlineData("policies", "line 2")]
     public async Task A_bad_file_is_named_with_its_cause(string kind, string cause)
     {
