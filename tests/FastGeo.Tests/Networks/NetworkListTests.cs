@@ -84,7 +84,7 @@ public sealed class NetworkListTests : Site
             has() { {{program}} {{test}} >/dev/null 2>&1 && printf 1 || printf 0; }
             for list; do {{program}} {{load}} "$list"; has 8.8.8.8; has 81.2.69.142; printf ' '; done
             """;
-        var outcome = Child.Run([
+        using var child = new Child([
             "unshare",
             "-n",
             "sh",
@@ -93,7 +93,9 @@ public sealed class NetworkListTests : Site
             "-",
             .. lists.Select(where => Save(where, format)),
         ]);
-        Assert.Equal("10 11 01 11 00", outcome.Ok);
+
+        // nft reads a whole set for each query, which takes seconds for 250,000 networks, and longer on a busy machine.
+        Assert.Equal("10 11 01 11 00", child.Finish(TimeSpan.FromMinutes(8)).Ok);
     }
 
     [Fact]

@@ -56,10 +56,12 @@ internal sealed class Child : Running
 
     public override void Signal(string name) => _ = Run("sh", "-c", $"kill -{name} {Process.Id}").Ok;
 
-    public override Outcome Finish()
+    public override Outcome Finish() => Finish(FinishTimeout);
+
+    public Outcome Finish(TimeSpan timeout)
     {
         Process.StandardInput.Close();
-        Assert.True(Process.WaitForExit(FinishTimeout), $"The process did not end. {Error}");
+        Assert.True(Process.WaitForExit(timeout), $"The process did not end. {Error}");
         Array.ForEach(_readers, reader => reader.Join());
         return new(Process.ExitCode, Out, Error);
     }

@@ -14,8 +14,7 @@ internal sealed record Outcome(int Exit, string Out, string Error)
 /// <summary>A command that a test started, with its output so far. Disposing it ends it.</summary>
 internal abstract class Running : IDisposable
 {
-    // This only ends a hang. On a busy machine, nft takes minutes to load and query sets of 250,000 networks.
-    protected static readonly TimeSpan FinishTimeout = TimeSpan.FromMinutes(8);
+    protected static readonly TimeSpan FinishTimeout = TimeSpan.FromMinutes(3);
 
     public virtual Process Process =>
         throw new InvalidOperationException("A test that needs a process must call Needs.NativeBinary.");
